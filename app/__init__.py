@@ -1,0 +1,1 @@
+"""Nested CES consumer demand with true price indices."""

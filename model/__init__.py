@@ -1,0 +1,1 @@
+"""The specification and the Pyomo equations. No files, no solver."""

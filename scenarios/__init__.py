@@ -1,0 +1,1 @@
+"""Baselines, shocks and the bundled examples."""

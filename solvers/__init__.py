@@ -1,0 +1,1 @@
+"""The routes to IPOPT; simulation, estimation and sensitivities."""
