@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping
+from itertools import pairwise
 
 from cesdemand.data._table_grid import (
     MAX_CELLS,
@@ -10,22 +11,23 @@ from cesdemand.data._table_grid import (
     Grid,
     RawSeries,
     Row,
+    Unreadable,
     check_size,
-    quoted,
 )
-from cesdemand.data._table_header import Header, check_width, climb
+from cesdemand.data._table_header import FOOTNOTE, Header, check_width, climb
 from cesdemand.data._table_names import name_and_keys, selection
 from cesdemand.data._table_numbers import is_number, is_value
-from cesdemand.data._table_years import check_annual, refuse_repeat, year_of
+from cesdemand.data._table_years import check_annual, refuse_repeat, refuse_year, year_of
 from cesdemand.model._errors import InputError
 from cesdemand.model._limits import MAX_YEARS
 
-_FOOTNOTE = re.compile(r"(sources?|notes?|kilder?|anm\w*\.?)( ?\d*):|[#*]", re.IGNORECASE)
+_MISSPELT = re.compile(r"\d\w{2,5}|\d{4}(?![-–/ ]+\d).*|=.*")
 _SECTION = -1
 
 
 def read_across(grid: Grid, header: Header, select: Mapping[str, str]) -> Found:
     head, body = grid.rows[header.row], grid.rows[header.row + 1 :]
+    check_size(len(head.cells) * len(body), MAX_CELLS, "cells")
     columns = _year_columns(grid, head, header.column, body)
     if header.column == 1 and not head.cells[0] and body and all(year_of(r.at(0)) for r in body):
         raise InputError(
@@ -41,7 +43,6 @@ def read_across(grid: Grid, header: Header, select: Mapping[str, str]) -> Found:
             del label[_SECTION]
     selected, kept = selection(select, dict(enumerate(head.cells[: header.column])), labels)
     years = tuple(columns)
-    check_size(len(years) * len(rows), MAX_CELLS, "cells")
     cells = [[row.at(column) for column in columns.values()] for row in rows]
     series = [
         RawSeries(*name_and_keys(labels[i], selected), years, cells[i], [rows[i].line] * len(years))
@@ -63,12 +64,10 @@ def _year_columns(grid: Grid, head: Row, first: int, body: list[Row]) -> dict[in
     check_size(len(columns), MAX_YEARS, "years")
     last = max(columns.values())
     for column, cell in enumerate(head.cells):
-        misspelt = re.fullmatch(r"\d\S{2,8}", cell) or (first < column < last and cell)
-        if misspelt and not year_of(cell) and any(is_number(r.at(column)) for r in body[:50]):
-            raise InputError(
-                f"{grid.place(head)}: {quoted(cell)} stands among the years but is not one. "
-                "Write it as in 2020, or delete its column."
-            )
+        if cell and not year_of(cell) and (first < column < last or _MISSPELT.fullmatch(cell)):
+            under = [row.at(column) for row in body[:50]]
+            if isinstance(cell, Unreadable) or (column >= first - 1 and any(map(is_number, under))):
+                refuse_year(cell, grid.place(head))
     return columns
 
 
@@ -86,15 +85,16 @@ def _entries(
                 above = climb(above, own)
                 section = own[-1] if not any(own[:-1]) else ""
             continue
-        if not any(own) or own == head.cells[:first]:
-            if _repeats_header(grid, head, row, columns):
-                continue
-            if not any(own) and any(map(is_number, filled)):
-                raise InputError(
-                    f"{grid.place(row)} has numbers but no name. Name the series, or delete it."
-                )
+        heads = not any(own) or own == head.cells[:first]
+        if (heads or row.line > previous + 1) and _repeats_header(grid, head, row, columns, heads):
+            previous = row.line
+            continue
+        if not any(own) and any(map(is_number, filled)):
+            raise InputError(
+                f"{grid.place(row)} has numbers but no name. Name the series, or delete it."
+            )
         short = len(cells) < len(columns)
-        if not any(own) or (short and _FOOTNOTE.match(row.cells[0])):
+        if not any(own) or (short and FOOTNOTE.match(row.cells[0])):
             continue
         if not any(map(is_value, filled)) and (short or row.line > previous + 1):
             continue
@@ -103,12 +103,17 @@ def _entries(
         yield row, {_SECTION: section, **dict(enumerate(above))}
 
 
-def _repeats_header(grid: Grid, head: Row, row: Row, columns: list[int]) -> bool:
-    """Whether the header recurs here. One with other years would misdate the rows below it."""
-    years = [year_of(row.at(column)) for column in columns]
+def _repeats_header(grid: Grid, head: Row, row: Row, columns: list[int], heads: bool) -> bool:
+    """Whether the header recurs here. One with other years would misdate the rows below it.
+
+    A row that is not labelled as the header is (`heads`) must have a run of years to be one.
+    """
+    years = [year_of(row.at(column)) or 0 for column in columns]
     if years == [year_of(head.cells[column]) for column in columns]:
-        return True
-    if all(year or not row.at(column) for year, column in zip(years, columns, strict=True)):
+        return heads
+    given = [year for year, column in zip(years, columns, strict=True) if row.at(column)]
+    in_a_run = {b - a for a, b in pairwise(given)} in ({1}, {-1})
+    if all(given) and (heads or (in_a_run and given[0] < 2100)):
         raise InputError(
             f"{grid.place(row)} starts a second table, with other years than "
             f"{grid.place(head)}. Keep one table in a file or sheet."

@@ -25,7 +25,9 @@ def column_headings(grid: Grid, header: Header, first: Row) -> dict[int, tuple[s
     head = rows[header.row]
     own = {column: cell for column, cell in enumerate(head.cells) if cell and column != time}
     unnamed = any(cell and c > time and c not in own for c, cell in enumerate(first.cells))
-    if own and not unnamed and len(set(own.values())) == len(own):
+    below = rows[header.row + 1]
+    stacked = not head.at(time) and below is not first and any(below.cells[time + 1 :])
+    if own and not unnamed and not stacked and len(set(own.values())) == len(own):
         return {column: (heading,) for column, heading in own.items()}
 
     def is_tier(index: int) -> bool:

@@ -12,25 +12,27 @@ from cesdemand.data._table_grid import (
     Grid,
     RawSeries,
     Row,
+    Unreadable,
     check_size,
     quoted,
 )
-from cesdemand.data._table_header import Header, check_width, climb
+from cesdemand.data._table_header import FOOTNOTE, Header, check_width, climb
 from cesdemand.data._table_names import join, loosen, name_and_keys, selection
-from cesdemand.data._table_numbers import is_number
+from cesdemand.data._table_numbers import is_number, is_value
 from cesdemand.data._table_years import (
     check_annual,
     frequency_of,
     is_date,
     refuse_frequency,
     refuse_repeat,
+    refuse_year,
     year_of,
 )
 from cesdemand.model._errors import InputError
 from cesdemand.model._limits import MAX_YEARS
 
 _SUMMARY = re.compile(r"(sum|(grand )?total|i alt|mean|average|gennemsnit)\b", re.IGNORECASE)
-_MISSPELT_YEAR = re.compile(r"\W?\d\w\w.{0,12}|\D{1,9}\d{4}\W?|[=#].*")
+_COMMENT = re.compile(r"#[\s\da-z]|//")
 _PARTS_OF_A_YEAR = {
     "month": "monthly",
     "måned": "monthly",
@@ -46,7 +48,7 @@ def read_down(grid: Grid, header: Header, select: Mapping[str, str]) -> Found:
         raise InputError("the table has headings but no rows of data.")
     headings = column_headings(grid, header, rows[0])
     width = max([time, *headings]) + 1
-    check_size(width * len(rows), MAX_CELLS, "cells")
+    check_size(width * (len(grid.rows) - header.row), MAX_CELLS, "cells")
     check_size(len(headings), MAX_SERIES, "series")
     columns = {column: [row.at(column) for row in rows] for column in range(width)}
     texts = text_columns(columns, time)
@@ -94,35 +96,50 @@ def read_down(grid: Grid, header: Header, select: Mapping[str, str]) -> Found:
 def _dated_rows(grid: Grid, header: Header) -> list[Row]:
     """The rows that have a period. Any other must be seen to hold units, a total or a note."""
     head, body, time = grid.rows[header.row], grid.rows[header.row + 1 :], header.column
-    dated, others = [], []
+    # Among calendar years, a 1 or a 21 is a footnote's number or a slip.
+    least = 1000 if any(year_of(row.at(time)) for row in body) else 1
+    dated: list[Row] = []
+    others: list[Row] = []
     for row in body:
         cell = row.at(time)
-        (dated if year_of(cell, headed=True) or frequency_of(cell) else others).append(row)
+        is_dated = (year_of(cell, headed=True) or 0) >= least or frequency_of(cell)
+        (dated if is_dated else others).append(row)
+    numeric = (
+        [c for c, x in enumerate(dated[0].cells) if c != time and is_number(x)] if dated else []
+    )
     for row in others:
-        cell = row.at(time)
-        inside = bool(dated) and dated[0].line < row.line < dated[-1].line
-        if row.cells == head.cells or re.match(r"#[\s\d]|#[a-z]|//", row.cells[0]):
-            continue
-        if inside and cell and cell == head.at(time):
-            raise InputError(
-                f"{grid.place(row)} starts a second table, with other headings than "
-                f"{grid.place(head)}. Keep one table in a file or sheet."
-            )
-        beside = row.cells[:time] + row.cells[time + 1 :]
-        if not any(map(is_number, beside)) or any(map(_SUMMARY.match, (cell, row.cells[0]))):
-            continue
-        if grid.counted and not inside and len(row.cells) < len(head.cells) - 1:
-            continue
-        if not cell:
-            raise InputError(
-                f"{grid.place(row)} has numbers but no year. Add it, or delete the row."
-            )
-        if inside or _MISSPELT_YEAR.fullmatch(cell):
-            raise InputError(
-                f"{grid.place(row)}: {quoted(cell)} is not a year. "
-                "Write it as in 2020, or delete the row."
-            )
+        if row.cells != head.cells and not _COMMENT.match(row.cells[0]):
+            inside = bool(dated) and dated[0].line < row.line < dated[-1].line
+            if inside and numeric and all(_is_heading(row.at(column)) for column in numeric):
+                raise InputError(
+                    f"{grid.place(row)} starts a second table, with other headings than "
+                    f"{grid.place(head)}. Keep one table in a file or sheet."
+                )
+            _check_undated(grid, head, row, time, inside)
     return dated
+
+
+def _is_heading(cell: str) -> bool:
+    return any(map(str.isalpha, cell)) and not is_value(cell)
+
+
+def _check_undated(grid: Grid, head: Row, row: Row, time: int, inside: bool) -> None:
+    """Refuse a row that would be data if its year could be read."""
+    cell = row.at(time)
+    if _SUMMARY.match(cell or row.cells[0]):
+        return
+    if isinstance(cell, Unreadable):
+        refuse_year(cell, grid.place(row))
+    if not any(map(is_number, row.cells[:time] + row.cells[time + 1 :])):
+        return
+    if not inside and FOOTNOTE.match(row.cells[0]):
+        return
+    check_width(grid, head, row, needed=0)
+    if cell and (inside or is_value(cell) or re.search(r"\d|^#", cell)):
+        refuse_year(cell, grid.place(row))
+    # A note that is cut at its commas has fewer fields than a row of data.
+    if not cell and (inside or not grid.counted or len(row.cells) > time):
+        raise InputError(f"{grid.place(row)} has numbers but no year. Add it, or delete the row.")
 
 
 def _fill_staircase(

@@ -31,6 +31,12 @@ class Unreadable(str):
 
     __slots__ = ()
 
+    @property
+    def fault(self) -> str:
+        if self.startswith("="):
+            return "is a formula with no stored value. Open and save the file in Excel."
+        return "is an Excel error. Mend the cell, or leave it empty."
+
 
 class Row(NamedTuple):
     """A row that is not empty, with its cells trimmed."""

@@ -6,11 +6,14 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from cesdemand.data._table_grid import MAX_TITLE_ROWS, Grid, Row, quoted
-from cesdemand.data._table_numbers import is_number
-from cesdemand.data._table_years import TIME_HEADING, YEAR_HEADING, is_period, year_of
+from cesdemand.data._table_numbers import is_number, is_value
+from cesdemand.data._table_years import TIME_HEADING, YEAR_HEADING, is_period, refuse_year, year_of
 from cesdemand.model._errors import InputError
 
 _CORNER = re.compile(r"|name|navn|series?|variab\w+|[ck]ode|label|.*[\\/]time\w*", re.IGNORECASE)
+FOOTNOTE = re.compile(
+    r"(sources?|notes?|kilder?|anm\w*\.?)( ?\d*):|# |\*+ ?[^\d\s]|\(?\d\)", re.IGNORECASE
+)
 # Rows of units, or the steps of a staircase, may come between a header and its first year.
 _REACH = 8
 SEARCHED_ROWS = MAX_TITLE_ROWS + 1 + _REACH
@@ -61,10 +64,7 @@ def require_header(grid: Grid) -> Header:
             if _is_time_heading(heading):
                 if index + 1 == len(rows):
                     raise InputError("the table has headings but no rows of data.")
-                raise InputError(
-                    f"{grid.place(rows[index + 1])}: {quoted(rows[index + 1].at(column))} under "
-                    f"{quoted(heading)} is not a year. Write years in full, as in 2020."
-                )
+                refuse_year(rows[index + 1].at(column), grid.place(rows[index + 1]))
     if is_period(rows[0].cells[0]):
         raise InputError(
             f"{grid.place(rows[0])} starts with a year, and no headings come before it. "
@@ -81,10 +81,11 @@ def check_width(grid: Grid, header: Row, row: Row, needed: int) -> None:
     width = len(header.cells)
     if not grid.counted or len(row.cells) == width:
         return
-    named = max(column for column, heading in enumerate(header.cells) if heading) + 1
     if len(row.cells) < needed:
         remedy = "Give every value a field of its own, and write NA where it is missing."
-    elif len(row.cells) > width and any(map(is_number, row.cells[named:])):
+    elif len(row.cells) > width and any(
+        is_number(cell) for cell in row.cells[_named_width(header) :]
+    ):
         remedy = "Put quotes around any label or number that holds the separator."
     else:
         return
@@ -100,6 +101,10 @@ def climb(above: list[str], labels: list[str]) -> list[str]:
     return above[:step] + labels[step:]
 
 
+def _named_width(header: Row) -> int:
+    return max(column for column, heading in enumerate(header.cells) if heading) + 1
+
+
 def _is_corner(cell: str) -> bool:
     return len(cell) < 200 and _CORNER.fullmatch(cell) is not None
 
@@ -111,7 +116,8 @@ def _is_time_heading(cell: str) -> bool:
 def _periods_across(row: Row) -> tuple[int, list[str]]:
     """Where the row's periods start, and which they are, if it could head a table."""
     first = next((column for column, cell in enumerate(row.cells) if is_period(cell)), 0)
-    periods, others = [], []
+    periods: list[str] = []
+    others: list[str] = []
     for cell in filter(None, row.cells[first:] if first else ()):
         (periods if is_period(cell) else others).append(cell)
     numbers = sum(map(is_number, others + row.cells[:first]))
@@ -138,11 +144,13 @@ def _years_below(rows: Sequence[Row], index: int, plausible_only: bool) -> int |
             row = next((row for row in below if row.at(column)), None)
             if row is None or not is_period(row.cells[column]):
                 continue
+            if heading:
+                return column
             # With no heading to go by, the first column of numbers must be that of the years.
-            if heading or not any(map(is_number, [*cells, *row.cells[:column]])):
-                between = below[: below.index(row)]
-                if heading or not any(_names_more(other, rows[index]) for other in between):
-                    return column
+            numbers = any(map(is_number, [*cells, *row.cells[:column]]))
+            between = below[: below.index(row)]
+            outdone = any(_names_more(other, rows[index]) for other in between)
+            return None if numbers or outdone else column
     return None
 
 
@@ -156,7 +164,7 @@ def _heads_first_column(rows: Sequence[Row], index: int) -> bool:
     if index + 1 == len(rows) or not any(cells[1:]) or is_period(cells[0]):
         return False
     below = rows[index + 1].cells
-    return is_period(below[0]) and any(below[1:]) and not any(map(is_number, cells))
+    return is_period(below[0]) and any(map(is_value, below[1:])) and not any(map(is_number, cells))
 
 
 def _lies_under_headings(rows: Sequence[Row], index: int, column: int) -> bool:

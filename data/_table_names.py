@@ -90,7 +90,8 @@ def selection(
     select: Mapping[str, str], headings: Mapping[int, str], labels: Sequence[Mapping[int, str]]
 ) -> tuple[set[int], list[int]]:
     """The columns that `select` names, and the rows whose labels in them have its values."""
-    columns, kept = set(), list(range(len(labels)))
+    columns: set[int] = set()
+    kept = list(range(len(labels)))
     known = {column: heading or str(column + 1) for column, heading in headings.items()}
     for key, value in select.items():
         named = [column for column in known if loosen(known[column]) == loosen(key)]

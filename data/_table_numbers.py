@@ -59,9 +59,7 @@ def is_value(cell: str) -> bool:
 def number(cell: str, notation: Notation) -> float:
     """The cell's value, NaN if it is missing. A ValueError says what else is wrong with it."""
     if isinstance(cell, Unreadable):
-        if cell.startswith("="):
-            raise ValueError("is a formula with no stored value. Open and save the file in Excel.")
-        raise ValueError("is an Excel error. Mend the cell, or leave it empty.")
+        raise ValueError(cell.fault)
     if is_missing(cell):
         return math.nan
     value = float(cell) if isinstance(cell, Stored) else _spelt(_bare(cell), notation)

@@ -54,8 +54,8 @@ def _series(name: str, start: int, lines: Iterator[tuple[int, str]]) -> RawSerie
         number, line = next(lines, (number + 1, ""))
         if len(line) != count * _WIDTH:
             raise InputError(
-                f"line {number} should hold {count} values of {quoted(name)}, each {_WIDTH} "
-                f"characters wide, but has {len(line)} characters. Export the tsd file again."
+                f"line {number} has {len(line)} characters, but should have {count * _WIDTH}: "
+                f"{_WIDTH} for each value of {quoted(name)}. Export the tsd file again."
             )
         fields = [line[at : at + _WIDTH].strip() for at in range(0, len(line), _WIDTH)]
         cells += ["" if _MISSING.fullmatch(field) else field for field in fields]

@@ -4,7 +4,7 @@ import re
 from functools import lru_cache
 from typing import NoReturn
 
-from cesdemand.data._table_grid import quoted
+from cesdemand.data._table_grid import Unreadable, quoted
 from cesdemand.model._errors import InputError
 
 YEAR_HEADING = re.compile(
@@ -78,6 +78,15 @@ def refuse_frequency(frequency: str, evidence: str) -> NoReturn:
 def check_annual(text: str, place: str) -> None:
     if frequency := frequency_of(text):
         refuse_frequency(frequency, f"{place} has {quoted(text)}")
+
+
+def refuse_year(text: str, place: str) -> NoReturn:
+    """Refuse a cell that stands where a year should."""
+    if re.fullmatch(rf"{_Y}(0[1-9]|1[0-2])", text):
+        refuse_frequency("monthly", f"{place} has {quoted(text)}")
+    if isinstance(text, Unreadable):
+        raise InputError(f"{place}: {quoted(text)} {text.fault}")
+    raise InputError(f"{place}: {quoted(text)} is not a year. Write it as in 2020, or delete it.")
 
 
 def refuse_repeat(year: int, first: str, second: str, where: str) -> NoReturn:
