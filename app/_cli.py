@@ -1,0 +1,105 @@
+"""The command line: arguments in, exit status out. The work is imported when it is needed."""
+
+import io
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from cesdemand.model._errors import InputError, SolveError
+
+app = typer.Typer(
+    help="Nested CES consumer demand with true price indices.\n\n"
+    "Exit status: 0 done, 2 bad input, 3 no solution.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder for the results.")]
+SolverName = Annotated[
+    str | None,
+    typer.Option(metavar="ROUTE", help="IPOPT from: bundled (the default), cyipopt or executable."),
+]
+IpoptPath = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="The IPOPT program, for the executable route.")
+]
+NoReport = Annotated[bool, typer.Option("--no-report", help="Skip report.html.")]
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from cesdemand import __version__
+
+        print(f"cesdemand {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+@app.command()
+def simulate(
+    scenario: Annotated[Path, typer.Argument(metavar="SCENARIO.toml")],
+    out: Out = Path("results"),
+    solver: SolverName = None,
+    ipopt_path: IpoptPath = None,
+    no_report: NoReport = False,
+) -> None:
+    """Solve a scenario and its baseline."""
+    import cesdemand as cd
+
+    read = cd.Scenario.read(scenario)
+    cd.Simulation._check_folder(out, read._loaded.inputs)
+    _deliver(cd.simulate(read, solver=solver, ipopt_path=ipopt_path), out, no_report)
+
+
+@app.command()
+def init(
+    folder: Annotated[Path, typer.Argument(metavar="DIR")],
+    example: Annotated[str | None, typer.Option(metavar="NAME", help="ces (the default).")] = None,
+) -> None:
+    """Write a commented model and scenario to start from."""
+    from cesdemand._init import start_project
+
+    print(start_project(folder, example))
+
+
+@app.command()
+def check(
+    file: Annotated[Path | None, typer.Argument(metavar="[FILE]")] = None,
+    solver: SolverName = None,
+    ipopt_path: IpoptPath = None,
+) -> None:
+    """Validate a model or scenario file. Without one, try each route to IPOPT."""
+    from cesdemand._check import check_file, check_routes
+
+    if file:
+        print(check_file(file))
+    else:
+        check_routes(solver, ipopt_path, print)
+
+
+def _deliver(result: Any, out: Path, no_report: bool) -> None:
+    written = result.save(out, report=not no_report)
+    print(result.summary())
+    print(f"\nWrote to {out}: {', '.join(str(path.relative_to(out)) for path in written)}")
+
+
+def main() -> None:
+    """The `cesdemand` program."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # a console may lack σ or æ
+    try:
+        app(prog_name="cesdemand")
+    except (InputError, SolveError) as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 3)

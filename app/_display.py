@@ -1,0 +1,84 @@
+"""Sentences and small tables, shown alike in the terminal, in a notebook and in the report."""
+
+import math
+import textwrap
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from html import escape
+from typing import Any
+
+import pandas as pd
+
+_WIDTH = 100
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A table of text. The first column names the rows."""
+
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+
+    @classmethod
+    def of(
+        cls, title: str, frame: pd.DataFrame, style: Callable[[float], str] | None = None
+    ) -> "Grid":
+        """From a DataFrame, with numbers in one style."""
+        show = style or decimals(2)
+        rows = [
+            [str(name), *(cell if isinstance(cell, str) else show(cell) for cell in cells)]
+            for name, *cells in frame.itertuples(name=None)
+        ]
+        return cls(title, ["", *map(str, frame.columns)], rows)
+
+
+Item = str | Grid
+
+
+def decimals(places: int) -> Callable[[float], str]:
+    """A fixed number of decimals, with no minus on a zero and a blank for a missing value."""
+    return lambda x: "" if math.isnan(x) else f"{x:z,.{places}f}"
+
+
+def amount(x: float) -> str:
+    """Four significant digits or more, whatever the size."""
+    if not math.isfinite(x) or x == 0:
+        return "0" if x == 0 else ""
+    return decimals(min(8, max(0, 3 - math.floor(math.log10(abs(x))))))(x)
+
+
+def as_text(items: Iterable[Item]) -> str:
+    """For a terminal."""
+    return "\n\n".join(_wrap(item) if isinstance(item, str) else _columns(item) for item in items)
+
+
+def _wrap(text: str) -> str:
+    return textwrap.fill(text, _WIDTH, break_long_words=False, break_on_hyphens=False)
+
+
+def _columns(grid: Grid) -> str:
+    rows = [grid.header, *grid.rows]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    lines = [
+        "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]).rstrip()
+        for row in rows
+    ]
+    return "\n".join([_wrap(grid.title), *lines])
+
+
+def as_html(items: Iterable[Item]) -> str:
+    """For a page. All text is escaped."""
+    return "\n".join(f"<p>{escape(i)}</p>" if isinstance(i, str) else _table(i) for i in items)
+
+
+def _table(grid: Grid) -> str:
+    def cells(tag: str, texts: Iterable[Any]) -> str:
+        return "".join(f"<{tag}>{escape(text)}</{tag}>" for text in texts)
+
+    body = "".join(f"<tr>{cells('th', row[:1])}{cells('td', row[1:])}</tr>" for row in grid.rows)
+    return (
+        f'<div class="grid"><p class="title">{escape(grid.title)}</p><div class="scroll"><table>'
+        f"<thead><tr>{cells('th', grid.header)}</tr></thead>"
+        f"<tbody>{body}</tbody></table></div></div>"
+    )

@@ -1,0 +1,70 @@
+"""What all results share: how they show themselves, and how they are saved."""
+
+import json
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from copy import deepcopy
+from pathlib import Path
+from typing import Any, ClassVar
+
+import pandas as pd
+
+from cesdemand._display import Item, as_html, as_text
+from cesdemand._inputs import PathLike
+from cesdemand.data._output import as_csv, check_destination, write_files
+
+
+class Result(ABC):
+    """A frozen result. Its tables are copies, so changing one changes nothing else."""
+
+    _FILES: ClassVar[tuple[str, ...]]  # every table that this kind of result can write
+
+    @abstractmethod
+    def _items(self) -> list[Item]:
+        """The summary."""
+
+    @abstractmethod
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        """By file name, without `.csv`."""
+
+    @abstractmethod
+    def _record(self) -> dict[str, Any]:
+        """For `run.json`."""
+
+    @property
+    def run(self) -> dict[str, Any]:
+        """The facts in `run.json`: solver, largest residual, sizes, timings and inputs."""
+        return deepcopy(self._record())
+
+    def summary(self) -> str:
+        """The main results as text."""
+        return as_text(self._items())
+
+    def __repr__(self) -> str:
+        return self.summary()
+
+    def _repr_html_(self) -> str:
+        return as_html(self._items())
+
+    def save(self, out: PathLike = "results", *, report: bool = True) -> list[Path]:
+        """Write the result files, all or none, and return their paths."""
+        folder, record = Path(out), self._record()
+        files = {f"{name}.csv": as_csv(table) for name, table in self._tables().items()}
+        files["run.json"] = json.dumps(record, indent=2, ensure_ascii=False) + "\n"
+        inputs = [Path(path) for path in record["inputs"]]
+        write_files(folder, files, inputs, _stale(folder, self._FILES, inputs))
+        return [folder / name for name in files]
+
+    @classmethod
+    def _check_folder(cls, folder: Path, inputs: Iterable[Path]) -> None:
+        """Refuse now what `save` would refuse after the work is done."""
+        check_destination(folder, [*cls._FILES, "run.json"], inputs)
+
+
+def _stale(folder: Path, names: Iterable[str], inputs: list[Path]) -> list[str]:
+    """An earlier run's files, which would pass for this run's if they were left."""
+    try:
+        earlier = "cesdemand" in json.loads((folder / "run.json").read_text("utf-8"))
+    except (OSError, ValueError, TypeError):
+        earlier = False
+    return [name for name in names if earlier and (folder / name).resolve() not in inputs]

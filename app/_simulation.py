@@ -1,0 +1,61 @@
+"""The result of `simulate`."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from cesdemand._display import Item
+from cesdemand._result import Result
+from cesdemand._simulation_text import simulation_summary
+from cesdemand.scenarios._projection import Projection
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Simulation(Result):
+    """A scenario and its baseline, over history and the projection."""
+
+    _projection: Projection
+
+    _FILES = ("baseline.csv", "scenario.csv", "welfare.csv", "elasticities.csv")
+
+    @property
+    def baseline(self) -> pd.DataFrame:
+        """Every result without the shocks, by year."""
+        return self._projection.baseline.copy()
+
+    @property
+    def scenario(self) -> pd.DataFrame:
+        """Every result with the shocks, by year."""
+        return self._projection.scenario.copy()
+
+    @property
+    def welfare(self) -> pd.DataFrame | None:
+        """Equivalent and compensating variation by year. None without a utility function."""
+        welfare = self._projection.welfare
+        return None if welfare is None else welfare.copy()
+
+    @property
+    def elasticities(self) -> pd.DataFrame:
+        """A long table, for the baseline's first and last year."""
+        return self._projection.elasticities.copy()
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What a reader of the numbers should know."""
+        return self._projection.notes
+
+    def difference(self, *, percent: bool = False) -> pd.DataFrame:
+        """The scenario less the baseline, in the data's units or in per cent of the baseline."""
+        return self._projection.difference(percent)
+
+    def _items(self) -> list[Item]:
+        return simulation_summary(self._projection)
+
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        names = (name.removesuffix(".csv") for name in self._FILES)
+        tables = {name: getattr(self._projection, name) for name in names}
+        return {name: table for name, table in tables.items() if table is not None}
+
+    def _record(self) -> dict[str, Any]:
+        return self._projection.run

@@ -1,0 +1,101 @@
+"""A simulation in sentences and small tables."""
+
+import pandas as pd
+
+from cesdemand._display import Grid, Item, amount, decimals
+from cesdemand.data._model_file import LoadedModel
+from cesdemand.model._errors import spans
+from cesdemand.scenarios._projection import Projection
+from cesdemand.scenarios._scenario_file import Change
+
+
+def simulation_summary(p: Projection) -> list[Item]:
+    """For the terminal."""
+    spec = p.plan.scenario.spec
+    items: list[Item] = [
+        f"{describe_model(p.plan.model)} Solved for {spans(p.plan.paths.index)}; the largest "
+        f"residual is {p.run['max_residual']:.1e}."
+    ]
+    if spec.shock:
+        items += [describe_changes(p), differences(p), *welfare(p)]
+    else:
+        items += ["There is no shock, so the scenario is the baseline.", growth(p)]
+    return items + [f"Note: {note}" for note in p.notes]
+
+
+def describe_model(model: LoadedModel) -> str:
+    """The form and the data."""
+    spec = model.spec
+    dynamics = "Static" if spec.dynamics == "none" else "Error-correcting"
+    source = f" Data: {spec.data.source.rstrip('.')}." if spec.data.source else ""
+    return (
+        f"{dynamics} {spec.form} model of {len(spec.tree.goods)} goods with the "
+        f"{spec.price_index} price index; history {spans(model.history.years)}.{source}"
+    )
+
+
+def describe_changes(p: Projection) -> str:
+    """The shocks, as the file gives them."""
+    spec = p.plan.scenario.spec
+    return " ".join(f"Shock: {_change(shock)}." for shock in spec.shock)
+
+
+def _change(change: Change) -> str:
+    if isinstance(change.multiply, float):
+        what = f"{100 * (change.multiply - 1):+.4g}%"
+    elif isinstance(change.add, float):
+        what = f"{change.add:+g}"
+    elif isinstance(change.set, float):
+        what = f"set to {change.set:g}"
+    else:
+        what = "on a given path"
+    return f"{change.series} {what} in {spans(change.span)}"
+
+
+def shown_years(p: Projection) -> list[int]:
+    """The first year that can differ from the baseline, a few after it, and the last."""
+    first, last = p.plan.announced, p.plan.horizon.until
+    starts = {change.span[0] for change in p.plan.scenario.spec.shock[:3]}
+    return sorted({min(first + step, last) for step in (0, 1, 5, 10, 20)} | starts | {last})
+
+
+def headline_series(model: LoadedModel) -> dict[str, str]:
+    """The results that summaries show, and what to call them."""
+    names: dict[str, str] = {}
+    for name, good in model.spec.all_goods.items():
+        label = model.spec.label(name)
+        if good.durable or good.yield_:
+            names |= {f"{name}_volume": f"{label}, use", f"{name}_purchases": f"{label}, purchases"}
+        else:
+            names[f"{name}_volume"] = label
+    return names
+
+
+def differences(p: Projection) -> Grid:
+    """Volumes and the price index against the baseline."""
+    names = headline_series(p.plan.model) | {"price_index": "Price index"}
+    table = p.difference(percent=True).loc[shown_years(p), list(names)].rename(columns=names)
+    return Grid.of("Volumes and the price index, % from the baseline", table.T)
+
+
+def welfare(p: Projection) -> list[Item]:
+    """The two money measures, if the model has them."""
+    if p.welfare is None:
+        return []
+    table = p.welfare.loc[shown_years(p)]
+    equivalent = table["equivalent_variation"]
+    rows = {
+        "Equivalent variation": equivalent.map(amount),
+        "  % of the budget": (100 * equivalent / p.baseline["budget"]).dropna().map(decimals(2)),
+        "Compensating variation": table["compensating_variation"].map(amount),
+    }
+    return [Grid.of("Welfare, in the budget's units; a loss is negative", pd.DataFrame(rows).T)]
+
+
+def growth(p: Projection) -> Grid:
+    """The baseline itself."""
+    names = headline_series(p.plan.model) | {"price_index": "Price index"}
+    last = p.plan.model.history.years[-1]
+    table = p.baseline[list(names)].rename(columns=names)
+    index = 100 * table.loc[shown_years(p)] / table.loc[last]
+    return Grid.of(f"Volumes and the price index, {last} = 100", index.T, decimals(1))

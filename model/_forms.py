@@ -1,0 +1,101 @@
+"""The table of demand forms, and the assembly of a whole model from its units."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+from cesdemand.model._accounts import add_adding_up, add_per_head
+from cesdemand.model._ces import add_ces
+from cesdemand.model._dynamics import add_error_correction, add_static
+from cesdemand.model._errors import InputError, listing, spans
+from cesdemand.model._history import History
+from cesdemand.model._limits import MAX_GOOD_YEARS, MAX_YEARS
+from cesdemand.model._parameters import Parameter, list_parameters
+from cesdemand.model._results import add_results
+from cesdemand.model._spec import Spec
+from cesdemand.model._system import Horizon, System
+
+Unit = Callable[[System], None]
+
+
+@dataclass(frozen=True)
+class Form:
+    """A kind of demand system."""
+
+    add: Unit  # adds the desired shares and the price index
+    dynamics: Mapping[str, Unit]
+    keys: tuple[str, ...]  # its parameters
+    settings: tuple[str, ...] = ()  # its top-level keys
+    has_utility: bool = False  # with the exact price index
+
+
+_IN_LOGS = {"none": add_static, "ecm": add_error_correction}
+_TASTES = ("shifters", "dummies", "logistic")
+
+FORMS = {
+    "ces": Form(add_ces, _IN_LOGS, ("sigma", "share", "psi", "omega", *_TASTES), has_utility=True),
+}
+
+
+def has_welfare(spec: Spec) -> bool:
+    """Whether demand comes from a utility function."""
+    return FORMS[spec.form].has_utility and spec.price_index == "exact"
+
+
+def is_calibrated(spec: Spec) -> bool:
+    """Whether the shares are re-solved to reproduce the last year of history."""
+    return has_welfare(spec) and spec.dynamics == "none" and "share" in FORMS[spec.form].keys
+
+
+def parameters_of(spec: Spec, history: History) -> list[Parameter]:
+    """Every parameter that the model's equations use."""
+    return list_parameters(spec, history, FORMS[spec.form].keys)
+
+
+def check_form(spec: Spec, history: History) -> None:
+    """Refuse what the form would otherwise ignore in silence, or could not compute."""
+    form = FORMS[spec.form]
+    if spec.dynamics not in form.dynamics:
+        raise InputError(f'dynamics: the {spec.form} form is static. Set dynamics = "none".')
+    foreign = {key for other in FORMS.values() for key in (*other.keys, *other.settings)}
+    foreign -= {*form.keys, *form.settings}
+    tables = {"": spec, **{f"goods.{name}.": good for name, good in spec.goods.items()}}
+    for place, table in tables.items():
+        for key in sorted(foreign & table.model_fields_set):
+            if getattr(table, key) != type(table).model_fields[key].default:
+                owners = [name for name, f in FORMS.items() if key in (*f.keys, *f.settings)]
+                raise InputError(
+                    f"{place}{key}: the {spec.form} form has no such key; it belongs to "
+                    f"{listing(owners)}. Remove it, or change `form`."
+                )
+    per_head = history.series["budget"] / history.series["population"]
+    for name, good in spec.goods.items():
+        if good.logistic and (per_head <= 1).any():
+            raise InputError(
+                f"goods.{name}.logistic: it takes the log of spending per head, which is 1 or "
+                f"less in {spans(per_head.index[per_head <= 1])}. Use smaller units of money."
+            )
+
+
+def check_size(goods: int, years: int) -> None:
+    """Refuse a model beyond the stated limits."""
+    if years > MAX_YEARS:
+        raise InputError(f"{years} years are more than the limit of {MAX_YEARS}.")
+    if goods * years > MAX_GOOD_YEARS:
+        raise InputError(
+            f"{goods} goods times {years} years is more than the limit of {MAX_GOOD_YEARS:,}."
+        )
+
+
+def build_system(spec: Spec, history: History, horizon: Horizon | None = None) -> System:
+    """All years as one square Pyomo model: add factors free in history, and weights after it."""
+    form = FORMS[spec.form]
+    s = System(spec, history, parameters_of(spec, history), horizon or Horizon(history.years[-1]))
+    add_per_head(s)
+    with s.part("form"):
+        form.add(s)
+    with s.part("dynamics"):
+        form.dynamics[spec.dynamics](s)
+    with s.part("accounts"):
+        add_adding_up(s)
+    add_results(s)
+    return s

@@ -1,0 +1,30 @@
+"""The bundled examples: one model file each, with scenarios and a generated history in common."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from cesdemand.data._model_file import load_model
+from cesdemand.data._text import read_text
+from cesdemand.data._toml import read_toml
+from cesdemand.model._errors import InputError, suggest
+from cesdemand.scenarios._scenario_file import LoadedScenario, load_scenario
+
+_FOLDER = Path(__file__).parent / "examples"
+_COMMON, _MODELS, _DEFAULT = _FOLDER / "common", _FOLDER / "models", "ces"
+
+
+def example_files(name: str | None) -> dict[str, str]:
+    """The text of an example's files, by the names that they should have."""
+    models = {path.stem: path for path in sorted(_MODELS.glob("*.toml"))}
+    if (name := name or _DEFAULT) not in models:
+        raise InputError(f"there is no example '{name}'. {suggest(name, models)}")
+    files = {"model.toml": models[name], **{path.name: path for path in sorted(_COMMON.iterdir())}}
+    return {file: read_text(path) for file, path in files.items()}
+
+
+def example_scenario() -> LoadedScenario:
+    """The energy price scenario with the default model, as if its data came from a DataFrame."""
+    text, document = read_toml(_MODELS / f"{_DEFAULT}.toml")
+    model = load_model(document, None, _COMMON / "model.toml")
+    model = replace(model, name="the example", text=text, data_file=None, inputs={})
+    return load_scenario(read_toml(_COMMON / "scenario.toml")[1], model, None)

@@ -1,0 +1,107 @@
+"""Solving a scenario: history, the baseline, the shock, and what follows from them."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cesdemand.model._forms import build_system, has_welfare
+from cesdemand.scenarios._paths import shocked_paths
+from cesdemand.scenarios._plan import Plan
+from cesdemand.solvers._elasticities import Elasticities
+from cesdemand.solvers._record import Stopwatch, collector_paused, run_record
+from cesdemand.solvers._routes import Choice
+from cesdemand.solvers._shapes import Floats
+from cesdemand.solvers._simulation import Simulator
+from cesdemand.solvers._solver import Solver
+
+
+@dataclass(frozen=True)
+class Projection:
+    """A solved scenario, as tables."""
+
+    plan: Plan
+    baseline: pd.DataFrame
+    scenario: pd.DataFrame
+    welfare: pd.DataFrame | None
+    elasticities: pd.DataFrame
+    notes: tuple[str, ...]
+    run: dict[str, Any]
+
+    def difference(self, percent: bool) -> pd.DataFrame:
+        """The scenario less the baseline. A change from zero has no per cent, and is NaN."""
+        change = self.scenario - self.baseline
+        if not percent:
+            return change
+        return (100 * change / self.baseline.where(self.baseline != 0)).where(change != 0, 0.0)
+
+
+class Projector:
+    """A plan's model, built and translated once."""
+
+    def __init__(self, plan: Plan, choice: Choice) -> None:
+        plan.model.require_parameters()
+        self.plan, self.clock, self.solver = plan, Stopwatch(), Solver(choice)
+        with collector_paused():
+            with self.clock.stage("build"):
+                system = build_system(plan.model.spec, plan.model.history, plan.horizon)
+            with self.clock.stage("translate"):
+                self.simulator = Simulator(system, self.solver)
+
+    def baseline(self, start: Floats | None = None) -> tuple[Floats, pd.DataFrame]:
+        """The solved baseline and its exogenous paths, with the parameters of `start`."""
+        with self.clock.stage("history"):
+            history = self.simulator.history(start)
+        with self.clock.stage("baseline"):
+            paths = self.plan.paths.fillna(self.simulator.default_adds(history))
+            return self.simulator.baseline(history, paths), paths
+
+    def scenario(self, baseline: Floats, paths: pd.DataFrame) -> tuple[Floats, pd.DataFrame]:
+        """The solved scenario and its exogenous paths."""
+        with self.clock.stage("scenario"):
+            shocked = shocked_paths(paths, self.plan.scenario.spec.shock)
+            if shocked.equals(paths):
+                return baseline, paths
+            return self.simulator.shock(baseline, shocked, self.plan.announced), shocked
+
+    def welfare(self, baseline: Floats, scenario: Floats) -> pd.DataFrame | None:
+        """None for a model without a utility function."""
+        if not has_welfare(self.plan.model.spec):
+            return None
+        with self.clock.stage("welfare"):
+            return self.simulator.welfare(baseline, scenario, self.plan.announced)
+
+    def project(self) -> Projection:
+        """Solve everything."""
+        plan, simulator = self.plan, self.simulator
+        baseline, paths = self.baseline()
+        scenario, shocked = self.scenario(baseline, paths)
+        welfare = self.welfare(baseline, scenario)
+        with self.clock.stage("tables"), collector_paused():
+            before, after = self._table(baseline, paths), self._table(scenario, shocked)
+            elasticities = self._elasticities(baseline)
+        run = run_record(
+            self.solver,
+            simulator.projection,
+            self.clock,
+            {**plan.scenario.inputs, **plan.model.inputs},
+            max_residual=simulator.tracker.max_residual,
+        )
+        return Projection(plan, before, after, welfare, elasticities, plan.notes, run)
+
+    def _table(self, z: Floats, paths: pd.DataFrame) -> pd.DataFrame:
+        """The results, with inputs as they were given and not as they come back from logs."""
+        table = self.simulator.table(z)
+        given = pd.concat([self.plan.model.history.series, paths]).reindex(columns=table.columns)
+        same = np.isclose(given, table, rtol=1e-13, atol=0)
+        return pd.DataFrame(np.where(same, given, table), table.index, table.columns)
+
+    def _elasticities(self, baseline: Floats) -> pd.DataFrame:
+        """On the baseline, in its first and last year."""
+        s, problem = self.simulator.system, self.simulator.shock_problem(self.plan.paths.index[0])
+        tables = []
+        for year in sorted({s.future[0], s.future[-1]}):
+            at = Elasticities(s, problem, year)
+            tables.append(at.table(elasticity=at(baseline)))
+        return pd.concat(tables, ignore_index=True)

@@ -1,0 +1,119 @@
+"""A scenario file together with the files that it names."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Annotated, Any, Self
+
+import numpy as np
+import pandas as pd
+from pydantic import Field, model_validator
+
+from cesdemand.data._model_file import LoadedModel, read_model
+from cesdemand.data._table import Table, TableOptions, read_table, table_from_frame
+from cesdemand.data._toml import beside, fingerprints, read_toml
+from cesdemand.model._errors import InputError, naming
+from cesdemand.model._schema import Section, Span, Year
+from cesdemand.model._spec import FORMAT, Format
+from cesdemand.solvers._shapes import Floats
+
+
+class Baseline(TableOptions):
+    """The `[baseline]` table."""
+
+    file: str | None = None
+    growth: dict[str, Annotated[float, Field(gt=-1)]] = {}
+
+
+class Change(Section):
+    """A series moved in some years: a `[[shock]]`."""
+
+    series: str
+    years: Span
+    multiply: float | list[float] | None = None
+    add: float | list[float] | None = None
+    set: float | list[float] | None = None
+
+    @model_validator(mode="after")
+    def _one_amount(self) -> Self:
+        given = [amount for amount in (self.multiply, self.add, self.set) if amount is not None]
+        if len(given) != 1:
+            raise ValueError("give exactly one of `multiply`, `add` and `set`.")
+        if isinstance(given[0], list) and len(given[0]) != len(self.span):
+            raise ValueError(
+                f"{len(given[0])} numbers are given for {len(self.span)} years. "
+                "Give one number, or one for each year."
+            )
+        return self
+
+    @property
+    def span(self) -> range:
+        return range(self.years[0], self.years[1] + 1)
+
+    def applied_to(self, values: Floats) -> Floats:
+        """The values of its years, changed."""
+        if self.multiply is not None:
+            return values * np.asarray(self.multiply)
+        if self.add is not None:
+            return values + np.asarray(self.add)
+        return np.zeros_like(values) + np.asarray(self.set)
+
+
+class ScenarioFile(Section):
+    """The keys of a scenario file."""
+
+    format: Format = FORMAT
+    model: str | None = None
+    until: Year
+    baseline: Baseline = Field(default_factory=Baseline)
+    shock: list[Change] = []
+
+
+@dataclass(frozen=True)
+class LoadedScenario:
+    """A checked scenario, its model and its table of future values."""
+
+    spec: ScenarioFile
+    model: LoadedModel | None
+    table: Table | None
+    name: str = "scenario"  # what messages call it
+    inputs: Mapping[Path, str] = field(default_factory=dict)  # files read, with their hashes
+
+
+def read_scenario(path: Path) -> LoadedScenario:
+    """From a scenario file."""
+    _, document = read_toml(path)
+    if is_model(document):
+        raise InputError(f"{path}: this is a model file, and a scenario file is wanted here.")
+    scenario = load_scenario(document, None, None, path)
+    return replace(scenario, inputs={**fingerprints(path), **scenario.inputs})
+
+
+def is_model(document: Mapping[str, Any]) -> bool:
+    """Whether a file's keys are a model's, and not a scenario's."""
+    keys = document.keys()
+    return bool(keys & {"nests", "goods", "form", "data"}) and not keys & {"until", "model"}
+
+
+def load_scenario(
+    document: Mapping[str, Any],
+    model: LoadedModel | None,
+    paths: pd.DataFrame | None,
+    path: Path | None = None,
+) -> LoadedScenario:
+    """From a scenario file's keys. A model or a DataFrame takes the place of the file named."""
+    name, file, table = str(path or "scenario"), None, None
+    with naming(name):
+        spec = ScenarioFile.parse(document)
+        if paths is not None:
+            table = table_from_frame(paths, "paths")
+        elif spec.baseline.file is not None:
+            file = beside(path, spec.baseline.file)
+            table = read_table(file, spec.baseline)
+        model_file = beside(path, spec.model) if spec.model and model is None else None
+        if model_file and not model_file.exists():
+            raise InputError(f"model: there is no file {model_file}.")
+    if model_file:
+        model = read_model(model_file)
+    inputs = {**fingerprints(file), **(model.inputs if model else {})}
+    return LoadedScenario(spec, model, table, name, inputs)

@@ -1,0 +1,71 @@
+"""Generate the bundled examples' history: python scripts/generate_example.py
+
+Prices, the budget and the errors are drawn from a seeded generator. Spending comes from the `ces`
+example's model, whose file credits its coefficients, so its parameters are the true ones.
+"""
+
+import tomllib
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import cesdemand as cd
+
+EXAMPLES = Path(__file__).parents[1] / "scenarios" / "examples"
+SEED, YEARS, BASE = 2010, range(1984, 2024), 2010
+BUDGET, POPULATION = 700_000.0, 5_550.0  # in the base year: millions, and thousands
+ERROR = 0.01  # the spread of the add factors
+PRICES = {  # mean yearly rise, and its spread
+    "fuel": (0.028, 0.06),
+    "cars": (0.015, 0.008),
+    "energy": (0.03, 0.045),
+    "food": (0.018, 0.018),
+    "goods": (0.006, 0.012),
+    "tourism": (0.02, 0.025),
+    "services": (0.026, 0.008),
+}
+
+
+def exogenous(rng: np.random.Generator) -> pd.DataFrame:
+    def walk(rise: float, spread: float) -> np.ndarray:
+        logs = np.cumsum(rng.normal(rise, spread, len(YEARS)))
+        return np.exp(logs - logs[YEARS.index(BASE)])
+
+    series = {f"{good}_price": walk(*moments) for good, moments in PRICES.items()}
+    series["budget"] = BUDGET * walk(0.038, 0.012)
+    series["population"] = POPULATION * walk(0.004, 0.001)
+    series |= {f"{good}_add": rng.normal(0, ERROR, len(YEARS)) for good in PRICES}
+    series["fuel_yield"] = walk(0.008, 0.003)
+    series["degree_days"] = 3300 * np.exp(rng.normal(0, 0.06, len(YEARS)))
+    series["receipts"] = 0.03 * series["budget"] * walk(0, 0.02)
+    return pd.DataFrame(series, index=pd.Index(YEARS, name="year"))
+
+
+def generate() -> pd.DataFrame:
+    """Project from the first year, whose spending is adjusted until the base year's shares fit."""
+    spec = tomllib.loads((EXAMPLES / "models" / "ces.toml").read_text("utf-8"))
+    spec["base_year"] = YEARS[0]
+    published = np.array([spec["goods"][good]["share"] for good in PRICES])
+    paths = exogenous(np.random.default_rng(SEED))
+    values = [f"{good}_value" for good in PRICES]
+    first = paths.iloc[:1].copy()
+    first[values] = published * first["budget"].iloc[0]
+    for _ in range(10):
+        scenario = cd.Scenario.from_dict(
+            {"until": YEARS[-1]}, cd.Model.from_dict(spec, first), paths
+        )
+        result = cd.simulate(scenario).baseline
+        shares = result.loc[BASE, [f"{good}_desired_share" for good in PRICES]].to_numpy()
+        first[values] *= published / shares * first["budget"].iloc[0] / result["budget"].iloc[0]
+    history = {}
+    for good in PRICES:
+        bought = result.get(f"{good}_purchases", result[f"{good}_volume"])
+        history[f"{good}_value"] = (bought * paths[f"{good}_price"]).round(1)
+        history[f"{good}_price"] = paths[f"{good}_price"].round(5)
+    digits = {"population": 1, "fuel_yield": 5, "degree_days": 0, "receipts": 1}
+    return pd.DataFrame(history).join(paths[list(digits)].round(digits))
+
+
+if __name__ == "__main__":
+    generate().to_csv(EXAMPLES / "common" / "history.csv", lineterminator="\n")

@@ -1,0 +1,64 @@
+import os
+import shutil
+import sys
+from pathlib import Path
+
+import pytest
+
+from cesdemand._cli import main
+
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+
+
+def absent(reason):
+    """Skip, except in CI, where everything that the tests need is installed."""
+    if os.environ.get("CESDEMAND_NO_SKIP"):
+        pytest.fail(reason)
+    pytest.skip(reason)
+
+
+@pytest.fixture(scope="session")
+def shared():
+    if not (SHARED / "cases").is_dir():
+        absent("the real data and reference cases are not at ../shared")
+    return SHARED
+
+
+@pytest.fixture(scope="session")
+def pounce():
+    """A program that speaks IPOPT's protocol, from the package pounce-solver."""
+    folders = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+    return shutil.which("pounce", path=folders) or absent("pounce-solver is not installed")
+
+
+@pytest.fixture(params=["cyipopt", "executable"])
+def other_route(request):
+    """Keyword arguments for each route but the default."""
+    if request.param == "executable":
+        return {"solver": "executable", "ipopt_path": request.getfixturevalue("pounce")}
+    try:
+        import cyipopt  # noqa: F401
+    except ImportError:
+        absent("cyipopt is not installed")
+    return {"solver": "cyipopt"}
+
+
+@pytest.fixture
+def cli(monkeypatch, capsys, tmp_path):
+    """Run the command line in tmp_path, and return its exit status, output and errors."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["cesdemand", *map(str, arguments)])
+        with pytest.raises(SystemExit) as stopped:
+            main()
+        return (stopped.value.code, *capsys.readouterr())
+
+    return run
+
+
+@pytest.fixture
+def project(cli, tmp_path):
+    """The bundled example, written to tmp_path."""
+    assert cli("init", ".")[0] == 0
+    return tmp_path
