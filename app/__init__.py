@@ -8,17 +8,20 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from cesdemand._api import build, simulate, solve
+    from cesdemand._fit import Fit, estimate
     from cesdemand._inputs import Model, Scenario
     from cesdemand._simulation import Simulation
     from cesdemand.model._errors import InputError, SolveError
 
 __all__ = [
+    "Fit",
     "InputError",
     "Model",
     "Scenario",
     "Simulation",
     "SolveError",
     "build",
+    "estimate",
     "simulate",
     "solve",
 ]
@@ -27,6 +30,8 @@ __all__ = [
 _HOMES = {
     "InputError": "model._errors",
     "SolveError": "model._errors",
+    "Fit": "_fit",
+    "estimate": "_fit",
     "Model": "_inputs",
     "Scenario": "_inputs",
     "Simulation": "_simulation",

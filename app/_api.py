@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from cesdemand._inputs import Model, PathLike, Scenario, loaded_model, loaded_scenario
+from cesdemand._inputs import Model, PathLike, Scenario, loaded_scenario, optional_model
 from cesdemand._simulation import Simulation
 from cesdemand.scenarios._open_model import open_model, solve_model
 from cesdemand.scenarios._plan import make_plan
@@ -18,7 +18,7 @@ def simulate(
     ipopt_path: PathLike | None = None,
 ) -> Simulation:
     """Solve a scenario and its baseline. `model` replaces the one that the scenario names."""
-    plan = make_plan(loaded_scenario(scenario), loaded_model(model))
+    plan = make_plan(loaded_scenario(scenario), optional_model(model))
     return Simulation(Projector(plan, Choice.of(solver, ipopt_path)).project())
 
 
@@ -33,7 +33,7 @@ def build(
 
     History is solved and fixed, the shocks are applied, and the free variables hold the baseline.
     """
-    plan = make_plan(loaded_scenario(scenario), loaded_model(model))
+    plan = make_plan(loaded_scenario(scenario), optional_model(model))
     return open_model(plan, Choice.of(solver, ipopt_path))
 
 

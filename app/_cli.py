@@ -7,6 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
+from cesdemand._progress import progress_bar
 from cesdemand.model._errors import InputError, SolveError
 
 app = typer.Typer(
@@ -25,6 +26,10 @@ SolverName = Annotated[
 ]
 IpoptPath = Annotated[
     Path | None, typer.Option(metavar="FILE", help="The IPOPT program, for the executable route.")
+]
+Seed = Annotated[int | None, typer.Option(metavar="N", help="The seed of the search for a fit.")]
+WorkerCount = Annotated[
+    int | None, typer.Option(metavar="N", help="How many processes to use. Default: all cores.")
 ]
 NoReport = Annotated[bool, typer.Option("--no-report", help="Skip report.html.")]
 
@@ -60,6 +65,42 @@ def simulate(
     read = cd.Scenario.read(scenario)
     cd.Simulation._check_folder(out, read._loaded.inputs)
     _deliver(cd.simulate(read, solver=solver, ipopt_path=ipopt_path), out, no_report)
+
+
+@app.command()
+def estimate(
+    model: Annotated[Path, typer.Argument(metavar="MODEL.toml")],
+    out: Out = Path("results"),
+    seed: Seed = None,
+    profile: Annotated[
+        str | None, typer.Option(metavar="NEST", help="Trace the objective over this nest's sigma.")
+    ] = None,
+    holdout: Annotated[
+        int | None,
+        typer.Option(metavar="YEAR", help="Also fit up to this year, and test the rest."),
+    ] = None,
+    solver: SolverName = None,
+    ipopt_path: IpoptPath = None,
+    workers: WorkerCount = None,
+    no_report: NoReport = False,
+) -> None:
+    """Fit a model to its history."""
+    import cesdemand as cd
+
+    read = cd.Model.read(model)
+    cd.Fit._check_folder(out, read._loaded.inputs)
+    with progress_bar() as progress:
+        fit = cd.estimate(
+            read,
+            seed=seed,
+            profile=profile,
+            holdout=holdout,
+            solver=solver,
+            ipopt_path=ipopt_path,
+            workers=workers,
+            progress=progress,
+        )
+    _deliver(fit, out, no_report)
 
 
 @app.command()

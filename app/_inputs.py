@@ -65,7 +65,7 @@ class Scenario:
         cls, spec: Mapping[str, Any], model: Model | None = None, paths: pd.DataFrame | None = None
     ) -> "Scenario":
         """From a scenario file's keys. `model` replaces that key, and `paths` `baseline.file`."""
-        return cls(load_scenario(_keys(spec), loaded_model(model), _frame(paths, "paths")))
+        return cls(load_scenario(_keys(spec), optional_model(model), _frame(paths, "paths")))
 
     @property
     def model(self) -> Model | None:
@@ -78,11 +78,16 @@ class Scenario:
         return f"Scenario until {spec.until}. Changes: {changes or 'none'}."
 
 
-def loaded_model(model: Model | None) -> LoadedModel | None:
-    """What an optional `model` argument holds."""
-    if model is not None and not isinstance(model, Model):
+def loaded_model(model: Model) -> LoadedModel:
+    """What a `model` argument holds."""
+    if not isinstance(model, Model):
         raise InputError(f"a Model is wanted, not {model!r:.60}. Make one with Model.read(path).")
-    return model._loaded if model else None
+    return model._loaded
+
+
+def optional_model(model: Model | None) -> LoadedModel | None:
+    """The same, for one that may be left out."""
+    return None if model is None else loaded_model(model)
 
 
 def loaded_scenario(scenario: Scenario) -> LoadedScenario:

@@ -24,12 +24,16 @@ class Result(ABC):
         """The summary."""
 
     @abstractmethod
-    def _tables(self) -> dict[str, pd.DataFrame]:
-        """By file name, without `.csv`."""
+    def _tables(self) -> dict[str, pd.DataFrame | None]:
+        """By file name, without `.csv`. None for a table that this result lacks."""
 
     @abstractmethod
     def _record(self) -> dict[str, Any]:
         """For `run.json`."""
+
+    def _other_files(self, folder: Path) -> dict[str, str]:
+        """Files that are not tables, as they should read in that folder."""
+        return {}
 
     @property
     def run(self) -> dict[str, Any]:
@@ -49,7 +53,9 @@ class Result(ABC):
     def save(self, out: PathLike = "results", *, report: bool = True) -> list[Path]:
         """Write the result files, all or none, and return their paths."""
         folder, record = Path(out), self._record()
-        files = {f"{name}.csv": as_csv(table) for name, table in self._tables().items()}
+        tables = {name: table for name, table in self._tables().items() if table is not None}
+        files = self._other_files(folder)
+        files |= {f"{name}.csv": as_csv(table) for name, table in tables.items()}
         files["run.json"] = json.dumps(record, indent=2, ensure_ascii=False) + "\n"
         inputs = [Path(path) for path in record["inputs"]]
         write_files(folder, files, inputs, _stale(folder, self._FILES, inputs))
@@ -59,6 +65,11 @@ class Result(ABC):
     def _check_folder(cls, folder: Path, inputs: Iterable[Path]) -> None:
         """Refuse now what `save` would refuse after the work is done."""
         check_destination(folder, [*cls._FILES, "run.json"], inputs)
+
+
+def copied(table: pd.DataFrame | None) -> pd.DataFrame | None:
+    """A copy of a table that a result may lack."""
+    return None if table is None else table.copy()
 
 
 def _stale(folder: Path, names: Iterable[str], inputs: list[Path]) -> list[str]:

@@ -6,9 +6,11 @@ from typing import Any
 import pandas as pd
 
 from cesdemand._display import Item
-from cesdemand._result import Result
+from cesdemand._result import Result, copied
 from cesdemand._simulation_text import simulation_summary
 from cesdemand.scenarios._projection import Projection
+
+_TABLES = ("baseline", "scenario", "welfare", "elasticities")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -17,7 +19,7 @@ class Simulation(Result):
 
     _projection: Projection
 
-    _FILES = ("baseline.csv", "scenario.csv", "welfare.csv", "elasticities.csv")
+    _FILES = tuple(f"{name}.csv" for name in _TABLES)
 
     @property
     def baseline(self) -> pd.DataFrame:
@@ -32,8 +34,7 @@ class Simulation(Result):
     @property
     def welfare(self) -> pd.DataFrame | None:
         """Equivalent and compensating variation by year. None without a utility function."""
-        welfare = self._projection.welfare
-        return None if welfare is None else welfare.copy()
+        return copied(self._projection.welfare)
 
     @property
     def elasticities(self) -> pd.DataFrame:
@@ -52,10 +53,8 @@ class Simulation(Result):
     def _items(self) -> list[Item]:
         return simulation_summary(self._projection)
 
-    def _tables(self) -> dict[str, pd.DataFrame]:
-        names = (name.removesuffix(".csv") for name in self._FILES)
-        tables = {name: getattr(self._projection, name) for name in names}
-        return {name: table for name, table in tables.items() if table is not None}
+    def _tables(self) -> dict[str, pd.DataFrame | None]:
+        return {name: getattr(self._projection, name) for name in _TABLES}
 
     def _record(self) -> dict[str, Any]:
         return self._projection.run

@@ -1,7 +1,9 @@
 """A model file together with its data."""
 
 from collections.abc import Mapping
+from copy import deepcopy
 from dataclasses import dataclass, field, replace
+from functools import reduce
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -52,6 +54,21 @@ class LoadedModel:
         with naming(self.name):
             spec = ModelFile.parse(document)
             return replace(self, spec=spec, history=_history(spec, self.table), document=document)
+
+    def with_values(self, values: Mapping[str, float]) -> "LoadedModel":
+        """With other values of some parameters, and the base year that they refer to."""
+        document = deepcopy(self.document)
+        for parameter in parameters_of(self.spec, self.history):
+            value = values.get(parameter.name, parameter.value)
+            if value or value != parameter.value:  # a zero that stays zero need not be written
+                *tables, key = parameter.path
+                place = reduce(lambda table, name: table.setdefault(name, {}), tables, document)
+                place[key] = value
+        return self.changed(**document | {"base_year": self.history.base_year})
+
+    def with_estimate(self, **keys: Any) -> "LoadedModel":
+        """With some keys under `[estimate]` replaced."""
+        return self.changed(estimate=self.document.get("estimate", {}) | plain(keys))
 
     def column_names(self) -> dict[str, str]:
         """The data's own names for exogenous series, where they differ from ours."""

@@ -7,9 +7,11 @@ from cesdemand.model._accounts import add_adding_up, add_per_head
 from cesdemand.model._ces import add_ces
 from cesdemand.model._dynamics import add_error_correction, add_static
 from cesdemand.model._errors import InputError, listing, spans
+from cesdemand.model._freedom import Freedom
 from cesdemand.model._history import History
 from cesdemand.model._limits import MAX_GOOD_YEARS, MAX_YEARS
 from cesdemand.model._parameters import Parameter, list_parameters
+from cesdemand.model._restrictions import restrict_efficiencies
 from cesdemand.model._results import add_results
 from cesdemand.model._spec import Spec
 from cesdemand.model._system import Horizon, System
@@ -24,6 +26,8 @@ class Form:
     add: Unit  # adds the desired shares and the price index
     dynamics: Mapping[str, Unit]
     keys: tuple[str, ...]  # its parameters
+    restrict: Callable[[System, Freedom], None]  # adds its constraints for estimation
+    held: Callable[[System], list[str]] = lambda s: []  # parameters fixed unless freed
     settings: tuple[str, ...] = ()  # its top-level keys
     has_utility: bool = False  # with the exact price index
 
@@ -32,7 +36,13 @@ _IN_LOGS = {"none": add_static, "ecm": add_error_correction}
 _TASTES = ("shifters", "dummies", "logistic")
 
 FORMS = {
-    "ces": Form(add_ces, _IN_LOGS, ("sigma", "share", "psi", "omega", *_TASTES), has_utility=True),
+    "ces": Form(
+        add_ces,
+        _IN_LOGS,
+        ("sigma", "share", "psi", "omega", *_TASTES),
+        restrict_efficiencies,
+        has_utility=True,
+    ),
 }
 
 

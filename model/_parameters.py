@@ -23,6 +23,11 @@ class Parameter:
         return ".".join(part for part in (self.owner, self.key, self.detail) if part)
 
     @property
+    def kind(self) -> str:
+        """Its key, told apart within `logistic`."""
+        return f"logistic.{self.detail}" if self.key == "logistic" else self.key
+
+    @property
     def path(self) -> tuple[str, ...]:
         """Where it stands in the model file."""
         table = "nests" if self.key == "sigma" else "goods"

@@ -66,7 +66,7 @@ class Solver:
 
         def step(z: Floats, part: float) -> tuple[Floats, bool]:
             wanted = target if part == 1 else origin + part * (target - origin)
-            found = self.run(problem, _predict(problem, z, wanted)).z
+            found = self.run(problem, predict(problem, z, wanted)).z
             return found, problem.residual(found) < TOLERANCE and accept(found)
 
         direct, solved = step(origin, 1)
@@ -88,7 +88,7 @@ class Solver:
         return Path(done == 1, z, direct)
 
 
-def _predict(problem: Problem, z: Floats, wanted: Floats) -> Floats:
+def predict(problem: Problem, z: Floats, wanted: Floats) -> Floats:
     """Starting values at the wanted fixed values, along the tangent of the solution at `z`."""
     x, nudge = z[problem.unknown], 1e-6
     unmoved = problem.with_unknowns(wanted, x)

@@ -4,6 +4,7 @@ from copy import deepcopy
 
 import numpy as np
 import pandas as pd
+from theory import Consumer, relative
 
 import cesdemand as cd
 
@@ -44,12 +45,12 @@ def with_ecm(document, **common):
     return with_goods(document, **speeds) | {"dynamics": "ecm"}
 
 
-def drivers(goods=GOODS, first=2005, last=2015, seed=0, base=2010):
+def drivers(goods=GOODS, first=2005, last=2015, seed=0, base=2010, pace=1.0):
     """Random walks for prices, the budget, the population and a series z."""
     rng, years = np.random.default_rng(seed), np.arange(first, last + 1)
 
     def walk(rise, spread):
-        logs = np.cumsum(rng.normal(rise, spread, len(years)))
+        logs = pace * np.cumsum(rng.normal(rise, spread, len(years)))
         return np.exp(logs - logs[base - first])
 
     series = {f"{good}_price": (k + 1) * walk(0.02, 0.05) for k, good in enumerate(goods)}
@@ -62,10 +63,7 @@ def history(shares=(0.2, 0.3, 0.1, 0.4), goods=GOODS, seed=0, **years):
     """Spending that scatters round some shares, and follows no model."""
     data = drivers(goods, seed=seed, **years)
     noisy = shares * np.exp(np.random.default_rng(seed).normal(0, 0.02, (len(data), len(goods))))
-    values = noisy / noisy.sum(axis=1, keepdims=True) * data[["budget"]].to_numpy()
-    return data.drop(columns="budget").assign(
-        **{f"{good}_value": values[:, k] for k, good in enumerate(goods)}
-    )
+    return with_shares(data, noisy, goods)
 
 
 def scenario(document=None, data=None, paths=None, **keys):
@@ -111,3 +109,38 @@ def random_economy(rng):
     growth = {"budget": 0.035} | {f"{good}_price": rng.uniform(0, 0.04) for good in goods}
     keys = {"until": 2020, "baseline": {"growth": growth}, "shock": shocks}
     return {"nests": nests, "goods": tables}, data, keys
+
+
+def generated(document, errors=0.0, first=1985, last=2019, seed=1, **keys):
+    """A static model's own spending, from the textbook formulas, times exp(errors)."""
+    goods, data = (
+        list(document["goods"]),
+        drivers(list(document["goods"]), first, last, seed, **keys),
+    )
+    consumer = Consumer(document)
+    shares = np.array([consumer.budget_shares(*relative(data, t, goods)) for t in data.index])
+    return with_shares(data, shares * np.exp(errors), goods)
+
+
+def with_shares(data, weights, goods):
+    values = weights / weights.sum(axis=1, keepdims=True) * data[["budget"]].to_numpy()
+    columns = {f"{good}_value": values[:, k] for k, good in enumerate(goods)}
+    return data.drop(columns="budget").assign(**columns)
+
+
+def unknown(document, **wishes):
+    """The same tree without any values."""
+    nests = {name: {"of": nest["of"]} for name, nest in document["nests"].items()}
+    kept = {key: value for key, value in document.items() if key != "goods"}
+    return kept | {"nests": nests, "estimate": wishes}
+
+
+def truth(document):
+    """The document's values by parameter name."""
+    tables = document["nests"] | document["goods"]
+    values = {f"{name}.{key}": v for name, table in tables.items() for key, v in table.items()}
+    return pd.Series({name: v for name, v in values.items() if isinstance(v, int | float)})
+
+
+def estimate(document, data, **options):
+    return cd.estimate(cd.Model.from_dict(document, data), **{"workers": 1} | options)

@@ -1,0 +1,23 @@
+"""Total derivatives of a solved square system, by the implicit function theorem."""
+
+from typing import Any
+
+import numpy as np
+from scipy.sparse.linalg import splu
+
+from cesdemand.solvers._problem import Problem
+from cesdemand.solvers._shapes import Floats, Ints
+
+
+def tangents(problem: Problem, z: Floats, drivers: Ints) -> Floats:
+    """How every variable moves with each of some fixed ones: a column for each driver."""
+    unknown = np.flatnonzero(problem.unknown)
+    moves = np.zeros((len(z), len(drivers)))
+    moves[drivers, np.arange(len(drivers))] = 1
+    moves[unknown] = -splu(jacobian(problem, z, unknown)).solve(problem.slopes(drivers)(z))
+    return moves
+
+
+def jacobian(problem: Problem, z: Floats, columns: Ints) -> Any:
+    """The active constraints' derivatives, as a SciPy sparse matrix."""
+    return problem.slopes(columns).symbolic(z).sparse()

@@ -1,0 +1,141 @@
+"""Many like tasks on several processes, each of which sets its model up once."""
+
+import os
+import signal
+import threading
+import uuid
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
+from contextlib import contextmanager
+from functools import cached_property
+from typing import Any, Generic, Self, TypeVar
+
+from cesdemand.model._errors import InputError
+
+State = TypeVar("State")
+Progress = Callable[[str, int, int], None]  # what is being done, how much is done, and of how much
+
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+_IDLE_SECONDS = 60  # after which a worker leaves, as it should if its parent was killed
+_built = threading.local()
+
+
+class Job(Generic[State]):
+    """A recipe for what tasks share, such as a translated model. Only the recipe is sent."""
+
+    def __init__(self, make: Callable[..., State], *arguments: Any) -> None:
+        self.recipe = (uuid.uuid4().hex, make, arguments)
+
+    @cached_property
+    def state(self) -> State:
+        """This process's own copy."""
+        _, make, arguments = self.recipe
+        return make(*arguments)
+
+
+def perform(recipe: tuple[str, Any, Any], task: Callable[..., Any], item: Any) -> Any:
+    """Run one task in a worker, which keeps the state of the latest job."""
+    key, make, arguments = recipe
+    if getattr(_built, "key", None) != key:
+        _built.state, _built.key = make(*arguments), key
+    return task(_built.state, item)
+
+
+def _nothing(state: Any, item: Any) -> None:
+    """The task that only sets a worker up."""
+
+
+class Workers:
+    """This process and `count - 1` others. Tasks are pure, so who does which changes nothing."""
+
+    def __init__(self, count: int | None = 1, progress: Progress | None = None) -> None:
+        if count is not None and (not isinstance(count, int) or count < 1):
+            raise InputError(f"workers: give a whole number of 1 or more, not {count!r}.")
+        self.count, self.progress = count or _cores(), progress or (lambda *_: None)
+        self._executor: Any = None
+        self._threads_before = set(threading.enumerate())
+        self._ready: tuple[str, Future[None]] | None = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._executor is not None:
+            self._executor.shutdown(wait=True, kill_workers=True)
+            self._executor = None
+            # Its queue's thread frees semaphores as it ends. Cut off by exit, it would warn.
+            for thread in set(threading.enumerate()) - self._threads_before:
+                if thread.name == "QueueFeederThread":
+                    thread.join(timeout=1)
+
+    def prepare(self, job: Job[Any]) -> None:
+        """Let the other processes start on a job's state while this one builds its own."""
+        if self.count == 1 or (self._ready and self._ready[0] == job.recipe[0]):
+            return
+        with _deaf_children():
+            if self._executor is None:
+                from loky import ProcessPoolExecutor
+
+                self._executor = ProcessPoolExecutor(
+                    self.count - 1, timeout=_IDLE_SECONDS, env=_ONE_THREAD
+                )
+            try:
+                for _ in range(self.count - 1):
+                    ready = self._executor.submit(perform, job.recipe, _nothing, None)
+                    self._ready = job.recipe[0], ready
+            except BrokenExecutor:
+                self.count = 1
+
+    def map(
+        self, job: Job[State], task: Callable[[State, Any], Any], items: Sequence[Any], what: str
+    ) -> list[Any]:
+        """`task(job.state, item)` for each item, in order."""
+        if len(items) > 1:
+            self.prepare(job)
+        waiting = deque(range(len(items)))
+        results: dict[int, Any] = {}
+        running: dict[Future[Any], int] = {}
+        while len(results) < len(items):
+            self.progress(what, len(results), len(items))
+            try:
+                while self._has_room(len(running), len(waiting)):
+                    sent = self._executor.submit(perform, job.recipe, task, items[waiting[-1]])
+                    running[sent] = waiting.pop()
+                if waiting:
+                    k = waiting.popleft()
+                    results[k] = task(job.state, items[k])
+                for future in wait(running, 0 if waiting else None, FIRST_COMPLETED).done:
+                    results[running[future]] = future.result()
+                    del running[future]
+            except BrokenExecutor:  # a worker was killed; this process does what is left
+                waiting.extend(running.values())
+                running, self.count = {}, 1
+        self.progress(what, len(items), len(items))
+        return [results[k] for k in range(len(items))]
+
+    def _has_room(self, running: int, waiting: int) -> bool:
+        """Others get work once they are set up, and a short queue while plenty is left."""
+        others = self.count - 1
+        if not others or not self._ready or not self._ready[1].done():
+            return False
+        return waiting > 1 and running < others * min(3, 1 + waiting // (2 * self.count))
+
+
+def _cores() -> int:
+    from loky import cpu_count  # knows containers' limits, which os.cpu_count does not
+
+    return int(cpu_count())
+
+
+@contextmanager
+def _deaf_children() -> Iterator[None]:
+    """Processes started inside ignore Ctrl-C. This one hears it, and stops them."""
+    if os.name == "nt" or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    before = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, before)
