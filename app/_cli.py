@@ -106,7 +106,10 @@ def estimate(
 @app.command()
 def init(
     folder: Annotated[Path, typer.Argument(metavar="DIR")],
-    example: Annotated[str | None, typer.Option(metavar="NAME", help="ces (the default).")] = None,
+    example: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="ces (the default), adam-2009, adam-2017 or adam-2023."),
+    ] = None,
 ) -> None:
     """Write a commented model and scenario to start from."""
     from cesdemand._init import start_project

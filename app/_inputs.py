@@ -74,7 +74,7 @@ class Scenario:
 
     def __repr__(self) -> str:
         spec = self._loaded.spec
-        changes = listing(f"{c.series} in {spans(c.span)}" for c in spec.shock)
+        changes = listing(f"{c.series} in {spans(c.span)}" for c in spec.changes)
         return f"Scenario until {spec.until}. Changes: {changes or 'none'}."
 
 

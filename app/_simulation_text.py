@@ -16,8 +16,8 @@ def simulation_summary(p: Projection) -> list[Item]:
         f"{describe_model(p.plan.model)} Solved for {spans(p.plan.paths.index)}; the largest "
         f"residual is {p.run['max_residual']:.1e}."
     ]
-    if spec.shock:
-        items += [describe_changes(p), differences(p), *welfare(p)]
+    if spec.changes:
+        items += [describe_changes(p), differences(p), *instruments(p), *welfare(p)]
     else:
         items += ["There is no shock, so the scenario is the baseline.", growth(p)]
     return items + [f"Note: {note}" for note in p.notes]
@@ -35,9 +35,13 @@ def describe_model(model: LoadedModel) -> str:
 
 
 def describe_changes(p: Projection) -> str:
-    """The shocks, as the file gives them."""
+    """The shocks and goals, as the file gives them."""
     spec = p.plan.scenario.spec
-    return " ".join(f"Shock: {_change(shock)}." for shock in spec.shock)
+    sentences = [f"Shock: {_change(shock)}." for shock in spec.shock]
+    sentences += [f"Goal: {_change(goal)}, by {goal.instrument}." for goal in spec.goal]
+    if spec.announced is not None:
+        sentences.append(f"Announced in {spec.announced}.")
+    return " ".join(sentences)
 
 
 def _change(change: Change) -> str:
@@ -55,7 +59,7 @@ def _change(change: Change) -> str:
 def shown_years(p: Projection) -> list[int]:
     """The first year that can differ from the baseline, a few after it, and the last."""
     first, last = p.plan.announced, p.plan.horizon.until
-    starts = {change.span[0] for change in p.plan.scenario.spec.shock[:3]}
+    starts = {change.span[0] for change in p.plan.scenario.spec.changes[:3]}
     return sorted({min(first + step, last) for step in (0, 1, 5, 10, 20)} | starts | {last})
 
 
@@ -76,6 +80,19 @@ def differences(p: Projection) -> Grid:
     names = headline_series(p.plan.model) | {"price_index": "Price index"}
     table = p.difference(percent=True).loc[shown_years(p), list(names)].rename(columns=names)
     return Grid.of("Volumes and the price index, % from the baseline", table.T)
+
+
+def instruments(p: Projection) -> list[Item]:
+    """What it takes to meet the goals."""
+    names = list(dict.fromkeys(aim.instrument for aim in p.plan.aims))
+    years = sorted({aim.year for aim in p.plan.aims})
+    shown = sorted({*years[:: max(1, len(years) // 4)], *years[-1:]})
+    changes = {}
+    for name in names:
+        logged = name in p.plan.model.history.positive
+        changes[name + ", %" * logged] = p.difference(percent=logged).loc[shown, name]
+    table = pd.DataFrame(changes).T
+    return [Grid.of("Instruments, change from the baseline", table, decimals(3))] if names else []
 
 
 def welfare(p: Projection) -> list[Item]:

@@ -15,7 +15,7 @@ from cesdemand.data._table import Table, TableOptions, read_table, table_from_fr
 from cesdemand.data._toml import beside, fingerprints, read_toml
 from cesdemand.model._errors import InputError, listing, naming, spans, suggest
 from cesdemand.model._forms import check_form, check_size, parameters_of
-from cesdemand.model._history import History, other_series, prepare_history
+from cesdemand.model._history import History, constant_rates, other_series, prepare_history
 from cesdemand.model._schema import Span, plain
 from cesdemand.model._spec import Spec
 
@@ -72,11 +72,7 @@ class LoadedModel:
 
     def column_names(self) -> dict[str, str]:
         """The data's own names for exogenous series, where they differ from ours."""
-        goods = self.spec.goods.items()
-        names = {f"{name}_price": good.columns.price for name, good in goods if good.columns.price}
-        if isinstance(self.spec.data.population, str):
-            names["population"] = self.spec.data.population
-        return names
+        return _column_names(self.spec, self.table)
 
     def require_parameters(self) -> None:
         """Refuse to simulate a model that leaves parameters to estimation."""
@@ -126,12 +122,30 @@ def _history(spec: ModelFile, table: Table) -> History:
     for name, good in spec.all_goods.items():
         value, price = value_and_price(table, name, good.columns, years, base_year)
         observed |= {f"{name}_value": value, f"{name}_price": price}
+        stock = good.columns.stock or f"{name}_stock"
+        if good.durable and (good.columns.stock or table.matches(stock)):
+            observed[f"{name}_stock"] = checked(table, stock, years)
+    constants, columns = constant_rates(spec), _column_names(spec, table)
     for name, positive in other_series(spec).items():
-        observed[name] = checked(table, name, years, positive)
+        if name in constants:
+            observed[name] = pd.Series(constants[name], index=list(years))
+        else:
+            observed[name] = checked(table, columns.get(name, name), years, positive)
     frame = pd.DataFrame(observed).rename_axis("year")
     history = prepare_history(spec, frame, base_year)
     check_form(spec, history)
     return history
+
+
+def _column_names(spec: ModelFile, table: Table) -> dict[str, str]:
+    names = {
+        f"{i}_price": good.columns.price for i, good in spec.goods.items() if good.columns.price
+    }
+    if isinstance(spec.data.population, str):
+        names["population"] = spec.data.population
+    if "receipts" not in table and "receipts_value" in table:
+        names["receipts"] = "receipts_value"
+    return names
 
 
 def _population(data: DataSection, table: Table, years: range) -> pd.Series:

@@ -1,9 +1,10 @@
 """Exact nested CES, with efficiencies that depend on utility."""
 
 from pyomo.core import Block as NewBlock
-from pyomo.core import Var, exp, quicksum
+from pyomo.core import Expression, Var, exp, quicksum
 
 from cesdemand.model._accounts import add_weights
+from cesdemand.model._chain import add_chain_index
 from cesdemand.model._nests import add_ces_prices, add_nest_shares
 from cesdemand.model._system import Block, Expr, System
 from cesdemand.model._trends import logistic_slope, taste_terms, trend_year
@@ -46,9 +47,10 @@ def add_utility(s: System, log_income: Expr) -> None:
 
     add_ces_prices(m, s, m.years, lambda i, t: m.log_price[i, t] - m.log_efficiency[i, t])
 
-    @m.Expression(m.years)
-    def log_index(m: Block, t: int) -> Expr:
-        return m.log_nest_price[root, t]
+    if s.spec.price_index == "exact":
+        m.log_index = Expression(m.years, rule=lambda m, t: m.log_nest_price[root, t])
+    else:
+        add_chain_index(s, "log_index", s.spec.price_index)
 
     @m.Constraint(m.years)
     def utility(m: Block, t: int) -> Expr:

@@ -2,6 +2,7 @@
 
 from pyomo.core import Var, quicksum
 
+from cesdemand.model._durables import log_stock_per_service
 from cesdemand.model._system import Block, Expr, System
 
 
@@ -26,7 +27,7 @@ def add_error_correction(s: System) -> None:
     @m.Expression(m.goods, m.years)
     def gap(m: Block, i: str, t: int) -> Expr:
         """log b - log w: how far a good is from equilibrium."""
-        return m.log_weight[i, t] - m.log_desired[i, t]
+        return m.log_weight[i, t] + log_stock_per_service(s, i, t) - m.log_desired[i, t]
 
     @m.Expression(m.goods, m.later_years)
     def impact(m: Block, i: str, t: int) -> Expr:
@@ -41,11 +42,23 @@ def add_error_correction(s: System) -> None:
             )
         )
 
+    balanced = s.future if s.horizon.balanced_growth else range(0)
+    with s.part("baseline"):
+        m.balanced = Var(m.goods, balanced, initialize=0)
+
+        @m.Constraint(m.goods, balanced)
+        def balanced_growth(m: Block, i: str, t: int) -> Expr:
+            """The `growth` that keeps a good in equilibrium once it is there."""
+            needed = m.log_desired[i, t] - m.log_desired[i, t - 1]
+            return m.balanced[i, t] == needed - m.impact[i, t]
+
     @m.Constraint(m.goods, m.later_years)
     def error_correction(m: Block, i: str, t: int) -> Expr:
         """The weight moves with the impact, and closes part of last year's gap."""
-        change = m.impact[i, t] + m.growth[i] - m.gamma[i] * m.gap[i, t - 1] + m.error[i, t]
-        return m.log_weight[i, t] == m.log_weight[i, t - 1] + change
+        growth = m.balanced[i, t] if t in balanced else m.growth[i]
+        change = m.impact[i, t] + growth - m.gamma[i] * m.gap[i, t - 1] + m.error[i, t]
+        of_stock = log_stock_per_service(s, i, t) - log_stock_per_service(s, i, t - 1)
+        return m.log_weight[i, t] == m.log_weight[i, t - 1] + change - of_stock
 
     @m.Constraint(m.goods, m.later_years)
     def autocorrelation(m: Block, i: str, t: int) -> Expr:

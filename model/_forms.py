@@ -4,14 +4,16 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 from cesdemand.model._accounts import add_adding_up, add_per_head
+from cesdemand.model._adam import add_adam
 from cesdemand.model._ces import add_ces
+from cesdemand.model._durables import add_services, declare_stocks
 from cesdemand.model._dynamics import add_error_correction, add_static
 from cesdemand.model._errors import InputError, listing, spans
 from cesdemand.model._freedom import Freedom
 from cesdemand.model._history import History
 from cesdemand.model._limits import MAX_GOOD_YEARS, MAX_YEARS
 from cesdemand.model._parameters import Parameter, list_parameters
-from cesdemand.model._restrictions import restrict_efficiencies
+from cesdemand.model._restrictions import restrict_efficiencies, restrict_shares
 from cesdemand.model._results import add_results
 from cesdemand.model._spec import Spec
 from cesdemand.model._system import Horizon, System
@@ -29,6 +31,8 @@ class Form:
     restrict: Callable[[System, Freedom], None]  # adds its constraints for estimation
     held: Callable[[System], list[str]] = lambda s: []  # parameters fixed unless freed
     settings: tuple[str, ...] = ()  # its top-level keys
+    methods: tuple[str, ...] = ("joint",)  # of estimation
+    fixed_point: tuple[str, ...] = ()  # the variable and the equation that `iterated` takes as data
     has_utility: bool = False  # with the exact price index
 
 
@@ -41,7 +45,17 @@ FORMS = {
         _IN_LOGS,
         ("sigma", "share", "psi", "omega", *_TASTES),
         restrict_efficiencies,
+        methods=("joint", "iterated"),
+        fixed_point=("log_utility", "utility"),
         has_utility=True,
+    ),
+    "adam": Form(
+        add_adam,
+        _IN_LOGS,
+        ("sigma", "share", "epsilon", *_TASTES),
+        restrict_shares,
+        settings=("residual", "rescale"),
+        methods=("joint", "sequential"),
     ),
 }
 
@@ -66,6 +80,11 @@ def check_form(spec: Spec, history: History) -> None:
     form = FORMS[spec.form]
     if spec.dynamics not in form.dynamics:
         raise InputError(f'dynamics: the {spec.form} form is static. Set dynamics = "none".')
+    method = spec.estimate.method
+    if method not in form.methods:
+        raise InputError(f"estimate.method: the {spec.form} form takes {listing(form.methods)}.")
+    if method in ("iterated", "substitution") and spec.price_index != "exact":
+        raise InputError(f'estimate.method: {method} is for price_index = "exact".')
     foreign = {key for other in FORMS.values() for key in (*other.keys, *other.settings)}
     foreign -= {*form.keys, *form.settings}
     tables = {"": spec, **{f"goods.{name}.": good for name, good in spec.goods.items()}}
@@ -100,6 +119,7 @@ def build_system(spec: Spec, history: History, horizon: Horizon | None = None) -
     """All years as one square Pyomo model: add factors free in history, and weights after it."""
     form = FORMS[spec.form]
     s = System(spec, history, parameters_of(spec, history), horizon or Horizon(history.years[-1]))
+    declare_stocks(s)
     add_per_head(s)
     with s.part("form"):
         form.add(s)
@@ -107,5 +127,6 @@ def build_system(spec: Spec, history: History, horizon: Horizon | None = None) -
         form.dynamics[spec.dynamics](s)
     with s.part("accounts"):
         add_adding_up(s)
+    add_services(s)
     add_results(s)
     return s

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from pyomo.core import exp
 
-from cesdemand.model._accounts import demand, spending_share
+from cesdemand.model._accounts import spending_share
 from cesdemand.model._system import Expr, System
 
 Column = Callable[[int], Expr]
@@ -33,17 +33,35 @@ def desired_share(s: System, i: str, t: int) -> Expr:
 
 
 def _of_good(s: System, i: str) -> dict[str, Column]:
-    m, budget, price = s.m, s.series["budget"], s.series[f"{i}_price"]
+    m, good, budget, price = s.m, s.goods[i], s.series["budget"], s.series[f"{i}_price"]
+    stock = s.stocks.get(i, {})
+
+    def residents(t: int) -> Expr:
+        """A durable is paid for at its user cost, whatever its shadow price."""
+        if stock:
+            return stock["user_cost"].level(t) * stock["service"].level(t)
+        return budget.unit * exp(s.log_spending[t]) * spending_share(s, i, t)
+
+    def value(t: int) -> Expr:
+        visitors = good.visitors * s.series["receipts"].level(t) if good.visitors else 0
+        return residents(t) + visitors
+
     columns: dict[str, Column] = {
         "price": price.level,
-        "volume": lambda t: budget.unit / price.unit * demand(s, i, t),
-        "value": lambda t: budget.level(t) * spending_share(s, i, t),
-        "share": lambda t: spending_share(s, i, t),
+        "volume": stock["service"].level if stock else lambda t: value(t) / s.prices[i].level(t),
+        "value": value,
+        "share": lambda t: residents(t) / budget.level(t),
         "desired_share": lambda t: desired_share(s, i, t),
         "add": s.series[f"{i}_add"].level,
     }
     if hasattr(m, "log_efficiency"):
         columns["efficiency"] = lambda t: exp(m.log_efficiency[i, t])
+    if good.yield_:
+        columns["purchases"] = lambda t: value(t) / price.level(t)
+    if stock:
+        columns |= {key: stock[key].level for key in ("purchases", "stock", "user_cost")}
+        if stock["user_cost"] is not s.prices[i]:
+            columns["shadow_price"] = s.prices[i].level
     return columns
 
 

@@ -92,6 +92,14 @@ class Good(Section):
     yield_: str | None = Field(default=None, alias="yield")
     durable: Durable | None = None
 
+    @model_validator(mode="after")
+    def _one_kind_of_service(self) -> Self:
+        if self.durable and (self.yield_ or self.visitors):
+            raise ValueError("a durable can have neither `yield` nor `visitors`.")
+        if self.columns.stock and not self.durable:
+            raise ValueError("`columns.stock` is for a good with a `durable` table.")
+        return self
+
 
 class Nest(Section):
     """Goods or nests that replace each other with one elasticity of substitution."""

@@ -69,6 +69,8 @@ class System:
         self.parameters = {parameter.name: parameter for parameter in parameters}
         self.handles: dict[str, Handle] = {}  # of the parameters
         self.series: dict[str, Handle] = {}  # exogenous
+        self.prices: dict[str, Handle] = {}  # those that the demand system sees, by good
+        self.stocks: dict[str, dict[str, Handle]] = {}  # by durable
         self.weights: dict[str, Handle] = {}  # b, by good
         self.results: dict[str, Callable[[int], Expr]] = {}
         self.parts: dict[str, list[Any]] = {}
@@ -80,6 +82,7 @@ class System:
         m.goods = Set(initialize=self.tree.goods)
         m.nests = Set(initialize=self.tree.nests)
         self._add_series()
+        self.log_spending = m.log_budget  # what the demand system shares out
         self._add_parameters()
 
     @contextmanager
@@ -119,7 +122,12 @@ class System:
             "budget": (m.log_budget, ()),
             "population": (m.log_population, ()),
         }
-        homes |= {f"{i}_price": (m.log_price, (i,)) for i in self.goods}
+        for i, good in self.goods.items():
+            self.prices[i] = Handle(m.log_price, (i,), True, float(history.prices[i][self.base]))
+            if good.durable or good.yield_:
+                self.observe(self.prices[i], history.prices[i])
+            else:
+                homes[f"{i}_price"] = (m.log_price, (i,))
         for name, base in at_base.items():
             if name in history.positive:
                 var, key = homes.get(name, (m.log_series, (name,)))
@@ -127,7 +135,6 @@ class System:
             else:
                 self.exogenous(name, Handle(m.series, (name,)))
         self.per_head_at_base = at_base["budget"] / at_base["population"]
-        self.log_spending = m.log_budget  # what the demand system shares out
 
     def _add_parameters(self) -> None:
         for key, group in groupby(self.parameters.values(), lambda parameter: parameter.key):

@@ -43,13 +43,21 @@ class Tree:
             return [node]
         return [good for child in self.children[node] for good in self.goods_in(child)]
 
-    def above(self, node: str) -> list[str]:
-        """The nests that hold a node, the nearest first."""
-        nests = []
-        while node in self.parent:
-            node = self.parent[node]
-            nests.append(node)
-        return nests
+    def top_down(self) -> list[list[str]]:
+        """Each nest that holds goods, with them, from the top down and small branches first.
+
+        A nest that holds only nests joins the next group.
+        """
+        groups: list[list[str]] = [[]]
+        waiting = [self.root]
+        while waiting:
+            nest = waiting.pop()
+            nests = [child for child in self.children[nest] if child in self.children]
+            goods = [child for child in self.children[nest] if child not in self.children]
+            groups[-1] += [nest, *goods]
+            groups += [[]] * bool(goods)
+            waiting += sorted(nests, key=lambda child: len(self.goods_in(child)))[::-1]
+        return groups[:-1]
 
 
 def _parents(children: Mapping[str, Sequence[str]]) -> dict[str, str]:

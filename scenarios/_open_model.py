@@ -44,10 +44,11 @@ def open_model(plan: Plan, choice: Choice) -> Any:
     projector = Projector(plan, choice)
     simulator, s = projector.simulator, projector.simulator.system
     baseline, paths = projector.baseline()
-    target = simulator.shock_target(baseline, shocked_paths(paths, plan.scenario.spec.shock))
+    shocked = shocked_paths(paths, plan.scenario.spec.shock)
+    origin, target = simulator.shock_ends(baseline, shocked, projector.targets(baseline))
     simulator.shock_problem(plan.announced if s.looks_ahead else s.future[0]).state(target)
     s.m.result = Expression(list(s.results), s.m.years, rule=lambda _, name, t: s.results[name](t))
-    s.m._last_solved = _LastSolved.of(simulator.program, baseline)
+    s.m._last_solved = _LastSolved.of(simulator.program, origin)
     return s.m
 
 

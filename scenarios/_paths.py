@@ -9,11 +9,11 @@ from cesdemand.data._model_file import LoadedModel
 from cesdemand.data._observed import require_positive
 from cesdemand.data._table import Table
 from cesdemand.model._errors import InputError, listing, nearest, spans
-from cesdemand.model._history import History
 from cesdemand.model._patterns import select, specificity
+from cesdemand.model._stocks import costs, require_positive_cost
 from cesdemand.scenarios._scenario_file import Change
 
-_EXOGENOUS = "an exogenous series of this model"
+EXOGENOUS = "an exogenous series of this model"
 
 
 def baseline_paths(
@@ -24,7 +24,7 @@ def baseline_paths(
     rates = {
         name: growth[pattern]
         for pattern in sorted(growth, key=specificity)
-        for name in select(pattern, history.series.columns, "baseline.growth", _EXOGENOUS)
+        for name in select(pattern, history.series.columns, "baseline.growth", EXOGENOUS)
     }
     adds = [f"{good}_add" for good in model.spec.tree.goods]
     given, notes = _given(model, [*history.series.columns, *adds], years, table)
@@ -41,7 +41,7 @@ def baseline_paths(
         paths[name] = _grown(path.to_numpy(), start, rates.get(name, 0.0))
     paths |= {name: given[name].to_numpy() if name in given else np.nan for name in adds}
     frame = pd.DataFrame(paths, index=pd.Index(years, name="year"))
-    check_paths(frame, history, "in the baseline")
+    check_paths(frame, model, "in the baseline", years[0])
     return frame, notes
 
 
@@ -77,7 +77,7 @@ def _given(
     for column in ignored:
         if column not in model.table and (meant := nearest(column, absent, cutoff=0.88)):
             raise InputError(
-                f"{table.source}: '{column}' is not {_EXOGENOUS}. Did you mean '{meant}'? "
+                f"{table.source}: '{column}' is not {EXOGENOUS}. Did you mean '{meant}'? "
                 "Correct the name, or remove the series."
             )
     notes = [f"{table.source}: not exogenous, so not used: {listing(ignored)}."] if ignored else []
@@ -90,7 +90,7 @@ def shocked_paths(baseline: pd.DataFrame, shocks: Sequence[Change]) -> pd.DataFr
     years = range(baseline.index[0], baseline.index[-1] + 1)
     for number, shock in enumerate(shocks, 1):
         rows = rows_of(shock, years, f"shock[{number}]")
-        for name in select(shock.series, names, f"shock[{number}].series", _EXOGENOUS):
+        for name in select(shock.series, names, f"shock[{number}].series", EXOGENOUS):
             with np.errstate(over="ignore", invalid="ignore"):
                 values[rows, names.index(name)] = shock.applied_to(values[rows, names.index(name)])
     return pd.DataFrame(values, baseline.index, baseline.columns)
@@ -106,10 +106,18 @@ def rows_of(change: Change, years: range, key: str) -> slice:
     return slice(change.span.start - years.start, change.span.stop - years.start)
 
 
-def check_paths(paths: pd.DataFrame, history: History, where: str) -> None:
-    """Refuse values that the equations cannot take."""
+def check_paths(paths: pd.DataFrame, model: LoadedModel, where: str, known: int) -> None:
+    """Refuse values that the equations cannot take, on paths that are known from a given year."""
+    history = model.history
     for name in history.series.columns:
         if name in history.positive:
             require_positive(paths[name], f"{name} {where}")
         elif len(bad := paths.index[~np.isfinite(paths[name])]):
             raise InputError(f"{name} {where} is not finite in {spans(bad)}.")
+    for name, good in model.spec.all_goods.items():
+        if good.durable:
+            rise = paths[f"{name}_price"].iloc[0] / history.series[f"{name}_price"].iloc[-1] - 1
+            table = costs(
+                name, good.durable, paths, rise, history.stocks[name]["expected"].iloc[-1]
+            )
+            require_positive_cost(name, table["user_cost"].loc[known:], where)

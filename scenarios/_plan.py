@@ -7,9 +7,11 @@ import pandas as pd
 from cesdemand.data._model_file import LoadedModel
 from cesdemand.model._errors import InputError, naming
 from cesdemand.model._forms import check_size
+from cesdemand.model._goals import Aim
 from cesdemand.model._system import Horizon
+from cesdemand.scenarios._goals import aims_of
 from cesdemand.scenarios._paths import baseline_paths, check_paths, shocked_paths
-from cesdemand.scenarios._scenario_file import LoadedScenario
+from cesdemand.scenarios._scenario_file import LoadedScenario, ScenarioFile
 
 
 @dataclass(frozen=True)
@@ -20,6 +22,7 @@ class Plan:
     model: LoadedModel
     horizon: Horizon
     paths: pd.DataFrame  # of the baseline; NaN for an add factor that is not given
+    aims: tuple[Aim, ...]
     announced: int  # the first year that can differ from the baseline
     notes: tuple[str, ...]
 
@@ -38,6 +41,21 @@ def make_plan(scenario: LoadedScenario, model: LoadedModel | None = None) -> Pla
             )
         check_size(len(model.spec.tree.goods), len(history.years) + len(years))
         paths, notes = baseline_paths(model, years, spec.baseline.growth, scenario.table)
-        check_paths(shocked_paths(paths.fillna(0.0), spec.shock), history, "after the shocks")
-        announced = min((change.span[0] for change in spec.shock), default=years[0])
-    return Plan(scenario, model, Horizon(spec.until), paths, announced, tuple(notes))
+        shocked, aims = shocked_paths(paths.fillna(0.0), spec.shock), aims_of(spec, model, years)
+        announced = _announced(spec, years)
+        check_paths(shocked, model, "after the shocks", announced)
+    horizon = Horizon(spec.until, spec.trends, spec.growth_correction == "balanced")
+    return Plan(scenario, model, horizon, paths, tuple(aims), announced, tuple(notes))
+
+
+def _announced(spec: ScenarioFile, years: range) -> int:
+    """By default, everything becomes known in the year when the first change begins."""
+    first = min((change.span[0] for change in spec.changes), default=None)
+    if spec.announced is None:
+        return first or years[0]
+    if not years[0] <= spec.announced <= (first or years[-1]):
+        raise InputError(
+            f"announced: {spec.announced} must lie from the first projected year, {years[0]}, "
+            f"to the year when the first shock or goal begins, {first or years[-1]}."
+        )
+    return spec.announced

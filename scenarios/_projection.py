@@ -6,9 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from cesdemand.model._errors import naming
 from cesdemand.model._forms import build_system, has_welfare
+from cesdemand.scenarios._goals import targets_of
 from cesdemand.scenarios._paths import shocked_paths
 from cesdemand.scenarios._plan import Plan
+from cesdemand.scenarios._warnings import notes_on
 from cesdemand.solvers._elasticities import Elasticities
 from cesdemand.solvers._record import Stopwatch, collector_paused, run_record
 from cesdemand.solvers._routes import Choice
@@ -47,7 +50,7 @@ class Projector:
             with self.clock.stage("build"):
                 system = build_system(plan.model.spec, plan.model.history, plan.horizon)
             with self.clock.stage("translate"):
-                self.simulator = Simulator(system, self.solver)
+                self.simulator = Simulator(system, self.solver, plan.aims)
 
     def baseline(self, start: Floats | None = None) -> tuple[Floats, pd.DataFrame]:
         """The solved baseline and its exogenous paths, with the parameters of `start`."""
@@ -61,9 +64,20 @@ class Projector:
         """The solved scenario and its exogenous paths."""
         with self.clock.stage("scenario"):
             shocked = shocked_paths(paths, self.plan.scenario.spec.shock)
-            if shocked.equals(paths):
+            if not self.plan.aims and shocked.equals(paths):
                 return baseline, paths
-            return self.simulator.shock(baseline, shocked, self.plan.announced), shocked
+            targets = self.targets(baseline)
+            return self.simulator.shock(baseline, shocked, targets, self.plan.announced), shocked
+
+    def targets(self, baseline: Floats) -> Floats:
+        """The goals' values, once it is certain that the instruments can move them."""
+        plan, steering = self.plan, self.simulator.steering
+        if not plan.aims:
+            return np.zeros(0)
+        with naming(plan.scenario.name):
+            known = range(plan.announced, plan.horizon.until + 1)
+            steering.require_control(self.simulator.response.within(known), baseline)
+            return targets_of(plan.scenario.spec.goal, plan.aims, steering.results(baseline))
 
     def welfare(self, baseline: Floats, scenario: Floats) -> pd.DataFrame | None:
         """None for a model without a utility function."""
@@ -88,7 +102,8 @@ class Projector:
             {**plan.scenario.inputs, **plan.model.inputs},
             max_residual=simulator.tracker.max_residual,
         )
-        return Projection(plan, before, after, welfare, elasticities, plan.notes, run)
+        notes = notes_on(plan, before, after)
+        return Projection(plan, before, after, welfare, elasticities, notes, run)
 
     def _table(self, z: Floats, paths: pd.DataFrame) -> pd.DataFrame:
         """The results, with inputs as they were given and not as they come back from logs."""
@@ -99,7 +114,7 @@ class Projector:
 
     def _elasticities(self, baseline: Floats) -> pd.DataFrame:
         """On the baseline, in its first and last year."""
-        s, problem = self.simulator.system, self.simulator.shock_problem(self.plan.paths.index[0])
+        s, problem = self.simulator.system, self.simulator.response
         tables = []
         for year in sorted({s.future[0], s.future[-1]}):
             at = Elasticities(s, problem, year)

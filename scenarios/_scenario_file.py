@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 import pandas as pd
@@ -59,6 +59,12 @@ class Change(Section):
         return np.zeros_like(values) + np.asarray(self.set)
 
 
+class Goal(Change):
+    """A result held in some years, by setting an instrument free in them: a `[[goal]]`."""
+
+    instrument: str
+
+
 class ScenarioFile(Section):
     """The keys of a scenario file."""
 
@@ -67,6 +73,15 @@ class ScenarioFile(Section):
     until: Year
     baseline: Baseline = Field(default_factory=Baseline)
     shock: list[Change] = []
+    goal: list[Goal] = []
+    announced: Year | None = None
+    trends: bool = True
+    growth_correction: Literal["none", "balanced"] = "none"
+
+    @property
+    def changes(self) -> list[Change]:
+        """All that sets the scenario apart from its baseline."""
+        return [*self.shock, *self.goal]
 
 
 @dataclass(frozen=True)

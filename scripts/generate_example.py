@@ -13,7 +13,8 @@ import pandas as pd
 import cesdemand as cd
 
 EXAMPLES = Path(__file__).parents[1] / "scenarios" / "examples"
-SEED, YEARS, BASE = 2010, range(1984, 2024), 2010
+SEED, YEARS, BASE = 2010, range(1974, 2024), 2010
+KEPT_FROM = 1984  # by then the first year's stock and expectations are forgotten
 BUDGET, POPULATION = 700_000.0, 5_550.0  # in the base year: millions, and thousands
 ERROR = 0.01  # the spread of the add factors
 PRICES = {  # mean yearly rise, and its spread
@@ -64,7 +65,8 @@ def generate() -> pd.DataFrame:
         history[f"{good}_value"] = (bought * paths[f"{good}_price"]).round(1)
         history[f"{good}_price"] = paths[f"{good}_price"].round(5)
     digits = {"population": 1, "fuel_yield": 5, "degree_days": 0, "receipts": 1}
-    return pd.DataFrame(history).join(paths[list(digits)].round(digits))
+    history["cars_stock"] = result["cars_stock"].round(1)
+    return pd.DataFrame(history).join(paths[list(digits)].round(digits)).loc[KEPT_FROM:]
 
 
 if __name__ == "__main__":

@@ -74,6 +74,13 @@ def notes_on(
             f"The residuals of {listing(slow.index, 12)} persist for many years (Durbin-Watson "
             "below 0.5). The standard errors allow for that, but can still be too small."
         )
+    if s.spec.estimate.method in ("sequential", "iterated"):
+        notes.append("The starts and minima are those of the joint fit, from which this set out.")
+    if model.residual_goods:
+        notes.append(
+            f"{listing(model.residual_goods)}: estimated with their own trends, which the "
+            "elasticities here reflect. A simulation gives them the residual trend instead."
+        )
     if found.hits[0] == 1 and len(found.minima) > 1:
         notes.append(
             "Only one start found the best minimum, so there may be a better. To look further, "

@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 
 from cesdemand.data._model_file import LoadedModel
-from cesdemand.model._errors import naming
+from cesdemand.model._errors import InputError, naming
 from cesdemand.solvers._diagnostics import fit_statistics, notes_on, runners_up
 from cesdemand.solvers._elasticities import Elasticities
 from cesdemand.solvers._inference import Inference, Wald
 from cesdemand.solvers._least_squares import LeastSquares
+from cesdemand.solvers._methods import settle, stages_of
 from cesdemand.solvers._profile import profile, profiled_nest
 from cesdemand.solvers._record import Stopwatch, run_record
 from cesdemand.solvers._routes import Choice
@@ -52,6 +53,9 @@ def estimate_model(
             if not local:
                 workers.prepare(job)
             model = job.state
+        stages = stages_of(model)
+        if stages and profile_of:
+            raise InputError(f"profile: the {loaded.spec.estimate.method} method has none.")
         nest = profiled_nest(model, profile_of) if profile_of else None
         with clock.stage("search"):
             start = model.point(model.start[model.columns]) if local else None
@@ -60,9 +64,12 @@ def estimate_model(
     if nest:
         with clock.stage("profile"):
             curve, found = _with_profile(job, workers, nest, found, weights)
+    with clock.stage("search"):
+        best = settle(model, stages, found.minima[0], weights) if stages else found.minima[0]
     with clock.stage("inference"):
-        estimation = _describe(loaded, model, found, weights)
-    best = found.minima[0]
+        estimation = _describe(
+            loaded, model, found, best.z, Inference(model, best.z, weights, stages)
+        )
     run = run_record(
         model.solver,
         model.problem,
@@ -97,10 +104,9 @@ def _with_profile(
 
 
 def _describe(
-    loaded: LoadedModel, model: LeastSquares, found: Found, weights: Floats
+    loaded: LoadedModel, model: LeastSquares, found: Found, z: Floats, inference: Inference
 ) -> Estimation:
-    s, z = model.system, found.minima[0].z
-    inference = Inference(model, z, weights)
+    s = model.system
     parameters = inference.parameters()
     elasticities = Elasticities(s, model.whole, s.last, True)
     table = elasticities.table(

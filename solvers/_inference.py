@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,15 +11,14 @@ from scipy.special import chdtrc
 
 from cesdemand.solvers._error_covariance import fit_errors
 from cesdemand.solvers._least_squares import AT_BOUND, LeastSquares
+from cesdemand.solvers._methods import Stage
 from cesdemand.solvers._problem import Problem
 from cesdemand.solvers._sensitivity import jacobian, tangents
-from cesdemand.solvers._shapes import Floats, Mask
+from cesdemand.solvers._shapes import Floats
 
 _YEARLY = {"omega": 0.03, "growth": 0.03}  # the natural size of these; others are about 1
 _FLAT = 1e-6  # a direction this much flatter than the steepest is not identified
 _INVOLVED = 1e-3  # a quantity that moves this much along such a direction is not identified
-
-Stage = tuple[Mask, Mask]  # the goods whose errors were minimised, and the parameters that moved
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,10 @@ class Inference:
         noise = np.zeros((len(restrictions), model.adds.size))
         if s.spec.dynamics == "ecm":
             noise[: direct.shape[0]] = direct @ self._data_moves()
-        tests = _instruments(slopes, restrictions, stages) if stages else slopes @ self._known
+        blocks = [
+            self._tests(stage, direct[stage.problem.active[binding.active]]) for stage in stages
+        ]
+        tests = np.concatenate(blocks, axis=2) if stages else slopes @ self._known
         influence = _influence(slopes, weights @ tests, self._known, restrictions, noise)
         errors = fit_errors(model.residuals(z), slopes, influence, s.spec.dynamics == "none")
         self._covariance = errors.covariance(influence)
@@ -69,6 +72,14 @@ class Inference:
         active = rows.copy()
         active[rows] = body - model.program.row_lower[rows] < AT_BOUND
         return replace(every, active=active)
+
+    def _tests(self, stage: Stage, restrictions: Any) -> Floats:
+        """What one stage of a method made the errors orthogonal to."""
+        model, moved = self._model, stage.moved
+        moves = tangents(stage.states, self._z, model.columns[moved]) * self._sizes[moved]
+        held = np.vstack([restrictions @ moves, np.eye(moved.sum())[self._at_bound[moved]]])
+        slopes = stage.goods[:, None] * moves[model.adds]
+        return slopes @ _directions(slopes, np.eye(len(stage.goods)), held)[0]
 
     def _data_moves(self) -> Floats:
         """How history would have differed with other errors, which the mean gaps depend on."""
@@ -143,18 +154,6 @@ def _directions(slopes: Floats, weights: Floats, restrictions: Floats) -> tuple[
     _, steepness, turn = np.linalg.svd(rows, full_matrices=False)
     known = steepness > _FLAT * steepness.max(initial=0)
     return open_ @ turn[known].T, open_ @ turn[~known].T
-
-
-def _instruments(slopes: Floats, restrictions: Floats, stages: Sequence[Stage]) -> Floats:
-    """What the errors were made orthogonal to, when the fit was made in stages."""
-    blocks, later = [], np.any([moved for _, moved in stages], axis=0)
-    for goods, moved in stages:
-        later = later & ~moved
-        last = np.flatnonzero(np.abs(restrictions[:, later]).max(axis=1, initial=0) < 1e-2)
-        own = [k for k in last if np.abs(restrictions[k, moved]).max() >= 1e-2]
-        open_ = _free_of(restrictions[own][:, moved])
-        blocks.append(goods[:, None] * slopes[:, :, moved] @ open_)
-    return np.concatenate(blocks, axis=2)
 
 
 def _influence(

@@ -59,9 +59,9 @@ class LeastSquares:
     """The model of history, translated once. θ is the free parameters, in the model's own units."""
 
     def __init__(self, spec: Spec, history: History, choice: Choice) -> None:
-        self.solver = Solver(choice)
-        with collector_paused():
-            s = self.system = build_system(spec, history)
+        self.solver, self.residual_goods = Solver(choice), spec.residual
+        with collector_paused():  # every good has its own trend while it is estimated
+            s = self.system = build_system(spec.model_copy(update={"residual": []}), history)
             self.freedom = _set_free(s)
             program = self.program = Program(s.m)
         self.names = list(self.freedom.free)
@@ -143,15 +143,17 @@ class LeastSquares:
     def polish(self, found: Minimum, weights: Floats, problem: Problem | None = None) -> Minimum:
         """The same minimum to full precision, with parameters at a bound exactly on it."""
         floor = 1e-7 * self.yardstick(found.z, weights)
-        scale = _CONSTANT_SHARES / max(found.objective, floor)
+        scale = _CONSTANT_SHARES / max(self.objective(found.z, weights), floor)
         finer = self._run(problem, found.z, weights, scale, _POLISH)
         if finer.objective <= found.objective * (1 + 1e-9):
             found = replace(finer, converged=found.converged or finer.converged)
+        if problem is not None:
+            return found
         theta = found.z[self.columns]
         for bound in (self.program.lower[self.columns], self.program.upper[self.columns]):
             theta = np.where(np.abs(theta - bound) < AT_BOUND / 10, bound, theta)
         z = self.point(theta, found.z)
-        if problem is None and self.problem.residual(z) < TOLERANCE / 10:
+        if self.problem.residual(z) < TOLERANCE / 10:
             return replace(found, z=z, objective=self.objective(z, weights))
         return found
 
@@ -188,6 +190,7 @@ def _set_free(s: System) -> Freedom:
         add_ties(s, freedom)
         FORMS[s.spec.form].restrict(s, freedom)
         if s.spec.dynamics == "ecm":
-            add_mean_gaps(s, freedom, s.history.largest)
+            last = s.tree.top_down()[-1] if s.spec.estimate.method == "sequential" else s.goods
+            add_mean_gaps(s, freedom, s.history.shares.filter(list(last)).mean().idxmax())
     add_least_squares(s, across_goods=s.spec.estimate.weights == "sur")
     return freedom

@@ -1,30 +1,34 @@
 """History, baseline and shock: the same equations, with different variables fixed."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from cesdemand.model._forms import is_calibrated
+from cesdemand.model._goals import Aim, add_goals
 from cesdemand.model._restrictions import add_share_sum
 from cesdemand.model._system import Handle, System
 from cesdemand.solvers._problem import Problem
 from cesdemand.solvers._program import Formulas, Program
 from cesdemand.solvers._shapes import Floats
 from cesdemand.solvers._solver import Solver
+from cesdemand.solvers._steering import Steering
 from cesdemand.solvers._tracking import Tracker
 
 
 class Simulator:
     """A system translated once, and solved as often as wanted."""
 
-    def __init__(self, system: System, solver: Solver) -> None:
+    def __init__(self, system: System, solver: Solver, aims: Sequence[Aim] = ()) -> None:
         s = self.system = system
         calibrated = is_calibrated(s.spec)
         if calibrated:
             add_share_sum(s)
+        add_goals(s, aims)
         self.program = Program(s.m)
+        self.steering = Steering(s, self.program, aims)
         self.start = self.program.point()
         self.tracker = Tracker(s, self.program, solver)
         self.whole = Problem.as_stated(self.program)
@@ -34,6 +38,8 @@ class Simulator:
             exact = [s.m.add[i, s.last] for i in s.goods if i != largest]
             self.past = self.past.swap(fix=exact, free=s.m.log_share)
         self.projection = self.whole.within(s.future)
+        settled = s.parts.get("baseline", [])  # what a shock takes over from the baseline
+        self.response = self.projection.swap(fix=settled, drop=settled)
         self._holds_add = s.spec.dynamics == "none" and not calibrated
         self._exogenous = Grid(self.program, s.series, s.future)
         self._problems: dict[tuple[str, int], Problem] = {}
@@ -59,20 +65,25 @@ class Simulator:
         return self.tracker.solve(self.projection, s.future, still, target, "baseline")
 
     def shock_problem(self, announced: int) -> Problem:
-        """The years from `announced` on. Earlier ones stay as in the baseline."""
+        """The years from `announced` on, with the goals. Earlier ones stay as in the baseline."""
         key = ("shock", announced)
         if key not in self._problems:
-            self._problems[key] = self.projection.within(self._from(announced))
+            steered = self.response.swap(free=self.steering.instruments, add=self.system.m.goal)
+            self._problems[key] = steered.within(self._from(announced))
         return self._problems[key]
 
-    def shock_target(self, baseline: Floats, paths: pd.DataFrame) -> Floats:
-        """The baseline with other exogenous paths, not yet solved."""
-        return self._exogenous.put(baseline, paths)
+    def shock_ends(
+        self, baseline: Floats, paths: pd.DataFrame, targets: Floats
+    ) -> tuple[Floats, Floats]:
+        """The baseline as a solution of the shock's problem, and the fixed values to go to."""
+        return self.steering.ends(baseline, self._exogenous.put(baseline, paths), targets)
 
-    def shock(self, baseline: Floats, paths: pd.DataFrame, announced: int) -> Floats:
-        """The solution on other paths, which become known in the year `announced`."""
-        problem, target = self.shock_problem(announced), self.shock_target(baseline, paths)
-        return self.tracker.solve(problem, self._from(announced), baseline, target, "scenario")
+    def shock(
+        self, baseline: Floats, paths: pd.DataFrame, targets: Floats, announced: int
+    ) -> Floats:
+        """The solution on other paths and with the goals met, all known from `announced` on."""
+        problem, ends = self.shock_problem(announced), self.shock_ends(baseline, paths, targets)
+        return self.tracker.solve(problem, self._from(announced), *ends, "scenario")
 
     def welfare(self, baseline: Floats, scenario: Floats, announced: int) -> pd.DataFrame:
         """Equivalent and compensating variation, in the budget's units."""
