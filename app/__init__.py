@@ -8,12 +8,14 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from cesdemand._api import build, simulate, solve
+    from cesdemand._comparison import Comparison, compare
     from cesdemand._fit import Fit, estimate
     from cesdemand._inputs import Model, Scenario
     from cesdemand._simulation import Simulation
     from cesdemand.model._errors import InputError, SolveError
 
 __all__ = [
+    "Comparison",
     "Fit",
     "InputError",
     "Model",
@@ -21,6 +23,7 @@ __all__ = [
     "Simulation",
     "SolveError",
     "build",
+    "compare",
     "estimate",
     "simulate",
     "solve",
@@ -30,6 +33,8 @@ __all__ = [
 _HOMES = {
     "InputError": "model._errors",
     "SolveError": "model._errors",
+    "Comparison": "_comparison",
+    "compare": "_comparison",
     "Fit": "_fit",
     "estimate": "_fit",
     "Model": "_inputs",

@@ -104,6 +104,50 @@ def estimate(
 
 
 @app.command()
+def compare(
+    scenario: Annotated[Path, typer.Argument(metavar="SCENARIO.toml")],
+    out: Out = Path("results"),
+    solver: SolverName = None,
+    ipopt_path: IpoptPath = None,
+    workers: WorkerCount = None,
+    no_report: NoReport = False,
+) -> None:
+    """Set exact prices beside chain indices and rival systems."""
+    import cesdemand as cd
+
+    read = cd.Scenario.read(scenario)
+    cd.Comparison._check_folder(out, read._loaded.inputs)
+    with progress_bar() as progress:
+        comparison = cd.compare(
+            read, solver=solver, ipopt_path=ipopt_path, workers=workers, progress=progress
+        )
+    _deliver(comparison, out, no_report)
+
+
+@app.command()
+def run(
+    scenario: Annotated[Path | None, typer.Argument(metavar="[SCENARIO.toml]")] = None,
+    out: Out = Path("results"),
+    solver: SolverName = None,
+    ipopt_path: IpoptPath = None,
+    workers: WorkerCount = None,
+    no_report: NoReport = False,
+) -> None:
+    """Estimate, simulate and compare. Without a file, run the bundled example."""
+    from cesdemand._study import Study, study
+    from cesdemand.scenarios._examples import example_scenario
+    from cesdemand.scenarios._scenario_file import read_scenario
+    from cesdemand.solvers._routes import Choice
+    from cesdemand.solvers._workers import Workers
+
+    read = read_scenario(scenario) if scenario else example_scenario()
+    Study._check_folder(out, read.inputs)
+    with progress_bar() as progress, Workers(workers, progress) as pool:
+        result = study(read, Choice.of(solver, ipopt_path), pool)
+    _deliver(result, out, no_report)
+
+
+@app.command()
 def init(
     folder: Annotated[Path, typer.Argument(metavar="DIR")],
     example: Annotated[

@@ -6,6 +6,7 @@ from cesdemand._display import Grid, Item, decimals
 from cesdemand._simulation_text import describe_model
 from cesdemand.data._model_file import LoadedModel
 from cesdemand.scenarios._holdout import Holdout
+from cesdemand.solvers._elasticities import own_elasticities
 from cesdemand.solvers._estimation import Estimation
 
 _CLOSE = 1.1  # a minimum within this factor of the best is a runner-up
@@ -61,15 +62,6 @@ def statistics(e: Estimation) -> Grid:
     }
     title = f"Fit of the {'yearly changes in ' * (spec.dynamics == 'ecm')}{what}"
     return Grid.of(title, pd.DataFrame(columns).rename(spec.label))
-
-
-def own_elasticities(table: pd.DataFrame, horizon: str, kind: str) -> pd.DataFrame:
-    """By good, in the table's first year: the budget elasticity, or one for its own price."""
-    rows = table[(table["year"] == table["year"].iloc[0]) & (table["horizon"] == horizon)]
-    rows = rows[rows["kind"] == kind]
-    if kind != "budget":
-        rows = rows[rows["good"] == rows["with_respect_to"]]
-    return rows.set_index("good")
 
 
 def elasticity_tables(model: LoadedModel, table: pd.DataFrame) -> list[Item]:

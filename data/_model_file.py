@@ -14,7 +14,7 @@ from cesdemand.data._observed import checked, history_years, value_and_price
 from cesdemand.data._table import Table, TableOptions, read_table, table_from_frame
 from cesdemand.data._toml import beside, fingerprints, read_toml
 from cesdemand.model._errors import InputError, listing, naming, spans, suggest
-from cesdemand.model._forms import check_form, check_size, parameters_of
+from cesdemand.model._forms import FORMS, check_form, check_size, parameters_of
 from cesdemand.model._history import History, constant_rates, other_series, prepare_history
 from cesdemand.model._schema import Span, plain
 from cesdemand.model._spec import Spec
@@ -50,7 +50,10 @@ class LoadedModel:
 
     def changed(self, **keys: Any) -> "LoadedModel":
         """The same data under other top-level keys."""
-        document = self.document | keys
+        return self.respecified(self.document | keys)
+
+    def respecified(self, document: dict[str, Any]) -> "LoadedModel":
+        """The same data under another specification."""
         with naming(self.name):
             spec = ModelFile.parse(document)
             return replace(self, spec=spec, history=_history(spec, self.table), document=document)
@@ -64,7 +67,7 @@ class LoadedModel:
                 *tables, key = parameter.path
                 place = reduce(lambda table, name: table.setdefault(name, {}), tables, document)
                 place[key] = value
-        return self.changed(**document | {"base_year": self.history.base_year})
+        return self.respecified(document | {"base_year": self.history.base_year})
 
     def with_estimate(self, **keys: Any) -> "LoadedModel":
         """With some keys under `[estimate]` replaced."""
@@ -74,14 +77,20 @@ class LoadedModel:
         """The data's own names for exogenous series, where they differ from ours."""
         return _column_names(self.spec, self.table)
 
+    @property
+    def is_complete(self) -> bool:
+        """Whether every parameter has a value."""
+        return all(p.value is not None for p in parameters_of(self.spec, self.history))
+
     def require_parameters(self) -> None:
         """Refuse to simulate a model that leaves parameters to estimation."""
-        parameters = parameters_of(self.spec, self.history)
-        if missing := [parameter.name for parameter in parameters if parameter.value is None]:
-            raise InputError(
-                f"{self.name}: to simulate, give a value to {listing(missing, 14)}, "
-                "or estimate the model first."
-            )
+        values = {p.name: p.value for p in parameters_of(self.spec, self.history)}
+        with naming(self.name):
+            if missing := [name for name, value in values.items() if value is None]:
+                raise InputError(
+                    f"to simulate, give a value to {listing(missing, 14)}, or estimate the model."
+                )
+            FORMS[self.spec.form].check(self.spec, values)
 
 
 def read_model(path: Path) -> LoadedModel:

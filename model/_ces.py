@@ -1,5 +1,7 @@
 """Exact nested CES, with efficiencies that depend on utility."""
 
+from functools import partial
+
 from pyomo.core import Block as NewBlock
 from pyomo.core import Expression, Var, exp, quicksum
 
@@ -47,7 +49,9 @@ def add_utility(s: System, log_income: Expr) -> None:
 
     add_ces_prices(m, s, m.years, lambda i, t: m.log_price[i, t] - m.log_efficiency[i, t])
 
-    if s.spec.price_index == "exact":
+    if s.horizon.passes:
+        _add_substitutions(s, log_income)
+    elif s.spec.price_index == "exact":
         m.log_index = Expression(m.years, rule=lambda m, t: m.log_nest_price[root, t])
     else:
         add_chain_index(s, "log_index", s.spec.price_index)
@@ -82,6 +86,29 @@ def add_old_efficiencies(s: System) -> Block:
         lambda i, t: m.log_price[i, t] - m.log_efficiency[i, t - 1],
     )
     return m.old_efficiencies
+
+
+def add_konus(s: System) -> None:
+    """The tree at the base year's utility and tastes, where every efficiency is 1."""
+    s.m.konus = NewBlock()
+    add_ces_prices(s.m.konus, s, s.m.years, lambda i, t: s.m.log_price[i, t])
+
+
+def _add_substitutions(s: System, log_income: Expr) -> None:
+    """In place of the fixed point: Törnqvist's index, put through the equations `passes` times."""
+    m, passes = s.m, s.horizon.passes
+    add_chain_index(s, "log_tornqvist", "tornqvist")
+    m.substitution = NewBlock(range(1, passes + 1))
+
+    def index(k: int, t: int) -> Expr:
+        return m.substitution[k].log_nest_price[s.tree.root, t] if k else m.log_tornqvist[t]
+
+    def log_effective_price(k: int, i: str, t: int) -> Expr:
+        return m.log_price[i, t] - _log_efficiency(s, i, t, log_income(t) - index(k - 1, t))
+
+    for k in range(1, passes + 1):
+        add_ces_prices(m.substitution[k], s, m.years, partial(log_effective_price, k))
+    m.log_index = Expression(m.years, rule=lambda _, t: index(passes, t))
 
 
 def _log_efficiency(s: System, i: str, t: int, log_utility: Expr) -> Expr:

@@ -42,12 +42,18 @@ CHAINS: dict[str, Callable[[Terms, Terms, Terms], Expr]] = {
 
 
 def index_equation(
-    s: System, formula: str, goods: Sequence[str], log_index: Callable[[int], Expr], t: int
+    s: System,
+    formula: str,
+    goods: Sequence[str],
+    log_index: Callable[[int], Expr],
+    t: int,
+    log_price: Callable[[str, int], Expr] | None = None,
 ) -> Expr:
     """What makes `log_index` the Stone index of some goods, or their chain: 1 in the base year."""
     now = [s.weights[i].level(t) for i in goods]
     if formula == "stone":
-        return log_index(t) == _mean([s.m.log_price[i, t] for i in goods], now)
+        logs = [log_price(i, t) if log_price else s.m.log_price[i, t] for i in goods]
+        return log_index(t) == _mean(logs, now)
     if t == s.first:
         return log_index(s.base) == 0
     rises = [s.m.log_price[i, t] - s.m.log_price[i, t - 1] for i in goods]

@@ -21,7 +21,7 @@ def naming(source: str) -> Iterator[None]:
     except InputError as error:
         if str(error).startswith(source):
             raise
-        raise InputError(f"{source}: {error}") from None
+        raise type(error)(f"{source}: {error}") from None
 
 
 def nearest(name: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:

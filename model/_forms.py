@@ -2,9 +2,12 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from cesdemand.model._accounts import add_adding_up, add_per_head
 from cesdemand.model._adam import add_adam
+from cesdemand.model._aids import add_aids, add_share_errors, check_aids, restrict_aids
+from cesdemand.model._branch import add_branch, held_in_branch
 from cesdemand.model._ces import add_ces
 from cesdemand.model._durables import add_services, declare_stocks
 from cesdemand.model._dynamics import add_error_correction, add_static
@@ -30,10 +33,12 @@ class Form:
     keys: tuple[str, ...]  # its parameters
     restrict: Callable[[System, Freedom], None]  # adds its constraints for estimation
     held: Callable[[System], list[str]] = lambda s: []  # parameters fixed unless freed
+    check: Callable[[Spec, Mapping[str, Any]], None] = lambda *_: None  # of values to simulate with
     settings: tuple[str, ...] = ()  # its top-level keys
     methods: tuple[str, ...] = ("joint",)  # of estimation
     fixed_point: tuple[str, ...] = ()  # the variable and the equation that `iterated` takes as data
     has_utility: bool = False  # with the exact price index
+    has_trends: bool = True  # that a scenario can switch off
 
 
 _IN_LOGS = {"none": add_static, "ecm": add_error_correction}
@@ -45,7 +50,7 @@ FORMS = {
         _IN_LOGS,
         ("sigma", "share", "psi", "omega", *_TASTES),
         restrict_efficiencies,
-        methods=("joint", "iterated"),
+        methods=("joint", "iterated", "substitution"),
         fixed_point=("log_utility", "utility"),
         has_utility=True,
     ),
@@ -56,6 +61,26 @@ FORMS = {
         restrict_shares,
         settings=("residual", "rescale"),
         methods=("joint", "sequential"),
+    ),
+    "s-branch": Form(
+        add_branch,
+        _IN_LOGS,
+        ("sigma", "share", "minimum", "psi", "omega", *_TASTES),
+        restrict_efficiencies,
+        held=held_in_branch,
+        has_utility=True,
+    ),
+    "aids": Form(
+        add_aids,
+        {"none": add_share_errors},
+        ("alpha", "income", "cross"),
+        restrict_aids,
+        check=check_aids,
+        settings=("alpha0",),
+        methods=("joint", "iterated"),
+        fixed_point=("log_deflator", "price_index"),
+        has_utility=True,
+        has_trends=False,
     ),
 }
 

@@ -48,6 +48,7 @@ class Horizon:
     until: int
     trends: bool = True
     balanced_growth: bool = False
+    passes: int = 0  # of substitution, which then stands in for the fixed point
 
 
 class System:
@@ -143,6 +144,7 @@ class System:
             var = Var([index if len(index) > 1 else index[0] for index in members])
             self.m.add_component("log_" * logged + key, var)
             for index, parameter in members.items():
-                handle = self.handles[parameter.name] = Handle(var, index, logged)
+                unit = self.per_head_at_base / self.prices[index[0]].unit if key == "minimum" else 1
+                handle = self.handles[parameter.name] = Handle(var, index, logged, unit)
                 value = 0.5 if parameter.value is None else parameter.value
                 handle.at().fix(float(handle.to_model(value)))

@@ -1,12 +1,12 @@
 """A scenario checked against a model, before anything is solved."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
 from cesdemand.data._model_file import LoadedModel
 from cesdemand.model._errors import InputError, naming
-from cesdemand.model._forms import check_size
+from cesdemand.model._forms import FORMS, check_size
 from cesdemand.model._goals import Aim
 from cesdemand.model._system import Horizon
 from cesdemand.scenarios._goals import aims_of
@@ -39,13 +39,17 @@ def make_plan(scenario: LoadedScenario, model: LoadedModel | None = None) -> Pla
             raise InputError(
                 f"until: {spec.until} is not after the last year of history, {history.years[-1]}."
             )
+        if not spec.trends and not FORMS[model.spec.form].has_trends:
+            raise InputError(f"trends: the {model.spec.form} form has none to switch off.")
         check_size(len(model.spec.tree.goods), len(history.years) + len(years))
         paths, notes = baseline_paths(model, years, spec.baseline.growth, scenario.table)
         shocked, aims = shocked_paths(paths.fillna(0.0), spec.shock), aims_of(spec, model, years)
         announced = _announced(spec, years)
         check_paths(shocked, model, "after the shocks", announced)
     horizon = Horizon(spec.until, spec.trends, spec.growth_correction == "balanced")
-    return Plan(scenario, model, horizon, paths, tuple(aims), announced, tuple(notes))
+    return Plan(
+        replace(scenario, model=model), model, horizon, paths, tuple(aims), announced, tuple(notes)
+    )
 
 
 def _announced(spec: ScenarioFile, years: range) -> int:

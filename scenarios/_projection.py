@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from cesdemand.model._errors import naming
-from cesdemand.model._forms import build_system, has_welfare
+from cesdemand.model._forms import Unit, build_system, has_welfare
 from cesdemand.scenarios._goals import targets_of
 from cesdemand.scenarios._paths import shocked_paths
 from cesdemand.scenarios._plan import Plan
@@ -43,12 +43,14 @@ class Projection:
 class Projector:
     """A plan's model, built and translated once."""
 
-    def __init__(self, plan: Plan, choice: Choice) -> None:
+    def __init__(self, plan: Plan, choice: Choice, extend: Unit | None = None) -> None:
         plan.model.require_parameters()
         self.plan, self.clock, self.solver = plan, Stopwatch(), Solver(choice)
         with collector_paused():
             with self.clock.stage("build"):
                 system = build_system(plan.model.spec, plan.model.history, plan.horizon)
+                if extend:
+                    extend(system)
             with self.clock.stage("translate"):
                 self.simulator = Simulator(system, self.solver, plan.aims)
 

@@ -50,6 +50,12 @@ class Change(Section):
     def span(self) -> range:
         return range(self.years[0], self.years[1] + 1)
 
+    def until(self, year: int) -> Self:
+        """Cut off after a year."""
+        span = self.span[: year + 1 - self.span[0]]
+        amounts = {key: value[: len(span)] for key, value in self if isinstance(value, list)}
+        return self.model_copy(update=amounts | {"years": [span[0], span[-1]]})
+
     def applied_to(self, values: Floats) -> Floats:
         """The values of its years, changed."""
         if self.multiply is not None:
@@ -93,6 +99,17 @@ class LoadedScenario:
     table: Table | None
     name: str = "scenario"  # what messages call it
     inputs: Mapping[Path, str] = field(default_factory=dict)  # files read, with their hashes
+
+    def until(self, year: int) -> Self:
+        """With a shorter horizon."""
+        keys: dict[str, Any] = {
+            key: [
+                change.until(year) for change in getattr(self.spec, key) if change.span[0] <= year
+            ]
+            for key in ("shock", "goal")
+        }
+        keys |= {"until": year, "announced": self.spec.announced and min(self.spec.announced, year)}
+        return replace(self, spec=self.spec.model_copy(update=keys))
 
 
 def read_scenario(path: Path) -> LoadedScenario:

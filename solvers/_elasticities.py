@@ -63,3 +63,12 @@ class Elasticities:
             "with_respect_to": np.tile(np.concatenate([["budget"], goods, goods]), 2 * n),
         }
         return pd.DataFrame(labels | {name: array.ravel() for name, array in columns.items()})
+
+
+def own_elasticities(table: pd.DataFrame, horizon: str, kind: str) -> pd.DataFrame:
+    """By good, in the table's first year: the budget elasticity, or one for its own price."""
+    rows = table[(table["year"] == table["year"].iloc[0]) & (table["horizon"] == horizon)]
+    rows = rows[rows["kind"] == kind]
+    if kind != "budget":
+        rows = rows[rows["good"] == rows["with_respect_to"]]
+    return rows.set_index("good")

@@ -15,6 +15,10 @@ _FIND_ANY = {"tol": 1e-10, "constr_viol_tol": 1e-10, "bound_relax_factor": 0.0, 
 _MET = 1e-7
 
 
+class TooShort(InputError):
+    """The history has too few observations for the model."""
+
+
 def independent_restrictions(
     s: System, problem: Problem, parameters: Ints, start: Floats, solver: Solver
 ) -> Problem:
@@ -79,7 +83,7 @@ def require_observations(s: System, problem: Problem, years: int) -> None:
     freedom, observations = problem.size[1] - equations, years * (goods - 1)
     if observations <= freedom or not years:
         free = dict.fromkeys(p.key for n, p in s.parameters.items() if not s.handles[n].at().fixed)
-        raise InputError(
+        raise TooShort(
             f"too few observations: {spans(s.years)} gives {observations} independent shares for "
             f"{freedom} free parameters ({listing(free, 12)}). Use more years, or name some "
             "parameters in `fixed` under [estimate]."

@@ -9,7 +9,7 @@ from cesdemand.model._freedom import Freedom, resolve
 from cesdemand.model._history import History
 from cesdemand.model._restrictions import add_least_squares, add_mean_gaps, add_ties
 from cesdemand.model._spec import Spec
-from cesdemand.model._system import System
+from cesdemand.model._system import Horizon, System
 from cesdemand.solvers._feasibility import independent_restrictions, require_observations
 from cesdemand.solvers._problem import Problem
 from cesdemand.solvers._program import Program
@@ -60,8 +60,13 @@ class LeastSquares:
 
     def __init__(self, spec: Spec, history: History, choice: Choice) -> None:
         self.solver, self.residual_goods = Solver(choice), spec.residual
+        passes = spec.estimate.passes if spec.estimate.method == "substitution" else 0
         with collector_paused():  # every good has its own trend while it is estimated
-            s = self.system = build_system(spec.model_copy(update={"residual": []}), history)
+            s = self.system = build_system(
+                spec.model_copy(update={"residual": []}),
+                history,
+                Horizon(history.years[-1], passes=passes),
+            )
             self.freedom = _set_free(s)
             program = self.program = Program(s.m)
         self.names = list(self.freedom.free)

@@ -24,6 +24,9 @@ class Stopwatch:
         yield
         self.seconds[name] = self.seconds.get(name, 0.0) + time.perf_counter() - start
 
+    def rounded(self) -> dict[str, float]:
+        return {name: round(seconds, 4) for name, seconds in self.seconds.items()}
+
 
 @contextmanager
 def collector_paused() -> Iterator[None]:
@@ -49,7 +52,7 @@ def run_record(
         "solver_version": solver.route.version,
         "sizes": dict(zip(("constraints", "unknowns"), problem.size, strict=True)),
         "iterations": solver.iterations,
-        "timings": {name: round(seconds, 4) for name, seconds in clock.seconds.items()},
+        "timings": clock.rounded(),
         "seed": None,
         "inputs": {str(path): digest for path, digest in inputs.items()},
     } | facts

@@ -16,6 +16,7 @@ class Breakdown(SolveError):
     """A failure whose first year is known."""
 
     year: int
+    reason: str
 
 
 class Tracker:
@@ -76,7 +77,9 @@ class Tracker:
             if not path.solved:
                 text = self._explain(one, year, path, f"the {what} has no solution from {t}")
                 error = Breakdown(text)
-                error.year = t
+                error.year, error.reason = t, f"the {what} has no solution"
+                if self._below(path.z, year, _NEAR_A_FOLD):
+                    error.reason = f"the {what} is not regular"
                 raise error
             z = path.z
         return z

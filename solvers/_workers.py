@@ -1,5 +1,6 @@
 """Many like tasks on several processes, each of which sets its model up once."""
 
+import multiprocessing
 import os
 import signal
 import threading
@@ -42,6 +43,12 @@ def perform(recipe: tuple[str, Any, Any], task: Callable[..., Any], item: Any) -
     return task(_built.state, item)
 
 
+def _begin() -> None:
+    """Pyomo makes a lock on import. This keeps it unnamed, so that a killed worker leaks nothing."""
+    if "fork" in multiprocessing.get_all_start_methods():
+        multiprocessing.set_start_method("fork", force=True)
+
+
 def _nothing(state: Any, item: Any) -> None:
     """The task that only sets a worker up."""
 
@@ -54,7 +61,6 @@ class Workers:
             raise InputError(f"workers: give a whole number of 1 or more, not {count!r}.")
         self.count, self.progress = count or _cores(), progress or (lambda *_: None)
         self._executor: Any = None
-        self._threads_before = set(threading.enumerate())
         self._ready: tuple[str, Future[None]] | None = None
 
     def __enter__(self) -> Self:
@@ -64,10 +70,6 @@ class Workers:
         if self._executor is not None:
             self._executor.shutdown(wait=True, kill_workers=True)
             self._executor = None
-            # Its queue's thread frees semaphores as it ends. Cut off by exit, it would warn.
-            for thread in set(threading.enumerate()) - self._threads_before:
-                if thread.name == "QueueFeederThread":
-                    thread.join(timeout=1)
 
     def prepare(self, job: Job[Any]) -> None:
         """Let the other processes start on a job's state while this one builds its own."""
@@ -78,7 +80,7 @@ class Workers:
                 from loky import ProcessPoolExecutor
 
                 self._executor = ProcessPoolExecutor(
-                    self.count - 1, timeout=_IDLE_SECONDS, env=_ONE_THREAD
+                    self.count - 1, timeout=_IDLE_SECONDS, initializer=_begin, env=_ONE_THREAD
                 )
             try:
                 for _ in range(self.count - 1):

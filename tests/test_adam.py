@@ -162,7 +162,7 @@ def test_each_version_is_an_example(cli, tmp_path, version):
 
 
 def test_keys_of_another_form_are_refused():
-    with pytest.raises(cd.InputError, match="goods.a.psi: the adam form has no such key"):
+    with pytest.raises(cd.InputError, match=r"goods.a.psi: the adam form has no such key"):
         simulate(with_goods(adam(), a={"psi": 0.1}))
     with pytest.raises(cd.InputError, match="residual: the ces form has no such key"):
         simulate(spec(residual=["a"]))

@@ -104,7 +104,7 @@ def test_doubling_the_horizon_leaves_the_early_years(dating):
 
 
 def test_impossible_costs_and_purchases_are_reported_by_good_and_year():
-    with pytest.raises(cd.InputError, match="user cost of a after the shocks .* in 2020"):
+    with pytest.raises(cd.InputError, match=r"user cost of a after the shocks .* in 2020"):
         at_rest(durable(), shock("a_price", 2020, 2040, multiply=2))
     with pytest.raises(cd.InputError, match="depreciation of a must be between 0 and 1"):
         at_rest(durable(depreciation=15))

@@ -1,0 +1,71 @@
+"""`cesdemand run`: estimate, simulate and compare, saved as one result."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from cesdemand._comparison import Comparison
+from cesdemand._display import Item
+from cesdemand._fit import Fit
+from cesdemand._result import Result
+from cesdemand._simulation import Simulation
+from cesdemand.scenarios._comparison import compare_systems, fit_if_possible
+from cesdemand.scenarios._plan import make_plan
+from cesdemand.scenarios._projection import Projector
+from cesdemand.scenarios._scenario_file import LoadedScenario
+from cesdemand.solvers._routes import Choice
+from cesdemand.solvers._workers import Workers
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Study(Result):
+    """All three results. There is no fit if the history is too short for one."""
+
+    fit: Fit | None
+    simulation: Simulation
+    comparison: Comparison
+
+    _FILES = tuple(dict.fromkeys((*Fit._FILES, *Simulation._FILES, *Comparison._FILES)))
+
+    def _items(self) -> list[Item]:
+        estimated = ["1. ESTIMATE", *self.fit._items()] if self.fit else []
+        compared = ["3. COMPARE", *self.comparison._items()[1:]]
+        return [*estimated, "2. SIMULATE", *self.simulation._items(), *compared]
+
+    def _tables(self) -> dict[str, pd.DataFrame | None]:
+        tables = self.simulation._tables() | self.comparison._tables()
+        if self.fit:
+            both = pd.concat([self.fit.elasticities, self.simulation.elasticities])
+            tables |= self.fit._tables() | {"elasticities": both}
+        return tables
+
+    def _other_files(self, folder: Path) -> dict[str, str]:
+        return self.fit._other_files(folder) if self.fit else {}
+
+    def _record(self) -> dict[str, Any]:
+        results = {"estimate": self.fit, "simulate": self.simulation, "compare": self.comparison}
+        runs = {name: result.run for name, result in results.items() if result}
+        return {
+            **runs.get("estimate", runs["simulate"]),
+            "max_residual": max(run["max_residual"] for run in runs.values()),
+            "timings": {name: run["timings"] for name, run in runs.items()},
+            "inputs": runs["simulate"]["inputs"],
+        }
+
+    @classmethod
+    def _check_folder(cls, folder: Path, inputs: Iterable[Path]) -> None:
+        super()._check_folder(folder, inputs)
+        Fit._check_folder(folder, inputs)
+
+
+def study(scenario: LoadedScenario, choice: Choice, workers: Workers) -> Study:
+    """The scenario is solved with the fitted model."""
+    plan = make_plan(scenario)
+    fit = fit_if_possible(plan.model, choice, workers)
+    plan = make_plan(scenario, fit.model) if fit else plan
+    simulation = Simulation(Projector(plan, choice).project())
+    comparison = Comparison(compare_systems(plan, choice, workers, fit))
+    return Study(Fit(fit) if fit else None, simulation, comparison)
