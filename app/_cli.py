@@ -154,11 +154,14 @@ def init(
         str | None,
         typer.Option(metavar="NAME", help="ces (the default), adam-2009, adam-2017 or adam-2023."),
     ] = None,
+    data: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Propose a model for this table's columns.")
+    ] = None,
 ) -> None:
     """Write a commented model and scenario to start from."""
     from cesdemand._init import start_project
 
-    print(start_project(folder, example))
+    print(start_project(folder, example, data))
 
 
 @app.command()
@@ -174,6 +177,22 @@ def check(
         print(check_file(file))
     else:
         check_routes(solver, ipopt_path, print)
+
+
+@app.command()
+def group(
+    recipe: Annotated[Path, typer.Argument(metavar="RECIPE.toml")],
+    out: Annotated[Path, typer.Option(metavar="FILE", help="The CSV to write.")] = Path(
+        "history.csv"
+    ),
+    data: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="In place of the recipe's data file.")
+    ] = None,
+) -> None:
+    """Sum detailed statistics to a model's goods, and chain their prices."""
+    from cesdemand._group import group_file
+
+    print(group_file(recipe, out, data))
 
 
 def _deliver(result: Any, out: Path, no_report: bool) -> None:

@@ -4,6 +4,8 @@ from pyomo.core import Var, exp, log, quicksum
 
 from cesdemand.model._accounts import add_weights
 from cesdemand.model._ces import add_old_efficiencies, add_utility
+from cesdemand.model._history import History
+from cesdemand.model._spec import Spec
 from cesdemand.model._system import Block, Expr, System
 
 
@@ -58,3 +60,9 @@ def _log_spent(s: System, i: str, t: int, log_extra: Expr) -> Expr:
 def held_in_branch(s: System) -> list[str]:
     """The minimums carry the income effects, and the largest good's is not estimated."""
     return [*(f"{i}.psi" for i in s.goods), f"{s.history.largest}.minimum"]
+
+
+def below_minimum(spec: Spec, history: History) -> list[str]:
+    """The goods whose last observed volume no positive `share` could reproduce."""
+    volumes = (history.values / history.prices).iloc[-1] / history.series["population"].iloc[-1]
+    return [name for name, good in spec.all_goods.items() if volumes[name] <= good.minimum]

@@ -7,7 +7,7 @@ from typing import Any
 from cesdemand.model._accounts import add_adding_up, add_per_head
 from cesdemand.model._adam import add_adam
 from cesdemand.model._aids import add_aids, add_share_errors, check_aids, restrict_aids
-from cesdemand.model._branch import add_branch, held_in_branch
+from cesdemand.model._branch import add_branch, below_minimum, held_in_branch
 from cesdemand.model._ces import add_ces
 from cesdemand.model._durables import add_services, declare_stocks
 from cesdemand.model._dynamics import add_error_correction, add_static
@@ -90,9 +90,10 @@ def has_welfare(spec: Spec) -> bool:
     return FORMS[spec.form].has_utility and spec.price_index == "exact"
 
 
-def is_calibrated(spec: Spec) -> bool:
+def is_calibrated(spec: Spec, history: History) -> bool:
     """Whether the shares are re-solved to reproduce the last year of history."""
-    return has_welfare(spec) and spec.dynamics == "none" and "share" in FORMS[spec.form].keys
+    exact = has_welfare(spec) and "share" in FORMS[spec.form].keys
+    return exact and spec.dynamics == "none" and not below_minimum(spec, history)
 
 
 def parameters_of(spec: Spec, history: History) -> list[Parameter]:

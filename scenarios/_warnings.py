@@ -2,7 +2,8 @@
 
 import pandas as pd
 
-from cesdemand.model._errors import spans
+from cesdemand.model._branch import below_minimum
+from cesdemand.model._errors import listing, spans
 from cesdemand.model._forms import has_welfare
 from cesdemand.scenarios._plan import Plan
 
@@ -29,6 +30,13 @@ def notes_on(plan: Plan, baseline: pd.DataFrame, scenario: pd.DataFrame) -> tupl
     adds = [f"{good}_add" for good in plan.model.spec.tree.goods]
     if has_welfare(plan.model.spec) and not scenario[adds].equals(baseline[adds]):
         notes.append("Welfare is that of the desired shares: it leaves out what add factors do.")
+    if plan.model.spec.dynamics == "none" and (
+        short := below_minimum(plan.model.spec, plan.model.history)
+    ):
+        notes.append(
+            f"The last observed volume of {listing(short)} is below its minimum. So the shares are "
+            "not calibrated, and the last add factors are held instead."
+        )
     if spec.growth_correction == "balanced" and plan.model.spec.dynamics == "none":
         notes.append("growth_correction has no effect, since the model is static.")
     return tuple(notes)

@@ -49,23 +49,35 @@ def fit_errors(residuals: Floats, slopes: Floats, influence: Floats, persistent:
     years, goods = residuals.shape
     squares = np.maximum((residuals**2).sum(axis=0), 1e-300)
     seen = (residuals[1:] * residuals[:-1]).sum(axis=0) / squares
-    rho, variances = np.zeros(goods), squares / years
+    rho, variances, doubt = np.zeros(goods), squares / years, 0.0
     for _ in range(_ROUNDS):
         expected, lagged = _expected(_errors(residuals, rho, variances), slopes, influence)
         variances = variances * np.clip(squares / np.maximum(expected, 1e-300), 0.5, 2)
         if persistent:
             # A ratio of sums falls short of the ratio of their means, by about 2 rho / T.
             ratio = lagged / np.maximum(expected, 1e-300)
-            rho = _pooled(rho + seen - ratio * (1 - 2 / years), years)
+            rho, doubt = _pooled(rho + seen - ratio * (1 - 2 / years), years)
             rho = np.clip(rho, -_MOST_PERSISTENT, _MOST_PERSISTENT)
-    return _errors(residuals, rho, variances)
+    spare = max(years - slopes.shape[2] / (goods - 1), 2.0)
+    return _errors(residuals, rho, variances * _allowance(rho, doubt, spare))
 
 
-def _pooled(rho: Floats, years: int) -> Floats:
-    """Drawn towards their mean, by as much as chance explains their spread (James and Stein)."""
-    mean = rho.mean()
+def _pooled(rho: Floats, years: int) -> tuple[Floats, float]:
+    """Drawn towards their mean as far as James and Stein allow, and the variance of their error."""
+    mean, goods = rho.mean(), len(rho)
     chance = (1 - min(mean**2, 0.8)) / years
-    return np.asarray(mean + max(0.0, 1 - chance / max(rho.var(), 1e-12)) * (rho - mean))
+    kept = max(0.0, 1 - max(goods - 3, 0) * chance / max(goods * rho.var(), 1e-12))
+    return mean + kept * (rho - mean), chance * (kept + (1 - kept) / (goods - 1))
+
+
+def _allowance(rho: Floats, doubt: float, spare: float) -> Floats:
+    """What Student's t does for a regression: a factor that makes ±1.96 errors a 95% interval.
+
+    If a log variance is estimated with variance v, that factor is exp((1.96² - 1) v / 4). It has
+    one part from the degrees of freedom that are `spare`, and one from the doubt about rho.
+    """
+    v = 2 / spare + (2 / (1 - rho + 4 / spare)) ** 2 * doubt
+    return np.asarray(np.exp((1.96**2 - 1) * v / 4))
 
 
 def _errors(residuals: Floats, rho: Floats, variances: Floats) -> Errors:

@@ -23,7 +23,7 @@ class Simulator:
 
     def __init__(self, system: System, solver: Solver, aims: Sequence[Aim] = ()) -> None:
         s = self.system = system
-        calibrated = is_calibrated(s.spec)
+        calibrated = is_calibrated(s.spec, s.history)
         if calibrated:
             add_share_sum(s)
         add_goals(s, aims)

@@ -44,7 +44,7 @@ def perform(recipe: tuple[str, Any, Any], task: Callable[..., Any], item: Any) -
 
 
 def _begin() -> None:
-    """Pyomo makes a lock on import. This keeps it unnamed, so that a killed worker leaks nothing."""
+    """Pyomo makes a lock on import. This keeps it unnamed, so a killed worker leaks nothing."""
     if "fork" in multiprocessing.get_all_start_methods():
         multiprocessing.set_start_method("fork", force=True)
 
