@@ -195,6 +195,49 @@ def group(
     print(group_file(recipe, out, data))
 
 
+@app.command()
+def export(
+    file: Annotated[Path, typer.Argument(metavar="MODEL.toml")],
+    out: Out = Path("results"),
+    solver: SolverName = None,
+    ipopt_path: IpoptPath = None,
+) -> None:
+    """Write FRML equations and a databank for Gekko. A scenario file adds its projection."""
+    from cesdemand._export import export_to
+    from cesdemand.solvers._routes import Choice
+
+    print(export_to(file, out, Choice.of(solver, ipopt_path)))
+
+
+@app.command()
+def frml(
+    file: Annotated[Path, typer.Argument(metavar="FILE")],
+    data: Annotated[Path, typer.Option(metavar="BANK", help="The databank: any table.")],
+    years: Annotated[tuple[int, int], typer.Option(metavar="FIRST LAST", help="To solve.")],
+    out: Out = Path("results"),
+    decimal: Annotated[
+        str | None, typer.Option(metavar="MARK", help="The bank's decimal mark, if it is in doubt.")
+    ] = None,
+    sheet: Annotated[str | None, typer.Option(metavar="NAME", help="The bank's sheet.")] = None,
+    solver: SolverName = None,
+    ipopt_path: IpoptPath = None,
+    no_report: NoReport = False,
+) -> None:
+    """Solve a block of FRML equations over all years at once."""
+    from cesdemand._frml import Solution
+    from cesdemand.data._table import TableOptions
+    from cesdemand.solvers._frml import solve_frml
+    from cesdemand.solvers._routes import Choice
+
+    Solution._check_folder(out, [file, data])
+    options, span = (
+        TableOptions.parse({"decimal": decimal, "sheet": sheet}),
+        range(years[0], years[1] + 1),
+    )
+    solved = solve_frml(file, data, options, span, Choice.of(solver, ipopt_path))
+    _deliver(Solution(solved), out, no_report)
+
+
 def _deliver(result: Any, out: Path, no_report: bool) -> None:
     written = result.save(out, report=not no_report)
     print(result.summary())

@@ -6,16 +6,17 @@ from typing import Any
 import numpy as np
 from pyomo.core import Expression
 
-from cesdemand.model._errors import InputError, SolveError, spans
+from cesdemand.model._errors import InputError, SolveError
 from cesdemand.scenarios._paths import shocked_paths
 from cesdemand.scenarios._plan import Plan
 from cesdemand.scenarios._projection import Projector
 from cesdemand.solvers._problem import Problem
-from cesdemand.solvers._program import Formulas, Program
+from cesdemand.solvers._program import Program
 from cesdemand.solvers._record import Stopwatch, collector_paused, run_record
 from cesdemand.solvers._routes import Choice
 from cesdemand.solvers._shapes import Floats
-from cesdemand.solvers._solver import TOLERANCE, Solver
+from cesdemand.solvers._solver import Solver
+from cesdemand.solvers._tracking import Tracker
 
 _OPTIMISE = {"tol": 1e-10, "constr_viol_tol": 1e-11, "bound_relax_factor": 0.0, "max_iter": 1000}
 
@@ -81,23 +82,12 @@ def _solution(solver: Solver, problem: Problem, target: Floats) -> Floats:
     program = problem.program
     last = getattr(program.model, "_last_solved", None)
     regularity = getattr(program.model, "regularity", {}) if last else {}
-    slopes = Formulas(program, list(regularity.values()))
-
-    def irregular(z: Floats) -> list[int]:
-        return [t for t, r in zip(regularity, slopes(z), strict=True) if r <= TOLERANCE]
-
+    tracker, years = Tracker(program, solver, regularity, None), range(1, 10_000)
     if problem.size[0] == problem.size[1] and not problem.minimise:
         origin = last.point(program, target) if last else target
-        path = solver.follow(problem, origin, target, lambda z: not irregular(z))
-        z, solved = (path.z, True) if path.solved else (path.direct, False)
-    else:
-        attempt = solver.run(problem, target, _OPTIMISE)
-        z, solved = attempt.z, attempt.optimal
-    if problem.residual(z) >= TOLERANCE:
-        worst = problem.worst(z, TOLERANCE)
-        raise SolveError(f"no solution was found. The equations that are missed by most:\n{worst}")
-    if years := irregular(z):
-        raise SolveError(f"the model is not regular in {spans(years)}: R must be positive.")
-    if not solved:
+        return tracker.solve(problem, years, origin, target, "model")
+    attempt = solver.run(problem, target, _OPTIMISE)
+    z = tracker.verified(problem, years, attempt.z, "model")
+    if not attempt.optimal:
         raise SolveError("IPOPT met the constraints, but found no optimum. Is it bounded?")
     return z

@@ -30,7 +30,12 @@ class Simulator:
         self.program = Program(s.m)
         self.steering = Steering(s, self.program, aims)
         self.start = self.program.point()
-        self.tracker = Tracker(s, self.program, solver)
+        self.tracker = Tracker(
+            self.program,
+            solver,
+            getattr(s.m, "regularity", {}),
+            None if s.looks_ahead else s.last + 1,
+        )
         self.whole = Problem.as_stated(self.program)
         self.past = self.whole.within(s.history.years, timeless=True)
         if calibrated:  # the largest good's add factor is zero too, by adding up
@@ -40,7 +45,7 @@ class Simulator:
         self.projection = self.whole.within(s.future)
         settled = s.parts.get("baseline", [])  # what a shock takes over from the baseline
         self.response = self.projection.swap(fix=settled, drop=settled)
-        self._holds_add = s.spec.dynamics == "none" and not calibrated
+        self.holds_add = s.spec.dynamics == "none" and not calibrated
         self._exogenous = Grid(self.program, s.series, s.future)
         self._problems: dict[tuple[str, int], Problem] = {}
 
@@ -54,7 +59,7 @@ class Simulator:
         """The add factors of a baseline that does not give its own."""
         s = self.system
         last = history[self.program.columns([s.m.add[i, s.last] for i in s.goods])]
-        held = last if self._holds_add else np.zeros_like(last)
+        held = last if self.holds_add else np.zeros_like(last)
         return {f"{i}_add": float(add) for i, add in zip(s.goods, held, strict=True)}
 
     def baseline(self, history: Floats, paths: pd.DataFrame) -> Floats:

@@ -1,9 +1,11 @@
 """Solves that keep to the regular solution, and say where and why they fail."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 
 from cesdemand.model._errors import SolveError, spans
-from cesdemand.model._system import System
 from cesdemand.solvers._problem import Problem
 from cesdemand.solvers._program import TIMELESS, Formulas, Program
 from cesdemand.solvers._shapes import Floats
@@ -20,14 +22,17 @@ class Breakdown(SolveError):
 
 
 class Tracker:
-    """Solves a system's problems, and keeps the largest residual of any answer that it gave."""
+    """Solves square problems, and keeps the largest residual of any answer that it gave."""
 
-    def __init__(self, system: System, program: Program, solver: Solver) -> None:
+    def __init__(
+        self, program: Program, solver: Solver, regularity: Mapping[int, Any], recursive: int | None
+    ) -> None:
+        """`regularity` is R by year. From the year `recursive` on, no equation looks ahead."""
         self.solver, self.max_residual = solver, 0.0
-        self._system, self._program = system, program
-        regularity = getattr(system.m, "regularity", None)
-        self._regularity = Formulas(
-            program, [1.0 if regularity is None else regularity[t] for t in system.years]
+        self._program, self._recursive = program, recursive
+        self._years, self._regularity = (
+            list(regularity),
+            Formulas(program, list(regularity.values())),
         )
 
     def solve(
@@ -46,6 +51,13 @@ class Tracker:
         """The same for a problem without a fixed point, where regularity does not matter."""
         return self.solve(problem, range(0), origin, target, what)
 
+    def verified(self, problem: Problem, years: range, z: Floats, what: str) -> Floats:
+        """A point that was found some other way, if it is a regular solution."""
+        if problem.residual(z) >= TOLERANCE or self._below(z, years, TOLERANCE):
+            path = Path(False, z, z)
+            raise SolveError(self._explain(problem, years, path, f"the {what} has no solution"))
+        return self._accept(problem, z)
+
     def _accept(self, problem: Problem, z: Floats) -> Floats:
         self.max_residual = max(self.max_residual, problem.residual(z))
         return z
@@ -58,14 +70,14 @@ class Tracker:
 
     def _below(self, z: Floats, years: range, limit: float) -> dict[int, float]:
         """R in the years where it is not above the limit."""
-        every = zip(self._system.years, self._regularity(z).tolist(), strict=True)
+        every = zip(self._years, self._regularity(z).tolist(), strict=True)
         return {t: r for t, r in every if t in years and r <= limit}
 
     def _is_recursive(self, problem: Problem, years: range) -> bool:
-        """Whether these are projected years that each depend on earlier ones alone."""
+        """Whether each of these years depends on earlier ones alone."""
         timeless = self._program.variable_years[problem.unknown] == TIMELESS
-        projected = bool(years) and years[0] > self._system.last
-        return projected and not timeless.any() and not self._system.looks_ahead
+        later = self._recursive is not None and bool(years) and years[0] >= self._recursive
+        return later and not timeless.any()
 
     def _march(self, problem: Problem, years: range, target: Floats, what: str) -> Floats:
         """Year by year, to find the first year that fails, or else starting values for all."""

@@ -1,5 +1,7 @@
 """AIDS and S-branch, and the estimation shortcuts."""
 
+from itertools import pairwise
+
 import numpy as np
 import pandas as pd
 import pyomo.environ as pyo
@@ -174,7 +176,7 @@ def test_shortcuts_miss_the_truth_and_substitution_approaches_it():
     assert miss() < 1e-6
     assert min(miss(index) for index in ("tornqvist", "paasche", "laspeyres")) > 1e-3
     misses = [miss(method="substitution", passes=passes) for passes in (1, 2, 3, 4)]
-    assert all(later < earlier / 3 for earlier, later in zip(misses, misses[1:], strict=False))
+    assert all(later < earlier / 3 for earlier, later in pairwise(misses))
 
 
 def test_iterating_settles_beside_the_joint_estimate():

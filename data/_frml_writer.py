@@ -1,0 +1,108 @@
+"""Pyomo expressions as FRML text, with their constant parts worked out."""
+
+import math
+import re
+import textwrap
+import unicodedata
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from pyomo.core import expr as px
+
+_SUM, _PRODUCT, _POWER, _ATOM = range(4)
+_SPELT = str.maketrans({"æ": "ae", "ø": "oe", "å": "aa", "Æ": "Ae", "Ø": "Oe", "Å": "Aa"})
+
+
+class Text(NamedTuple):
+    """A formula that is not a constant, and how tightly it binds."""
+
+    text: str
+    binding: int = _ATOM
+
+
+Term = float | Text
+
+
+def identifier(name: str, taken: set[str]) -> str:
+    """A name that FRML accepts and that is not yet in `taken`, to which it is added."""
+    plain = unicodedata.normalize("NFKD", name.translate(_SPELT)).encode("ascii", "ignore").decode()
+    stem = re.sub(r"\W+", "_", plain)
+    stem = stem if stem[:1].isalpha() else f"x{stem}"
+    unique, number = stem, 1
+    while unique.lower() in taken:
+        number += 1
+        unique = f"{stem}{number}"
+    taken.add(unique.lower())
+    return unique
+
+
+def statement(code: str, left: str, right: Term) -> str:
+    """One equation, wrapped."""
+    line = f"FRML {code:<5} {left} = {_shown(right, _SUM)} $"
+    return textwrap.fill(
+        line, 100, subsequent_indent=" " * 11, break_long_words=False, break_on_hyphens=False
+    )
+
+
+def written(node: Any, leaf: Callable[[Any], Term | None]) -> Term:
+    """`leaf` gives the term for a variable, or for a named expression (None to expand it)."""
+    if not hasattr(node, "is_expression_type"):
+        return float(node)
+    if node.is_named_expression_type() or not node.is_expression_type():
+        term = leaf(node)
+        return written(node.expr, leaf) if term is None else term
+    if isinstance(node, px.Expr_ifExpression):  # its condition depends on parameters alone
+        return written(node.args[1 if written(node.args[0], leaf) else 2], leaf)
+    terms = [written(argument, leaf) for argument in node.args]
+    if not any(isinstance(term, Text) for term in terms):
+        return float(node._apply_operation(terms))
+    if isinstance(node, px.SumExpression):
+        return added(*terms)
+    if isinstance(node, px.ProductExpression):
+        return multiplied(*terms)
+    if isinstance(node, px.NegationExpression):
+        return multiplied(-1.0, terms[0])
+    if isinstance(node, px.DivisionExpression):
+        return divided(*terms)
+    if isinstance(node, px.PowExpression):
+        return Text(f"{_shown(terms[0], _ATOM)}**{_shown(terms[1], _ATOM)}", _POWER)
+    return called(node.getname(), terms[0])
+
+
+def added(*terms: Term) -> Term:
+    constant = math.fsum(term for term in terms if not isinstance(term, Text))
+    formulas = [term for term in terms if isinstance(term, Text)]
+    if not formulas or (len(formulas) == 1 and not constant):
+        return formulas[0] if formulas else constant
+    first, *rest = [repr(constant)] * bool(constant) + [term.text for term in formulas]
+    return Text(first + "".join(f" - {x[1:]}" if x[0] == "-" else f" + {x}" for x in rest), _SUM)
+
+
+def multiplied(a: Term, b: Term) -> Term:
+    if not isinstance(b, Text):
+        if not isinstance(a, Text):
+            return a * b
+        a, b = b, a
+    if isinstance(a, Text):
+        return Text(f"{_shown(a, _PRODUCT)} * {_shown(b, _PRODUCT)}", _PRODUCT)
+    if a < 0:
+        return Text(f"-{_shown(multiplied(-a, b), _PRODUCT)}", _SUM)
+    return 0.0 if a == 0 else b if a == 1 else Text(f"{a!r} * {_shown(b, _PRODUCT)}", _PRODUCT)
+
+
+def divided(a: Term, b: Term) -> Term:
+    return a if b == 1 or a == 0 else Text(f"{_shown(a, _PRODUCT)} / {_shown(b, _POWER)}", _PRODUCT)
+
+
+def called(function: str, argument: Term) -> Text:
+    """exp undoes a log that spans the whole argument."""
+    text = _shown(argument, _SUM)
+    if function == "exp" and argument == Text(text, _ATOM) and text.startswith("log("):
+        return Text(text[4:-1], _SUM if " " in text or "-" in text[:5] else _ATOM)
+    return Text(f"{function}({text})")
+
+
+def _shown(term: Term, binding: int) -> str:
+    if not isinstance(term, Text):
+        term = Text(repr(term), _SUM if math.copysign(1, term) < 0 else _ATOM)
+    return term.text if term.binding >= binding else f"({term.text})"
