@@ -3,8 +3,11 @@
 from collections.abc import Callable
 from pathlib import Path
 
+from cesdemand._group import describe
 from cesdemand._inputs import Model, Scenario
+from cesdemand.data._grouping import group
 from cesdemand.data._model_file import LoadedModel, read_model
+from cesdemand.data._recipe import is_recipe
 from cesdemand.data._toml import read_toml
 from cesdemand.model._errors import InputError, SolveError
 from cesdemand.scenarios._examples import example_scenario
@@ -16,7 +19,10 @@ from cesdemand.solvers._routes import ROUTES, Choice
 
 def check_file(path: Path) -> str:
     """What a sound file describes. Any other raises the error that a run would."""
-    if is_model(read_toml(path)[1]):
+    _, document = read_toml(path)
+    if is_recipe(document):
+        return f"{path} is valid.\n{describe(group(path))}"
+    if is_model(document):
         return f"{path} is valid.\n{_describe(read_model(path))}"
     scenario = read_scenario(path)
     plan = make_plan(scenario)

@@ -1,19 +1,29 @@
 """`cesdemand init`: files to start from."""
 
+import os
 from pathlib import Path
 
 from cesdemand.data._output import write_files
 from cesdemand.model._errors import InputError, listing
-from cesdemand.scenarios._examples import example_files
+from cesdemand.scenarios._examples import RECIPE, example_files
+from cesdemand.scenarios._proposal import propose
 
 
-def start_project(folder: Path, example: str | None) -> str:
+def start_project(folder: Path, example: str | None, data: Path | None = None) -> str:
     """Write the files, and say what to do next."""
-    files = example_files(example)
-    if taken := [name for name in files if (folder / name).exists()]:
+    if example is not None and data is not None:
+        raise InputError("give --example or --data, not both: an example has its own data.")
+    if data is not None:
+        proposal = propose(data, folder)
+        files, about = proposal.files, proposal.summary
+        step = f"run {folder / 'scenario.toml'}"
+    elif RECIPE in (files := example_files(example)):
+        about = "The recipe needs a download of household consumption by purpose."
+        step = f"group {folder / RECIPE} --data DOWNLOAD --out {folder / 'history.csv'}"
+    else:
+        about = "The history is generated, not observed."
+        step = f"simulate {folder / 'scenario.toml'}"
+    if taken := [name for name in files if os.path.lexists(folder / name)]:
         raise InputError(f"{folder} already has {listing(taken)}. Choose another folder.")
     write_files(folder, files)
-    return (
-        f"Wrote to {folder}: {', '.join(files)}\nThe history is generated, not observed.\n"
-        f"Next: cesdemand simulate {folder / 'scenario.toml'}"
-    )
+    return f"Wrote to {folder}: {', '.join(files)}\n{about}\nNext: cesdemand {step}"

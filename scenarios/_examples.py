@@ -1,7 +1,8 @@
-"""The bundled examples: one model file each, with scenarios and a generated history in common."""
+"""The bundled examples: models with scenarios and a generated history in common, and recipes."""
 
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from cesdemand.data._model_file import load_model
 from cesdemand.data._text import read_text
@@ -11,15 +12,24 @@ from cesdemand.scenarios._scenario_file import LoadedScenario, load_scenario
 
 _FOLDER = Path(__file__).parent / "examples"
 _COMMON, _MODELS, _DEFAULT = _FOLDER / "common", _FOLDER / "models", "ces"
+RECIPE = "recipe.toml"
 
 
 def example_files(name: str | None) -> dict[str, str]:
     """The text of an example's files, by the names that they should have."""
     models = {path.stem: path for path in sorted(_MODELS.glob("*.toml"))}
-    if (name := name or _DEFAULT) not in models:
-        raise InputError(f"there is no example '{name}'. {suggest(name, models)}")
+    recipes = {path.stem: path for path in sorted((_FOLDER / "recipes").glob("*.toml"))}
+    if (name := name or _DEFAULT) in recipes:
+        return {RECIPE: read_text(recipes[name])}
+    if name not in models:
+        raise InputError(f"there is no example '{name}'. {suggest(name, models | recipes)}")
     files = {"model.toml": models[name], **{path.name: path for path in sorted(_COMMON.iterdir())}}
     return {file: read_text(path) for file, path in files.items()}
+
+
+def example_nests() -> dict[str, dict[str, Any]]:
+    """ADAM's tree and sigmas, as the default model has them."""
+    return dict(read_toml(_MODELS / f"{_DEFAULT}.toml")[1]["nests"])
 
 
 def example_scenario() -> LoadedScenario:
