@@ -7,7 +7,10 @@ import pandas as pd
 
 from cesdemand._comparison_text import comparison_summary
 from cesdemand._display import Item
+from cesdemand._findings_comparison import comparison_findings
 from cesdemand._inputs import Model, PathLike, Scenario, loaded_scenario, optional_model
+from cesdemand._report_page import Page
+from cesdemand._report_sections import comparison_sections, tree_section
 from cesdemand._result import Result, copied
 from cesdemand.scenarios._comparison import Compared, compare_systems
 from cesdemand.scenarios._plan import make_plan
@@ -24,6 +27,7 @@ class Comparison(Result):
     _compared: Compared
 
     _FILES = tuple(f"{name}.csv" for name in _TABLES)
+    _MAIN_CHARTS = ("indices",)
 
     @property
     def indices(self) -> pd.DataFrame:
@@ -62,6 +66,12 @@ class Comparison(Result):
 
     def _items(self) -> list[Item]:
         return comparison_summary(self._compared)
+
+    def _page(self) -> Page:
+        c, model = self._compared, self._compared.projection.plan.model
+        title = "Consumer demand with exact and approximate price indices"
+        sections = [tree_section(model), *comparison_sections(c)]
+        return Page(title, model, comparison_findings(c), c.notes, sections)
 
     def _tables(self) -> dict[str, pd.DataFrame | None]:
         return {name: getattr(self, name) for name in _TABLES}

@@ -3,9 +3,18 @@
 import pandas as pd
 
 from cesdemand._display import Grid, Item, decimals
-from cesdemand._simulation_text import describe_model
+from cesdemand._simulation_text import change_in_words, describe_model
 from cesdemand.model._errors import spans
 from cesdemand.scenarios._comparison import Compared
+
+_NAMES = {
+    "konus": "Konüs",
+    "tornqvist": "Törnqvist",
+    "sato-vartia": "Sato-Vartia",
+    "paasche_adjusted": "Adjusted Paasche",
+    "adam": "ADAM",
+    "aids": "AIDS",
+}
 
 
 def comparison_summary(c: Compared) -> list[Item]:
@@ -20,11 +29,21 @@ def comparison_summary(c: Compared) -> list[Item]:
     ]
 
 
+def system_name(key: str) -> str:
+    """What the report calls an index or a system."""
+    return _NAMES.get(key, key.capitalize().replace("Substitution-", "Substitution "))
+
+
+def temporary_shock(c: Compared) -> str:
+    """The shock that shows chain drift, as a clause."""
+    return change_in_words(c.projection.plan.model, c.indices.shock)
+
+
 def index_gaps(c: Compared) -> Grid:
     """How far each chain is from the exact index, and why."""
     gaps, history, shock = c.indices.gaps, c.projection.plan.model.history, c.indices.shock
     last = gaps.loc[gaps.index[-1]].set_index("index")
-    in_history = gaps.loc[: history.years[-1]].groupby("index", sort=False)["gap"].agg(_largest)
+    in_history = gaps.loc[: history.years[-1]].groupby("index", sort=False)["gap"].agg(largest)
     table = {
         "largest in history": in_history,
         f"in {gaps.index[-1]}": last["gap"],
@@ -52,7 +71,7 @@ def estimate_gaps(c: Compared) -> list[Item]:
         "price_elasticity": "price elast.",
     }
     fit = c.estimates.query("kind == 'fit' and quantity == 'error_percent'").set_index("system")
-    gaps = c.estimates.groupby(["system", "kind"])["gap_in_std_errors"].agg(_largest).unstack()
+    gaps = c.estimates.groupby(["system", "kind"])["gap_in_std_errors"].agg(largest).unstack()
     table = gaps.reindex(index=fit.index, columns=list(kinds)).rename(columns=kinds)
     table["error of fit, %"] = fit["estimate"].map(decimals(3))
     return [
@@ -64,9 +83,9 @@ def projection_gaps(c: Compared) -> Grid:
     """The largest gaps over all goods and years."""
     systems = c.projections.groupby("system", sort=False)
     table = {
-        "baseline volumes, %": systems["volume_gap"].agg(_largest),
-        "multipliers, points": systems["multiplier_gap"].agg(_largest),
-        "adding-up factor": (1 + systems["adding_up"].agg(lambda k: _largest(k - 1))).map(
+        "baseline volumes, %": systems["volume_gap"].agg(largest),
+        "multipliers, points": systems["multiplier_gap"].agg(largest),
+        "adding-up factor": (1 + systems["adding_up"].agg(lambda k: largest(k - 1))).map(
             decimals(4)
         ),
     }
@@ -80,6 +99,6 @@ def breakdowns(c: Compared) -> list[Item]:
     return [f"{system} breaks down in {year}: {reason}." for year, system, reason in rows]
 
 
-def _largest(values: pd.Series) -> float:
+def largest(values: pd.Series) -> float:
     """In size, with its sign."""
     return float(max(values.dropna(), key=abs, default=float("nan")))

@@ -48,6 +48,23 @@ def amount(x: float) -> str:
     return decimals(min(8, max(0, 3 - math.floor(math.log10(abs(x))))))(x)
 
 
+def brief(x: float, signed: bool = False) -> str:
+    """About as many digits as a reader can use, with a true minus sign."""
+    places = 0 if abs(x) >= 99.95 or x == round(x) else 1 if abs(x) >= 1.995 else 2
+    text = f"{x:{'+' * signed}z,.{places + (0 < abs(x) < 0.0095)}f}"
+    return text.replace("-", "−") if text.strip("+0.") else "0"
+
+
+def percent(x: float, signed: bool = False) -> str:
+    """A number of per cent, for a sentence."""
+    return f"{brief(round(x, 6), signed)}%"
+
+
+def sentence(clause: str) -> str:
+    """With a full stop, and a capital unless it opens on a user's name."""
+    return f"The {clause[4:]}." if clause.startswith("the ") else f"{clause}."
+
+
 def as_text(items: Iterable[Item]) -> str:
     """For a terminal."""
     return "\n\n".join(_wrap(item) if isinstance(item, str) else _columns(item) for item in items)

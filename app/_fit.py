@@ -8,8 +8,11 @@ from typing import Any
 import pandas as pd
 
 from cesdemand._display import Item
+from cesdemand._findings_fit import fit_findings
 from cesdemand._fit_text import fit_summary
 from cesdemand._inputs import Model, PathLike, loaded_model
+from cesdemand._report_page import Page
+from cesdemand._report_sections import fit_sections
 from cesdemand._result import Result, copied
 from cesdemand.data._fitted_file import MODEL_FILE, model_files, refuse_to_replace_a_model
 from cesdemand.scenarios._holdout import Holdout, hold_out, shortened
@@ -28,6 +31,7 @@ class Fit(Result):
     _holdout: Holdout | None = None
 
     _FILES = (MODEL_FILE, *(f"{name}.csv" for name in _TABLES))
+    _MAIN_CHARTS = ("fit",)
 
     @property
     def model(self) -> Model:
@@ -81,6 +85,11 @@ class Fit(Result):
 
     def _items(self) -> list[Item]:
         return fit_summary(self._estimation, self._holdout)
+
+    def _page(self) -> Page:
+        e, holdout = self._estimation, self._holdout
+        title = "An estimated model of consumer demand"
+        return Page(title, e.model, fit_findings(e, holdout), e.notes, fit_sections(e, holdout))
 
     def _tables(self) -> dict[str, pd.DataFrame | None]:
         return {name: getattr(self, name) for name in _TABLES}

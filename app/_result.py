@@ -5,19 +5,27 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from copy import deepcopy
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import pandas as pd
 
 from cesdemand._display import Item, as_html, as_text
 from cesdemand._inputs import PathLike
+from cesdemand._report_page import Page, Section
 from cesdemand.data._output import as_csv, check_destination, write_files
+from cesdemand.model._errors import InputError
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_REPORT = "report.html"
 
 
 class Result(ABC):
     """A frozen result. Its tables are copies, so changing one changes nothing else."""
 
     _FILES: ClassVar[tuple[str, ...]]  # every table that this kind of result can write
+    _MAIN_CHARTS: ClassVar[tuple[str, ...]] = ()  # `plot` draws the first that the page has
 
     @abstractmethod
     def _items(self) -> list[Item]:
@@ -30,6 +38,10 @@ class Result(ABC):
     @abstractmethod
     def _record(self) -> dict[str, Any]:
         """For `run.json`."""
+
+    def _page(self) -> Page:
+        """The report, which also holds every chart. By default it is the summary."""
+        return Page("Results", None, [], [], [Section("Summary", "", self._items())])
 
     def _other_files(self, folder: Path) -> dict[str, str]:
         """Files that are not tables, as they should read in that folder."""
@@ -50,6 +62,22 @@ class Result(ABC):
     def _repr_html_(self) -> str:
         return as_html(self._items())
 
+    def plot(self, name: str | None = None) -> "Figure":
+        """A chart of the report as a Matplotlib figure: the main one, or another by name."""
+        from cesdemand._chart_figure import as_figure  # Matplotlib is slow to import
+
+        page = self._page()
+        charts = page.charts
+        if not charts:
+            raise InputError("plot: this result has no charts.")
+        if name is None:
+            name = next(name for name in (*self._MAIN_CHARTS, *charts) if name in charts)
+        if not isinstance(name, str) or name not in charts:
+            raise InputError(
+                f"plot: this result has no chart {name!r}. Choose from: {', '.join(charts)}."
+            )
+        return as_figure(charts[name], page.source)
+
     def save(self, out: PathLike = "results", *, report: bool = True) -> list[Path]:
         """Write the result files, all or none, and return their paths."""
         folder, record = Path(out), self._record()
@@ -57,14 +85,18 @@ class Result(ABC):
         files = self._other_files(folder)
         files |= {f"{name}.csv": as_csv(table) for name, table in tables.items()}
         files["run.json"] = json.dumps(record, indent=2, ensure_ascii=False) + "\n"
+        if report:
+            from cesdemand._report_html import render  # Matplotlib is slow to import
+
+            files[_REPORT] = render(self._page(), record)
         inputs = [Path(path) for path in record["inputs"]]
-        write_files(folder, files, inputs, _stale(folder, self._FILES, inputs))
+        write_files(folder, files, inputs, _stale(folder, [*self._FILES, _REPORT], inputs))
         return [folder / name for name in files]
 
     @classmethod
     def _check_folder(cls, folder: Path, inputs: Iterable[Path]) -> None:
         """Refuse now what `save` would refuse after the work is done."""
-        check_destination(folder, [*cls._FILES, "run.json"], inputs)
+        check_destination(folder, [*cls._FILES, "run.json", _REPORT], inputs)
 
 
 def copied(table: pd.DataFrame | None) -> pd.DataFrame | None:

@@ -6,6 +6,9 @@ from typing import Any
 import pandas as pd
 
 from cesdemand._display import Item
+from cesdemand._findings_simulation import simulation_findings
+from cesdemand._report_page import Page
+from cesdemand._report_sections import elasticity_section, scenario_sections, tree_section
 from cesdemand._result import Result, copied
 from cesdemand._simulation_text import simulation_summary
 from cesdemand.scenarios._projection import Projection
@@ -20,6 +23,7 @@ class Simulation(Result):
     _projection: Projection
 
     _FILES = tuple(f"{name}.csv" for name in _TABLES)
+    _MAIN_CHARTS = ("scenario", "levels")
 
     @property
     def baseline(self) -> pd.DataFrame:
@@ -52,6 +56,12 @@ class Simulation(Result):
 
     def _items(self) -> list[Item]:
         return simulation_summary(self._projection)
+
+    def _page(self) -> Page:
+        p, model = self._projection, self._projection.plan.model
+        sections = [tree_section(model), elasticity_section(model, p.elasticities)]
+        title = f"Consumer demand to {p.plan.horizon.until}"
+        return Page(title, model, simulation_findings(p), p.notes, sections + scenario_sections(p))
 
     def _tables(self) -> dict[str, pd.DataFrame | None]:
         return {name: getattr(self._projection, name) for name in _TABLES}

@@ -25,12 +25,17 @@ def simulation_summary(p: Projection) -> list[Item]:
 
 def describe_model(model: LoadedModel) -> str:
     """The form and the data."""
+    source = model.spec.data.source
+    return describe_form(model) + (f" Data: {source.rstrip('.')}." if source else "")
+
+
+def describe_form(model: LoadedModel) -> str:
+    """The form and the years of history."""
     spec = model.spec
     dynamics = "Static" if spec.dynamics == "none" else "Error-correcting"
-    source = f" Data: {spec.data.source.rstrip('.')}." if spec.data.source else ""
     return (
         f"{dynamics} {spec.form} model of {len(spec.tree.goods)} goods with the "
-        f"{spec.price_index} price index; history {spans(model.history.years)}.{source}"
+        f"{spec.price_index} price index; history {spans(model.history.years)}."
     )
 
 
@@ -54,6 +59,36 @@ def _change(change: Change) -> str:
     else:
         what = "on a given path"
     return f"{change.series} {what} in {spans(change.span)}"
+
+
+def series_name(model: LoadedModel, series: str) -> str:
+    """As it reads in a sentence."""
+    owner, _, key = series.rpartition("_")
+    nouns = {"price": "price of", "volume": "volume of", "value": "spending on"}
+    nouns |= {"share": "budget share of", "add": "add factor of", "stock": "stock of"}
+    if key in nouns and owner in model.spec.tree.depth:
+        return f"the {nouns[key]} {model.spec.label(owner)}"
+    return f"the {series}" if series in ("budget", "population") else f"the series {series}"
+
+
+def change_in_words(model: LoadedModel, change: Change) -> str:
+    """A shock or a goal as a clause."""
+    if isinstance(change.multiply, float):
+        by = 100 * (change.multiply - 1)
+        what = f"is {'raised' if by >= 0 else 'lowered'} by {abs(by):.4g}%"
+    elif isinstance(change.add, float):
+        what = f"is {'raised' if change.add >= 0 else 'lowered'} by {abs(change.add):,.10g}"
+    elif isinstance(change.set, float):
+        what = f"is set to {change.set:,.10g}"
+    else:
+        what = "follows a given path"
+    return f"{series_name(model, change.series)} {what} in {spans(change.span)}"
+
+
+def telling_years(p: Projection) -> list[int]:
+    """The year when the first shock or goal begins, and the last year."""
+    first = min(change.span[0] for change in p.plan.scenario.spec.changes)
+    return sorted({first, p.plan.horizon.until})
 
 
 def shown_years(p: Projection) -> list[int]:

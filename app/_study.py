@@ -1,7 +1,7 @@
 """`cesdemand run`: estimate, simulate and compare, saved as one result."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +10,8 @@ import pandas as pd
 from cesdemand._comparison import Comparison
 from cesdemand._display import Item
 from cesdemand._fit import Fit
+from cesdemand._report_page import Page
+from cesdemand._report_sections import comparison_sections, scenario_sections
 from cesdemand._result import Result
 from cesdemand._simulation import Simulation
 from cesdemand.scenarios._comparison import compare_systems, fit_if_possible
@@ -29,11 +31,25 @@ class Study(Result):
     comparison: Comparison
 
     _FILES = tuple(dict.fromkeys((*Fit._FILES, *Simulation._FILES, *Comparison._FILES)))
+    _MAIN_CHARTS = Simulation._MAIN_CHARTS
 
     def _items(self) -> list[Item]:
         estimated = ["1. ESTIMATE", *self.fit._items()] if self.fit else []
         compared = ["3. COMPARE", *self.comparison._items()[1:]]
         return [*estimated, "2. SIMULATE", *self.simulation._items(), *compared]
+
+    def _page(self) -> Page:
+        simulated, compared = self.simulation._page(), self.comparison._page()
+        fitted = [self.fit._page()] if self.fit else []
+        pages, sections = [simulated, *fitted, compared], simulated.sections
+        if fitted:
+            sections = [*fitted[0].sections, *scenario_sections(self.simulation._projection)]
+        return replace(
+            simulated,
+            findings=[finding for page in pages for finding in page.findings],
+            notes=[note for page in pages for note in page.notes],
+            sections=[*sections, *comparison_sections(self.comparison._compared)],
+        )
 
     def _tables(self) -> dict[str, pd.DataFrame | None]:
         tables = self.simulation._tables() | self.comparison._tables()

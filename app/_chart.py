@@ -1,0 +1,85 @@
+"""What a chart shows, as plain data. Nothing here draws, or imports Matplotlib."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+
+@dataclass(frozen=True)
+class Style:
+    """A colour, with dashes and a marker that tell it from the others in grey as well."""
+
+    colour: str
+    dashes: tuple[float, ...] = ()  # on and off, in line widths
+    marker: str = "o"
+    hollow: bool = False
+
+
+# From Okabe and Ito's palette for the colour-blind.
+BLACK = Style("#222222")
+BLUE = Style("#0072b2")
+RED = Style("#d55e00", (4, 1.6), "s", hollow=True)
+GREEN = Style("#009e73", (1, 1.3), "^")
+PURPLE = Style("#cc79a7", (5, 1.4, 1, 1.4), "D", hollow=True)
+ORANGE = Style("#e69f00", (9, 2), "v")
+SKY = Style("#56b4e9", (3, 1.2, 1, 1.2, 1, 1.2), "^", hollow=True)
+GREY = Style("#777777", (2.5, 1.5), "s", hollow=True)
+STYLES = (BLUE, RED, GREEN, PURPLE, ORANGE, SKY, GREY)
+
+
+@dataclass(frozen=True)
+class Trace:
+    """One set of numbers. In `Rows` they follow the labels, and in `Lines` their own index."""
+
+    label: str  # in the legend; empty for no entry
+    values: pd.Series
+    style: Style = BLUE
+    dots: bool = False  # markers in place of a line or of bars
+    margins: pd.Series | None = None  # in `Rows`: half the width of an interval round each dot
+
+
+@dataclass(frozen=True)
+class Lines:
+    """A panel of paths, over years unless `across` names something else."""
+
+    title: str
+    traces: Sequence[Trace]
+    reference: float | None = None  # a level that is marked, and kept in view
+    shaded: tuple[int, int] | None = None  # the first and last year
+    across: str = ""
+
+
+@dataclass(frozen=True)
+class Rows:
+    """A panel with a labelled row for each thing: bars with their numbers, or dots."""
+
+    title: str
+    labels: Sequence[str]
+    traces: Sequence[Trace]
+    reference: float = 0.0
+    in_view: Sequence[float] = ()  # more values for the axis to span, so that panels share a scale
+
+
+Panel = Lines | Rows
+
+
+@dataclass(frozen=True)
+class Chart:
+    """Panels under one title and one legend."""
+
+    name: str  # for `.plot(name)`
+    title: str
+    unit: str
+    panels: Sequence[Panel]
+    small: bool = False  # many panels, at half the width
+
+    @property
+    def legend(self) -> list[tuple[Trace, str]]:
+        """One trace for each label, and whether it shows as `dots`, a `line` or a `bar`."""
+        entries: dict[str, tuple[Trace, str]] = {}
+        for panel in self.panels:
+            solid = "line" if isinstance(panel, Lines) else "bar"
+            for trace in panel.traces:
+                entries.setdefault(trace.label, (trace, "dots" if trace.dots else solid))
+        return [entry for label, entry in entries.items() if label]

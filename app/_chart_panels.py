@@ -1,0 +1,224 @@
+"""One panel on Matplotlib axes, alike for the report and for `.plot()`. Sizes are in points."""
+
+import math
+import unicodedata
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
+from matplotlib.textpath import text_to_path
+from matplotlib.ticker import MaxNLocator
+
+from cesdemand._chart import Lines, Panel, Rows, Style
+from cesdemand._display import brief
+
+FONT, INK, LINE = 9.0, "#333333", 1.6
+PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}  # users' words are not formulas
+_BESIDE = 105  # a wider label goes above its row
+_SETTINGS: dict[Any, Any] = {
+    "font.size": FONT,
+    "font.family": "DejaVu Sans",
+    "svg.fonttype": "none",
+    "axes.edgecolor": "#999999",
+    "axes.axisbelow": True,
+    "grid.color": "#e6e6e6",
+    "hatch.linewidth": 0.6,
+    "text.color": INK,
+}
+
+
+@contextmanager
+def quiet_fonts() -> Iterator[None]:
+    """Matplotlib's font lacks some scripts. A browser finds its own."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not")
+        yield
+
+
+@contextmanager
+def house_style() -> Iterator[None]:
+    """The same look whatever the user's settings, which are put back afterwards."""
+    parts = ("axes", "figure", "font", "grid", "legend", "lines", "patch", "path", "savefig")
+    looks = (*parts, "svg", "text", "xtick", "ytick")
+    defaults = {key: v for key, v in mpl.rcParamsDefault.items() if key.startswith(looks)}
+    with mpl.rc_context(defaults | _SETTINGS), quiet_fonts():
+        yield
+
+
+def width_of(text: str, size: float = FONT) -> float:
+    """In Matplotlib's font, which is as wide as any that a browser will use."""
+    narrow = "".join(c for c in text if unicodedata.east_asian_width(c) not in "WF")
+    font = FontProperties(family=["DejaVu Sans"], size=size)
+    width = text_to_path.get_text_width_height_descent(narrow, font, False)[0]
+    return float(width) + size * (len(text) - len(narrow))
+
+
+def fitted(text: str, room: float, size: float = FONT) -> str:
+    """On one line. What does not fit goes from the middle, since names often differ at the end."""
+    whole = text = " ".join(text.split())
+    keep = min(len(whole), 150)
+    while keep > 4 and width_of(text, size) > room:
+        keep -= 2
+        text = f"{whole[: keep - keep // 3]}…{whole[-(keep // 3) :]}"
+    return text
+
+
+def line_look(style: Style) -> dict[str, Any]:
+    """Keywords for a line."""
+    dashes = (0, style.dashes) if style.dashes else "-"
+    return {"color": style.colour, "linestyle": dashes, "linewidth": LINE}
+
+
+def dot_look(style: Style, size: float = 5) -> dict[str, Any]:
+    """Keywords for markers."""
+    face = "white" if style.hollow else style.colour
+    return {"color": style.colour, "ls": "", "marker": style.marker, "ms": size, "mfc": face}
+
+
+def bar_look(style: Style) -> dict[str, Any]:
+    """Keywords for bars."""
+    face = "white" if style.hollow else style.colour
+    return {"fc": face, "ec": style.colour, "lw": 0.8, "hatch": "//////" * style.hollow}
+
+
+def size_of(panel: Panel, small: bool) -> tuple[float, float]:
+    """Widths at which the text is still legible on a phone, in two columns or in one."""
+    if isinstance(panel, Lines):
+        return (146, 100) if small else (302, 180)
+    return 302, 22 + len(panel.labels) * _row_height(panel)
+
+
+def draw(figure: Figure, panel: Panel, box: tuple[float, float, float, float]) -> None:
+    """In the box of that left, bottom, width and height, labels included."""
+    x, y, width, height = box
+    axes = figure.add_axes((0, 0, 1, 1))
+    axes.spines[["top", "right", "left"]].set_visible(False)
+    axes.tick_params(length=0, labelcolor=INK, pad=4)
+    if isinstance(panel, Lines):
+        left, bottom, top = _lines(axes, panel, width), 17 + 13 * bool(panel.across), 6
+    else:
+        left, bottom, top = _rows(axes, panel, width), 17, 5
+    across, up = 72 * figure.get_size_inches()
+    inner = (width - left - 13) / across, (height - bottom - top) / up
+    axes.set_position(((x + left) / across, (y + bottom) / up, *inner))
+
+
+def _lines(axes: Axes, panel: Lines, width: float) -> float:
+    """Returns the room that the labels on the left need."""
+    for trace in panel.traces:
+        dots = trace.dots or trace.values.count() == 1
+        look = dot_look(trace.style, 2.2 if width < 200 else 5) if dots else line_look(trace.style)
+        axes.plot(trace.values.index.to_numpy(), trace.values.to_numpy(), **look)
+    if panel.reference is not None:
+        axes.axhline(panel.reference, color="#888888", linewidth=0.8, zorder=1.5)
+    if panel.shaded:
+        axes.axvspan(*panel.shaded, color="#f0f0f0", linewidth=0, zorder=0)
+    low, high = _padded(*axes.dataLim.intervaly, panel.reference)
+    labels = _ticks(axes.yaxis, low, high, 5 if width < 200 else 7)
+    axes.set_ylim(low, high)
+    axes.grid(axis="y")
+    axes.tick_params(axis="x", length=3, pad=2, color="#999999")
+    first = min(trace.values.index.min() for trace in panel.traces)
+    last = max(trace.values.index.max() for trace in panel.traces)
+    if panel.across:
+        first, last = _padded(first, last)
+        _ticks(axes.xaxis, first, last, 5)
+        axes.set_xlabel(fitted(panel.across, width - 60), labelpad=3, **PLAIN)
+    else:
+        most = 3 if width < 200 else 7
+        steps = (1, 2, 5, 10, 20, 25, 30, 40, 50, 100, 200, 500, 1000)
+        choices = (range(-(-first // step) * step, last + 1, step) for step in steps)
+        years = next((years for years in choices if len(years) <= most), range(first, first + 1))
+        axes.set_xticks(years, map(str, years))
+    axes.set_xlim((first, last) if first < last else (first - 1, last + 1))
+    return max(26, 7 + max(map(width_of, labels)))
+
+
+def _rows(axes: Axes, panel: Rows, width: float) -> float:
+    """Returns the room that the labels on the left need."""
+    above, height, count = _above(panel), _row_height(panel), len(panel.traces)
+    rows, ends, numbers = np.arange(len(panel.labels)), [panel.reference, *panel.in_view], []
+    for k, trace in enumerate(panel.traces):
+        values = trace.values.to_numpy(float)
+        y = rows + (5.5 * above + (k - (count - 1) / 2) * _thickness(panel)) / height
+        ends += list(values)
+        if trace.margins is not None:
+            margins = trace.margins.to_numpy(float)
+            axes.hlines(y, values - margins, values + margins, trace.style.colour, linewidth=1.3)
+            ends += [*(values - margins), *(values + margins)]
+        if trace.dots:
+            axes.plot(values, y, **dot_look(trace.style))
+        else:
+            axes.barh(y, np.nan_to_num(values), 8 / height, **bar_look(trace.style))
+            numbers += [(x, at) for x, at in zip(values, y, strict=True) if math.isfinite(x)]
+    left = 13 if above else 8 + max(map(width_of, panel.labels))
+    low, high = _padded(np.nanmin(ends), np.nanmax(ends))
+    if numbers:
+        written = [*panel.in_view, *(x for x, _ in numbers)]
+        room, span = 4 + max(width_of(brief(x), 8.5) for x in written), high - low
+        sides = min(written) < 0, max(written) >= 0
+        extra = span * room / max(width - left - 13 - room * sum(sides), 20)
+        low, high = low - extra * sides[0], high + extra * sides[1]
+    for x, at in numbers:
+        side: dict[str, Any] = {"ha": "right" if x < 0 else "left", "va": "center_baseline"}
+        shift = (-3 if x < 0 else 3, 0)
+        axes.annotate(brief(x), (x, at), shift, textcoords="offset points", size=8.5, **side)
+    axes.axvline(panel.reference, color="#777777", linewidth=0.8, zorder=1.5)
+    _ticks(axes.xaxis, low, high, 5 if 0.1 < high - low < 500 else 3)
+    axes.set(xlim=(low, high), ylim=(len(rows) - 0.5, -0.5), yticks=[])
+    axes.grid(axis="x")
+    _label_rows(axes, panel, width - left - 13)
+    return left
+
+
+def _label_rows(axes: Axes, panel: Rows, width: float) -> None:
+    above, height, place = _above(panel), _row_height(panel), axes.get_yaxis_transform()
+    look: dict[str, Any] = {"transform": place, "va": "center_baseline", **PLAIN}
+    for row, label in enumerate(panel.labels):
+        if above:
+            backing = {"fc": "white", "ec": "none", "pad": 0.5}
+            axes.text(0, row - 0.5 + 8 / height, fitted(label, width), bbox=backing, **look)
+        else:
+            axes.text(-5 / width, row, fitted(label, _BESIDE), ha="right", **look)
+
+
+def _above(panel: Rows) -> bool:
+    return max(map(width_of, panel.labels)) > _BESIDE
+
+
+def _thickness(panel: Rows) -> float:
+    return 6 if panel.traces[0].dots else 10.5
+
+
+def _row_height(panel: Rows) -> float:
+    return max(16, 6 + len(panel.traces) * _thickness(panel)) + 11 * _above(panel)
+
+
+def _padded(low: float, high: float, reference: float | None = None) -> tuple[float, float]:
+    """Limits for an axis. Rounding noise is not magnified into a movement."""
+    ends = [x for x in (low, high, reference) if x is not None and math.isfinite(x)] or [0.0]
+    low, high = min(ends), max(ends)
+    size = max(abs(low), abs(high))
+    if high - low < 1e-7 * size or size == 0:
+        return low - (0.01 * size or 1), high + (0.01 * size or 1)
+    return low - 0.06 * (high - low), high + 0.06 * (high - low)
+
+
+def _ticks(axis: Axis, low: float, high: float, most: int) -> Sequence[str]:
+    """Round numbers, written out in full."""
+    grid = MaxNLocator(most, steps=[1, 2, 5, 10]).tick_values(low, high)
+    places = max(0, -math.floor(math.log10(grid[1] - grid[0]) + 1e-6))
+    ticks = [x for x in grid if low <= x <= high]
+    labels = [f"{x:z,.{places}f}" for x in ticks]
+    if max(map(len, labels)) > 9:
+        labels = [f"{x:z.8g}" if abs(x) < 1e6 else f"{x:.2e}" for x in ticks]
+    labels = [label.replace("-", "−") for label in labels]
+    axis.set_ticks(ticks, labels)
+    return labels
