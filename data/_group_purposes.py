@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from cesdemand.data._table import Table
 from cesdemand.data._table_grid import check_size
@@ -34,6 +34,7 @@ class Purpose:
     series: str
     aliases: frozenset[str]
     coded: bool
+    respelt: tuple[str, ...] = ()  # its series in years where a long table spells it otherwise
 
     @property
     def is_total(self) -> bool:
@@ -76,12 +77,25 @@ def purposes_in(table: Table, label: str | None, skip: Collection[str]) -> dict[
     purposes: dict[str, Purpose] = {}
     for name, keys in rows.items():
         purpose = _purpose(name, [key for key in keys if key not in common] or keys[-1:] or [name])
-        if (first := purposes.setdefault(purpose.id, purpose)) is not purpose:
+        if (first := purposes.setdefault(purpose.id, purpose)) is purpose:
+            continue
+        if _is_respelling(table, name, first):
+            purposes[first.id] = replace(first, respelt=(*first.respelt, name))
+        else:
             raise InputError(
                 f"{table.source} has '{purpose.shown}' twice, as '{first.series}' and '{name}'. "
-                'Keep one, with a key such as select = { geo = "DK" }, or by its label.'
+                'Keep one, with a key such as select = { geo = "DK" }; or if the two are one, '
+                "give them the same text."
             )
     return purposes
+
+
+def _is_respelling(table: Table, name: str, purpose: Purpose) -> bool:
+    """Whether a series is named as a purpose but for case and punctuation, and has other years."""
+    if re.sub(r"\W", "", loosen(name)) != re.sub(r"\W", "", loosen(purpose.series)):
+        return False
+    years = table.series(name).dropna().index
+    return all(table.series(n, years).isna().all() for n in (purpose.series, *purpose.respelt))
 
 
 def _labelled(

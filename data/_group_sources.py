@@ -33,8 +33,14 @@ class Measure:
                 f"data.{self.key}: {self} lacks {shown(absent)}. "
                 "Download the same purposes for both measures, or list these under `omit`."
             )
-        columns = {p.id: self.table.series(self.purposes[p.id].series, years) for p in purposes}
+        columns = {p.id: self._column(self.purposes[p.id], years) for p in purposes}
         return pd.DataFrame(columns) * self.multiply
+
+    def _column(self, purpose: Purpose, years: range) -> pd.Series:
+        column = self.table.series(purpose.series, years)
+        for name in purpose.respelt:
+            column = column.fillna(self.table.series(name, years))
+        return column
 
 
 @dataclass

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from cesdemand.data._group_codes import Assignment, Classification, assign
+from cesdemand.data._group_doubts import hidden_totals, incomplete_totals, price_leaps
 from cesdemand.data._group_purposes import Purpose, shown
 from cesdemand.data._group_sources import Measure, Sources
-from cesdemand.data._group_totals import hidden_totals, incomplete_totals
 from cesdemand.data._observed import chained_price, history_years, require_positive
 from cesdemand.data._recipe import read_recipe
 from cesdemand.model._errors import InputError, listing, naming, spans
@@ -42,6 +42,7 @@ def group(path: Path, data: Path | None = None) -> Grouped:
         if (base_year := recipe.base_year or years[-1]) not in years:
             raise InputError(
                 f"base_year: {base_year} is outside the data, {spans(years)}. Choose one of those."
+                + "".join(f"\nNote: {note}" for note in notes)
             )
         earlier = _at_previous_prices(values, others, other)
         columns = {}
@@ -58,6 +59,7 @@ def group(path: Path, data: Path | None = None) -> Grouped:
     if assignment.dropped:
         notes.append(f"the data have none of the codes of {listing(assignment.dropped)}.")
     notes += hidden_totals(values, codes) + incomplete_totals(value, codes, assignment, years)
+    notes += price_leaps(values, earlier, assignment.used)
     frame = pd.DataFrame(columns).rename_axis("year")
     return Grouped(frame, base_year, (value, other), assignment, notes, sources.files)
 

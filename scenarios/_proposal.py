@@ -61,6 +61,7 @@ def propose(data: Path, folder: Path) -> Proposal:
             (history.iloc[-1] / history.iloc[0]) ** (1 / max(len(history) - 1, 1)) - 1
         ).to_dict(),
         growth_years=range(history.index[0], years.stop),
+        fixed=_fixed(len(goods), len(nests), len(years)),
     )
     files = {"model.toml": model_text(outline), "scenario.toml": scenario_text(outline)}
     return Proposal(files, _summary(table, found, outline, limits))
@@ -75,6 +76,12 @@ def _tree(goods: list[str]) -> tuple[dict[str, tuple[list[str], float]], list[st
     }
     seven = [member for members, _ in nests.values() for member in members if member not in nests]
     return (nests, seven) if set(seven) <= set(goods) else ({"total": (goods, _SIGMA)}, goods)
+
+
+def _fixed(goods: int, nests: int, years: int) -> list[str]:
+    """The parameters to hold, so that the observed shares outnumber the free ones."""
+    spare = (years - 1) * (goods - 1)  # one year goes to the `share` parameters
+    return ["*.psi"] * (spare <= goods - 1 + nests) + ["*.sigma"] * (spare <= nests)
 
 
 def _plain(table: Table, good: str, found: Survey) -> bool:
@@ -124,6 +131,10 @@ def _summary(table: Table, found: Survey, outline: Outline, limits: list[str]) -
             f"numbers. It is limited by {listing(limits)}."
         )
     lines += [f"Note: {fault}" for fault in list(found.faults.values())[:3]]
+    if len(outline.years) == 1:
+        lines.append("Note: one year is enough to simulate, but not to estimate.")
+    elif outline.fixed:
+        lines.append(f"Note: with so few years, estimation holds {listing(outline.fixed)} fixed.")
     if not found.population:
         lines.append("Note: no population was found, so spending is taken to be per head.")
     return "\n".join(lines)

@@ -65,7 +65,8 @@ def survey(table: Table) -> Survey:
                     f"{table.source}: '{first}' and '{column}' are both the {key} of {good}. "
                     "Rename or delete one."
                 )
-    goods, reasons, usable, faults = {}, {}, {}, {}
+    reasons: dict[str, str] = {}
+    goods, usable, faults = {}, {}, {}
 
     def is_usable(column: str) -> bool:
         usable[column], fault = _positive(table, column)

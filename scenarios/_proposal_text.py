@@ -22,6 +22,7 @@ class Outline:
     columns: dict[str, dict[str, str]]  # of the goods whose columns must be named
     growth: dict[str, float]
     growth_years: range
+    fixed: list[str]  # what the history is too short to estimate
 
 
 def model_text(outline: Outline) -> str:
@@ -44,7 +45,7 @@ def model_text(outline: Outline) -> str:
         "# sigma is the elasticity of substitution: 0 is fixed proportions, 1 is fixed shares.",
         "# This is ADAM's tree, with Statistics Denmark's sigmas of July 2017 to start from."
         if adam
-        else "# The value here is a guess. Close substitutes can have a nest of their own in total.",
+        else "# The value here is a guess. Close substitutes can have a nest of their own.",
         "[nests]",
         *(
             f"{name} = {{ of = [{', '.join(map(_text, members))}], sigma = {sigma} }}"
@@ -58,11 +59,14 @@ def model_text(outline: Outline) -> str:
         lines += [f"[goods.{_key(good)}]", f"columns = {{ {pairs} }}", ""]
     if "cars" in outline.goods:
         lines += [
-            "# To let the system choose the stock of cars, at its user cost, and not the purchases:",
+            "# To model the stock of cars, at its user cost, in place of the purchases:",
             "# [goods.cars.durable]",
             "# depreciation = 0.15",
             "# interest = 0.04",
         ]
+    if outline.fixed:
+        fixed = ", ".join(map(_text, outline.fixed))
+        lines += ["", "[estimate]", f"fixed = [{fixed}]  # too few years to estimate these"]
     return "\n".join(lines).rstrip() + "\n"
 
 

@@ -1,4 +1,4 @@
-"""What the numbers, and not the codes, say about spending that is lost or counted twice."""
+"""Doubts that the numbers raise: spending that is lost or counted twice, and leaps in prices."""
 
 from contextlib import suppress
 
@@ -6,12 +6,13 @@ import numpy as np
 import pandas as pd
 
 from cesdemand.data._group_codes import Assignment, Classification
-from cesdemand.data._group_purposes import shown
+from cesdemand.data._group_purposes import Purpose, shown
 from cesdemand.data._group_sources import Measure
 from cesdemand.model._errors import InputError
 
 _ROUNDING = 0.001
 _GAP = 0.01
+_LEAP = 3.0
 
 
 def hidden_totals(values: pd.DataFrame, codes: Classification) -> list[str]:
@@ -32,6 +33,18 @@ def hidden_totals(values: pd.DataFrame, codes: Classification) -> list[str]:
                     "If it is their total, it is counted twice: list it under `omit`."
                 )
     return list(notes.values())[:20]
+
+
+def price_leaps(values: pd.DataFrame, earlier: pd.DataFrame, used: list[Purpose]) -> list[str]:
+    """A note on each purpose whose price changes more in a year than a price is likely to."""
+    links = (values / earlier).iloc[1:]
+    leaps = links.where((links > _LEAP) | (links < 1 / _LEAP))
+    return [
+        f"the price of {shown([purpose])} changes by a factor of {leaps.at[year, purpose.id]:.3g} "
+        f"in {year}. If the data have a break there, set `years` under [data]."
+        for purpose in used
+        if (year := leaps[purpose.id].first_valid_index())
+    ][:6]
 
 
 def incomplete_totals(
