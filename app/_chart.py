@@ -1,9 +1,13 @@
 """What a chart shows, as plain data. Nothing here draws, or imports Matplotlib."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import zip_longest
 
+import numpy as np
 import pandas as pd
+
+_MOST_ROWS = 16
 
 
 @dataclass(frozen=True)
@@ -59,6 +63,27 @@ class Rows:
     traces: Sequence[Trace]
     reference: float = 0.0
     in_view: Sequence[float] = ()  # more values for the axis to span, so that panels share a scale
+    aligned_with: Sequence[str] = ()  # more labels to leave room for, for the same reason
+
+    def pieces(self) -> list["Rows"]:
+        """Cut to heights that fit on a sheet of paper, all on one scale."""
+        count = len(self.labels)
+        if count <= _MOST_ROWS:
+            return [self]
+        size, ends = -(-count // -(-count // _MOST_ROWS)), list(self.in_view)
+        for trace in self.traces:
+            margins = 0 if trace.margins is None else trace.margins.fillna(0)
+            ends += [*(trace.values - margins), *(trace.values + margins)]
+        whole = replace(self, in_view=[x for x in ends if np.isfinite(x)], aligned_with=self.labels)
+        return [whole._piece(slice(k, k + size)) for k in range(0, count, size)]
+
+    def _piece(self, rows: slice) -> "Rows":
+        traces = []
+        for trace in self.traces:
+            margins = None if trace.margins is None else trace.margins.iloc[rows]
+            traces.append(replace(trace, values=trace.values.iloc[rows], margins=margins))
+        title = self.title + " (continued)" * bool(rows.start and self.title)
+        return replace(self, title=title, labels=self.labels[rows], traces=traces)
 
 
 Panel = Lines | Rows
@@ -73,6 +98,14 @@ class Chart:
     unit: str
     panels: Sequence[Panel]
     small: bool = False  # many panels, at half the width
+
+    @property
+    def pieces(self) -> list[Panel]:
+        """The panels for a page: tall ones are cut, and those side by side stay so."""
+        cut: list[Sequence[Panel]] = [
+            p.pieces() if isinstance(p, Rows) else [p] for p in self.panels
+        ]
+        return [piece for row in zip_longest(*cut) for piece in row if piece]
 
     @property
     def legend(self) -> list[tuple[Trace, str]]:

@@ -10,18 +10,17 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from cesdemand._chart import Chart, Trace
-from cesdemand._chart_panels import (
+from cesdemand._chart_looks import (
     PLAIN,
     bar_look,
     dot_look,
-    draw,
     fitted,
     house_style,
     line_look,
     quiet_fonts,
-    size_of,
     width_of,
 )
+from cesdemand._chart_panels import draw, size_of
 
 _MARGIN, _GAP, _HEADING = 12, 10, 20
 
@@ -51,12 +50,12 @@ def as_figure(chart: Chart, source: str | None) -> Figure:
         columns = min(count, (3 if count in (5, 6, 9) else 4) if chart.small else 2)
         inner = max(480, columns * (sizes[0][0] + _GAP) - _GAP)
         cell = (inner + _GAP) / columns
-        heading = _HEADING if any(panel.title for panel in chart.panels) else 4
+        heading = _HEADING if any(panel.title for panel in chart.panels) else 9
         pitch = heading + max(height for _, height in sizes) + 4
         unit, legend = textwrap.wrap(chart.unit, int(inner / 5.2)), chart.legend
         entry = 50 + max((width_of(trace.label) for trace, _ in legend), default=0)
         abreast = max(1, int(inner // entry))
-        above_legend = _MARGIN + 20 + 12 * len(unit)
+        above_legend = _MARGIN + 22 + 12 * len(unit)
         head = above_legend + 14 * -(-len(legend) // abreast)
         width = inner + 2 * _MARGIN
         height = head + pitch * -(-count // columns) + _MARGIN + 12 * bool(source)

@@ -1,91 +1,20 @@
 """One panel on Matplotlib axes, alike for the report and for `.plot()`. Sizes are in points."""
 
 import math
-import unicodedata
-import warnings
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from typing import Any
 
-import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.font_manager import FontProperties
-from matplotlib.textpath import text_to_path
 from matplotlib.ticker import MaxNLocator
 
-from cesdemand._chart import Lines, Panel, Rows, Style
+from cesdemand._chart import Lines, Panel, Rows
+from cesdemand._chart_looks import INK, PLAIN, bar_look, dot_look, fitted, line_look, width_of
 from cesdemand._display import brief
 
-FONT, INK, LINE = 9.0, "#333333", 1.6
-PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}  # users' words are not formulas
 _BESIDE = 105  # a wider label goes above its row
-_SETTINGS: dict[Any, Any] = {
-    "font.size": FONT,
-    "font.family": "DejaVu Sans",
-    "svg.fonttype": "none",
-    "axes.edgecolor": "#999999",
-    "axes.axisbelow": True,
-    "grid.color": "#e6e6e6",
-    "hatch.linewidth": 0.6,
-    "text.color": INK,
-}
-
-
-@contextmanager
-def quiet_fonts() -> Iterator[None]:
-    """Matplotlib's font lacks some scripts. A browser finds its own."""
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not")
-        yield
-
-
-@contextmanager
-def house_style() -> Iterator[None]:
-    """The same look whatever the user's settings, which are put back afterwards."""
-    parts = ("axes", "figure", "font", "grid", "legend", "lines", "patch", "path", "savefig")
-    looks = (*parts, "svg", "text", "xtick", "ytick")
-    defaults = {key: v for key, v in mpl.rcParamsDefault.items() if key.startswith(looks)}
-    with mpl.rc_context(defaults | _SETTINGS), quiet_fonts():
-        yield
-
-
-def width_of(text: str, size: float = FONT) -> float:
-    """In Matplotlib's font, which is as wide as any that a browser will use."""
-    narrow = "".join(c for c in text if unicodedata.east_asian_width(c) not in "WF")
-    font = FontProperties(family=["DejaVu Sans"], size=size)
-    width = text_to_path.get_text_width_height_descent(narrow, font, False)[0]
-    return float(width) + size * (len(text) - len(narrow))
-
-
-def fitted(text: str, room: float, size: float = FONT) -> str:
-    """On one line. What does not fit goes from the middle, since names often differ at the end."""
-    whole = text = " ".join(text.split())
-    keep = min(len(whole), 150)
-    while keep > 4 and width_of(text, size) > room:
-        keep -= 2
-        text = f"{whole[: keep - keep // 3]}…{whole[-(keep // 3) :]}"
-    return text
-
-
-def line_look(style: Style) -> dict[str, Any]:
-    """Keywords for a line."""
-    dashes = (0, style.dashes) if style.dashes else "-"
-    return {"color": style.colour, "linestyle": dashes, "linewidth": LINE}
-
-
-def dot_look(style: Style, size: float = 5) -> dict[str, Any]:
-    """Keywords for markers."""
-    face = "white" if style.hollow else style.colour
-    return {"color": style.colour, "ls": "", "marker": style.marker, "ms": size, "mfc": face}
-
-
-def bar_look(style: Style) -> dict[str, Any]:
-    """Keywords for bars."""
-    face = "white" if style.hollow else style.colour
-    return {"fc": face, "ec": style.colour, "lw": 0.8, "hatch": "//////" * style.hollow}
 
 
 def size_of(panel: Panel, small: bool) -> tuple[float, float]:
@@ -102,7 +31,7 @@ def draw(figure: Figure, panel: Panel, box: tuple[float, float, float, float]) -
     axes.spines[["top", "right", "left"]].set_visible(False)
     axes.tick_params(length=0, labelcolor=INK, pad=4)
     if isinstance(panel, Lines):
-        left, bottom, top = _lines(axes, panel, width), 17 + 13 * bool(panel.across), 6
+        left, bottom, top = _lines(axes, panel, width), 19 + 13 * bool(panel.across), 6
     else:
         left, bottom, top = _rows(axes, panel, width), 17, 5
     across, up = 72 * figure.get_size_inches()
@@ -115,16 +44,16 @@ def _lines(axes: Axes, panel: Lines, width: float) -> float:
     for trace in panel.traces:
         dots = trace.dots or trace.values.count() == 1
         look = dot_look(trace.style, 2.2 if width < 200 else 5) if dots else line_look(trace.style)
-        axes.plot(trace.values.index.to_numpy(), trace.values.to_numpy(), **look)
+        axes.plot(trace.values.index.to_numpy(), trace.values.to_numpy(), clip_on=False, **look)
     if panel.reference is not None:
         axes.axhline(panel.reference, color="#888888", linewidth=0.8, zorder=1.5)
     if panel.shaded:
         axes.axvspan(*panel.shaded, color="#f0f0f0", linewidth=0, zorder=0)
-    low, high = _padded(*axes.dataLim.intervaly, panel.reference)
+    low, high = _padded(axes.dataLim.y0, axes.dataLim.y1, panel.reference)
     labels = _ticks(axes.yaxis, low, high, 5 if width < 200 else 7)
     axes.set_ylim(low, high)
     axes.grid(axis="y")
-    axes.tick_params(axis="x", length=3, pad=2, color="#999999")
+    axes.tick_params(axis="x", length=3, pad=4, color="#999999")
     first = min(trace.values.index.min() for trace in panel.traces)
     last = max(trace.values.index.max() for trace in panel.traces)
     if panel.across:
@@ -158,7 +87,7 @@ def _rows(axes: Axes, panel: Rows, width: float) -> float:
         else:
             axes.barh(y, np.nan_to_num(values), 8 / height, **bar_look(trace.style))
             numbers += [(x, at) for x, at in zip(values, y, strict=True) if math.isfinite(x)]
-    left = 13 if above else 8 + max(map(width_of, panel.labels))
+    left = 13 if above else 8 + _widest(panel)
     low, high = _padded(np.nanmin(ends), np.nanmax(ends))
     if numbers:
         written = [*panel.in_view, *(x for x, _ in numbers)]
@@ -181,6 +110,9 @@ def _rows(axes: Axes, panel: Rows, width: float) -> float:
 def _label_rows(axes: Axes, panel: Rows, width: float) -> None:
     above, height, place = _above(panel), _row_height(panel), axes.get_yaxis_transform()
     look: dict[str, Any] = {"transform": place, "va": "center_baseline", **PLAIN}
+    if above or panel.traces[0].dots:  # rules that tie each label to its marks
+        rules = np.arange(1, len(panel.labels)) - 0.5
+        axes.hlines(rules, 0, 1, "#dcdcdc", linewidth=0.6, transform=place, zorder=1)
     for row, label in enumerate(panel.labels):
         if above:
             backing = {"fc": "white", "ec": "none", "pad": 0.5}
@@ -189,8 +121,12 @@ def _label_rows(axes: Axes, panel: Rows, width: float) -> None:
             axes.text(-5 / width, row, fitted(label, _BESIDE), ha="right", **look)
 
 
+def _widest(panel: Rows) -> float:
+    return max(map(width_of, panel.aligned_with or panel.labels))
+
+
 def _above(panel: Rows) -> bool:
-    return max(map(width_of, panel.labels)) > _BESIDE
+    return _widest(panel) > _BESIDE
 
 
 def _thickness(panel: Rows) -> float:

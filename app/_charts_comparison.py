@@ -13,10 +13,12 @@ from cesdemand._chart import (
     SKY,
     Chart,
     Lines,
+    Panel,
     Rows,
     Trace,
 )
-from cesdemand._comparison_text import largest, system_name, temporary_shock
+from cesdemand._comparison_text import largest, temporary_shock
+from cesdemand._display import system_name
 from cesdemand.scenarios._comparison import Compared
 from cesdemand.scenarios._rivals import EXACT
 
@@ -71,7 +73,7 @@ def drift(c: Compared) -> Chart | None:
         return None
     table, span = c.indices.drift.round(6), c.indices.shock.span
     left = (table.iloc[-1] - table.iloc[-1][EXACT])[list(_INDICES)]
-    panels = [
+    panels: list[Panel] = [
         Lines(
             "% from each index's baseline",
             _traces(table[[EXACT, *_INDICES]]),

@@ -1,20 +1,13 @@
 """A comparison in sentences and small tables."""
 
+from collections.abc import Callable
+
 import pandas as pd
 
 from cesdemand._display import Grid, Item, decimals
 from cesdemand._simulation_text import change_in_words, describe_model
 from cesdemand.model._errors import spans
 from cesdemand.scenarios._comparison import Compared
-
-_NAMES = {
-    "konus": "Konüs",
-    "tornqvist": "Törnqvist",
-    "sato-vartia": "Sato-Vartia",
-    "paasche_adjusted": "Adjusted Paasche",
-    "adam": "ADAM",
-    "aids": "AIDS",
-}
 
 
 def comparison_summary(c: Compared) -> list[Item]:
@@ -27,11 +20,6 @@ def comparison_summary(c: Compared) -> list[Item]:
         *breakdowns(c),
         *(f"Note: {note}" for note in c.notes),
     ]
-
-
-def system_name(key: str) -> str:
-    """What the report calls an index or a system."""
-    return _NAMES.get(key, key.capitalize().replace("Substitution-", "Substitution "))
 
 
 def temporary_shock(c: Compared) -> str:
@@ -93,10 +81,10 @@ def projection_gaps(c: Compared) -> Grid:
     return Grid.of(title, pd.DataFrame(table))
 
 
-def breakdowns(c: Compared) -> list[Item]:
+def breakdowns(c: Compared, name: Callable[[str], str] = str) -> list[Item]:
     """A sentence for each system that breaks down."""
     rows = c.breakdowns.itertuples(index=False)
-    return [f"{system} breaks down in {year}: {reason}." for year, system, reason in rows]
+    return [f"{name(system)} breaks down in {year}: {reason}." for year, system, reason in rows]
 
 
 def largest(values: pd.Series) -> float:

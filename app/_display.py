@@ -10,6 +10,15 @@ from typing import Any
 import pandas as pd
 
 _WIDTH = 100
+_NAMES = {
+    "konus": "Konüs",
+    "tornqvist": "Törnqvist",
+    "sato-vartia": "Sato-Vartia",
+    "paasche_adjusted": "Adjusted Paasche",
+    "ces": "CES",
+    "adam": "ADAM",
+    "aids": "AIDS",
+}
 
 
 @dataclass(frozen=True)
@@ -58,6 +67,13 @@ def brief(x: float, signed: bool = False) -> str:
 def percent(x: float, signed: bool = False) -> str:
     """A number of per cent, for a sentence."""
     return f"{brief(round(x, 6), signed)}%"
+
+
+def system_name(key: str) -> str:
+    """What the report calls an index, a form or a system."""
+    return _NAMES.get(
+        key, key.capitalize().replace("Substitution-", "Substitution\N{NO-BREAK SPACE}")
+    )
 
 
 def sentence(clause: str) -> str:

@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from cesdemand._comparison_text import breakdowns, largest, system_name, temporary_shock
-from cesdemand._display import brief, percent
+from cesdemand._comparison_text import breakdowns, largest, temporary_shock
+from cesdemand._display import brief, percent, system_name
 from cesdemand._report_page import Finding
 from cesdemand.scenarios._comparison import Compared
 from cesdemand.scenarios._rivals import EXACT, SHORTCUTS
@@ -21,7 +21,7 @@ def comparison_findings(c: Compared) -> list[Finding]:
     texts = {
         "Does the exact index matter?": [*_projections(c), _estimates(c)],
         "The indices": [_indices(c), *_drift(c)],
-        "Breakdowns": [str(text) for text in breakdowns(c)],
+        "Breakdowns": [str(text) for text in breakdowns(c, system_name)],
     }
     return [Finding(topic, " ".join(parts)) for topic, parts in texts.items() if parts]
 

@@ -1,6 +1,7 @@
 """What a scenario shows, in plain sentences."""
 
 from collections.abc import Callable
+from itertools import pairwise
 
 import pandas as pd
 
@@ -88,7 +89,12 @@ def _course(path: pd.Series, years: list[int], words: Callable[[float], str]) ->
     first, *later = sorted(shown)
     if later and len({words(x) for x in path.loc[first : later[-1]]}) == 1:
         return f"{words(path[first])} throughout {spans([*range(first, later[-1] + 1)])}"
-    parts = [f"{words(path[year])} in {year}" for year in (first, *later)]
+    parts = [f"{words(path[first])} in {first}"]
+    for before, year in pairwise([first, *later]):
+        x, earlier = path[year], path[before]
+        alike = x * earlier > 0 and min(abs(x), abs(earlier)) >= _NOTHING
+        text = words(x).removesuffix(" the baseline") if alike else words(x)
+        parts.append(f"{percent(abs(x)) if alike and words is _gain else text} in {year}")
     return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
 
 
@@ -99,7 +105,7 @@ def _demand(p: Projection) -> list[str]:
         return [f"No volume moves by as much as {_NOTHING}% in any year."]
     most = sizes.idxmax()
     texts = [
-        f"The largest effect is on {spec.label(most)}: the volume is "
+        f"The volume of {spec.label(most)} moves most: it is "
         f"{_course(volumes[most], years, _against)}."
     ]
     year = (
@@ -127,14 +133,16 @@ def _demand(p: Projection) -> list[str]:
 
 def _welfare(p: Projection) -> str:
     if p.welfare is None:
-        spec = p.plan.model.spec
-        return (
-            f"It is not measured: the {spec.form} form with the {spec.price_index} price index "
-            "gives no money measure of utility."
-        )
+        return "It is not measured, since that takes a CES or S-branch model with the exact index."
     money = p.welfare["equivalent_variation"].loc[p.plan.announced :]
     part, years = 100 * money / p.baseline["budget"][money.index], telling_years(p)
     text = f"Consumers {_course(part, years, _gain)}."
     if abs(part[years[0]]) >= _NOTHING:
         text += f" In {years[0]} that is {amount(abs(money[years[0]]))} in the budget's units."
+    moved = [shock.series for shock in p.plan.scenario.spec.shock]
+    moved += [aim.instrument for aim in p.plan.aims]
+    if any(f"{good}_add" in moved for good in p.plan.model.spec.tree.goods):
+        text += (
+            " This leaves out any cost of the change in add factors, which utility does not see."
+        )
     return text

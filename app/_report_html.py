@@ -12,8 +12,9 @@ from markupsafe import Markup
 from matplotlib.figure import Figure
 
 from cesdemand._chart import Chart, Panel
-from cesdemand._chart_panels import draw, house_style, size_of
-from cesdemand._display import Item, as_html
+from cesdemand._chart_looks import house_style
+from cesdemand._chart_panels import draw, size_of
+from cesdemand._display import Item, as_html, system_name
 from cesdemand._report_page import Branch, Page, how_computed
 from cesdemand._simulation_text import describe_form
 
@@ -36,7 +37,7 @@ def render(page: Page, run: Mapping[str, Any]) -> str:
     with house_style():
         return environment.get_template("report.html").render(
             page=page,
-            form=describe_form(page.model) if page.model else None,
+            form=describe_form(page.model, system_name) if page.model else None,
             computed=how_computed(run),
             item=_item,
             svg=lambda panel, small: _svg(panel, small, next(numbers)),

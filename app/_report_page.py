@@ -31,6 +31,10 @@ class Branch:
     def depth(self) -> int:
         return 1 + max((child.depth for child in self.children), default=0)
 
+    @property
+    def size(self) -> int:
+        return 1 + sum(child.size for child in self.children)
+
 
 @dataclass(frozen=True)
 class Section:

@@ -9,7 +9,7 @@ from cesdemand import _charts_comparison as compared
 from cesdemand import _charts_fit as fitted
 from cesdemand import _charts_simulation as simulated
 from cesdemand import _comparison_text, _fit_text, _simulation_text
-from cesdemand._display import Grid, Item
+from cesdemand._display import Grid, Item, system_name
 from cesdemand._report_page import Branch, Section
 from cesdemand.data._model_file import LoadedModel
 from cesdemand.scenarios._comparison import Compared
@@ -25,7 +25,7 @@ def tree_section(model: LoadedModel, estimation: Estimation | None = None) -> Se
     ending = f"On the right is each one's share of the budget in {year}."
     if spec.form == "aids":
         goods = [Branch(spec.label(good), shares[good]) for good in spec.tree.goods]
-        guide = f"The aids form has no nests: each pair of goods has its own response. {ending}"
+        guide = f"The AIDS form has no nests: each pair of goods has its own response. {ending}"
         return Section("The goods", guide, [Branch("All goods", 1, "", goods)])
 
     def branch(node: str) -> Branch:
@@ -129,7 +129,7 @@ def _named(item: Item) -> Item:
     """A table of systems, with their names as in the charts."""
     if not isinstance(item, Grid):
         return item
-    return replace(item, rows=[[_comparison_text.system_name(k), *row] for k, *row in item.rows])
+    return replace(item, rows=[[system_name(k), *row] for k, *row in item.rows])
 
 
 def comparison_sections(c: Compared) -> list[Section]:
@@ -159,7 +159,7 @@ def comparison_sections(c: Compared) -> list[Section]:
         "forecasts, and one in the scenario's effects (the multipliers) for policy analysis; a "
         "system that breaks down is compared only as far as it can be solved.",
         [
-            *_comparison_text.breakdowns(c),
+            *_comparison_text.breakdowns(c, system_name),
             compared.projections(c),
             compared.adding_up(c),
             _named(_comparison_text.projection_gaps(c)),

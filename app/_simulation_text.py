@@ -1,5 +1,7 @@
 """A simulation in sentences and small tables."""
 
+from collections.abc import Callable
+
 import pandas as pd
 
 from cesdemand._display import Grid, Item, amount, decimals
@@ -29,13 +31,14 @@ def describe_model(model: LoadedModel) -> str:
     return describe_form(model) + (f" Data: {source.rstrip('.')}." if source else "")
 
 
-def describe_form(model: LoadedModel) -> str:
-    """The form and the years of history."""
+def describe_form(model: LoadedModel, name: Callable[[str], str] = str) -> str:
+    """The form and the years of history. `name` spells the form and the index."""
     spec = model.spec
+    index = "exact" if spec.price_index == "exact" else name(spec.price_index)
     dynamics = "Static" if spec.dynamics == "none" else "Error-correcting"
     return (
-        f"{dynamics} {spec.form} model of {len(spec.tree.goods)} goods with the "
-        f"{spec.price_index} price index; history {spans(model.history.years)}."
+        f"{dynamics} {name(spec.form)} model of {len(spec.tree.goods)} goods with the "
+        f"{index} price index; history {spans(model.history.years)}."
     )
 
 
