@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from cesdemand._fit import Fit, estimate
     from cesdemand._inputs import Model, Scenario
     from cesdemand._simulation import Simulation
+    from cesdemand._simulations import Simulations
     from cesdemand.model._errors import InputError, SolveError
 
 __all__ = [
@@ -21,6 +22,7 @@ __all__ = [
     "Model",
     "Scenario",
     "Simulation",
+    "Simulations",
     "SolveError",
     "build",
     "compare",
@@ -40,6 +42,7 @@ _HOMES = {
     "Model": "_inputs",
     "Scenario": "_inputs",
     "Simulation": "_simulation",
+    "Simulations": "_simulations",
 }
 
 

@@ -41,6 +41,7 @@ class Trace:
     style: Style = BLUE
     dots: bool = False  # markers in place of a line or of bars
     margins: pd.Series | None = None  # in `Rows`: half the width of an interval round each dot
+    bands: Sequence[tuple[pd.Series, pd.Series]] = ()  # in `Lines`: low and high, widest first
 
 
 @dataclass(frozen=True)

@@ -45,6 +45,10 @@ def _lines(axes: Axes, panel: Lines, width: float) -> float:
         dots = trace.dots or trace.values.count() == 1
         look = dot_look(trace.style, 2.2 if width < 200 else 5) if dots else line_look(trace.style)
         axes.plot(trace.values.index.to_numpy(), trace.values.to_numpy(), clip_on=False, **look)
+        for low, high in trace.bands:
+            axes.fill_between(
+                low.index, low, high, color=trace.style.colour, alpha=0.2, linewidth=0
+            )
     if panel.reference is not None:
         axes.axhline(panel.reference, color="#888888", linewidth=0.8, zorder=1.5)
     if panel.shaded:

@@ -1,11 +1,16 @@
 """The charts of a scenario against its baseline."""
 
+from collections.abc import Iterator, Mapping
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
-from cesdemand._chart import BLUE, GREY, RED, Chart, Lines, Rows, Trace
+from cesdemand._chart import BLUE, GREY, RED, STYLES, Chart, Lines, Rows, Trace
 from cesdemand._simulation_text import headline_series, telling_years
 from cesdemand.scenarios._projection import Projection
+
+_EACH_PANEL = "Volumes and the price index, % from the baseline. Each panel has its own scale."
 
 
 def shown_series(p: Projection) -> dict[str, str]:
@@ -16,6 +21,21 @@ def shown_series(p: Projection) -> dict[str, str]:
 def _percent(p: Projection) -> pd.DataFrame:
     """From the last year of history, and without the solver's rounding noise."""
     return p.difference(percent=True).loc[p.plan.model.history.years[-1] :].round(6)
+
+
+def _bands(p: Projection, name: str, scale: Any = 1) -> list[tuple[pd.Series, pd.Series]]:
+    """The 95% and the 68% band of a series, if there were draws."""
+    if p.bands is None:
+        return []
+    rows = p.bands[p.bands["series"] == name].select_dtypes("number").mul(scale, axis=0).round(6)
+    return [(rows[f"lower_{level}"], rows[f"upper_{level}"]) for level in (95, 68)]
+
+
+def _shading(p: Projection, what: str = "") -> str:
+    if p.bands is None:
+        return ""
+    count = p.run["draws"] - p.run["failed_draws"]
+    return f" The shades hold 68% and 95% of {count} draws{what}."
 
 
 def effects(p: Projection) -> Chart:
@@ -35,10 +55,10 @@ def scenario(p: Projection) -> Chart:
     """Each good's path."""
     change = _percent(p)
     panels = [
-        Lines(title, [Trace("", change[name])], reference=0)
+        Lines(title, [Trace("", change[name], bands=_bands(p, name))], reference=0)
         for name, title in shown_series(p).items()
     ]
-    unit = "Volumes and the price index, % from the baseline. Each panel has its own scale."
+    unit = _EACH_PANEL + _shading(p)
     return Chart("scenario", "The scenario against the baseline, year by year", unit, panels, True)
 
 
@@ -64,18 +84,20 @@ def welfare(p: Projection) -> Chart | None:
         "% of the baseline budget": parts,
         "In the budget's units, at each year's prices": p.welfare.where(parts != 0, 0.0),
     }
+    name, scales = "equivalent_variation", (100 / p.baseline["budget"][parts.index], 1)
     panels = [
         Lines(
             title,
             [
-                Trace("Equivalent variation", table["equivalent_variation"]),
+                Trace("Equivalent variation", table[name], bands=_bands(p, name, scale)),
                 Trace("Compensating variation", table["compensating_variation"], RED),
             ],
             reference=0,
         )
-        for title, table in tables.items()
+        for (title, table), scale in zip(tables.items(), scales, strict=True)
     ]
-    return Chart("welfare", "Consumers' gain or loss", "Per year. A loss is negative.", panels)
+    unit = "Per year. A loss is negative." + _shading(p, " of the equivalent variation")
+    return Chart("welfare", "Consumers' gain or loss", unit, panels)
 
 
 def instruments(p: Projection) -> Chart | None:
@@ -90,3 +112,37 @@ def instruments(p: Projection) -> Chart | None:
         "instruments", "What it takes to meet the goals", "Change from the baseline", panels
     )
     return chart if panels else None
+
+
+def several(projections: Mapping[str, Projection]) -> Iterator[Chart]:
+    """A line for each scenario in each good's panel."""
+    for suffix, group in _in_sevens(projections):
+        titles = {name: title for p in group.values() for name, title in shown_series(p).items()}
+        changes = {label: _percent(p) for label, p in group.items()}
+        panels = []
+        for name, title in titles.items():
+            styled = zip(changes.items(), STYLES, strict=False)
+            traces = [Trace(label, t[name], style) for (label, t), style in styled if name in t]
+            panels.append(Lines(title, traces, reference=0))
+        yield Chart(f"scenarios{suffix}", "The scenarios, year by year", _EACH_PANEL, panels, True)
+
+
+def several_welfare(projections: Mapping[str, Projection]) -> Iterator[Chart]:
+    """Of those that have a utility function."""
+    for suffix, group in _in_sevens(projections):
+        traces = []
+        for (label, p), style in zip(group.items(), STYLES, strict=False):
+            if p.welfare is not None:
+                part = 100 * p.welfare["equivalent_variation"] / p.baseline["budget"]
+                traces.append(Trace(label, part.dropna().round(6), style))
+        unit = "Equivalent variation, % of the baseline budget. A loss is negative."
+        if traces:
+            panels = [Lines("", traces, reference=0)]
+            yield Chart(f"welfare{suffix}", "Consumers' gain or loss", unit, panels)
+
+
+def _in_sevens(named: Mapping[str, Projection]) -> Iterator[tuple[str, dict[str, Projection]]]:
+    """As many to a chart as there are styles, and what to add to that chart's name."""
+    items, size = list(named.items()), len(STYLES)
+    for k in range(0, len(items), size):
+        yield f"-{k // size + 1}" if k else "", dict(items[k : k + size])

@@ -31,6 +31,10 @@ Seed = Annotated[int | None, typer.Option(metavar="N", help="The seed of the sea
 WorkerCount = Annotated[
     int | None, typer.Option(metavar="N", help="How many processes to use. Default: all cores.")
 ]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Use the Dask cluster at this address.")
+]
+Xlsx = Annotated[bool, typer.Option("--xlsx", help="Also write all tables to results.xlsx.")]
 NoReport = Annotated[bool, typer.Option("--no-report", help="Skip report.html.")]
 
 
@@ -53,18 +57,31 @@ def _root(
 
 @app.command()
 def simulate(
-    scenario: Annotated[Path, typer.Argument(metavar="SCENARIO.toml")],
+    scenarios: Annotated[list[Path], typer.Argument(metavar="SCENARIO.toml...")],
     out: Out = Path("results"),
     solver: SolverName = None,
     ipopt_path: IpoptPath = None,
+    workers: WorkerCount = None,
+    scheduler: Scheduler = None,
+    xlsx: Xlsx = False,
     no_report: NoReport = False,
 ) -> None:
-    """Solve a scenario and its baseline."""
+    """Solve a scenario and its baseline, or set several side by side."""
     import cesdemand as cd
 
-    read = cd.Scenario.read(scenario)
-    cd.Simulation._check_folder(out, read._loaded.inputs)
-    _deliver(cd.simulate(read, solver=solver, ipopt_path=ipopt_path), out, no_report)
+    read = [cd.Scenario.read(path) for path in scenarios]
+    kind = cd.Simulations if read[1:] else cd.Simulation
+    kind._check_folder(out, [path for one in read for path in one._loaded.inputs])
+    with progress_bar() as progress:
+        result = cd.simulate(
+            read if read[1:] else read[0],
+            solver=solver,
+            ipopt_path=ipopt_path,
+            workers=workers,
+            scheduler=scheduler,
+            progress=progress,
+        )
+    _deliver(result, out, no_report, xlsx)
 
 
 @app.command()
@@ -82,6 +99,8 @@ def estimate(
     solver: SolverName = None,
     ipopt_path: IpoptPath = None,
     workers: WorkerCount = None,
+    scheduler: Scheduler = None,
+    xlsx: Xlsx = False,
     no_report: NoReport = False,
 ) -> None:
     """Fit a model to its history."""
@@ -98,9 +117,10 @@ def estimate(
             solver=solver,
             ipopt_path=ipopt_path,
             workers=workers,
+            scheduler=scheduler,
             progress=progress,
         )
-    _deliver(fit, out, no_report)
+    _deliver(fit, out, no_report, xlsx)
 
 
 @app.command()
@@ -110,6 +130,8 @@ def compare(
     solver: SolverName = None,
     ipopt_path: IpoptPath = None,
     workers: WorkerCount = None,
+    scheduler: Scheduler = None,
+    xlsx: Xlsx = False,
     no_report: NoReport = False,
 ) -> None:
     """Set exact prices beside chain indices and rival systems."""
@@ -119,9 +141,14 @@ def compare(
     cd.Comparison._check_folder(out, read._loaded.inputs)
     with progress_bar() as progress:
         comparison = cd.compare(
-            read, solver=solver, ipopt_path=ipopt_path, workers=workers, progress=progress
+            read,
+            solver=solver,
+            ipopt_path=ipopt_path,
+            workers=workers,
+            scheduler=scheduler,
+            progress=progress,
         )
-    _deliver(comparison, out, no_report)
+    _deliver(comparison, out, no_report, xlsx)
 
 
 @app.command()
@@ -131,20 +158,22 @@ def run(
     solver: SolverName = None,
     ipopt_path: IpoptPath = None,
     workers: WorkerCount = None,
+    scheduler: Scheduler = None,
+    xlsx: Xlsx = False,
     no_report: NoReport = False,
 ) -> None:
     """Estimate, simulate and compare. Without a file, run the bundled example."""
     from cesdemand._study import Study, study
     from cesdemand.scenarios._examples import example_scenario
     from cesdemand.scenarios._scenario_file import read_scenario
+    from cesdemand.solvers._cluster import open_workers
     from cesdemand.solvers._routes import Choice
-    from cesdemand.solvers._workers import Workers
 
     read = read_scenario(scenario) if scenario else example_scenario()
     Study._check_folder(out, read.inputs)
-    with progress_bar() as progress, Workers(workers, progress) as pool:
+    with progress_bar() as progress, open_workers(workers, scheduler, progress) as pool:
         result = study(read, Choice.of(solver, ipopt_path), pool)
-    _deliver(result, out, no_report)
+    _deliver(result, out, no_report, xlsx)
 
 
 @app.command()
@@ -152,7 +181,10 @@ def init(
     folder: Annotated[Path, typer.Argument(metavar="DIR")],
     example: Annotated[
         str | None,
-        typer.Option(metavar="NAME", help="ces (the default), adam-2009, adam-2017 or adam-2023."),
+        typer.Option(
+            metavar="NAME",
+            help="ces (the default), adam-2009, adam-2017, adam-2023 or adam-groups.",
+        ),
     ] = None,
     data: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Propose a model for this table's columns.")
@@ -170,7 +202,7 @@ def check(
     solver: SolverName = None,
     ipopt_path: IpoptPath = None,
 ) -> None:
-    """Validate a model or scenario file. Without one, try each route to IPOPT."""
+    """Validate a model, scenario or recipe. Without one, try each route to IPOPT."""
     from cesdemand._check import check_file, check_routes
 
     if file:
@@ -221,6 +253,7 @@ def frml(
     sheet: Annotated[str | None, typer.Option(metavar="NAME", help="The bank's sheet.")] = None,
     solver: SolverName = None,
     ipopt_path: IpoptPath = None,
+    xlsx: Xlsx = False,
     no_report: NoReport = False,
 ) -> None:
     """Solve a block of FRML equations over all years at once."""
@@ -235,13 +268,14 @@ def frml(
         range(years[0], years[1] + 1),
     )
     solved = solve_frml(file, data, options, span, Choice.of(solver, ipopt_path))
-    _deliver(Solution(solved), out, no_report)
+    _deliver(Solution(solved), out, no_report, xlsx)
 
 
-def _deliver(result: Any, out: Path, no_report: bool) -> None:
-    written = result.save(out, report=not no_report)
+def _deliver(result: Any, out: Path, no_report: bool, xlsx: bool) -> None:
+    written = result.save(out, report=not no_report, xlsx=xlsx)
     print(result.summary())
-    print(f"\nWrote to {out}: {', '.join(str(path.relative_to(out)) for path in written)}")
+    names = dict.fromkeys(path.relative_to(out).parts[0] for path in written)
+    print(f"\nWrote to {out}: {', '.join(names)}")
 
 
 def main() -> None:

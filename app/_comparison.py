@@ -14,8 +14,9 @@ from cesdemand._report_sections import comparison_sections, tree_section
 from cesdemand._result import Result, copied
 from cesdemand.scenarios._comparison import Compared, compare_systems
 from cesdemand.scenarios._plan import make_plan
+from cesdemand.solvers._cluster import open_workers
 from cesdemand.solvers._routes import Choice
-from cesdemand.solvers._workers import Progress, Workers
+from cesdemand.solvers._workers import Progress
 
 _TABLES = ("indices", "gaps", "drift", "estimates", "projections", "breakdowns")
 
@@ -87,9 +88,10 @@ def compare(
     solver: str | None = None,
     ipopt_path: PathLike | None = None,
     workers: int | None = None,
+    scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> Comparison:
     """Compare indices, estimates and projections. `workers` defaults to all cores."""
     plan = make_plan(loaded_scenario(scenario), optional_model(model))
-    with Workers(workers, progress) as pool:
+    with open_workers(workers, scheduler, progress) as pool:
         return Comparison(compare_systems(plan, Choice.of(solver, ipopt_path), pool))

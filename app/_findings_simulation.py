@@ -23,7 +23,20 @@ def simulation_findings(p: Projection) -> list[Finding]:
         Finding("The scenario", " ".join([*_changes(p), *_instruments(p)])),
         Finding("Demand", " ".join(_demand(p))),
         Finding("Welfare", _welfare(p)),
+        *([] if p.bands is None else [Finding("How sure", _uncertainty(p, p.bands))]),
     ]
+
+
+def _uncertainty(p: Projection, bands: pd.DataFrame) -> str:
+    year = telling_years(p)[0]
+    good = _volumes(p, p.difference(percent=True)).loc[year].abs().idxmax()
+    row = bands.loc[year].set_index("series").loc[f"{good}_volume"]
+    low, high = (percent(row[end], signed=True) for end in ("lower_95", "upper_95"))
+    return (
+        f"With the parameters estimated again on {p.run['draws'] - p.run['failed_draws']} drawn "
+        f"histories, 95% of them move the volume of {p.plan.model.spec.label(good)} in {year} by "
+        f"between {low} and {high}. This leaves out doubt about the model's form and the baseline."
+    )
 
 
 def _volumes(p: Projection, table: pd.DataFrame) -> pd.DataFrame:
@@ -133,7 +146,7 @@ def _demand(p: Projection) -> list[str]:
 
 def _welfare(p: Projection) -> str:
     if p.welfare is None:
-        return "It is not measured, since that takes a CES or S-branch model with the exact index."
+        return "It is not measured, since that takes a utility function and its exact price index."
     money = p.welfare["equivalent_variation"].loc[p.plan.announced :]
     part, years = 100 * money / p.baseline["budget"][money.index], telling_years(p)
     text = f"Consumers {_course(part, years, _gain)}."

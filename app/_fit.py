@@ -16,9 +16,10 @@ from cesdemand._report_sections import fit_sections
 from cesdemand._result import Result, copied
 from cesdemand.data._fitted_file import MODEL_FILE, model_files, refuse_to_replace_a_model
 from cesdemand.scenarios._holdout import Holdout, hold_out, shortened
+from cesdemand.solvers._cluster import open_workers
 from cesdemand.solvers._estimation import Estimation, estimate_model
 from cesdemand.solvers._routes import Choice
-from cesdemand.solvers._workers import Progress, Workers
+from cesdemand.solvers._workers import Progress
 
 _TABLES = ("parameters", "residuals", "statistics", "elasticities", "minima", "profile", "holdout")
 
@@ -117,6 +118,7 @@ def estimate(
     solver: str | None = None,
     ipopt_path: PathLike | None = None,
     workers: int | None = None,
+    scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> Fit:
     """Fit a model to its history, searching for the global minimum.
@@ -128,6 +130,6 @@ def estimate(
     if seed is not None:
         loaded = loaded.with_estimate(seed=seed)
     short = None if holdout is None else shortened(loaded, holdout)
-    with Workers(workers, progress) as pool:
+    with open_workers(workers, scheduler, progress) as pool:
         tested = hold_out(loaded, short, choice, pool) if short else None
         return Fit(estimate_model(loaded, choice, pool, profile), tested)

@@ -110,6 +110,7 @@ def scenario_sections(p: Projection) -> list[Section]:
             simulated.effects(p),
             simulated.scenario(p),
             _simulation_text.differences(p),
+            *_simulation_text.intervals(p),
             simulated.instruments(p),
             *_simulation_text.instruments(p),
             simulated.levels(p),

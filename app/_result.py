@@ -2,7 +2,7 @@
 
 import json
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from copy import deepcopy
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
@@ -18,7 +18,7 @@ from cesdemand.model._errors import InputError
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_REPORT = "report.html"
+_REPORT, _WORKBOOK = "report.html", "results.xlsx"
 
 
 class Result(ABC):
@@ -45,6 +45,10 @@ class Result(ABC):
 
     def _other_files(self, folder: Path) -> dict[str, str]:
         """Files that are not tables, as they should read in that folder."""
+        return {}
+
+    def _parts(self) -> Mapping[str, "Result"]:
+        """Results that are saved with this one, by the names of their folders within its own."""
         return {}
 
     @property
@@ -78,25 +82,42 @@ class Result(ABC):
             )
         return as_figure(charts[name], page.source)
 
-    def save(self, out: PathLike = "results", *, report: bool = True) -> list[Path]:
+    def save(
+        self, out: PathLike = "results", *, report: bool = True, xlsx: bool = False
+    ) -> list[Path]:
         """Write the result files, all or none, and return their paths."""
-        folder, record = Path(out), self._record()
+        folder, inputs = Path(out), [Path(path) for path in self._record()["inputs"]]
+        files: dict[str, str | bytes] = {}
+        stale = []
+        for place, result in {"": self, **self._parts()}.items():
+            contents = result._contents(folder / place, report, xlsx)
+            files |= {str(Path(place, name)): content for name, content in contents.items()}
+            names = _stale(folder / place, [*result._FILES, _REPORT, _WORKBOOK], inputs)
+            stale += [str(Path(place, name)) for name in names]
+        write_files(folder, files, inputs, stale)
+        return [folder / name for name in files]
+
+    def _contents(self, folder: Path, report: bool, xlsx: bool) -> dict[str, str | bytes]:
+        record = self._record()
         tables = {name: table for name, table in self._tables().items() if table is not None}
-        files = self._other_files(folder)
+        files: dict[str, str | bytes] = {**self._other_files(folder)}
         files |= {f"{name}.csv": as_csv(table) for name, table in tables.items()}
         files["run.json"] = json.dumps(record, indent=2, ensure_ascii=False) + "\n"
         if report:
             from cesdemand._report_html import render  # Matplotlib is slow to import
 
             files[_REPORT] = render(self._page(), record)
-        inputs = [Path(path) for path in record["inputs"]]
-        write_files(folder, files, inputs, _stale(folder, [*self._FILES, _REPORT], inputs))
-        return [folder / name for name in files]
+        if xlsx:
+            from cesdemand.data._workbook import as_workbook  # and so is openpyxl
+
+            about = pd.DataFrame({"about": [i for i in self._items() if isinstance(i, str)]})
+            files[_WORKBOOK] = as_workbook({"about": about, **tables})
+        return files
 
     @classmethod
     def _check_folder(cls, folder: Path, inputs: Iterable[Path]) -> None:
         """Refuse now what `save` would refuse after the work is done."""
-        check_destination(folder, [*cls._FILES, "run.json", _REPORT], inputs)
+        check_destination(folder, [*cls._FILES, "run.json", _REPORT, _WORKBOOK], inputs)
 
 
 def copied(table: pd.DataFrame | None) -> pd.DataFrame | None:

@@ -13,7 +13,7 @@ from cesdemand._result import Result, copied
 from cesdemand._simulation_text import simulation_summary
 from cesdemand.scenarios._projection import Projection
 
-_TABLES = ("baseline", "scenario", "welfare", "elasticities")
+_TABLES = ("baseline", "scenario", "welfare", "elasticities", "bands")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -44,6 +44,11 @@ class Simulation(Result):
     def elasticities(self) -> pd.DataFrame:
         """A long table, for the baseline's first and last year."""
         return self._projection.elasticities.copy()
+
+    @property
+    def bands(self) -> pd.DataFrame | None:
+        """A long table of quantiles over the draws. None without `[uncertainty]`."""
+        return copied(self._projection.bands)
 
     @property
     def notes(self) -> tuple[str, ...]:

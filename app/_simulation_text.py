@@ -19,7 +19,7 @@ def simulation_summary(p: Projection) -> list[Item]:
         f"residual is {p.run['max_residual']:.1e}."
     ]
     if spec.changes:
-        items += [describe_changes(p), differences(p), *instruments(p), *welfare(p)]
+        items += [describe_changes(p), differences(p), *instruments(p), *welfare(p), *intervals(p)]
     else:
         items += ["There is no shock, so the scenario is the baseline.", growth(p)]
     return items + [f"Note: {note}" for note in p.notes]
@@ -145,6 +145,25 @@ def welfare(p: Projection) -> list[Item]:
         "Compensating variation": table["compensating_variation"].map(amount),
     }
     return [Grid.of("Welfare, in the budget's units; a loss is negative", pd.DataFrame(rows).T)]
+
+
+def intervals(p: Projection) -> list[Item]:
+    """The 95% bands in the first year of change and the last, if there were draws."""
+    if p.bands is None:
+        return []
+    names = headline_series(p.plan.model) | {"price_index": "Price index"}
+    names |= {} if p.welfare is None else {"equivalent_variation": "Equivalent variation"}
+    columns = {}
+    for year in telling_years(p):
+        rows = p.bands.loc[year].set_index("series").loc[list(names)]
+        styles = [amount if unit == "money" else decimals(2) for unit in rows["unit"]]
+        ends = zip(styles, rows["lower_95"], rows["upper_95"], strict=True)
+        columns[year] = [f"{show(low)} to {show(high)}" for show, low, high in ends]
+    title = (
+        f"95% bands, % from the baseline and welfare in money: {p.run['draws']} draws, "
+        f"of which {p.run['failed_draws']} failed"
+    )
+    return [Grid.of(title, pd.DataFrame(columns, index=list(names.values())))]
 
 
 def growth(p: Projection) -> Grid:

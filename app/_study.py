@@ -14,12 +14,14 @@ from cesdemand._report_page import Page
 from cesdemand._report_sections import comparison_sections, scenario_sections
 from cesdemand._result import Result
 from cesdemand._simulation import Simulation
+from cesdemand.scenarios._batch import project_all
 from cesdemand.scenarios._comparison import compare_systems, fit_if_possible
 from cesdemand.scenarios._plan import make_plan
-from cesdemand.scenarios._projection import Projector
 from cesdemand.scenarios._scenario_file import LoadedScenario
 from cesdemand.solvers._routes import Choice
 from cesdemand.solvers._workers import Workers
+
+_OF_DRAWS = ("draws", "failed_draws", "failures", "block_years")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -67,6 +69,7 @@ class Study(Result):
         return {
             **runs.get("estimate", runs["simulate"]),
             "max_residual": max(run["max_residual"] for run in runs.values()),
+            **{key: runs["simulate"][key] for key in _OF_DRAWS if key in runs["simulate"]},
             "timings": {name: run["timings"] for name, run in runs.items()},
             "inputs": runs["simulate"]["inputs"],
         }
@@ -82,6 +85,6 @@ def study(scenario: LoadedScenario, choice: Choice, workers: Workers) -> Study:
     plan = make_plan(scenario)
     fit = fit_if_possible(plan.model, choice, workers)
     plan = make_plan(scenario, fit.model) if fit else plan
-    simulation = Simulation(Projector(plan, choice).project())
+    simulation = Simulation(project_all([plan], choice, workers)[0])
     comparison = Comparison(compare_systems(plan, choice, workers, fit))
     return Study(Fit(fit) if fit else None, simulation, comparison)

@@ -17,10 +17,14 @@ _PEAK = (
 )
 
 
-def seconds(work):
+def timed(work):
+    """What the work returns, and how many seconds it takes."""
     start = time.perf_counter()
-    work()
-    return time.perf_counter() - start
+    return work(), time.perf_counter() - start
+
+
+def seconds(work):
+    return timed(work)[1]
 
 
 def in_turn(works, repeats):

@@ -60,13 +60,15 @@ def true_model(design):
     return document
 
 
-def elasticities(document, data):
-    """The true long-run budget and own-price elasticities in the last year."""
-    table = e.estimate(document | {"estimate": AT_TRUTH}, data).elasticities
+@cache
+def true_elasticities(design):
+    """The long-run ones in the last year, which do not depend on the errors."""
+    document = true_model(design)
+    data = e.drivers(first=1985, last=2019, seed=1, base=document["base_year"])
+    first = e.with_shares(data, np.tile([0.2, 0.3, 0.1, 0.4], (YEARS, 1)), e.GOODS).loc[:2018]
+    dynamic = document if design == "ecm" else e.with_ecm(document)  # so that it is not calibrated
+    table = e.simulate(dynamic, first, data, until=2019, baseline={}).elasticities
     return chosen(table)["elasticity"]
-
-
-AT_TRUTH = {"fixed": ["*"], "free": ["a.omega"], "bounds": {"a.omega": [-1e-9, 1e-9]}, "starts": 1}
 
 
 def chosen(table):
@@ -84,13 +86,13 @@ def sample(task):
     found = pd.concat(
         [fit.parameters, chosen(fit.elasticities).rename(columns={"elasticity": "estimate"})]
     )
-    true = pd.concat([e.truth(document), elasticities(document, data)])
+    true = pd.concat([e.truth(document), true_elasticities(design)])
     found = found.loc[true.index]
     return (found["estimate"] - true).abs() <= 1.96 * found["std_error"]
 
 
 if __name__ == "__main__":
-    samples = int(sys.argv[1]) if sys.argv[1:] else 400
+    samples = int(sys.argv[1]) if sys.argv[1:] else 200
     with ProcessPoolExecutor() as pool:
         for design in sys.argv[2:] or DESIGNS:
             tasks = [(design, seed) for seed in range(samples)]

@@ -14,10 +14,11 @@ _SPELT = str.maketrans({"æ": "ae", "ø": "oe", "å": "aa", "Æ": "Ae", "Ø": "O
 
 
 class Text(NamedTuple):
-    """A formula that is not a constant, and how tightly it binds."""
+    """A formula that is not a constant, how tightly it binds, and a number that multiplies it."""
 
     text: str
     binding: int = _ATOM
+    factor: float = 1.0
 
 
 Term = float | Text
@@ -74,35 +75,47 @@ def added(*terms: Term) -> Term:
     formulas = [term for term in terms if isinstance(term, Text)]
     if not formulas or (len(formulas) == 1 and not constant):
         return formulas[0] if formulas else constant
-    first, *rest = [repr(constant)] * bool(constant) + [term.text for term in formulas]
+    first, *rest = (_shown(term, _SUM) for term in formulas + [constant] * bool(constant))
     return Text(first + "".join(f" - {x[1:]}" if x[0] == "-" else f" + {x}" for x in rest), _SUM)
 
 
 def multiplied(a: Term, b: Term) -> Term:
-    if not isinstance(b, Text):
-        if not isinstance(a, Text):
-            return a * b
-        a, b = b, a
+    if isinstance(a, Text) and isinstance(b, Text):
+        return Text(f"{_bare(a, _PRODUCT)} * {_bare(b, _PRODUCT)}", _PRODUCT, a.factor * b.factor)
+    if isinstance(b, Text):
+        return multiplied(b, a)
     if isinstance(a, Text):
-        return Text(f"{_shown(a, _PRODUCT)} * {_shown(b, _PRODUCT)}", _PRODUCT)
-    if a < 0:
-        return Text(f"-{_shown(multiplied(-a, b), _PRODUCT)}", _SUM)
-    return 0.0 if a == 0 else b if a == 1 else Text(f"{a!r} * {_shown(b, _PRODUCT)}", _PRODUCT)
+        return a._replace(factor=a.factor * b) if b else 0.0
+    return a * b
 
 
 def divided(a: Term, b: Term) -> Term:
-    return a if b == 1 or a == 0 else Text(f"{_shown(a, _PRODUCT)} / {_shown(b, _POWER)}", _PRODUCT)
+    if not isinstance(b, Text):
+        return multiplied(a, 1 / b)
+    top, factor = (_bare(a, _PRODUCT), a.factor) if isinstance(a, Text) else ("1", a)
+    return multiplied(Text(f"{top} / {_bare(b, _POWER)}", _PRODUCT), factor / b.factor)
 
 
 def called(function: str, argument: Term) -> Text:
     """exp undoes a log that spans the whole argument."""
     text = _shown(argument, _SUM)
-    if function == "exp" and argument == Text(text, _ATOM) and text.startswith("log("):
-        return Text(text[4:-1], _SUM if " " in text or "-" in text[:5] else _ATOM)
+    if function == "exp" and argument == Text(text) and text.startswith("log("):
+        return Text(text[4:-1], _SUM if " " in text or text[4] == "-" else _ATOM)
     return Text(f"{function}({text})")
 
 
 def _shown(term: Term, binding: int) -> str:
+    """Numbers have 15 digits, which hides what rounding does to 1 - σ or to a unit over itself."""
     if not isinstance(term, Text):
-        term = Text(repr(term), _SUM if math.copysign(1, term) < 0 else _ATOM)
+        return _bare(Text(f"{term:z.15g}", _SUM if term < 0 else _ATOM), binding)
+    size = f"{abs(term.factor):.15g}"
+    if size != "1":
+        term = Text(f"{size} * {_bare(term, _PRODUCT)}", _PRODUCT, term.factor)
+    if term.factor < 0:
+        term = Text(f"-{_bare(term, _PRODUCT)}", _SUM)
+    return _bare(term, binding)
+
+
+def _bare(term: Text, binding: int) -> str:
+    """Without its factor."""
     return term.text if term.binding >= binding else f"({term.text})"

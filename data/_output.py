@@ -65,9 +65,11 @@ def write_files(
     """Write the files and remove the `stale` ones, or else leave the folder as it was."""
     stale = [name for name in stale if name not in files]
     check_destination(folder, [*files, *stale], inputs)
-    created = [path for path in (folder, *folder.absolute().parents) if not path.exists()]
+    places = sorted({folder, *((folder / name).parent for name in files)}, reverse=True)
+    created = [path for path in (*places, *folder.absolute().parents) if not path.exists()]
     try:
-        folder.mkdir(parents=True, exist_ok=True)
+        for place in places:
+            place.mkdir(parents=True, exist_ok=True)
         _swap_in(folder, files, stale)
     except BaseException as error:
         for path in created:
@@ -83,24 +85,28 @@ def write_files(
 
 def _swap_in(folder: Path, files: Mapping[str, str | bytes], stale: list[str]) -> None:
     work = Path(tempfile.mkdtemp(prefix=".writing-", dir=folder))
-    new, old, touched = work / "new", work / "old", []
+    moves = [
+        (folder / name, work / f"old-{k}", work / f"new-{k}" if name in files else None)
+        for k, name in enumerate([*files, *stale])
+    ]
+    begun = []
     try:
-        new.mkdir()
-        old.mkdir()
-        for name, content in files.items():
-            (new / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        for name in (*files, *stale):
-            touched.append(name)
-            if os.path.lexists(folder / name):
-                os.replace(folder / name, old / name)
-            if name in files:
-                os.replace(new / name, folder / name)
+        for k, content in enumerate(files.values()):
+            (work / f"new-{k}").write_bytes(
+                content.encode() if isinstance(content, str) else content
+            )
+        for target, old, new in moves:
+            begun.append((target, old, new))
+            if os.path.lexists(target):
+                os.replace(target, old)
+            if new:
+                os.replace(new, target)
     except BaseException:
-        for name in touched:  # should this fail too, the earlier files are kept in `old`
-            if os.path.lexists(old / name):
-                os.replace(old / name, folder / name)
-            elif name in files and not (new / name).exists():
-                (folder / name).unlink()
+        for target, old, new in begun:  # should this fail too, the earlier files stay in `work`
+            if os.path.lexists(old):
+                os.replace(old, target)
+            elif new and not new.exists():
+                target.unlink()
         shutil.rmtree(work, ignore_errors=True)
         raise
     shutil.rmtree(work, ignore_errors=True)

@@ -31,28 +31,46 @@ class Projection:
     elasticities: pd.DataFrame
     notes: tuple[str, ...]
     run: dict[str, Any]
+    bands: pd.DataFrame | None = None
 
     def difference(self, percent: bool) -> pd.DataFrame:
-        """The scenario less the baseline. A change from zero has no per cent, and is NaN."""
-        change = self.scenario - self.baseline
-        if not percent:
-            return change
-        return (100 * change / self.baseline.where(self.baseline != 0)).where(change != 0, 0.0)
+        """The scenario less the baseline."""
+        before, after = self.baseline, self.scenario
+        return percent_change(before, after) if percent else after - before
+
+
+def percent_change(before: pd.DataFrame, after: pd.DataFrame) -> pd.DataFrame:
+    """A change from zero has no per cent, and is NaN."""
+    base, change = before.to_numpy(), after.to_numpy() - before.to_numpy()
+    ratio = np.divide(change, base, out=np.where(change == 0, 0.0, np.nan), where=base != 0)
+    return pd.DataFrame(100 * ratio + 0.0, before.index, before.columns)
 
 
 class Projector:
     """A plan's model, built and translated once."""
 
-    def __init__(self, plan: Plan, choice: Choice, extend: Unit | None = None) -> None:
+    def __init__(
+        self,
+        plan: Plan,
+        choice: Choice,
+        extend: Unit | None = None,
+        simulator: Simulator | None = None,
+    ) -> None:
+        """`extend` adds equations. `simulator` is from an earlier plan with the same model."""
         plan.model.require_parameters()
         self.plan, self.clock, self.solver = plan, Stopwatch(), Solver(choice)
+        self.simulator = simulator or self._translate(extend)
+        self.simulator.tracker.solver, self.simulator.tracker.max_residual = self.solver, 0.0
+
+    def _translate(self, extend: Unit | None) -> Simulator:
+        plan = self.plan
         with collector_paused():
             with self.clock.stage("build"):
                 system = build_system(plan.model.spec, plan.model.history, plan.horizon)
                 if extend:
                     extend(system)
             with self.clock.stage("translate"):
-                self.simulator = Simulator(system, self.solver, plan.aims)
+                return Simulator(system, self.solver, plan.aims)
 
     def baseline(self, start: Floats | None = None) -> tuple[Floats, pd.DataFrame]:
         """The solved baseline and its exogenous paths, with the parameters of `start`."""

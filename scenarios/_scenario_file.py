@@ -71,6 +71,13 @@ class Goal(Change):
     instrument: str
 
 
+class Uncertainty(Section):
+    """The `[uncertainty]` table."""
+
+    draws: int = Field(default=500, ge=2, le=100_000)
+    seed: int = Field(default=1, ge=0)
+
+
 class ScenarioFile(Section):
     """The keys of a scenario file."""
 
@@ -80,6 +87,7 @@ class ScenarioFile(Section):
     baseline: Baseline = Field(default_factory=Baseline)
     shock: list[Change] = []
     goal: list[Goal] = []
+    uncertainty: Uncertainty | None = None
     announced: Year | None = None
     trends: bool = True
     growth_correction: Literal["none", "balanced"] = "none"

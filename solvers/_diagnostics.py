@@ -90,9 +90,11 @@ def notes_on(
 
 
 def _on_the_ridge(model: LeastSquares, parameters: pd.DataFrame) -> list[str]:
+    """A user who fixes a σ and ties the psis below it has seen to the matter."""
     near, uncertain, tree = [], [], model.system.tree
     for nest in tree.nests:
-        if any(f"{good}.psi" in model.freedom.free for good in tree.goods_in(nest)):
+        psis = [name for good in tree.goods_in(nest) if (name := f"{good}.psi") in model.names]
+        if psis and (f"{nest}.sigma" in model.names or not set(psis) & model.freedom.leader.keys()):
             sigma, error = parameters.loc[f"{nest}.sigma", ["estimate", "std_error"]]
             if abs(sigma - 1) < _NEAR_ONE:
                 near.append(f"{nest} ({sigma:.3g})")

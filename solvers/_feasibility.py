@@ -76,8 +76,8 @@ def _contradiction(s: System, restrictions: Problem, z: Floats) -> str:
     )
 
 
-def require_observations(s: System, problem: Problem, years: int) -> None:
-    """Refuse a history with no more observations than the model has degrees of freedom."""
+def require_observations(s: System, problem: Problem, years: int) -> int:
+    """The model's degrees of freedom. A history with no more observations is refused."""
     program, goods = problem.program, len(s.goods)
     equations = int((problem.active & (program.row_lower == program.row_upper)).sum())
     freedom, observations = problem.size[1] - equations, years * (goods - 1)
@@ -88,3 +88,4 @@ def require_observations(s: System, problem: Problem, years: int) -> None:
             f"{freedom} free parameters ({listing(free, 12)}). Use more years, or name some "
             "parameters in `fixed` under [estimate]."
         )
+    return freedom

@@ -9,6 +9,7 @@ import pandas as pd
 from scipy.linalg import null_space
 from scipy.special import chdtrc
 
+from cesdemand.model._parameters import ECM_KEYS
 from cesdemand.solvers._error_covariance import fit_errors
 from cesdemand.solvers._least_squares import AT_BOUND, LeastSquares
 from cesdemand.solvers._methods import Stage
@@ -62,6 +63,25 @@ class Inference:
         influence = _influence(slopes, weights @ tests, self._known, restrictions, noise)
         errors = fit_errors(model.residuals(z), slopes, influence, s.spec.dynamics == "none")
         self._covariance = errors.covariance(influence)
+        if s.spec.dynamics == "ecm":
+            self._covariance *= np.outer(*[self._allowance_for_bias()] * 2)
+
+    def _allowance_for_bias(self) -> Floats:
+        """Factors on the standard errors of an error-correction model.
+
+        In a short history gamma comes out too high, by about (1 + 3 (1 - gamma)) / T (Kendall).
+        That adds to its own error. Long-run parameters' errors go with 1/gamma, so it hides theirs.
+        """
+        model = self._model
+        keys = np.array([model.system.parameters[name].key for name in model.names])
+        factors, speeds = np.ones(len(keys)), (keys == "gamma") & ~self._at_bound
+        if speeds.any():
+            gamma = self._z[model.columns[speeds]]
+            bias = np.clip((4 - 3 * gamma) / len(model.years), 0, gamma / 2)
+            variance = np.maximum(np.diag(self._covariance)[speeds], 1e-300)
+            factors[speeds] = np.sqrt(1 + np.minimum(bias**2 / variance, 1))
+            factors[~np.isin(keys, ECM_KEYS)] = np.mean(gamma / (gamma - bias))
+        return factors
 
     def _binding(self) -> Problem:
         """The restrictions that hold with equality."""

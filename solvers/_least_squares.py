@@ -79,7 +79,7 @@ class LeastSquares:
         self.states = replace(self.whole.only(s.parts["form"], s.parts["dynamics"]), minimise=False)
         problem = self.whole.swap(drop=s.parts["accounts"])
         self.problem = independent_restrictions(s, problem, self.columns, self.start, self.solver)
-        require_observations(s, self.problem, len(self.years))
+        self.degrees_of_freedom = require_observations(s, self.problem, len(self.years))
         goods = {name: k for k, name in enumerate(s.goods)}
         self._pairs = tuple(np.array([[goods[i], goods[k]] for i, k in s.m.weighting]).T)
         self._weighting = program.columns(s.m.weighting)

@@ -15,7 +15,7 @@ from cesdemand.solvers._routes import Attempt, Options
 from cesdemand.solvers._shapes import Floats
 
 _QUIET = {"print_level": 0, "sb": "yes", "option_file_name": ""}
-_LEAN = {"mumps_pivot_order": 6, "mumps_mem_percent": 50}  # AMD that expects dense rows
+_QAMD, _METIS, _LARGE = 6, 5, 10_000  # nested dissection pays from about this many unknowns
 
 
 class Ipopt:
@@ -49,6 +49,10 @@ class Ipopt:
 def _solver(problem: Problem, options: Options) -> Compiled:
     functions = problem.functions
     nlp = {"x": functions.x, "p": functions.p, "f": functions.f, "g": functions.g}
+    lean = {
+        "mumps_pivot_order": _METIS if problem.size[1] > _LARGE else _QAMD,
+        "mumps_mem_percent": 50,
+    }
     settings = {
         "grad_f": functions.gradient,
         "jac_g": functions.jacobian,
@@ -57,7 +61,7 @@ def _solver(problem: Problem, options: Options) -> Compiled:
         "calc_lam_p": False,
         "print_time": False,
         "show_eval_warnings": False,
-        "ipopt": {**_QUIET, **_LEAN, **options},
+        "ipopt": {**_QUIET, **lean, **options},
     }
     return Compiled(ca.nlpsol("ipopt", "ipopt", nlp, settings))
 

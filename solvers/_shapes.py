@@ -5,6 +5,8 @@ they differ only in their variables and numbers.
 """
 
 import operator
+from array import array
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cached_property, reduce
 from typing import Any
@@ -21,6 +23,7 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Mask = NDArray[np.bool_]
 Code = tuple[Any, ...]  # steps in order: a variable, a number, or (operation, earlier steps...)
+Places = tuple[Any, Any, Any, Any]  # flat arrays of rows, signs, variables and numbers
 
 _VARIABLE, _NUMBER, _NAMED, _BY_NAME, _INEQUALITY = "variable", "number", "named", "call", "order"
 _OPERATIONS: dict[str, Callable[..., Any]] = {
@@ -56,13 +59,13 @@ _kinds: dict[type, str] = {float: _NUMBER, int: _NUMBER}
 class Shape:
     """One formula, and the rows, variables and numbers of each place where it occurs."""
 
-    def __init__(self, code: Code, places: list[tuple[int, float, list[int], list[float]]]) -> None:
-        rows, signs, slots, numbers = zip(*places, strict=True)
+    def __init__(self, code: Code, places: Places) -> None:
+        rows, signs, slots, numbers = (np.array(column) for column in places)
         self.code = code
-        self.rows: Ints = np.array(rows)
-        self.signs: Floats = np.array(signs)
-        self.slots: Ints = np.array(slots, dtype=np.int64)
-        every = np.array(numbers, dtype=float)
+        self.rows: Ints = rows
+        self.signs: Floats = signs
+        self.slots: Ints = slots.reshape(len(rows), -1)
+        every = numbers.reshape(len(rows), -1)
         self._varies = (every != every[0]).any(axis=0)
         self._first: Floats = every[0]
         self.numbers: Floats = every[:, self._varies]
@@ -108,11 +111,18 @@ class Shape:
 
 def sort_by_shape(expressions: Iterable[Any], position: Mapping[int, int]) -> list[Shape]:
     """The shapes of the expressions' terms. `position` numbers the variables by their id."""
-    found: dict[Code, list[tuple[int, float, list[int], list[float]]]] = {}
+    found: dict[Code, Places] = defaultdict(
+        lambda: (array("q"), array("d"), array("q"), array("d"))
+    )
     for row, expression in enumerate(expressions):
-        for sign, term in _terms(expression, 1.0):
-            code, slots, numbers = _encode(term, position)
-            found.setdefault(code, []).append((row, sign, slots, numbers))
+        for sign, term in _terms(expression):
+            encoder = _Encoder(position)
+            encoder.visit(term)
+            rows, signs, slots, numbers = found[tuple(encoder.code)]
+            rows.append(row)
+            signs.append(sign)
+            slots.extend(encoder.slots)
+            numbers.extend(encoder.numbers)
     return [Shape(code, places) for code, places in found.items()]
 
 
@@ -134,48 +144,54 @@ def _kind(node: Any) -> str:
     return kind
 
 
-def _terms(node: Any, sign: float) -> Iterator[tuple[float, Any]]:
+def _terms(expression: Any) -> Iterator[tuple[float, Any]]:
     """The terms of a sum one by one, so that a sum's length is no part of any shape."""
-    kind = _kinds.get(type(node)) or _kind(node)
-    if kind == "sum":
-        for term in node.args:
-            yield from _terms(term, sign)
-    elif kind == "negation":
-        yield from _terms(node.args[0], -sign)
-    elif kind == _NAMED:
-        yield from _terms(node.expr, sign)
-    else:
-        yield sign, node
-
-
-def _encode(term: Any, position: Mapping[int, int]) -> tuple[Code, list[int], list[float]]:
-    code: list[Any] = []
-    slots: list[int] = []
-    numbers: list[float] = []
-    seen: dict[int, int] = {}
-
-    def visit(node: Any) -> int:
+    waiting = [(1.0, expression)]
+    while waiting:
+        sign, node = waiting.pop()
         kind = _kinds.get(type(node)) or _kind(node)
+        if kind == "sum":
+            waiting += [(sign, term) for term in node.args]
+        elif kind == "negation":
+            waiting.append((-sign, node.args[0]))
+        elif kind is _NAMED:
+            waiting.append((sign, node.expr))
+        else:
+            yield sign, node
+
+
+class _Encoder:
+    """Takes one term apart into its code, its variables and its numbers."""
+
+    __slots__ = ("_position", "_seen", "code", "numbers", "slots")
+
+    def __init__(self, position: Mapping[int, int]) -> None:
+        self._position = position
+        self._seen: dict[int, int] = {}
+        self.code: list[Any] = []
+        self.slots: list[int] = []
+        self.numbers: list[float] = []
+
+    def visit(self, node: Any) -> int:
+        """The step of the code that gives the node's value."""
+        kind, code = _kinds.get(type(node)) or _kind(node), self.code
         if kind is _NUMBER:
-            numbers.append(node if type(node) is float else value(node))
+            self.numbers.append(node if type(node) is float else value(node))
             code.append(_NUMBER)
             return len(code) - 1
         key = id(node)
-        if key in seen:
-            return seen[key]
+        if key in self._seen:
+            return self._seen[key]
         if kind is _NAMED:
-            return visit(node.expr)
+            return self.visit(node.expr)
         if kind is _VARIABLE:
-            slots.append(position[key])
+            self.slots.append(self._position[key])
             code.append(_VARIABLE)
         else:
             if kind is _BY_NAME:
                 kind = node.getname()
             elif kind is _INEQUALITY:
                 kind = "<" if node.strict else "<="
-            code.append((kind, *map(visit, node.args)))
-        step = seen[key] = len(code) - 1
+            code.append((kind, *map(self.visit, node.args)))
+        step = self._seen[key] = len(code) - 1
         return step
-
-    visit(term)
-    return tuple(code), slots, numbers

@@ -19,7 +19,8 @@ Progress = Callable[[str, int, int], None]  # what is being done, how much is do
 
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _IDLE_SECONDS = 60  # after which a worker leaves, as it should if its parent was killed
-_built = threading.local()
+_built: dict[str, Any] = {}  # in a worker: the latest job's state, by its key
+_busy = threading.Lock()  # IPOPT's linear solver is not safe in threads, which Dask may use
 
 
 class Job(Generic[State]):
@@ -38,9 +39,11 @@ class Job(Generic[State]):
 def perform(recipe: tuple[str, Any, Any], task: Callable[..., Any], item: Any) -> Any:
     """Run one task in a worker, which keeps the state of the latest job."""
     key, make, arguments = recipe
-    if getattr(_built, "key", None) != key:
-        _built.state, _built.key = make(*arguments), key
-    return task(_built.state, item)
+    with _busy:
+        if key not in _built:
+            _built.clear()
+            _built[key] = make(*arguments)
+        return task(_built[key], item)
 
 
 def _begin() -> None:
@@ -59,9 +62,18 @@ class Workers:
     def __init__(self, count: int | None = 1, progress: Progress | None = None) -> None:
         if count is not None and (not isinstance(count, int) or count < 1):
             raise InputError(f"workers: give a whole number of 1 or more, not {count!r}.")
-        self.count, self.progress = count or _cores(), progress or (lambda *_: None)
+        self._asked, self.progress = count, progress or (lambda *_: None)
         self._executor: Any = None
         self._ready: tuple[str, Future[None]] | None = None
+
+    @cached_property
+    def count(self) -> int:
+        """All cores, unless a number was asked for."""
+        if self._asked:
+            return self._asked
+        from loky import cpu_count  # knows containers' limits, which os.cpu_count does not
+
+        return int(cpu_count())
 
     def __enter__(self) -> Self:
         return self
@@ -122,12 +134,6 @@ class Workers:
         if not others or not self._ready or not self._ready[1].done():
             return False
         return waiting > 1 and running < others * min(3, 1 + waiting // (2 * self.count))
-
-
-def _cores() -> int:
-    from loky import cpu_count  # knows containers' limits, which os.cpu_count does not
-
-    return int(cpu_count())
 
 
 @contextmanager

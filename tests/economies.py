@@ -124,8 +124,8 @@ def generated(document, errors=0.0, first=1985, last=2019, seed=1, **keys):
 
 def with_shares(data, weights, goods):
     values = weights / weights.sum(axis=1, keepdims=True) * data[["budget"]].to_numpy()
-    columns = {f"{good}_value": values[:, k] for k, good in enumerate(goods)}
-    return data.drop(columns="budget").assign(**columns)
+    columns = [f"{good}_value" for good in goods]
+    return data.drop(columns="budget").join(pd.DataFrame(values, data.index, columns))
 
 
 def unknown(document, **wishes):
