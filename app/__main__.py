@@ -1,6 +1,6 @@
 """`python -m cesdemand` is the command line."""
 
-from cesdemand._cli import main
+from cesdemand._cli import launch
 
 if __name__ == "__main__":
-    main()
+    launch()

@@ -1,5 +1,7 @@
 """The command line: arguments in, exit status out. The work is imported when it is needed."""
 
+import atexit
+import gc
 import io
 import sys
 from pathlib import Path
@@ -279,7 +281,7 @@ def _deliver(result: Any, out: Path, no_report: bool, xlsx: bool) -> None:
 
 
 def main() -> None:
-    """The `cesdemand` program."""
+    """Run a command, and turn its errors into a message and an exit status."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a console may lack σ or æ
     try:
@@ -287,3 +289,10 @@ def main() -> None:
     except (InputError, SolveError) as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 3)
+
+
+def launch() -> None:
+    """`main`, in a process of its own: imports and models make many objects and little garbage."""
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)  # so that the interpreter does not search them all as it exits
+    main()

@@ -20,7 +20,8 @@ from cesdemand.scenarios._scenario_file import read_scenario
 from cesdemand.solvers._routes import Choice
 
 CASE = c.SHARED / "cases" / "denmark" / "scenario.toml"
-SCRIPT, METHODS = Path(__file__).with_name("peer_script.py"), ("gauss-seidel", "stacked-newton")
+SCRIPT = Path(__file__).with_name("peer_script.py")
+METHODS = ("gauss-seidel", "stacked-newton", "stacked-newton-anew")
 
 
 def further_solves(python, folder):
@@ -55,7 +56,7 @@ def further_solves(python, folder):
 def whole_processes(python, folder):
     ours = c.cesdemand("simulate", CASE, "--out", folder / "out", "--no-report")
     works = {"ours": c.process(*ours), "theirs": c.process(python, SCRIPT, folder, "job")}
-    times = c.in_turn(works, 7)
+    times = c.in_turn(works, 5)
     print(f"A whole process: {times['ours']:.2f} s")
     print(f"  its script: {times['theirs']:.2f} s, x{times['theirs'] / times['ours']:.1f}")
 

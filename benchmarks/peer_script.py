@@ -18,6 +18,8 @@ SOLVERS = {
     # Its test is on the sum of all errors, in levels of up to a million.
     "stacked-newton": {"solver": "newtonstack", "newton_absconv": 1e-5, "max_iterations": 200},
 }
+# By default it keeps the factors of its first Jacobian, which only suits unchanged parameters.
+SOLVERS["stacked-newton-anew"] = SOLVERS["stacked-newton"] | {"newton_reset": True}
 
 
 def equations(text):

@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from cesdemand.model._errors import SolveError
+from cesdemand.scenarios._bands import prepare_bands, with_bands
 from cesdemand.scenarios._plan import Plan
 from cesdemand.scenarios._projection import Projection, Projector
 from cesdemand.solvers._routes import Choice
@@ -16,13 +17,7 @@ def project_all(plans: Sequence[Plan], choice: Choice, workers: Workers) -> list
     """All are checked before any is solved. Those that share a model share its translation."""
     for plan in plans:
         plan.model.require_parameters()
-    drawers = {}
-    if any(plan.scenario.spec.uncertainty for plan in plans):
-        from cesdemand.scenarios._bands import prepare_bands, with_bands  # estimation is not light
-
-        drawers = {
-            k: job for k, p in enumerate(plans) if (job := prepare_bands(p, choice, workers))
-        }
+    drawers = {k: job for k, p in enumerate(plans) if (job := prepare_bands(p, choice, workers))}
     kinds = [next(k for k, other in enumerate(plans) if _same_model(plan, other)) for plan in plans]
     tasks = [(kind, plan, choice, len(plans) > 1) for kind, plan in zip(kinds, plans, strict=True)]
     helpers = Workers(1, workers.progress) if drawers or len(plans) == 1 else workers

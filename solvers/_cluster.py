@@ -75,7 +75,7 @@ class Cluster(Workers):
         staffed = time.monotonic()
         while time.monotonic() - staffed < _PATIENCE:
             try:
-                self._dask.wait(future, timeout=1)
+                future.exception(timeout=1)
             except TimeoutError:
                 if self._client.status == "running" and self._client.nthreads():
                     staffed = time.monotonic()

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from cesdemand.model._errors import InputError, listing, spans
+from cesdemand.model._patterns import select, specificity
 from cesdemand.model._system import System
 from cesdemand.solvers._problem import Problem
 from cesdemand.solvers._program import TIMELESS
@@ -61,14 +62,16 @@ def _contradiction(s: System, restrictions: Problem, z: Floats) -> str:
         for shape in program.shapes
         for column in shape.slots[np.isin(shape.rows, missed)].ravel()
     }
-    culprits = []
+    culprits, bounds = [], s.spec.estimate.bounds
+    asked = {
+        n: bounds[p] for p in sorted(bounds, key=specificity) for n in select(p, s.handles, "", "")
+    }
     for name, handle in s.handles.items():
         if (k := program.position[id(handle.at())]) in involved:
-            value = handle.to_user(z[k])
-            if not restrictions.free[k]:
-                culprits.append(f"{name} is fixed at {value:.4g}")
-            elif min(z[k] - program.lower[k], program.upper[k] - z[k]) < 1e-3:
-                culprits.append(f"{name} is bounded at {value:.3g}")
+            if name in asked:
+                culprits.append(f"{name} is within {asked[name]}")
+            elif not restrictions.free[k]:
+                culprits.append(f"{name} is fixed at {handle.to_user(z[k]):.4g}")
     names = listing(program.constraints[row].name for row in missed)
     return (
         f"estimate: the restrictions contradict each other. {names} cannot hold while "

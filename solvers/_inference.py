@@ -6,8 +6,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.linalg import null_space
-from scipy.special import chdtrc
 
 from cesdemand.model._parameters import ECM_KEYS
 from cesdemand.solvers._error_covariance import fit_errors
@@ -137,6 +135,8 @@ class Inference:
 
     def wald(self, function: Callable[[Floats], Floats]) -> Wald | None:
         """The test that a vector function is zero. None if it has no sampling error."""
+        from scipy.special import chdtrc
+
         axes, spreads, _ = np.linalg.svd(self._factor(function), full_matrices=False)
         kept = spreads > 1e-7 * max(1.0, spreads.max(initial=0))
         if not kept.any():
@@ -160,6 +160,8 @@ class Inference:
 
 def _free_of(restrictions: Floats) -> Floats:
     """A basis of the directions that the restrictions leave open."""
+    from scipy.linalg import null_space
+
     if not restrictions.size:
         return np.eye(restrictions.shape[1])
     return np.asarray(null_space(restrictions, rcond=1e-10))

@@ -36,14 +36,16 @@ def _sequential(model: LeastSquares) -> list[Stage]:
     owners = [(m.share_sum, len(groups) - 1)] if hasattr(m, "share_sum") else []
     owners += [(row, turn[good]) for good, row in getattr(m, "mean_gap", {}).items()]
     owners += [(m.equal[a], max(when[a], when[b])) for a, b in model.freedom.leader.items()]
+    # K depends on every stage's parameters, so each takes it as data, and the sweeps update it.
+    whole, states = (p.swap(fix=m.log_scale, drop=m.rescale) for p in (model.problem, model.states))
     stages = []
     for k, group in enumerate(groups):
-        problem = model.problem.swap(
+        problem = whole.swap(
             fix=[s.handles[name].at() for name in model.names if when[name] != k],
             drop=[row for row, owner in owners if owner != k],
         )
         if (turns == k).any():
-            stages.append(Stage(np.isin(list(s.goods), group), turns == k, problem, model.states))
+            stages.append(Stage(np.isin(list(s.goods), group), turns == k, problem, states))
     return stages
 
 

@@ -1,6 +1,6 @@
 """A choice of free variables and active constraints in a translated model."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -21,6 +21,7 @@ class Problem:
     free: Mask
     active: Mask
     minimise: bool = False
+    _latest: list[Any] = field(default_factory=list, init=False)  # a point, and its evaluation
 
     @classmethod
     def as_stated(cls, program: Program) -> Self:
@@ -119,10 +120,12 @@ class Problem:
 
     def evaluate(self, z: Floats) -> tuple[float, Floats]:
         """The objective, and by how much each active constraint is missed."""
-        objective, body = self.functions.values(z[self.unknown], z)
-        lower, upper = self.program.row_lower[self.active], self.program.row_upper[self.active]
-        with np.errstate(invalid="ignore"):
-            return float(objective[0]), body - np.clip(body, lower, upper)
+        if not (self._latest and np.array_equal(self._latest[0], z)):
+            objective, body = self.functions.values(z[self.unknown], z)
+            lower, upper = self.program.row_lower[self.active], self.program.row_upper[self.active]
+            with np.errstate(invalid="ignore"):
+                self._latest[:] = z.copy(), float(objective[0]), body - np.clip(body, lower, upper)
+        return self._latest[1], self._latest[2]
 
     def residual(self, z: Floats) -> float:
         """The largest miss, unscaled. It is infinite where an equation cannot be evaluated."""

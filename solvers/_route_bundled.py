@@ -15,7 +15,13 @@ from cesdemand.solvers._routes import Attempt, Options
 from cesdemand.solvers._shapes import Floats
 
 _QUIET = {"print_level": 0, "sb": "yes", "option_file_name": ""}
-_QAMD, _METIS, _LARGE = 6, 5, 10_000  # nested dissection pays from about this many unknowns
+# MUMPS's settings by the number of unknowns. A small system is quickest without a matching of rows
+# to columns, and a large one with nested dissection (5) in place of minimum degree (6).
+_MUMPS: dict[int, Options] = {
+    0: {"mumps_pivot_order": 6, "mumps_permuting_scaling": 0, "min_refinement_steps": 0},
+    1_500: {"mumps_pivot_order": 6},
+    10_000: {"mumps_pivot_order": 5},
+}
 
 
 class Ipopt:
@@ -49,10 +55,7 @@ class Ipopt:
 def _solver(problem: Problem, options: Options) -> Compiled:
     functions = problem.functions
     nlp = {"x": functions.x, "p": functions.p, "f": functions.f, "g": functions.g}
-    lean = {
-        "mumps_pivot_order": _METIS if problem.size[1] > _LARGE else _QAMD,
-        "mumps_mem_percent": 50,
-    }
+    mumps = _MUMPS[max(size for size in _MUMPS if size <= problem.size[1])]
     settings = {
         "grad_f": functions.gradient,
         "jac_g": functions.jacobian,
@@ -61,7 +64,7 @@ def _solver(problem: Problem, options: Options) -> Compiled:
         "calc_lam_p": False,
         "print_time": False,
         "show_eval_warnings": False,
-        "ipopt": {**_QUIET, **lean, **options},
+        "ipopt": {**_QUIET, "mumps_mem_percent": 50, **mumps, **options},
     }
     return Compiled(ca.nlpsol("ipopt", "ipopt", nlp, settings))
 

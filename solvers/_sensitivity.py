@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-from scipy.sparse.linalg import splu
 
 from cesdemand.solvers._problem import Problem
 from cesdemand.solvers._shapes import Floats, Ints
@@ -11,6 +10,8 @@ from cesdemand.solvers._shapes import Floats, Ints
 
 def tangents(problem: Problem, z: Floats, drivers: Ints) -> Floats:
     """How every variable moves with each of some fixed ones: a column for each driver."""
+    from scipy.sparse.linalg import splu  # beside Pyomo, slower to import than a whole simulation
+
     unknown = np.flatnonzero(problem.unknown)
     moves = np.zeros((len(z), len(drivers)))
     moves[drivers, np.arange(len(drivers))] = 1

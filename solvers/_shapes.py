@@ -26,6 +26,7 @@ Code = tuple[Any, ...]  # steps in order: a variable, a number, or (operation, e
 Places = tuple[Any, Any, Any, Any]  # flat arrays of rows, signs, variables and numbers
 
 _VARIABLE, _NUMBER, _NAMED, _BY_NAME, _INEQUALITY = "variable", "number", "named", "call", "order"
+_SHORT_SUM = 4  # terms; a sum inside an equation is left whole up to this length, which is faster
 _OPERATIONS: dict[str, Callable[..., Any]] = {
     "sum": lambda *terms: reduce(operator.add, terms, ca.SX(0)),
     "product": operator.mul,
@@ -145,12 +146,12 @@ def _kind(node: Any) -> str:
 
 
 def _terms(expression: Any) -> Iterator[tuple[float, Any]]:
-    """The terms of a sum one by one, so that a sum's length is no part of any shape."""
+    """The terms of a long sum one by one, so that its length is no part of any shape."""
     waiting = [(1.0, expression)]
     while waiting:
         sign, node = waiting.pop()
         kind = _kinds.get(type(node)) or _kind(node)
-        if kind == "sum":
+        if kind == "sum" and (node is expression or node.nargs() > _SHORT_SUM):
             waiting += [(sign, term) for term in node.args]
         elif kind == "negation":
             waiting.append((-sign, node.args[0]))

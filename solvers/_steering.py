@@ -9,6 +9,7 @@ from cesdemand.model._goals import Aim
 from cesdemand.model._system import System
 from cesdemand.solvers._problem import Problem
 from cesdemand.solvers._program import Formulas, Program
+from cesdemand.solvers._sensitivity import tangents
 from cesdemand.solvers._shapes import Floats
 
 _NO_EFFECT = 1e-9  # of a unit change in the instruments, on the goals' relative values
@@ -39,8 +40,6 @@ class Steering:
 
     def require_control(self, problem: Problem, baseline: Floats) -> None:
         """Refuse goals that their instruments cannot move, alone or together."""
-        from cesdemand.solvers._sensitivity import tangents  # SciPy is slow to import
-
         moves = tangents(problem, baseline, self._columns)
         moved = np.flatnonzero(moves.any(axis=1))
         effects = self.results.slopes(moved).symbolic(baseline).sparse() @ moves[moved]

@@ -1,10 +1,13 @@
 """The commands, their exit statuses and the files that they write."""
 
+import csv
 import json
 import os
+import re
 import subprocess
 import sys
 
+import openpyxl
 import pandas as pd
 import pytest
 from economies import shock, simulate
@@ -111,6 +114,39 @@ def test_help_imports_nothing_heavy():
     assert "simulate" in done.stdout
     assert "typer" in imported
     assert not imported & {"pandas", "pyomo", "casadi", "numpy"}
+
+
+def test_a_plain_simulation_imports_only_what_it_needs(project):
+    command = [sys.executable, "-X", "importtime", "-m", "cesdemand", *SIMULATE]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
+    assert "casadi" in imported
+    assert not imported & {"scipy", "matplotlib", "jinja2", "openpyxl", "loky"}
+
+
+def test_text_never_becomes_a_formula(tmp_path):
+    names = {"a": "=1+1", "b": "@SUM(A1)", "c": "-c", "d": 'blåbær, "rå"'}
+    goods = {
+        new: {"columns": {"value": f"{g}_value", "price": f"{g}_price"}} for g, new in names.items()
+    }
+    document = {"nests": {"+all": {"of": list(goods), "sigma": 0.5}}, "goods": goods}
+    result = simulate(document, baseline={}, shock=[shock("budget", multiply=1.1)])
+    result.save(tmp_path, report=False, xlsx=True)
+    book = openpyxl.load_workbook(tmp_path / "results.xlsx")
+    assert book.sheetnames == ["about", "baseline", "scenario", "welfare", "elasticities"]
+    assert {cell.data_type for sheet in book for row in sheet for cell in row} == {"s", "n"}
+    sheet = pd.read_excel(tmp_path / "results.xlsx", "scenario", index_col="year")
+    pd.testing.assert_frame_equal(sheet, result.scenario, check_dtype=False, rtol=1e-15)
+    for name in ("scenario", "elasticities"):
+        with open(tmp_path / f"{name}.csv", encoding="utf-8", newline="") as file:
+            texts = {
+                cell for row in csv.reader(file) for cell in row if not re.match(r"-?\d", cell)
+            }
+        assert not [text for text in texts if text.startswith(tuple("=+-@"))]
+        assert any(text.startswith("'=1+1") for text in texts)
+        assert any(text.startswith(names["d"]) for text in texts)
+    result.save(tmp_path, report=False)
+    assert not (tmp_path / "results.xlsx").exists()
 
 
 def test_the_library_prints_nothing(tmp_path, capfd):

@@ -79,3 +79,8 @@ def test_goals_that_cannot_work_are_named(goals, message):
 def test_a_goal_out_of_reach_is_no_solution():
     with pytest.raises(cd.SolveError, match=r"(?s)from 2018.*goal for a_share"):
         simulate(goal=[goal("a_share", "a_add", set=1.5)])
+
+
+def test_welfare_is_qualified_when_an_add_factor_moves():
+    assert "leaves out what add factors do" in simulate(goal=[goal("a_volume", "a_add")]).notes[0]
+    assert not simulate(goal=[goal("a_volume", "a_price")]).notes
