@@ -9,11 +9,13 @@ from cesdemand.data._grouping import group
 from cesdemand.data._model_file import LoadedModel, read_model
 from cesdemand.data._recipe import is_recipe
 from cesdemand.data._toml import read_toml
-from cesdemand.model._errors import InputError, SolveError
+from cesdemand.model._errors import InputError, SolveError, naming
+from cesdemand.model._forms import build_system
 from cesdemand.scenarios._examples import example_scenario
 from cesdemand.scenarios._plan import make_plan
 from cesdemand.scenarios._projection import Projector
 from cesdemand.scenarios._scenario_file import is_model, read_scenario
+from cesdemand.solvers._least_squares import freedom_of
 from cesdemand.solvers._routes import ROUTES, Choice
 
 
@@ -31,6 +33,9 @@ def check_file(path: Path) -> str:
 
 
 def _describe(model: LoadedModel) -> str:
+    if "estimate" in model.document:
+        with naming(model.name):
+            freedom_of(build_system(model.spec, model.history))
     try:
         model.require_parameters()
     except InputError as error:

@@ -90,23 +90,27 @@ class Result(ABC):
         files: dict[str, str | bytes] = {}
         stale = []
         for place, result in {"": self, **self._parts()}.items():
+            owned = {*result._FILES, _REPORT, _WORKBOOK}
+            earlier = _written_before(folder / place)
             contents = result._contents(folder / place, report, xlsx)
+            left = {
+                name for name in earlier & owned if (folder / place / name).resolve() not in inputs
+            }
+            record = result._record() | {"files": sorted(earlier - left | contents.keys())}
+            contents["run.json"] = json.dumps(record, indent=2, ensure_ascii=False) + "\n"
             files |= {str(Path(place, name)): content for name, content in contents.items()}
-            names = _stale(folder / place, [*result._FILES, _REPORT, _WORKBOOK], inputs)
-            stale += [str(Path(place, name)) for name in names]
+            stale += [str(Path(place, name)) for name in sorted(left)]
         write_files(folder, files, inputs, stale)
         return [folder / name for name in files]
 
     def _contents(self, folder: Path, report: bool, xlsx: bool) -> dict[str, str | bytes]:
-        record = self._record()
         tables = {name: table for name, table in self._tables().items() if table is not None}
         files: dict[str, str | bytes] = {**self._other_files(folder)}
         files |= {f"{name}.csv": as_csv(table) for name, table in tables.items()}
-        files["run.json"] = json.dumps(record, indent=2, ensure_ascii=False) + "\n"
         if report:
             from cesdemand._report_html import render  # Matplotlib is slow to import
 
-            files[_REPORT] = render(self._page(), record)
+            files[_REPORT] = render(self._page(), self._record())
         if xlsx:
             from cesdemand.data._workbook import as_workbook  # and so is openpyxl
 
@@ -125,10 +129,10 @@ def copied(table: pd.DataFrame | None) -> pd.DataFrame | None:
     return None if table is None else table.copy()
 
 
-def _stale(folder: Path, names: Iterable[str], inputs: list[Path]) -> list[str]:
-    """An earlier run's files, which would pass for this run's if they were left."""
+def _written_before(folder: Path) -> set[str]:
+    """Earlier runs' files. Those of the same kind would pass for this run's if they were left."""
     try:
-        earlier = "cesdemand" in json.loads((folder / "run.json").read_text("utf-8"))
-    except (OSError, ValueError, TypeError):
-        earlier = False
-    return [name for name in names if earlier and (folder / name).resolve() not in inputs]
+        names = json.loads((folder / "run.json").read_text("utf-8"))["files"]
+        return {name for name in names if (folder / name).is_file()}
+    except (OSError, ValueError, TypeError, KeyError):
+        return set()

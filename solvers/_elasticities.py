@@ -42,7 +42,10 @@ class Elasticities:
         """By horizon and good: the budget elasticity, then Marshall's, then Hicks's."""
         n = len(self._goods)
         equations, direct = self._equations(z), self._share_slopes(z)
-        moves = -np.linalg.solve(equations[:, n + 1 :], equations[:, : n + 1])
+        try:
+            moves = -np.linalg.solve(equations[:, n + 1 :], equations[:, : n + 1])
+        except np.linalg.LinAlgError:  # the derivatives do not exist here
+            return np.full((2, n, 2 * n + 1), np.nan)
         slopes = (direct[:, : n + 1] + direct[:, n + 1 :] @ moves).reshape(2, n, n + 1)
         shares = self._shares(z).reshape(2, n, 1)
         total = shares.sum(axis=1, keepdims=True)

@@ -27,6 +27,9 @@ _DESCEND: Options = {
     "acceptable_constr_viol_tol": 1e-10,
     "max_iter": 100,
     "mu_init": 1e-2,
+    "mu_linear_decrease_factor": 0.05,
+    "mu_superlinear_decrease_power": 1.9,
+    "barrier_tol_factor": 100.0,
     "constr_mult_init_max": 0.0,
     "nlp_scaling_method": "none",
     "bound_relax_factor": 0.0,
@@ -86,6 +89,7 @@ class LeastSquares:
         self._observed = program.columns(
             [s.weights[i].at(t) for t in s.years for i in s.goods]
         ).reshape(len(s.years), -1)
+        self._lenient = self.problem.swap(drop=s.m.regular) if hasattr(s.m, "regular") else None
         self._held: dict[str, Problem] = {}
 
     def residuals(self, z: Floats) -> Floats:
@@ -119,6 +123,8 @@ class LeastSquares:
             if not np.abs(left).max() < np.abs(miss).max():
                 break
             z, miss = trial, left
+            if np.abs(miss).max() < 1e-5:
+                break
         return z
 
     def tame_point(self, theta: Floats) -> Floats:
@@ -130,10 +136,8 @@ class LeastSquares:
                 break
         return z
 
-    def holding(self, name: str | None) -> Problem:
+    def holding(self, name: str) -> Problem:
         """The problem with one more parameter fixed."""
-        if name is None:
-            return self.problem
         if name not in self._held:
             self._held[name] = self.problem.swap(fix=self.system.handles[name].at())
         return self._held[name]
@@ -141,8 +145,12 @@ class LeastSquares:
     def descend(
         self, z: Floats, weights: Floats, problem: Problem | None = None, persist: bool = False
     ) -> Minimum:
-        """To the nearest minimum."""
+        """To the nearest minimum. Regularity seldom binds, so a try without it comes first."""
         scale = _CONSTANT_SHARES / self.yardstick(z, weights)
+        if problem is None and self._lenient:
+            end = self._run(self._lenient, z, weights, scale, {**_DESCEND, "max_iter": 40})
+            if end.converged and self.problem.residual(end.z) < TOLERANCE:
+                return end
         return self._run(problem, z, weights, scale, _PERSIST if persist else _DESCEND)
 
     def polish(self, found: Minimum, weights: Floats, problem: Problem | None = None) -> Minimum:

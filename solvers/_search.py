@@ -34,7 +34,7 @@ class Found:
 def descend(model: LeastSquares, task: tuple[Floats, Floats, str | None]) -> Minimum:
     """One start, as a task for a worker: θ, the weights, and a parameter to hold."""
     theta, weights, held = task
-    return model.descend(model.tame_point(theta), weights, model.holding(held))
+    return model.descend(model.tame_point(theta), weights, model.holding(held) if held else None)
 
 
 def search(

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from cesdemand.model._errors import SolveError
 from cesdemand.solvers._problem import Problem
 from cesdemand.solvers._shapes import Floats, Ints
 
@@ -15,7 +16,13 @@ def tangents(problem: Problem, z: Floats, drivers: Ints) -> Floats:
     unknown = np.flatnonzero(problem.unknown)
     moves = np.zeros((len(z), len(drivers)))
     moves[drivers, np.arange(len(drivers))] = 1
-    moves[unknown] = -splu(jacobian(problem, z, unknown)).solve(problem.slopes(drivers)(z))
+    try:
+        factors = splu(jacobian(problem, z, unknown))
+    except RuntimeError:
+        raise SolveError(
+            "the equations are singular at the solution, so it is not unique."
+        ) from None
+    moves[unknown] = -factors.solve(problem.slopes(drivers)(z))
     return moves
 
 

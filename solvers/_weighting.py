@@ -32,6 +32,11 @@ def weighted_search(
 
     weights = np.diag(shares.mean()) if wishes.weights == "share" else np.eye(shares.shape[1])
     if wishes.weights == "sur":
+        if len(model.years) < len(weights):
+            raise InputError(
+                f'estimate.weights: too few observations: "sur" needs as many years as goods, '
+                f'{len(weights)}, and there are {len(model.years)}. Use "share" or "equal".'
+            )
         weights[-1, -1] = 0
     found = minima(weights, None)
     best = found.minima[0]

@@ -53,6 +53,7 @@ def test_simulate_writes_what_the_library_returns(cli, project):
         ("scenario.toml", "until", "untill", 2, ["scenario.toml", "Did you mean 'until'"]),
         ("scenario.toml", "= 1.3", "= 1,3", 2, ["scenario.toml", "line", "decimal point"]),
         ("scenario.toml", '"model.toml"', '"gone.toml"', 2, ["gone.toml"]),
+        ("model.toml", "sigma = 1.0", "sigma = -1.0", 2, ["model.toml", "non_food.sigma"]),
         ("history.csv", "\n1990,", "\n1989,", 2, ["history.csv", "1989"]),
         ("model.toml", "psi = -0.58", "psi = 1.58", 3, ["not regular in 1984"]),
     ],
@@ -83,6 +84,12 @@ def test_a_write_that_fails_midway_is_undone(cli, project, monkeypatch, failure,
     monkeypatch.setattr(os, "replace", flaky)
     assert cli(*SIMULATE)[0] == (2 if failure is PermissionError else 130)
     assert contents(project / "results") == before
+
+
+def test_check_reads_the_restrictions_of_estimation(cli, project):
+    edit(project / "model.toml", '"non_food.sigma"', '"nonfood.sigma"')
+    status, _, errors = cli("check", "model.toml")
+    assert (status, "Did you mean 'non_food.sigma'" in errors) == (2, True)
 
 
 def test_no_input_is_overwritten(cli, project):
@@ -147,6 +154,9 @@ def test_text_never_becomes_a_formula(tmp_path):
         assert any(text.startswith(names["d"]) for text in texts)
     result.save(tmp_path, report=False)
     assert not (tmp_path / "results.xlsx").exists()
+    (tmp_path / "results.xlsx").write_text("the user's own")
+    result.save(tmp_path, report=False)
+    assert (tmp_path / "results.xlsx").exists()
 
 
 def test_the_library_prints_nothing(tmp_path, capfd):

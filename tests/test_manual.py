@@ -1,0 +1,51 @@
+"""The manual's examples run, and its links lead somewhere."""
+
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+import cesdemand as cd
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^```(\w+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+
+
+def examples(page):
+    blocks = BLOCK.findall(page.read_text("utf-8"))
+    return [(kind, text) for kind, text in blocks if kind in ("toml", "sh", "python")]
+
+
+@pytest.mark.parametrize(
+    "page",
+    [page for page in PAGES[1:] if examples(page) and page.stem != "grouping"],
+    ids=lambda page: page.stem,
+)
+def test_a_pages_examples_run(cli, project, page):
+    names = {"cd": cd, "scenario": cd.Scenario.read("scenario.toml")}
+    for kind, text in examples(page):
+        if kind == "python":
+            exec(text, names)
+        elif kind == "sh":
+            for program, *arguments in map(shlex.split, text.splitlines()):
+                status, _, errors = cli(*arguments)
+                assert (program, status) == ("cesdemand", 0), errors
+        elif named := re.match(r"# (\S+\.toml)\n", text):
+            Path(named[1]).write_text(text, "utf-8")
+            status, _, errors = cli("check", named[1])
+            assert status == 0, errors
+
+
+def test_links_and_the_list_of_pages():
+    for page in PAGES:
+        for target in re.findall(r"\]\(([^)#]+)", page.read_text("utf-8")):
+            assert (page.parent / target).exists(), f"{page.name} links to {target}"
+    readme = PAGES[0].read_text("utf-8")
+    assert all(f"(docs/{page.name})" in readme for page in PAGES[1:])
+
+
+def test_ci_runs_the_readmes_test_command():
+    command = next(line for line in PAGES[0].read_text("utf-8").splitlines() if "pytest" in line)
+    assert command in (ROOT / ".ci" / "run").read_text("utf-8").splitlines()
