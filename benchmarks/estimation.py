@@ -4,6 +4,7 @@ python benchmarks/estimation.py
 """
 
 import tempfile
+from contextlib import suppress
 
 import _common as c
 import economies as e
@@ -18,9 +19,10 @@ from cesdemand.solvers._routes import Choice
 CASES = ["denmark/estimate-static", "usa/estimate-static", "denmark/estimate-ecm"]
 
 
-def with_scipy(model, sigmas):
-    """The same problem round a vectorised Newton solve of the fixed point, with the two sum
-    restrictions substituted out. Its Jacobian is by finite differences, SciPy's default."""
+def with_scipy(model, sigmas, newton):
+    """The same problem round a vectorised solve of the fixed point, with the two sum restrictions
+    substituted out. Its Jacobian is by finite differences, SciPy's default. The inner solve starts
+    from its last answer, and goes by Newton's method or by plain iteration."""
     tree, history, base = model.spec.tree, model.history, model.history.base_year
     log_p = np.log(history.prices / history.prices.loc[base]).to_numpy().T
     per_head = history.series["budget"] / history.series["population"]
@@ -46,7 +48,7 @@ def with_scipy(model, sigmas):
             _, q, log_w = priced(tree.root, log_p - np.outer(psi, log_u), share, x[:k])
             if np.abs(miss := log_u + q - log_m).max() < 1e-12:
                 break
-            log_u[:] -= miss / (1 - psi @ np.exp(log_w))
+            log_u[:] -= miss / (1 - psi @ np.exp(log_w)) if newton else miss
         return (weights * (np.log(observed) - log_w)).ravel()
 
     shares = history.shares.loc[base].to_numpy()
@@ -55,7 +57,7 @@ def with_scipy(model, sigmas):
     return 2 * least_squares(residuals, start, bounds=(low, high), ftol=1e-10, xtol=1e-10).cost
 
 
-def one_start(case):
+def one_start(case, newton):
     """From every choice of sides of 1. Only starts where both reach the same minimum count."""
     model = read_model(c.SHARED / "cases" / f"{case}.toml")
     ours = LeastSquares(model.spec, model.history, Choice())
@@ -64,10 +66,12 @@ def one_start(case):
         theta = ours.start[ours.columns]
         theta[:6] = np.where(sides, 1.8, 0.4)
         a, ipopt = c.timed(lambda x=theta: ours.descend(ours.point(x), weights).objective)
-        b, scipy = c.timed(lambda x=theta: with_scipy(model, x[:6]))
-        laps += [(ipopt, scipy)] * bool(abs(a - b) < 1e-6)
+        with np.errstate(all="ignore"), suppress(ValueError):  # its inner solve can diverge
+            b, scipy = c.timed(lambda x=theta: with_scipy(model, x[:6], newton))
+            laps += [(ipopt, scipy)] * bool(abs(a - b) < 1e-6)
     ipopt, scipy = 1000 * np.median(laps, axis=0)
-    print(f"{case}, {len(laps)} starts: {ipopt:.0f} ms, SciPy {scipy:.0f} ms, x{scipy / ipopt:.1f}")
+    rival = f"SciPy round {'Newton' if newton else 'iteration'} {scipy:.0f} ms"
+    print(f"{case}, {len(laps)} starts: {ipopt:.0f} ms, {rival}, x{scipy / ipopt:.1f}", flush=True)
 
 
 def whole_search(case):
@@ -99,7 +103,8 @@ def fifteen_nests():
 
 if __name__ == "__main__":
     for name in CASES[:2]:
-        one_start(name)
+        one_start(name, newton=False)
+        one_start(name, newton=True)
     for name in CASES:
         whole_search(name)
     fifteen_nests()

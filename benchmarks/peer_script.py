@@ -19,7 +19,9 @@ SOLVERS = {
     "stacked-newton": {"solver": "newtonstack", "newton_absconv": 1e-5, "max_iterations": 200},
 }
 # By default it keeps the factors of its first Jacobian, which only suits unchanged parameters.
+# It also remembers options between calls, so both ways are spelt out.
 SOLVERS["stacked-newton-anew"] = SOLVERS["stacked-newton"] | {"newton_reset": True}
+SOLVERS["stacked-newton"]["newton_reset"] = False
 
 
 def equations(text):

@@ -12,7 +12,7 @@ from cesdemand.solvers._elasticities import Elasticities
 from cesdemand.solvers._least_squares import LeastSquares
 from cesdemand.solvers._search import Found
 
-_NEAR_ONE = 0.1
+_NEAR_ONE = 0.07
 
 
 def fit_statistics(s: System, residuals: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:

@@ -12,7 +12,7 @@ from cesdemand.solvers._problem import Problem
 from cesdemand.solvers._shapes import Floats, Mask
 from cesdemand.solvers._solver import TOLERANCE
 
-_MOST_SWEEPS = 300
+_MOST_SWEEPS, _PATIENCE, _LEAST_PART = 200, 8, 0.05
 _SETTLED = 1e-8  # the largest change in a residual over a sweep
 
 
@@ -70,20 +70,37 @@ def stages_of(model: LeastSquares) -> list[Stage]:
 
 
 def settle(model: LeastSquares, stages: list[Stage], joint: Minimum, weights: Floats) -> Minimum:
-    """Go through the stages and solve history anew, until that changes nothing."""
-    z, method = joint.z, model.system.spec.estimate.method
-    for _ in range(_MOST_SWEEPS):
-        before = z
-        for stage in stages:
-            own = weights * np.outer(stage.goods, stage.goods)
-            end = model.polish(Minimum(np.inf, z, False, 0), own, stage.problem)
-            if not end.converged:
-                end = model.polish(model.descend(z, own, stage.problem, True), own, stage.problem)
-            if not end.converged:
-                goods = listing(np.array(list(model.system.goods))[stage.goods])
-                raise SolveError(f"the {method} method did not converge for {goods}.")
-            z = model.solver.follow(model.states, before, end.z).z
-        moved = np.abs(model.residuals(z) - model.residuals(before)).max()
-        if moved < _SETTLED and model.problem.residual(z) < TOLERANCE:
+    """Go through the stages and solve history anew, until that changes nothing.
+
+    Where feedback is strong the sweeps overshoot. Then only a part of each is taken.
+    """
+    z, method, part = joint.z, model.system.spec.estimate.method, 1.0
+    moves: list[float] = []
+    while len(moves) < _MOST_SWEEPS and part > _LEAST_PART:
+        before, swept = z[model.columns], _sweep(model, stages, z, weights)[model.columns]
+        while part > _LEAST_PART:
+            start = model.point(before + part * (swept - before), z)
+            solved = model.solver.run(model.states, start).z
+            if model.states.residual(solved) < TOLERANCE:
+                break
+            part /= 2
+        moves.append(np.abs(model.residuals(solved) - model.residuals(z)).max() / part)
+        z = solved
+        if moves[-1] < _SETTLED and model.problem.residual(z) < TOLERANCE:
             return replace(joint, z=z, objective=model.objective(z, weights))
-    raise SolveError(f'the {method} method did not settle in {_MOST_SWEEPS} rounds. Use "joint".')
+        if len(moves) % _PATIENCE == 0 and not moves[-1] < moves[-_PATIENCE] / 2:
+            part /= 2
+    raise SolveError(f'the {method} method does not settle on these data. Use method = "joint".')
+
+
+def _sweep(model: LeastSquares, stages: list[Stage], z: Floats, weights: Floats) -> Floats:
+    for stage in stages:
+        own = weights * np.outer(stage.goods, stage.goods)
+        end = model.polish(Minimum(np.inf, z, False, 0), own, stage.problem)
+        if not end.converged:
+            end = model.polish(model.descend(z, own, stage.problem), own, stage.problem)
+        if not end.converged:
+            goods = listing(np.array(list(model.system.goods))[stage.goods])
+            raise SolveError(f"a stage of the estimation did not converge, that of {goods}.")
+        z = end.z
+    return z

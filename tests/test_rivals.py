@@ -188,3 +188,16 @@ def test_iterating_settles_beside_the_joint_estimate():
     assert 1e-8 < iterated.objective / joint.objective - 1 < 0.05
     assert iterated.run["max_residual"] < 1e-9
     assert_allclose(iterated.parameters["std_error"], joint.parameters["std_error"], rtol=0.25)
+
+
+@pytest.mark.reference
+def test_iterating_settles_on_the_us_data_where_whole_steps_overshoot(shared):
+    document = cd.Model.read(shared / "cases" / "usa" / "estimate-static.toml").to_dict()
+    for nest, sigma in zip(document["nests"].values(), [0.1, 0.03, 0, 0, 0.9, 1.3], strict=True):
+        nest["sigma"] = sigma
+    psis = {"fuel": 0.8, "cars": 0.2, "energy": 0.9, "food": 0.9, "goods": 2.6, "tourism": -1.6}
+    document["goods"] = {good: {"psi": psi} for good, psi in (psis | {"services": -1.2}).items()}
+    document["estimate"] = {"method": "iterated", "starts": 1}
+    fit = cd.estimate(cd.Model.from_dict(document), workers=1)
+    assert fit.run["max_residual"] < 1e-9
+    assert fit.objective > 1.1 * fit.minima["objective"].iloc[0]
