@@ -20,7 +20,7 @@ from cesdemand.solvers._routes import ROUTES, Choice
 
 
 def check_file(path: Path) -> str:
-    """What a sound file describes. Any other raises the error that a run would."""
+    """What a sound file describes. A fault that shows without solving is an InputError."""
     _, document = read_toml(path)
     if is_recipe(document):
         return f"{path} is valid.\n{describe(group(path))}"

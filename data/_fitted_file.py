@@ -19,7 +19,9 @@ from cesdemand.data._text import read_text
 from cesdemand.model._errors import InputError
 
 MODEL_FILE, DATA_FILE = "model.toml", "model-data.csv"
-_MARK = "# Fitted by cesdemand estimate. The values are its estimates; comments are the input's.\n"
+_MARK = (
+    "# Fitted by cesdemand. The next fit into this folder replaces it, unless this line is gone.\n"
+)
 
 
 def model_files(model: LoadedModel, folder: Path) -> dict[str, str]:

@@ -135,10 +135,18 @@ def _history(spec: ModelFile, table: Table) -> History:
         if good.durable and (good.columns.stock or table.matches(stock)):
             observed[f"{name}_stock"] = checked(table, stock, years)
     constants, columns = constant_rates(spec), _column_names(spec, table)
+    own = ["population", *(f"{name}_price" for name in spec.tree.goods)]
+    taken = {table.find(columns.get(name, name)): name for name in own}
     for name, positive in other_series(spec).items():
         if name in constants:
             observed[name] = pd.Series(constants[name], index=list(years))
         else:
+            column = table.find(columns.get(name, name))
+            if column and taken.setdefault(column, name) != name:
+                raise InputError(
+                    f"'{name}' is the same column as '{taken[column]}'. Call it '{taken[column]}' "
+                    "throughout, so that the two move together in a projection."
+                )
             observed[name] = checked(table, columns.get(name, name), years, positive)
     frame = pd.DataFrame(observed).rename_axis("year")
     history = prepare_history(spec, frame, base_year)

@@ -1,7 +1,8 @@
 """The table of demand forms, and the assembly of a whole model from its units."""
 
+import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from cesdemand.model._accounts import add_adding_up, add_per_head
@@ -12,7 +13,7 @@ from cesdemand.model._ces import add_ces
 from cesdemand.model._durables import add_services, declare_stocks
 from cesdemand.model._dynamics import add_error_correction, add_static
 from cesdemand.model._errors import InputError, listing, spans
-from cesdemand.model._freedom import Freedom
+from cesdemand.model._freedom import Bounds, Freedom
 from cesdemand.model._history import History
 from cesdemand.model._limits import MAX_GOOD_YEARS, MAX_YEARS
 from cesdemand.model._parameters import Parameter, list_parameters
@@ -33,6 +34,7 @@ class Form:
     keys: tuple[str, ...]  # its parameters
     restrict: Callable[[System, Freedom], None]  # adds its constraints for estimation
     held: Callable[[System], list[str]] = lambda s: []  # parameters fixed unless freed
+    bounds: Mapping[str, Bounds] = field(default_factory=dict)  # in place of the default ones
     check: Callable[[Spec, Mapping[str, Any]], None] = lambda *_: None  # of values to simulate with
     settings: tuple[str, ...] = ()  # its top-level keys
     methods: tuple[str, ...] = ("joint",)  # of estimation
@@ -68,6 +70,7 @@ FORMS = {
         ("sigma", "share", "minimum", "psi", "omega", *_TASTES),
         restrict_efficiencies,
         held=held_in_branch,
+        bounds={"share": (1e-6, math.inf)},  # a good can be all minimum
         has_utility=True,
     ),
     "aids": Form(

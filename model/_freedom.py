@@ -42,8 +42,13 @@ class Freedom:
     leader: Mapping[str, str]  # for a tied parameter, the first of its group
 
 
-def resolve(parameters: Sequence[Parameter], wishes: Estimate, held: Iterable[str]) -> Freedom:
-    """`held` are the form's own additions to the parameters that stay fixed unless freed."""
+def resolve(
+    parameters: Sequence[Parameter],
+    wishes: Estimate,
+    held: Iterable[str],
+    narrower: Mapping[str, Bounds],
+) -> Freedom:
+    """The form adds `held` to what stays fixed unless freed, and `narrower` to the bounds."""
     named = {parameter.name: parameter for parameter in parameters}
     fixed_by_default = {*held, *(p.name for p in parameters if p.kind in _FIXED_UNLESS_FREED)}
     is_fixed = {name: name in fixed_by_default for name in named} | _by_hand(named, wishes)
@@ -57,7 +62,11 @@ def resolve(parameters: Sequence[Parameter], wishes: Estimate, held: Iterable[st
     leader: dict[str, str] = {}
     for group in _groups(named, wishes.equal):
         pinned = [named[name] for name in group if is_fixed[name]]
-        low, high = _bounds([named[name] for name in group], asked, defaults=not pinned)
+        low, high = _bounds(
+            [named[name] for name in group],
+            asked,
+            {} if pinned else _DEFAULT_BOUNDS | dict(narrower),
+        )
         if pinned or low == high:
             fixed |= dict.fromkeys(group, _value(pinned, (low, high)) if pinned else low)
         else:
@@ -94,11 +103,12 @@ def _groups(named: Mapping[str, Parameter], equal: list[list[str]]) -> list[list
     return list({id(members): members for members in group.values()}.values())
 
 
-def _bounds(group: list[Parameter], asked: Mapping[str, Bounds], defaults: bool) -> Bounds:
+def _bounds(
+    group: list[Parameter], asked: Mapping[str, Bounds], defaults: Mapping[str, Bounds]
+) -> Bounds:
     """What the bounds of tied parameters have in common. The user's replace the defaults."""
     own = [asked[p.name] for p in group if p.name in asked]
-    if defaults and not own:
-        own = [_DEFAULT_BOUNDS.get(p.kind, _ANY) for p in group]
+    own = own or [defaults.get(p.kind, _ANY) for p in group]
     every = own + [_ALLOWED.get(p.kind, _ANY) for p in group]
     low, high = max(pair[0] for pair in every), min(pair[1] for pair in every)
     shares = any(p.key == "share" for p in group)

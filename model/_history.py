@@ -45,8 +45,7 @@ def other_series(spec: Spec) -> dict[str, bool]:
     levels += ["receipts"] * any(good.visitors for good in goods)
     logged = [name for good in goods for name in (*good.shifters, good.yield_) if name]
     if spec.dynamics == "ecm":
-        dummies = {name for good in goods for name in good.dummies}
-        logged += [name for good in goods for name in good.short_run if name not in dummies]
+        logged += [name for good in goods for name in good.short_run if name not in levels]
     own = {"budget", "population", *(f"{name}_price" for name in spec.tree.goods)}
     needed = dict.fromkeys(levels, False) | dict.fromkeys(logged, True)
     return {name: positive for name, positive in needed.items() if name not in own}
@@ -63,12 +62,19 @@ def constant_rates(spec: Spec) -> dict[str, float]:
     }
 
 
+def require_receipts(receipts: pd.Series, where: str) -> None:
+    """National accounts often enter visitors' spending with a minus."""
+    if len(bad := receipts[receipts < 0]):
+        raise InputError(f"receipts {where} must not be negative, but are in {spans(bad.index)}.")
+
+
 def prepare_history(spec: Spec, observed: pd.DataFrame, base_year: int) -> History:
     """From each good's `_value`, `_price` and any `_stock`, `population` and the other series."""
     values, prices, stocks = {}, {}, {}
     for name, good in spec.all_goods.items():
         value, price = observed[f"{name}_value"], observed[f"{name}_price"]
         if good.visitors:
+            require_receipts(observed["receipts"], "in history")
             value = value - good.visitors * observed["receipts"]
             if len(bad := value[value <= 0]):
                 raise InputError(

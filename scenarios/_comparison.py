@@ -9,6 +9,7 @@ from cesdemand.data._model_file import LoadedModel
 from cesdemand.model._errors import InputError, SolveError, spans
 from cesdemand.scenarios._comparison_tables import Entry, breakdowns, estimates, projections
 from cesdemand.scenarios._index_comparison import Indices, compare_indices
+from cesdemand.scenarios._paths import shocked_paths
 from cesdemand.scenarios._plan import Plan, make_plan
 from cesdemand.scenarios._projection import Projection, Projector
 from cesdemand.scenarios._rivals import EXACT, SHORTCUTS, Rival, as_exact, in_form, rivals_of
@@ -59,12 +60,13 @@ def compare_systems(
     exact, notes = as_exact(own), []
     with clock.stage("estimate"):
         if fit is None or exact is not own:
-            fit = fit_if_possible(exact, choice, workers)
+            fit = _exact_fit(exact, own, choice, workers)
     given = (own.spec.form, own.spec.price_index) == ("ces", "exact") and own.is_complete
     with clock.stage("indices"):
-        exact_plan = make_plan(scenario, exact if given or not fit else fit.model)
-        projection = Projector(exact_plan, choice).project()
-        indices = compare_indices(exact_plan, choice)
+        projection = _as_far_as_it_goes(scenario, exact if given or not fit else fit.model, choice)
+        indices = compare_indices(projection.plan, choice)
+    if (end := projection.plan.horizon.until) < plan.horizon.until:
+        notes.append(f"The exact system has no solution after {end}, so its indices end there.")
     if fit:
         rivals = rivals_of(fit.model, own)
         if given and not _same_values(own, fit):
@@ -78,6 +80,17 @@ def compare_systems(
             f"The history, {spans(own.history.years)}, is too short to estimate on, so the "
             "comparison of estimates is skipped. Every system is projected with the given values."
         )
+        if own.spec.form != "ces":
+            notes.append(
+                f"The exact system has the {own.spec.form} model's sigmas and shares, but none of "
+                "its trends, shifters or minimums. Their gap shows those, more than the index."
+            )
+    if _moves_add_factors(plan):
+        notes.append(
+            "The scenario moves add factors, which are in shares for aids and in logs otherwise. "
+            "So aids cannot be compared with the rest."
+        )
+        rivals = [rival for rival in rivals if rival.name != "aids"]
     with clock.stage("systems"):
         tasks = [(Rival(EXACT, fit.model if fit else exact, True), False)]
         tasks += [(rival, fit is not None) for rival in rivals]
@@ -94,6 +107,34 @@ def compare_systems(
     }
     tables = estimates(entries) if fit else None, projections(entries), breakdowns(entries)
     return Compared(projection, fit, indices, *tables, tuple(notes), run)
+
+
+def _exact_fit(
+    exact: LoadedModel, own: LoadedModel, choice: Choice, workers: Workers
+) -> Estimation | None:
+    try:
+        return fit_if_possible(exact, choice, workers)
+    except TooShort as error:
+        if own.spec.form == "ces":
+            raise
+        raise InputError(
+            f"{error} That is for the exact ces system, which the {own.spec.form} model is "
+            "compared with. To do without estimating it, give [nests] with their sigmas."
+        ) from None
+
+
+def _as_far_as_it_goes(scenario: LoadedScenario, exact: LoadedModel, choice: Choice) -> Projection:
+    try:
+        return Projector(make_plan(scenario, exact), choice).project()
+    except SolveError as error:
+        if not isinstance(error, Breakdown) or error.year - 1 == exact.history.years[-1]:
+            raise SolveError(f"in the exact ces system of the comparison, {error}") from None
+        return _as_far_as_it_goes(scenario.until(error.year - 1), exact, choice)
+
+
+def _moves_add_factors(plan: Plan) -> bool:
+    paths = shocked_paths(plan.paths.fillna(0.0), plan.scenario.spec.shock)
+    return bool(paths[[f"{good}_add" for good in plan.model.spec.tree.goods]].to_numpy().any())
 
 
 def _same_values(model: LoadedModel, fit: Estimation) -> bool:

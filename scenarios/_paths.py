@@ -9,6 +9,7 @@ from cesdemand.data._model_file import LoadedModel
 from cesdemand.data._observed import require_positive
 from cesdemand.data._table import Table
 from cesdemand.model._errors import InputError, listing, nearest, spans
+from cesdemand.model._history import require_receipts
 from cesdemand.model._patterns import select, specificity
 from cesdemand.model._stocks import costs, require_positive_cost
 from cesdemand.scenarios._scenario_file import Change
@@ -115,6 +116,8 @@ def check_paths(paths: pd.DataFrame, model: LoadedModel, where: str, known: int)
         elif len(bad := paths.index[~np.isfinite(paths[name])]):
             raise InputError(f"{name} {where} is not finite in {spans(bad)}.")
     for name, good in model.spec.all_goods.items():
+        if good.visitors:
+            require_receipts(paths["receipts"], where)
         if good.durable:
             rise = paths[f"{name}_price"].iloc[0] / history.series[f"{name}_price"].iloc[-1] - 1
             table = costs(

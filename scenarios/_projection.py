@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cesdemand.model._errors import naming
+from cesdemand.model._errors import SolveError, listing, naming
 from cesdemand.model._forms import Unit, build_system, has_welfare
 from cesdemand.scenarios._goals import targets_of
 from cesdemand.scenarios._paths import shocked_paths
@@ -87,7 +87,18 @@ class Projector:
             if not self.plan.aims and shocked.equals(paths):
                 return baseline, paths
             targets = self.targets(baseline)
-            return self.simulator.shock(baseline, shocked, targets, self.plan.announced), shocked
+            try:
+                return self.simulator.shock(
+                    baseline, shocked, targets, self.plan.announced
+                ), shocked
+            except SolveError as error:
+                if goals := listing(
+                    f"{g.series} by {g.instrument}" for g in self.plan.scenario.spec.goal
+                ):
+                    error.args = (
+                        f"{error}\nA goal may be out of its instrument's reach: {goals}.",
+                    )
+                raise
 
     def targets(self, baseline: Floats) -> Floats:
         """The goals' values, once it is certain that the instruments can move them."""

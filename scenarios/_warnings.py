@@ -16,7 +16,9 @@ def impossible_values(plan: Plan, table: pd.DataFrame) -> dict[str, pd.Index]:
         found[f"the share of {name} leaves (0, 1)"] = future.index[(share < 0) | (share > 1 + 1e-9)]
         if good.durable:
             bought = future[f"{name}_purchases"]
-            found[f"purchases of {name} are below zero"] = future.index[bought < 0]
+            found[f"purchases of {name} are below zero"] = future.index[
+                bought < -1e-9 * bought.abs().max()
+            ]
     return {fault: years for fault, years in found.items() if len(years)}
 
 
@@ -37,6 +39,19 @@ def notes_on(plan: Plan, baseline: pd.DataFrame, scenario: pd.DataFrame) -> tupl
             f"The last observed volume of {listing(short)} is below its minimum. So the shares are "
             "not calibrated, and the last add factors are held instead."
         )
+    if any(good.minimum for good in plan.model.spec.goods.values()):
+        notes.append(
+            "The price index and the nests' prices cover spending above the minimums only."
+        )
+    for name in plan.model.history.stocks:
+        price, cost = (
+            scenario[f"{name}_{k}"] / baseline[f"{name}_{k}"] - 1 for k in ("price", "user_cost")
+        )
+        if len(years := price.index[price * cost < -1e-9]):
+            notes.append(
+                f"The user cost of {name} moves against its price in {spans(years)}, since buyers "
+                "expect the change in price to go on. See `capital_gains` and `adaptation`."
+            )
     if spec.growth_correction == "balanced" and plan.model.spec.dynamics == "none":
         notes.append("growth_correction has no effect, since the model is static.")
     return tuple(notes)

@@ -59,7 +59,9 @@ def fit_errors(residuals: Floats, slopes: Floats, influence: Floats, persistent:
             rho, doubt = _pooled(rho + seen - ratio * (1 - 2 / years), years)
             rho = np.clip(rho, -_MOST_PERSISTENT, _MOST_PERSISTENT)
     spare = max(years - slopes.shape[2] / (goods - 1), 2.0)
-    return _errors(residuals, rho, variances * _allowance(rho, doubt, spare))
+    # A long-run variance is in doubt from the few degrees of freedom, and through rho.
+    v = 2 / spare + (2 / (1 - rho + 4 / spare)) ** 2 * doubt
+    return _errors(residuals, rho, variances * widening(v))
 
 
 def _pooled(rho: Floats, years: int) -> tuple[Floats, float]:
@@ -70,13 +72,9 @@ def _pooled(rho: Floats, years: int) -> tuple[Floats, float]:
     return mean + kept * (rho - mean), chance * (kept + (1 - kept) / (goods - 1))
 
 
-def _allowance(rho: Floats, doubt: float, spare: float) -> Floats:
-    """What Student's t does for a regression: a factor that makes ±1.96 errors a 95% interval.
-
-    If a log variance is estimated with variance v, that factor is exp((1.96² - 1) v / 4). It has
-    one part from the degrees of freedom that are `spare`, and one from the doubt about rho.
-    """
-    v = 2 / spare + (2 / (1 - rho + 4 / spare)) ** 2 * doubt
+def widening(v: Floats) -> Floats:
+    """What Student's t does for a regression: a factor on a variance that makes ±1.96 standard
+    errors a 95% interval, when the log of that variance is itself estimated with variance v."""
     return np.asarray(np.exp((1.96**2 - 1) * v / 4))
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from cesdemand.model._parameters import ECM_KEYS
-from cesdemand.solvers._error_covariance import fit_errors
+from cesdemand.solvers._error_covariance import fit_errors, widening
 from cesdemand.solvers._least_squares import AT_BOUND, LeastSquares
 from cesdemand.solvers._methods import Stage
 from cesdemand.solvers._problem import Problem
@@ -68,7 +68,8 @@ class Inference:
         """Factors on the standard errors of an error-correction model.
 
         In a short history gamma comes out too high, by about (1 + 3 (1 - gamma)) / T (Kendall).
-        That adds to its own error. Long-run parameters' errors go with 1/gamma, so it hides theirs.
+        That adds to its own error. Long-run parameters' errors go with 1/gamma, so they are too
+        small by as much, and as doubtful as gamma is.
         """
         model = self._model
         keys = np.array([model.system.parameters[name].key for name in model.names])
@@ -78,7 +79,8 @@ class Inference:
             bias = np.clip((4 - 3 * gamma) / len(model.years), 0, gamma / 2)
             variance = np.maximum(np.diag(self._covariance)[speeds], 1e-300)
             factors[speeds] = np.sqrt(1 + np.minimum(bias**2 / variance, 1))
-            factors[~np.isin(keys, ECM_KEYS)] = np.mean(gamma / (gamma - bias))
+            doubt = widening(np.minimum(4 * variance / (gamma - bias) ** 2, 1))
+            factors[~np.isin(keys, ECM_KEYS)] = np.mean(gamma / (gamma - bias) * np.sqrt(doubt))
         return factors
 
     def _binding(self) -> Problem:

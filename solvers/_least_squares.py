@@ -183,7 +183,8 @@ class LeastSquares:
 
 def freedom_of(s: System) -> Freedom:
     """The `[estimate]` table, resolved for a built model."""
-    return resolve(list(s.parameters.values()), s.spec.estimate, FORMS[s.spec.form].held(s))
+    form = FORMS[s.spec.form]
+    return resolve(list(s.parameters.values()), s.spec.estimate, form.held(s), form.bounds)
 
 
 def _set_free(s: System) -> Freedom:

@@ -37,7 +37,7 @@ def weighted_search(
                 f'estimate.weights: too few observations: "sur" needs as many years as goods, '
                 f'{len(weights)}, and there are {len(model.years)}. Use "share" or "equal".'
             )
-        weights[-1, -1] = 0
+        weights[-1, -1] = _last_weight(model)
     found = minima(weights, None)
     best = found.minima[0]
     perfect = best.objective < 1e-14 * model.yardstick(best.z, weights)
@@ -61,7 +61,8 @@ def _iterate(model: LeastSquares, found: Found, weights: Floats) -> tuple[Found,
         before, weights = weights, _inverse_covariance(model, best.z)
         best = model.polish(replace(best, objective=model.objective(best.z, weights)), weights)
         if np.abs(weights - before).max() < 1e-8 * np.abs(weights).max():
-            return replace(found, minima=[best], hits=found.hits[:1]), weights
+            others = [model.descend(end.z, weights) for end in found.minima[1:]]
+            return replace(found, minima=[best, *others]), weights
     raise SolveError(f"the weights did not settle in {_MOST_REPEATS} steps. Set iterate = false.")
 
 
@@ -74,4 +75,14 @@ def _inverse_covariance(model: LeastSquares, z: Floats) -> Floats:
             f'estimate.weights: "{kind}" cannot invert the residuals\' covariance: there are too '
             'few observations for it, or a good fits perfectly. Use "share" or "equal".'
         )
-    return np.pad(np.linalg.inv(kept), (0, len(covariance) - len(kept)))
+    weights = np.pad(np.linalg.inv(kept), (0, len(covariance) - len(kept)))
+    if kind == "sur" and _last_weight(model):
+        weights[-1, -1] = _last_weight(model) / covariance[-1, -1]
+    return weights
+
+
+def _last_weight(model: LeastSquares) -> float:
+    """`sur` drops the last good. If it has parameters that no other good's error depends on, it
+    keeps a trace of weight: enough to fit those, and too little to move the rest."""
+    spec = model.system.spec
+    return 1e-3 if spec.dynamics == "ecm" or spec.form == "adam" else 0.0

@@ -219,3 +219,13 @@ def test_real_data_with_cars_as_a_durable(shared, country, fuel, keys):
     table = cd.simulate(scenario).baseline
     assert (table.cars_purchases > 0).all()
     assert_allclose(by_good(table, "value", [fuel, *SEVEN[1:]]).sum(axis=1), table.budget)
+
+
+def test_negative_receipts_are_refused():
+    document, data = with_goods(adam(), a={"visitors": 0.5}), history().assign(receipts=5.0)
+    with pytest.raises(
+        cd.InputError, match=r"receipts after the shocks must not be negative.*2018"
+    ):
+        simulate(document, data, shock=[shock("receipts", set=-1)])
+    with pytest.raises(cd.InputError, match="receipts in history"):
+        simulate(document, data.assign(receipts=-5.0))

@@ -126,3 +126,18 @@ def test_run_does_everything_on_the_bundled_example(cli, tmp_path):
     found = pd.read_csv(folder / "parameters.csv", index_col="parameter").loc["food.psi"]
     assert abs(found["estimate"] - 2.15) < 3 * found["std_error"] < 1.5
     assert cli("check", folder / "model.toml")[0] == 0
+
+
+def test_a_breakdown_of_the_exact_system_is_reported_too():
+    document = with_goods(spec(2.5, 2.5), a={"psi": 1.6})
+    keys = {
+        "until": 2060,
+        "baseline": {"growth": {"budget": 0.03}},
+        "shock": [shock("b_add", add=0.1)],
+    }
+    result = cd.compare(scenario(document, history(**SHORT), **keys), workers=1)
+    year = result.breakdowns.set_index("system")["year"]["exact"]
+    assert result.indices.index[-1] == year - 1
+    assert f"no solution after {year - 1}" in result.notes[0]
+    assert any("aids cannot be compared" in note for note in result.notes)
+    assert result.plot("projections").axes

@@ -129,3 +129,18 @@ def test_a_model_that_looks_ahead_can_be_built_and_solved():
     cd.solve(m)
     solved = [m.result["a_shadow_price", t]() for t in m.years]
     assert_allclose(solved, cd.simulate(case).scenario.a_shadow_price)
+
+
+def test_a_rate_is_a_short_run_series_in_levels():
+    document = with_goods(durable(with_ecm(PLAIN), interest="r"), b={"short_run": {"r": -1}})
+    plain = with_goods(document, b={"short_run": {"r": 0}})
+    keys = {"data": STILL.assign(r=-0.005), "shock": [shock("r", add=0.01)]}
+    with_it, without = (simulate(d, **keys).scenario.loc[2018] for d in (document, plain))
+    assert_allclose(
+        np.log(with_it.b_volume / with_it.c_volume * without.c_volume / without.b_volume), -0.01
+    )
+
+
+def test_a_user_cost_that_moves_against_its_price_is_noted():
+    notes = at_rest(durable(), shock("a_price", 2020, 2040, multiply=1.1)).notes
+    assert "user cost of a moves against its price in 2020," in notes[0]

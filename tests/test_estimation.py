@@ -288,3 +288,20 @@ def test_a_fit_to_a_dataframe_is_saved_with_its_data(fit, tmp_path):
     models = fit.model, cd.Model.read(tmp_path / "model.toml")
     one, two = (cd.simulate(cd.Scenario.from_dict({"until": 2022}, m)).baseline for m in models)
     pd.testing.assert_frame_equal(one, two, check_exact=True)
+
+
+@pytest.mark.parametrize(
+    "keys", [{"dynamics": "ecm"}, {"form": "adam", "goods": {}}], ids=["ecm", "adam"]
+)
+def test_sur_fits_the_last_goods_own_parameters(keys):
+    result, plain = (from_truth(spec(**keys), weights=weights) for weights in ("sur", "equal"))
+    assert "not identified" not in set(result.parameters["status"])
+    assert (
+        result.statistics["residual_spread"]["d"] < 1.5 * plain.statistics["residual_spread"]["d"]
+    )
+
+
+def test_iterated_weights_keep_the_searchs_counts():
+    once, often = (from_truth(weights="variance", iterate=x, starts=24) for x in (False, True))
+    assert often.run["converged"] == once.run["converged"]
+    assert often.run["distinct_minima"] == once.run["distinct_minima"] > 1

@@ -77,7 +77,7 @@ def test_goals_that_cannot_work_are_named(goals, message):
 
 
 def test_a_goal_out_of_reach_is_no_solution():
-    with pytest.raises(cd.SolveError, match=r"(?s)from 2018.*goal for a_share"):
+    with pytest.raises(cd.SolveError, match=r"(?s)from 2018.*goal for a_share.*a_share by a_add"):
         simulate(goal=[goal("a_share", "a_add", set=1.5)])
 
 

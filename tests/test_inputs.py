@@ -48,6 +48,8 @@ def edited(year, column, value):
         (with_goods(spec(), a={"shifters": {"zz": 1}}), "'zz'.*Did you mean 'z'"),
         (with_goods(spec(), a={"shifters": {"step": 1}}), "step must be positive.* 2005"),
         (with_goods(spec(), a={"columns": {"price": "pce"}}), "'pce'.*goods.a.columns.price"),
+        (with_goods(spec(), a={"shifters": {"Population": 1}}), "same column as 'population'"),
+        (with_goods(spec(), a={"shifters": {"z": 1}, "dummies": {"Z": 1}}), "same column as"),
         (spec(top=-1), "nests.top.sigma: should be greater than or equal to 0"),
         (spec(top=None), "give a value to top.sigma"),
         (spec(dynamics="ecm"), "give a value to a.phi"),

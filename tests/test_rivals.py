@@ -201,3 +201,14 @@ def test_iterating_settles_on_the_us_data_where_whole_steps_overshoot(shared):
     fit = cd.estimate(cd.Model.from_dict(document), workers=1)
     assert fit.run["max_residual"] < 1e-9
     assert fit.objective > 1.1 * fit.minima["objective"].iloc[0]
+
+
+@pytest.mark.reference
+def test_a_good_that_is_all_minimum_is_at_its_bound_and_can_be_projected(shared):
+    document = cd.Model.read(shared / "cases" / "aids-food" / "model.toml").to_dict()
+    keys = {"form": "s-branch", "price_index": "exact", "estimate": {}}
+    keys["nests"] = {"all": {"of": list(document["goods"])}}
+    fit = cd.estimate(cd.Model.from_dict(document | keys), workers=1)
+    assert fit.parameters["status"]["fruit_veg.share"] == "at bound"
+    result = cd.simulate(cd.Scenario.from_dict({"until": 1985}, fit.model))
+    assert "above the minimums only" in result.notes[-1]
