@@ -69,6 +69,11 @@ def compare_systems(
         notes.append(f"The exact system has no solution after {end}, so its indices end there.")
     if fit:
         rivals = rivals_of(fit.model, own)
+        if (fit.parameters["status"] == "at bound").any():
+            notes.append(
+                "The exact fit's standard errors take its parameters at bounds as known. A gap "
+                "measured in them is overstated where the other system leaves such a bound."
+            )
         if given and not _same_values(own, fit):
             notes.append(
                 "The indices are those of the model as given. Estimates and projections are "
