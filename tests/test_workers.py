@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 import time
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
@@ -25,8 +26,11 @@ def case(draws=DRAWS):
 
 
 def workers_of(process):
-    found = [(child, " ".join(child.cmdline())) for child in process.children(recursive=True)]
-    return [child for child, command in found if "popen_loky" in command]
+    found = []
+    for child in process.children(recursive=True):
+        with suppress(psutil.NoSuchProcess):  # it may end while it is being looked at
+            found += [child] * ("popen_loky" in " ".join(child.cmdline()))
+    return found
 
 
 @pytest.fixture(scope="module")
