@@ -13,11 +13,6 @@ from cesdemand.scenarios._projection import Projection
 _EACH_PANEL = "Volumes and the price index, % from the baseline. Each panel has its own scale."
 
 
-def shown_series(p: Projection) -> dict[str, str]:
-    """The columns that get a panel or a row, and their titles."""
-    return headline_series(p.plan.model) | {"price_index": "Price index"}
-
-
 def _percent(p: Projection) -> pd.DataFrame:
     """From the last year of history, and without the solver's rounding noise."""
     return p.difference(percent=True).loc[p.plan.model.history.years[-1] :].round(6)
@@ -40,7 +35,7 @@ def _shading(p: Projection, what: str = "") -> str:
 
 def effects(p: Projection) -> Chart:
     """Every good on one scale."""
-    names = shown_series(p)
+    names = headline_series(p.plan.model)
     change = _percent(p).loc[telling_years(p), list(names)]
     scale = list(change.fillna(0).to_numpy().ravel())
     panels = [
@@ -56,7 +51,7 @@ def scenario(p: Projection) -> Chart:
     change = _percent(p)
     panels = [
         Lines(title, [Trace("", change[name], bands=_bands(p, name))], reference=0)
-        for name, title in shown_series(p).items()
+        for name, title in headline_series(p.plan.model).items()
     ]
     unit = _EACH_PANEL + _shading(p)
     return Chart("scenario", "The scenario against the baseline, year by year", unit, panels, True)
@@ -66,7 +61,7 @@ def levels(p: Projection) -> Chart:
     """History, the baseline and, if there is one, the scenario."""
     years, panels = p.plan.model.history.years, []
     shocked, last = bool(p.plan.scenario.spec.changes), years[-1]
-    for name, title in shown_series(p).items():
+    for name, title in headline_series(p.plan.model).items():
         scale = 100 / (p.baseline.loc[last, name] or np.nan)
         traces = [Trace("Baseline", scale * p.baseline[name], GREY if shocked else BLUE)]
         traces += [Trace("Scenario", scale * p.scenario.loc[last:, name])] * shocked
@@ -117,7 +112,11 @@ def instruments(p: Projection) -> Chart | None:
 def several(projections: Mapping[str, Projection]) -> Iterator[Chart]:
     """A line for each scenario in each good's panel."""
     for suffix, group in _in_sevens(projections):
-        titles = {name: title for p in group.values() for name, title in shown_series(p).items()}
+        titles = {
+            name: title
+            for p in group.values()
+            for name, title in headline_series(p.plan.model).items()
+        }
         changes = {label: _percent(p) for label, p in group.items()}
         panels = []
         for name, title in titles.items():

@@ -62,7 +62,7 @@ def _changes(p: Projection) -> list[str]:
     texts += [f"The goal is that {change_in_words(model, goal)}." for goal in spec.goal]
     if len(texts) > _MOST_CHANGES + 1:
         texts[_MOST_CHANGES:] = [f"{len(texts) - _MOST_CHANGES} more changes are listed below."]
-    if p.plan.announced < min(change.span[0] for change in spec.changes):
+    if p.plan.announced != spec.first_change:
         texts.append(f"This is known from {p.plan.announced}.")
     return texts
 
@@ -154,7 +154,7 @@ def _welfare(p: Projection) -> str:
         text += f" In {years[0]} that is {amount(abs(money[years[0]]))} in the budget's units."
     moved = [shock.series for shock in p.plan.scenario.spec.shock]
     moved += [aim.instrument for aim in p.plan.aims]
-    if any(f"{good}_add" in moved for good in p.plan.model.spec.tree.goods):
+    if any(name in moved for name in p.plan.model.spec.add_factors):
         text += (
             " This leaves out any cost of the change in add factors, which utility does not see."
         )

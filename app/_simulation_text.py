@@ -90,8 +90,8 @@ def change_in_words(model: LoadedModel, change: Change) -> str:
 
 def telling_years(p: Projection) -> list[int]:
     """The year when the first shock or goal begins, and the last year."""
-    first = min(change.span[0] for change in p.plan.scenario.spec.changes)
-    return sorted({first, p.plan.horizon.until})
+    last = p.plan.horizon.until
+    return sorted({p.plan.scenario.spec.first_change or last, last})
 
 
 def shown_years(p: Projection) -> list[int]:
@@ -110,12 +110,12 @@ def headline_series(model: LoadedModel) -> dict[str, str]:
             names |= {f"{name}_volume": f"{label}, use", f"{name}_purchases": f"{label}, purchases"}
         else:
             names[f"{name}_volume"] = label
-    return names
+    return names | {"price_index": "Price index"}
 
 
 def differences(p: Projection) -> Grid:
     """Volumes and the price index against the baseline."""
-    names = headline_series(p.plan.model) | {"price_index": "Price index"}
+    names = headline_series(p.plan.model)
     table = p.difference(percent=True).loc[shown_years(p), list(names)].rename(columns=names)
     return Grid.of("Volumes and the price index, % from the baseline", table.T)
 
@@ -151,7 +151,7 @@ def intervals(p: Projection) -> list[Item]:
     """The 95% bands in the first year of change and the last, if there were draws."""
     if p.bands is None:
         return []
-    names = headline_series(p.plan.model) | {"price_index": "Price index"}
+    names = headline_series(p.plan.model)
     names |= {} if p.welfare is None else {"equivalent_variation": "Equivalent variation"}
     columns = {}
     for year in telling_years(p):
@@ -168,7 +168,7 @@ def intervals(p: Projection) -> list[Item]:
 
 def growth(p: Projection) -> Grid:
     """The baseline itself."""
-    names = headline_series(p.plan.model) | {"price_index": "Price index"}
+    names = headline_series(p.plan.model)
     last = p.plan.model.history.years[-1]
     table = p.baseline[list(names)].rename(columns=names)
     index = 100 * table.loc[shown_years(p)] / table.loc[last]

@@ -44,7 +44,7 @@ class Simulations(Result):
         """The first year in which all have begun, and the last that all reach."""
         every = self._projections.values()
         last = min(p.plan.horizon.until for p in every)
-        starts = [min(c.span[0] for c in cs) for p in every if (cs := p.plan.scenario.spec.changes)]
+        starts = [year for p in every if (year := p.plan.scenario.spec.first_change)]
         first = max(starts, default=last)
         grids: list[Item] = []
         for year in sorted({min(first, last), last}):
@@ -99,7 +99,7 @@ class Simulations(Result):
 
 
 def _column(p: Projection, year: int) -> pd.Series:
-    names = headline_series(p.plan.model) | {"price_index": "Price index"}
+    names = headline_series(p.plan.model)
     column = p.difference(percent=True).reindex([year]).iloc[0][list(names)].rename(names)
     if p.welfare is not None:
         part = 100 * p.welfare["equivalent_variation"] / p.baseline["budget"]

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from cesdemand.model._errors import InputError, listing
 from cesdemand.model._parameters import Parameter
-from cesdemand.model._patterns import select, specificity
+from cesdemand.model._patterns import by_name, select, specificity
 from cesdemand.model._spec import Estimate
 
 Bounds = tuple[float, float]
@@ -52,11 +52,8 @@ def resolve(
     named = {parameter.name: parameter for parameter in parameters}
     fixed_by_default = {*held, *(p.name for p in parameters if p.kind in _FIXED_UNLESS_FREED)}
     is_fixed = {name: name in fixed_by_default for name in named} | _by_hand(named, wishes)
-    asked = {
-        name: (wishes.bounds[pattern][0], wishes.bounds[pattern][1])
-        for pattern in sorted(wishes.bounds, key=specificity)
-        for name in select(pattern, named, "estimate.bounds", _KIND)
-    }
+    given = by_name(wishes.bounds, named, "estimate.bounds", _KIND)
+    asked = {name: (low, high) for name, (low, high) in given.items()}
     free: dict[str, Bounds] = {}
     fixed: dict[str, float] = {}
     leader: dict[str, str] = {}

@@ -1,9 +1,12 @@
 """Names as users type them: in any letter case, and with * for any text."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
+from typing import TypeVar
 
 from cesdemand.model._errors import InputError, suggest
+
+Value = TypeVar("Value")
 
 
 def select(pattern: str, names: Collection[str], key: str, kind: str) -> list[str]:
@@ -14,6 +17,16 @@ def select(pattern: str, names: Collection[str], key: str, kind: str) -> list[st
     if found := [name for name in names if _matches(parts, name.casefold())]:
         return found
     raise InputError(f"{key}: '{pattern}' is not {kind}. {suggest(pattern, names)}")
+
+
+def by_name(
+    given: Mapping[str, Value], names: Collection[str], key: str, kind: str
+) -> dict[str, Value]:
+    """Values given by pattern, for each name that they match. The more specific pattern wins."""
+    patterns = sorted(given, key=specificity)
+    return {
+        name: given[pattern] for pattern in patterns for name in select(pattern, names, key, kind)
+    }
 
 
 def _matches(parts: list[str], name: str) -> bool:

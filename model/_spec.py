@@ -186,6 +186,11 @@ class Spec(Section):
         default = Good()
         return {name: self.goods.get(name, default) for name in self.tree.goods}
 
+    @property
+    def add_factors(self) -> list[str]:
+        """The names of their series, in the goods' order."""
+        return [f"{name}_add" for name in self.tree.goods]
+
     def label(self, node: str) -> str:
         """What to call a good or a nest in front of a reader."""
         table = self.goods.get(node) or self.nests.get(node)

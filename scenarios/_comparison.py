@@ -139,7 +139,7 @@ def _as_far_as_it_goes(scenario: LoadedScenario, exact: LoadedModel, choice: Cho
 
 def _moves_add_factors(plan: Plan) -> bool:
     paths = shocked_paths(plan.paths.fillna(0.0), plan.scenario.spec.shock)
-    return bool(paths[[f"{good}_add" for good in plan.model.spec.tree.goods]].to_numpy().any())
+    return bool(paths[plan.model.spec.add_factors].to_numpy().any())
 
 
 def _same_values(model: LoadedModel, fit: Estimation) -> bool:

@@ -40,7 +40,7 @@ def aims_of(spec: ScenarioFile, model: LoadedModel, years: range) -> list[Aim]:
         for t in shock.span
     }
     _refuse_repeats([*freed, *shocked], "is both shocked and set free as an instrument")
-    adds = [f"{good}_add" for good in model.spec.tree.goods]
+    adds = model.spec.add_factors
     counts = Counter(year for name, year in freed if name in adds)
     if full := [year for year, count in counts.items() if count == len(adds)]:
         raise InputError(

@@ -10,7 +10,7 @@ from cesdemand.data._observed import require_positive
 from cesdemand.data._table import Table
 from cesdemand.model._errors import InputError, listing, nearest, spans
 from cesdemand.model._history import require_receipts
-from cesdemand.model._patterns import select, specificity
+from cesdemand.model._patterns import by_name, select
 from cesdemand.model._stocks import costs, require_positive_cost
 from cesdemand.scenarios._scenario_file import Change
 
@@ -22,12 +22,8 @@ def baseline_paths(
 ) -> tuple[pd.DataFrame, list[str]]:
     """Every exogenous series, and notes for the user. An add factor not given is NaN."""
     history = model.history
-    rates = {
-        name: growth[pattern]
-        for pattern in sorted(growth, key=specificity)
-        for name in select(pattern, history.series.columns, "baseline.growth", EXOGENOUS)
-    }
-    adds = [f"{good}_add" for good in model.spec.tree.goods]
+    rates = by_name(growth, history.series.columns, "baseline.growth", EXOGENOUS)
+    adds = model.spec.add_factors
     given, notes = _given(model, [*history.series.columns, *adds], years, table)
     paths: dict[str, np.ndarray | float] = {}
     for name, start in history.series.iloc[-1].items():

@@ -54,7 +54,7 @@ def make_plan(scenario: LoadedScenario, model: LoadedModel | None = None) -> Pla
 
 def _announced(spec: ScenarioFile, years: range) -> int:
     """By default, everything becomes known in the year when the first change begins."""
-    first = min((change.span[0] for change in spec.changes), default=None)
+    first = spec.first_change
     if spec.announced is None:
         return first or years[0]
     if not years[0] <= spec.announced <= (first or years[-1]):

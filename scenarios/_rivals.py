@@ -7,7 +7,7 @@ from typing import Any
 from cesdemand.data._model_file import LoadedModel
 from cesdemand.model._forms import FORMS, build_system, parameters_of
 from cesdemand.model._parameters import ECM_KEYS
-from cesdemand.model._patterns import select, specificity
+from cesdemand.model._patterns import by_name, select, specificity
 from cesdemand.solvers._least_squares import freedom_of
 
 EXACT = "exact"
@@ -102,7 +102,7 @@ def _restrictions(model: LoadedModel, other: LoadedModel) -> dict[str, Any]:
 
     orders = sorted([*wishes.fixed, *wishes.free], key=specificity)
     fixed = {name: pattern in wishes.fixed for pattern in orders for name in names([pattern])}
-    bounded = sorted(wishes.bounds, key=specificity)
+    bounded = by_name(wishes.bounds, ours, "estimate", "a parameter")
     return {
         # AIDS has residuals in shares and the others in logs, so their weights do not carry over.
         "weights": _WEIGHTS.get(
@@ -112,8 +112,6 @@ def _restrictions(model: LoadedModel, other: LoadedModel) -> dict[str, Any]:
         "seed": wishes.seed,
         "fixed": [name for name in fixed if fixed[name]],
         "free": [name for name in fixed if not fixed[name]],
-        "bounds": {
-            name: wishes.bounds[pattern] for pattern in bounded for name in names([pattern])
-        },
+        "bounds": {name: pair for name, pair in bounded.items() if name in theirs},
         "equal": [group for group in map(names, wishes.equal) if len(set(group)) > 1],
     }

@@ -97,6 +97,11 @@ class ScenarioFile(Section):
         """All that sets the scenario apart from its baseline."""
         return [*self.shock, *self.goal]
 
+    @property
+    def first_change(self) -> int | None:
+        """The year when the first shock or goal begins."""
+        return min((change.span[0] for change in self.changes), default=None)
+
 
 @dataclass(frozen=True)
 class LoadedScenario:

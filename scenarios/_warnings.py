@@ -29,7 +29,7 @@ def notes_on(plan: Plan, baseline: pd.DataFrame, scenario: pd.DataFrame) -> tupl
     for which, table in tables.items():
         for fault, years in impossible_values(plan, table).items():
             notes.append(f"In the {which}, {fault} in {spans(years)}.")
-    adds = [f"{good}_add" for good in plan.model.spec.tree.goods]
+    adds = plan.model.spec.add_factors
     if has_welfare(plan.model.spec) and not scenario[adds].equals(baseline[adds]):
         notes.append("Welfare is that of the desired shares: it leaves out what add factors do.")
     if plan.model.spec.dynamics == "none" and (

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from cesdemand.model._errors import InputError, listing, spans
-from cesdemand.model._patterns import select, specificity
+from cesdemand.model._patterns import by_name
 from cesdemand.model._system import System
 from cesdemand.solvers._problem import Problem
 from cesdemand.solvers._program import TIMELESS
@@ -62,10 +62,8 @@ def _contradiction(s: System, restrictions: Problem, z: Floats) -> str:
         for shape in program.shapes
         for column in shape.slots[np.isin(shape.rows, missed)].ravel()
     }
-    culprits, bounds = [], s.spec.estimate.bounds
-    asked = {
-        n: bounds[p] for p in sorted(bounds, key=specificity) for n in select(p, s.handles, "", "")
-    }
+    culprits = []
+    asked = by_name(s.spec.estimate.bounds, s.handles, "estimate.bounds", "a parameter")
     for name, handle in s.handles.items():
         if (k := program.position[id(handle.at())]) in involved:
             if name in asked:
