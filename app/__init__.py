@@ -1,19 +1,19 @@
 """Nested CES consumer demand with true price indices.
 
-The names in `__all__` are the public interface. Modules whose names start with `_` are private.
+Only the names in `__all__` are public.
 """
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from cesdemand._api import build, simulate, solve
-    from cesdemand._comparison import Comparison, compare
-    from cesdemand._fit import Fit, estimate
-    from cesdemand._inputs import Model, Scenario
-    from cesdemand._simulation import Simulation
-    from cesdemand._simulations import Simulations
-    from cesdemand.model._errors import InputError, SolveError
+    from cesdemand.inputs import Model, Scenario
+    from cesdemand.model.errors import InputError, SolveError
+    from cesdemand.open_model import build, solve
+    from cesdemand.results.comparison.result import Comparison, compare
+    from cesdemand.results.fit.result import Fit, estimate
+    from cesdemand.results.simulation.result import Simulation
+    from cesdemand.results.simulation.several import Simulations, simulate
 
 __all__ = [
     "Comparison",
@@ -33,25 +33,23 @@ __all__ = [
 
 # Imported on first use, so that `cesdemand --help` does not wait for pandas, Pyomo and CasADi.
 _HOMES = {
-    "InputError": "model._errors",
-    "SolveError": "model._errors",
-    "Comparison": "_comparison",
-    "compare": "_comparison",
-    "Fit": "_fit",
-    "estimate": "_fit",
-    "Model": "_inputs",
-    "Scenario": "_inputs",
-    "Simulation": "_simulation",
-    "Simulations": "_simulations",
+    "model.errors": ("InputError", "SolveError"),
+    "inputs": ("Model", "Scenario"),
+    "open_model": ("build", "solve"),
+    "results.comparison.result": ("Comparison", "compare"),
+    "results.fit.result": ("Fit", "estimate"),
+    "results.simulation.result": ("Simulation",),
+    "results.simulation.several": ("Simulations", "simulate"),
 }
 
 
 def __getattr__(name: str) -> Any:
     if name == "__version__":
         return import_module("importlib.metadata").version("cesdemand")
-    if name not in __all__:
-        raise AttributeError(f"module 'cesdemand' has no attribute '{name}'")
-    return getattr(import_module(f"cesdemand.{_HOMES.get(name, '_api')}"), name)
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"cesdemand.{home}"), name)
+    raise AttributeError(f"module 'cesdemand' has no attribute '{name}'")
 
 
 def __dir__() -> list[str]:

@@ -1,6 +1,6 @@
 """`python -m cesdemand` is the command line."""
 
-from cesdemand._cli import launch
+from cesdemand.commands.main import launch
 
 if __name__ == "__main__":
     launch()

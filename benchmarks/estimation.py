@@ -12,9 +12,9 @@ import numpy as np
 from scipy.optimize import least_squares
 
 import cesdemand as cd
-from cesdemand.data._model_file import read_model
-from cesdemand.solvers._least_squares import LeastSquares
-from cesdemand.solvers._routes import Choice
+from cesdemand.data.models.file import read_model
+from cesdemand.solvers.estimation.fitting.least_squares import LeastSquares
+from cesdemand.solvers.ipopt.routes import Choice
 
 CASES = ["denmark/estimate-static", "usa/estimate-static", "denmark/estimate-ecm"]
 

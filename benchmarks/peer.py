@@ -14,10 +14,10 @@ import _common as c
 import numpy as np
 import pandas as pd
 
-from cesdemand.scenarios._plan import make_plan
-from cesdemand.scenarios._projection import Projector
-from cesdemand.scenarios._scenario_file import read_scenario
-from cesdemand.solvers._routes import Choice
+from cesdemand.scenarios.planning.file import read_scenario
+from cesdemand.scenarios.planning.plan import make_plan
+from cesdemand.scenarios.projection.projector import Projector
+from cesdemand.solvers.ipopt.routes import Choice
 
 CASE = c.SHARED / "cases" / "denmark" / "scenario.toml"
 SCRIPT = Path(__file__).with_name("peer_script.py")

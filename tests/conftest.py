@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from cesdemand._cli import main
+from cesdemand.commands.main import main
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 

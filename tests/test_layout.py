@@ -14,7 +14,7 @@ LAYERS = ["model", "data", "solvers", "scenarios", "app"]
 @pytest.mark.parametrize("layer", LAYERS)
 def test_a_folder_imports_only_from_those_below(layer):
     used = set()
-    for path in (ROOT / layer).glob("*.py"):
+    for path in (ROOT / layer).rglob("*.py"):
         for node in ast.walk(ast.parse(path.read_text("utf-8"))):
             if isinstance(node, ast.ImportFrom) and node.module.startswith("cesdemand"):
                 part = [*node.module.split("."), "app"][1]

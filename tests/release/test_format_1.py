@@ -16,8 +16,8 @@ import typer
 from numpy.testing import assert_allclose
 
 import cesdemand as cd
-from cesdemand._cli import app
-from cesdemand.data._table import read_table
+from cesdemand.commands.main import app
+from cesdemand.data.tables.table import read_table
 
 STORED = Path(__file__).with_name("format-1")
 INTERFACE = json.loads((STORED / "interface.json").read_text("utf-8"))
@@ -64,12 +64,7 @@ def test_the_errors_keep_their_kinds():
 @pytest.mark.parametrize(("name", "parameters"), INTERFACE["commands"].items())
 def test_commands_and_flags(name, parameters):
     now = [
-        [
-            p.opts[0] if p.param_type_name == "option" else "argument",
-            p.nargs,
-            p.required,
-            str(p.default),
-        ]
+        [p.opts[0] if p.opts[0][0] == "-" else "argument", p.nargs, p.required, str(p.default)]
         for p in typer.main.get_command(app).commands[name].params
     ]
     assert all(parameter in now for parameter in parameters)
@@ -128,5 +123,5 @@ def test_a_stored_export_solves_and_a_new_one_has_its_series(cli, stored):
     solved = pd.read_csv("results/solution.csv", index_col="year").loc[2024:]
     for name in then.names:
         assert_allclose(now.series(name), then.series(name), rtol=1e-8, atol=1e-9)
-    for name in solved.filter(like="_volume"):
+    for name in solved.filter(regex="^[a-z]+_volume"):
         assert_allclose(solved[name], then.series(name).loc[2024:], rtol=1e-8)

@@ -1,0 +1,62 @@
+"""`cesdemand check`: files without solving them, and routes by solving the example."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from cesdemand.commands.group import describe
+from cesdemand.data.files.toml import read_toml
+from cesdemand.data.grouping.group import group
+from cesdemand.data.grouping.recipe import is_recipe
+from cesdemand.data.models.file import LoadedModel, read_model
+from cesdemand.inputs import Model, Scenario
+from cesdemand.model.assembly import build_system
+from cesdemand.model.errors import InputError, SolveError, naming
+from cesdemand.scenarios.examples.bundled import example_scenario
+from cesdemand.scenarios.planning.file import is_model, read_scenario
+from cesdemand.scenarios.planning.plan import make_plan
+from cesdemand.scenarios.projection.projector import Projector
+from cesdemand.solvers.estimation.fitting.least_squares import freedom_of
+from cesdemand.solvers.ipopt.routes import ROUTES, Choice
+
+
+def check_file(path: Path) -> str:
+    """What a sound file describes. A fault that shows without solving is an InputError."""
+    _, document = read_toml(path)
+    if is_recipe(document):
+        return f"{path} is valid.\n{describe(group(path))}"
+    if is_model(document):
+        return f"{path} is valid.\n{_describe(read_model(path))}"
+    scenario = read_scenario(path)
+    plan = make_plan(scenario)
+    notes = "".join(f"\nNote: {note}" for note in plan.notes)
+    return f"{path} is valid.\n{Scenario(scenario)!r}\n{_describe(plan.model)}{notes}"
+
+
+def _describe(model: LoadedModel) -> str:
+    if "estimate" in model.document:
+        with naming(model.name):
+            freedom_of(build_system(model.spec, model.history))
+    try:
+        model.require_parameters()
+    except InputError as error:
+        return f"{Model(model)!r}\nNote: {error}"
+    return repr(Model(model))
+
+
+def check_routes(solver: str | None, ipopt_path: Path | None, say: Callable[[str], None]) -> None:
+    """Try one route or all. It is an error if the one asked for, or else the default, fails."""
+    wanted, plan = Choice.of(solver, ipopt_path), make_plan(example_scenario())
+    failure = None
+    for name in [solver] if solver else ROUTES:
+        try:
+            projector = Projector(plan, wanted if name == wanted.name else Choice(name))
+            projector.baseline()
+        except (InputError, SolveError) as error:
+            say(f"{name:<11} {'missing' if isinstance(error, InputError) else 'fails'}: {error}")
+            if name == wanted.name:
+                failure = type(error)(f"the {name} route does not work.")
+        else:
+            residual = projector.simulator.tracker.max_residual
+            say(f"{name:<11} works: {projector.solver.route.version}, residual {residual:.0e}")
+    if failure:
+        raise failure

@@ -1,0 +1,111 @@
+"""Models and scenarios, as users hold them."""
+
+import os
+from collections.abc import Mapping
+from copy import deepcopy
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import pandas as pd
+
+from cesdemand.data.models.file import LoadedModel, load_model, read_model
+from cesdemand.model.errors import InputError, listing, spans
+from cesdemand.scenarios.planning.file import LoadedScenario, load_scenario, read_scenario
+
+PathLike: TypeAlias = str | os.PathLike[str]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Model:
+    """A demand system and its history. Make one with `read` or `from_dict`."""
+
+    _loaded: LoadedModel
+
+    @classmethod
+    def read(cls, path: PathLike) -> "Model":
+        """From a model file and the data that it names."""
+        return cls(read_model(Path(path)))
+
+    @classmethod
+    def from_dict(cls, spec: Mapping[str, Any], data: pd.DataFrame | None = None) -> "Model":
+        """From a model file's keys. `data`, with one row a year, replaces `data.file`."""
+        return cls(load_model(_keys(spec), _frame(data, "data")))
+
+    def to_dict(self) -> dict[str, Any]:
+        """The keys, for `from_dict`. The data file has its full path."""
+        document = deepcopy(self._loaded.document)
+        if self._loaded.data_file:
+            document["data"]["file"] = str(self._loaded.data_file)
+        return document
+
+    def __repr__(self) -> str:
+        spec = self._loaded.spec
+        dynamics = "static" if spec.dynamics == "none" else "with error correction"
+        return (
+            f"{spec.form} model, {dynamics}, {spec.price_index} price index. "
+            f"History {spans(self._loaded.history.years)}. "
+            f"{len(spec.tree.goods)} goods: {listing(spec.tree.goods, 8)}."
+        )
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Scenario:
+    """A baseline and the changes to it. Make one with `read` or `from_dict`."""
+
+    _loaded: LoadedScenario
+
+    @classmethod
+    def read(cls, path: PathLike) -> "Scenario":
+        """From a scenario file and the files that it names."""
+        return cls(read_scenario(Path(path)))
+
+    @classmethod
+    def from_dict(
+        cls, spec: Mapping[str, Any], model: Model | None = None, paths: pd.DataFrame | None = None
+    ) -> "Scenario":
+        """From a scenario file's keys. `model` replaces that key, and `paths` `baseline.file`."""
+        return cls(load_scenario(_keys(spec), optional_model(model), _frame(paths, "paths")))
+
+    @property
+    def model(self) -> Model | None:
+        """The model that the scenario names."""
+        return Model(self._loaded.model) if self._loaded.model else None
+
+    def __repr__(self) -> str:
+        spec = self._loaded.spec
+        changes = listing(f"{c.series} in {spans(c.span)}" for c in spec.changes)
+        return f"Scenario until {spec.until}. Changes: {changes or 'none'}."
+
+
+def loaded_model(model: Model) -> LoadedModel:
+    """What a `model` argument holds."""
+    if not isinstance(model, Model):
+        raise InputError(f"a Model is wanted, not {model!r:.60}. Make one with Model.read(path).")
+    return model._loaded
+
+
+def optional_model(model: Model | None) -> LoadedModel | None:
+    """The same, for one that may be left out."""
+    return None if model is None else loaded_model(model)
+
+
+def loaded_scenario(scenario: Scenario) -> LoadedScenario:
+    """What a `scenario` argument holds."""
+    if not isinstance(scenario, Scenario):
+        raise InputError(
+            f"a Scenario is wanted, not {scenario!r:.60}. Make one with Scenario.read(path)."
+        )
+    return scenario._loaded
+
+
+def _keys(spec: Mapping[str, Any]) -> Mapping[str, Any]:
+    if not isinstance(spec, Mapping):
+        raise InputError(f"`spec` must be a dict of the file's keys, not {spec!r:.60}.")
+    return spec
+
+
+def _frame(frame: pd.DataFrame | None, name: str) -> pd.DataFrame | None:
+    if frame is not None and not isinstance(frame, pd.DataFrame):
+        raise InputError(f"`{name}` must be a pandas DataFrame, not {type(frame).__name__}.")
+    return frame

@@ -1,0 +1,1 @@
+"""A report as plain data, and as a page of HTML."""

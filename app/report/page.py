@@ -1,0 +1,83 @@
+"""What a report says, as plain data. Nothing here imports Matplotlib or Jinja2."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import PurePath
+from typing import Any
+
+from cesdemand.charts.chart import Chart
+from cesdemand.data.models.file import LoadedModel
+from cesdemand.display import Item
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A few plain sentences on one topic."""
+
+    topic: str
+    text: str
+
+
+@dataclass(frozen=True)
+class Branch:
+    """A good, or a nest with everything below it."""
+
+    label: str
+    share: float
+    sigma: str = ""
+    children: Sequence["Branch"] = ()
+
+    @property
+    def depth(self) -> int:
+        return 1 + max((child.depth for child in self.children), default=0)
+
+    @property
+    def size(self) -> int:
+        return 1 + sum(child.size for child in self.children)
+
+
+@dataclass(frozen=True)
+class Section:
+    """A heading, how to read what follows, and the things to read. None is left out."""
+
+    title: str
+    guide: str
+    blocks: Sequence[Item | Chart | Branch | None]
+
+
+@dataclass(frozen=True)
+class Page:
+    """A whole report, but for the closing lines on how it was computed."""
+
+    title: str
+    model: LoadedModel | None  # whose form and source of data are named under the title
+    findings: Sequence[Finding]
+    notes: Sequence[str]
+    sections: Sequence[Section]
+
+    @property
+    def source(self) -> str | None:
+        """Where the data come from, if the model file says."""
+        return self.model.spec.data.source if self.model else None
+
+    @property
+    def charts(self) -> dict[str, Chart]:
+        """By name, in the order of the page."""
+        blocks = (block for section in self.sections for block in section.blocks)
+        return {block.name: block for block in blocks if isinstance(block, Chart)}
+
+
+def how_computed(run: Mapping[str, Any]) -> list[str]:
+    """The closing lines. They name the inputs, but not the folders that hold them."""
+    names = [f"{PurePath(path).name} ({digest[:8]})" for path, digest in run["inputs"].items()]
+    seed = "" if run["seed"] is None else f" Random numbers came from seed {run['seed']}."
+    return [
+        f"Computed by cesdemand {run['cesdemand']} with the {run['solver']} solver "
+        f"({run['solver_version']}). The largest residual in any equation is "
+        f"{run['max_residual']:.1e}.{seed}",
+        f"Input files, with the start of each one's SHA-256 hash: {', '.join(names)}."
+        if names
+        else "The inputs were given in Python, not in files.",
+        "The CSV files saved with this page hold the results in full precision, and run.json the "
+        "details of the run.",
+    ]

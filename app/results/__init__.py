@@ -1,0 +1,1 @@
+"""The result classes, each beside its text, findings, charts and sections."""

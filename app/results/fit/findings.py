@@ -1,0 +1,62 @@
+"""What an estimation shows, in plain sentences."""
+
+import numpy as np
+import pandas as pd
+
+from cesdemand.display import brief, percent
+from cesdemand.model.errors import spans
+from cesdemand.report.page import Finding
+from cesdemand.results.fit.text import runners_up
+from cesdemand.scenarios.forecasts.holdout import Holdout
+from cesdemand.solvers.estimation.estimate import Estimation
+from cesdemand.solvers.simulation.elasticities import own_elasticities
+
+_PERFECT = 1e-3  # per cent of a share
+
+
+def fit_findings(e: Estimation, holdout: Holdout | None) -> list[Finding]:
+    """The fit, and the responses that it implies."""
+    return [
+        Finding("The fit", " ".join(_fit(e, holdout))),
+        Finding("Elasticities", _responses(e)),
+    ]
+
+
+def _fit(e: Estimation, holdout: Holdout | None) -> list[str]:
+    spec, shares = e.model.spec, e.model.history.shares.loc[e.fitted.index]
+    squares = ((100 * (e.fitted / shares - 1)) ** 2).mean()
+    what = f"the budget shares of {spans(shares.index)}"
+    what += ", one year ahead," * (spec.dynamics == "ecm")
+    if np.sqrt(squares.max()) < _PERFECT:
+        texts = [f"The model reproduces {what} exactly, so its standard errors say nothing."]
+    else:
+        texts = [
+            f"The model tracks {what} with a typical error of "
+            f"{percent(np.sqrt(squares @ shares.mean()))} of a share. It does worst for "
+            f"{spec.label(squares.idxmax())}, at {percent(np.sqrt(squares.max()))}."
+        ]
+        if runners_up(e):
+            texts.append("Other parameter values fit almost as well, and may tell another story.")
+    if holdout:
+        better = int((holdout.errors["model"] < holdout.errors["constant_shares"]).sum())
+        texts.append(
+            f"Fitted only up to {holdout.last}, it predicts the later years better than constant "
+            f"budget shares do for {better} of the {len(holdout.errors)} goods."
+        )
+    return texts
+
+
+def _responses(e: Estimation) -> str:
+    def spread(kind: str) -> str:
+        values: pd.Series = own_elasticities(e.elasticities, "long_run", kind)["elasticity"]
+        low, high = (f"{brief(round(x, 2), signed=True)}%" for x in (values.min(), values.max()))
+        if low == high:
+            return f"{low} for every good"
+        first, last = map(e.model.spec.label, (values.idxmin(), values.idxmax()))
+        return f"between {low} ({first}) and {high} ({last})"
+
+    return (
+        f"{'In the long run, a' if e.model.spec.dynamics == 'ecm' else 'A'} 1% rise in a good's "
+        f"own price changes its volume by {spread('marshall')}. A 1% larger budget changes "
+        f"volumes by {spread('budget')}."
+    )

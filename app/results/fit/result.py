@@ -1,0 +1,135 @@
+"""`estimate` and its result."""
+
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from cesdemand.data.models.fitted import MODEL_FILE, model_files, refuse_to_replace_a_model
+from cesdemand.display import Item
+from cesdemand.inputs import Model, PathLike, loaded_model
+from cesdemand.report.page import Page
+from cesdemand.results.fit.findings import fit_findings
+from cesdemand.results.fit.text import fit_summary
+from cesdemand.results.model_sections import fit_sections
+from cesdemand.results.result import Result, copied
+from cesdemand.scenarios.forecasts.holdout import Holdout, hold_out, shortened
+from cesdemand.solvers.estimation.estimate import Estimation, estimate_model
+from cesdemand.solvers.ipopt.routes import Choice
+from cesdemand.solvers.workers.cluster import open_workers
+from cesdemand.solvers.workers.local import Progress
+
+_TABLES = ("parameters", "residuals", "statistics", "elasticities", "minima", "profile", "holdout")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit(Result):
+    """An estimated model and its uncertainty."""
+
+    _estimation: Estimation
+    _holdout: Holdout | None = None
+
+    _FILES = (MODEL_FILE, *(f"{name}.csv" for name in _TABLES))
+    _MAIN_CHARTS = ("fit",)
+
+    @property
+    def model(self) -> Model:
+        """The model with the estimates as its values, ready for `simulate`."""
+        return Model(self._estimation.model)
+
+    @property
+    def objective(self) -> float:
+        """The weighted sum of squared residuals."""
+        return float(self._estimation.run["objective"])
+
+    @property
+    def parameters(self) -> pd.DataFrame:
+        """`estimate`, `std_error` and `status`, by parameter."""
+        return self._estimation.parameters.copy()
+
+    @property
+    def residuals(self) -> pd.DataFrame:
+        """The add factors j, by year and good."""
+        return self._estimation.residuals.copy()
+
+    @property
+    def statistics(self) -> pd.DataFrame:
+        """`r_squared`, `residual_spread` and `durbin_watson`, by good."""
+        return self._estimation.statistics.copy()
+
+    @property
+    def elasticities(self) -> pd.DataFrame:
+        """A long table for the last year of history, with standard errors."""
+        return self._estimation.elasticities.copy()
+
+    @property
+    def minima(self) -> pd.DataFrame:
+        """The distinct local minima that the search found, best first."""
+        return self._estimation.minima.copy()
+
+    @property
+    def profile(self) -> pd.DataFrame | None:
+        """The objective by value of the chosen σ, if one was chosen."""
+        return copied(self._estimation.profile)
+
+    @property
+    def holdout(self) -> pd.DataFrame | None:
+        """The errors in the held-out years, in per cent, if any were held out."""
+        return copied(self._holdout.errors if self._holdout else None)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What a reader of the numbers should know."""
+        return self._estimation.notes
+
+    def _items(self) -> list[Item]:
+        return fit_summary(self._estimation, self._holdout)
+
+    def _page(self) -> Page:
+        e, holdout = self._estimation, self._holdout
+        title = "An estimated model of consumer demand"
+        return Page(title, e.model, fit_findings(e, holdout), e.notes, fit_sections(e, holdout))
+
+    def _tables(self) -> dict[str, pd.DataFrame | None]:
+        return {name: getattr(self, name) for name in _TABLES}
+
+    def _other_files(self, folder: Path) -> dict[str, str]:
+        refuse_to_replace_a_model(folder)
+        return model_files(self._estimation.model, folder)
+
+    def _record(self) -> dict[str, Any]:
+        test = self._estimation.homotheticity
+        return self._estimation.run | {"homotheticity": asdict(test) if test else None}
+
+    @classmethod
+    def _check_folder(cls, folder: Path, inputs: Iterable[Path]) -> None:
+        super()._check_folder(folder, inputs)
+        refuse_to_replace_a_model(folder)
+
+
+def estimate(
+    model: Model,
+    *,
+    seed: int | None = None,
+    profile: str | None = None,
+    holdout: int | None = None,
+    solver: str | None = None,
+    ipopt_path: PathLike | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> Fit:
+    """Fit a model to its history, searching for the global minimum.
+
+    `profile` names a nest, over whose σ the objective is traced. `holdout` is the last year of a
+    second fit, which is tested on the years after it. `workers` defaults to all cores.
+    """
+    loaded, choice = loaded_model(model), Choice.of(solver, ipopt_path)
+    if seed is not None:
+        loaded = loaded.with_estimate(seed=seed)
+    short = None if holdout is None else shortened(loaded, holdout)
+    with open_workers(workers, scheduler, progress) as pool:
+        tested = hold_out(loaded, short, choice, pool) if short else None
+        return Fit(estimate_model(loaded, choice, pool, profile), tested)

@@ -1,0 +1,132 @@
+"""An estimation in sentences and small tables."""
+
+import pandas as pd
+
+from cesdemand.data.models.file import LoadedModel
+from cesdemand.display import Grid, Item, decimals
+from cesdemand.results.simulation.text import describe_model
+from cesdemand.scenarios.forecasts.holdout import Holdout
+from cesdemand.solvers.estimation.estimate import Estimation
+from cesdemand.solvers.simulation.elasticities import own_elasticities
+
+_CLOSE = 1.1  # a minimum within this factor of the best is a runner-up
+_WIDEST = 10  # goods; beyond that, the matrix of price elasticities is left to its file
+
+
+def fit_summary(e: Estimation, holdout: Holdout | None) -> list[Item]:
+    """For the terminal."""
+    return [
+        f"{describe_model(e.model)} {describe_search(e)}",
+        estimates(e),
+        statistics(e),
+        *elasticity_tables(e.model, e.elasticities),
+        homotheticity(e),
+        *runners_up(e),
+        *checks(e, holdout),
+        *(f"Note: {note}" for note in e.notes),
+    ]
+
+
+def describe_search(e: Estimation) -> str:
+    """The method, the objective and how sure the minimum is."""
+    run, wishes = e.run, e.model.spec.estimate
+    minima = "minimum" if run["distinct_minima"] == 1 else "distinct minima"
+    return (
+        f"Method {wishes.method}, {wishes.weights} weights. Objective {run['objective']:.8g}. "
+        f"{run['converged']} of {run['starts']} starts converged, to {run['distinct_minima']} "
+        f"{minima}; {run['best_found']} found the best."
+    )
+
+
+def estimates(e: Estimation) -> Grid:
+    """Every parameter but those fixed at zero."""
+    table = e.parameters.query("status != 'fixed' or estimate != 0")
+    errors = table["std_error"].where(table["std_error"] > 1e-7)
+    columns = {
+        "estimate": table["estimate"].map(decimals(4)),
+        "std. error": table["std_error"].map(decimals(4)),
+        "t": (table["estimate"] / errors).map(decimals(1)),
+        "": table["status"].replace("free", ""),
+    }
+    return Grid.of("Estimates", pd.DataFrame(columns))
+
+
+def statistics(e: Estimation) -> Grid:
+    """How well each good is fitted."""
+    spec = e.model.spec
+    what = "shares" if spec.form == "aids" else "log shares"
+    columns = {
+        "R²": e.statistics["r_squared"].map(decimals(3)),
+        "residual spread": e.statistics["residual_spread"].map(decimals(4)),
+        "Durbin-Watson": e.statistics["durbin_watson"].map(decimals(2)),
+    }
+    title = f"Fit of the {'yearly changes in ' * (spec.dynamics == 'ecm')}{what}"
+    return Grid.of(title, pd.DataFrame(columns).rename(spec.label))
+
+
+def elasticity_tables(model: LoadedModel, table: pd.DataFrame) -> list[Item]:
+    """Budget and own-price elasticities, and the cross-price ones if they fit on a page."""
+    spec, year, show = model.spec, table["year"].iloc[0], decimals(2)
+    wanted = {
+        "budget": ("long_run", "budget"),
+        "own price": ("long_run", "marshall"),
+        "compensated": ("long_run", "hicks"),
+    }
+    if spec.dynamics == "ecm":
+        wanted |= {"budget, year 1": ("first_year", "budget")}
+        wanted |= {"own price, year 1": ("first_year", "marshall")}
+    columns = {}
+    for name, key in wanted.items():
+        rows = own_elasticities(table, *key)
+        columns[name] = rows["elasticity"].map(show)
+        if "std_error" in rows:
+            columns[name] += rows["std_error"].map(lambda x: f" ({show(x) or 'n/a'})")
+    title = f"Long-run elasticities in {year}" + " (standard errors)" * ("std_error" in table)
+    items: list[Item] = [Grid.of(title, pd.DataFrame(columns).rename(spec.label))]
+    if (count := len(spec.tree.goods)) <= _WIDEST:
+        rows = table.query("year == @year and horizon == 'long_run' and kind == 'marshall'")
+        labels = [spec.label(good) for good in spec.tree.goods]
+        matrix = pd.DataFrame(rows["elasticity"].to_numpy().reshape(count, count), labels, labels)
+        items.append(Grid.of("Price elasticities: the row's volume by the column's price", matrix))
+    return items
+
+
+def homotheticity(e: Estimation) -> str:
+    """The Wald test."""
+    test = e.homotheticity
+    if test is None:
+        return "Homotheticity is not tested: the budget elasticities have no sampling error."
+    p = "p < 0.001" if test.p_value < 0.001 else f"p = {test.p_value:.3f}"
+    return (
+        f"Homotheticity, that every budget elasticity is 1, is {'not ' * (test.p_value >= 0.05)}"
+        f"rejected at 5%: Wald χ²({test.degrees_of_freedom}) = {test.statistic:,.1f}, {p}."
+    )
+
+
+def runners_up(e: Estimation) -> list[Item]:
+    """The minima that fit almost as well, beside the best."""
+    best = e.minima["objective"].iloc[0]
+    close = e.minima[e.minima["objective"] <= _CLOSE * best].head(5)
+    if len(close) < 2:
+        return []
+    table = close.drop(columns=["objective", "starts"]).map(decimals(2))
+    table.insert(0, "found by starts", close["starts"].astype(str))
+    table.insert(0, "objective, % above the best", (100 * (close["objective"] / best - 1)))
+    title = "Other minima fit almost as well, and may tell a different story"
+    return [Grid.of(title, table.rename(lambda rank: f"no. {rank}" if rank > 1 else "best").T)]
+
+
+def checks(e: Estimation, holdout: Holdout | None) -> list[Item]:
+    """The profile and the hold-out, if they were asked for."""
+    items: list[Item] = []
+    if e.profile is not None:
+        title = f"The objective over {e.profile.index.name}, with the rest estimated again"
+        items.append(Grid.of(title, e.profile.rename(decimals(3)), lambda x: f"{x:.6g}"))
+    if holdout:
+        title = (
+            f"Fitted to {holdout.last} and projected to {e.model.history.years[-1]} at actual "
+            "prices: root mean squared error of volumes, %"
+        )
+        table = holdout.errors.rename(index=e.model.spec.label)
+        items.append(Grid.of(title, table.set_axis(["model", "constant shares"], axis=1)))
+    return items

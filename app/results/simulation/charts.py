@@ -1,0 +1,147 @@
+"""The charts of a scenario against its baseline."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cesdemand.charts.chart import BLUE, GREY, RED, STYLES, Chart, Lines, Rows, Trace
+from cesdemand.results.simulation.text import headline_series, telling_years
+from cesdemand.scenarios.projection.projector import Projection
+
+_EACH_PANEL = "Volumes and the price index, % from the baseline. Each panel has its own scale."
+
+
+def _percent(p: Projection) -> pd.DataFrame:
+    """From the last year of history, and without the solver's rounding noise."""
+    return p.difference(percent=True).loc[p.plan.model.history.years[-1] :].round(6)
+
+
+def _bands(p: Projection, name: str, scale: Any = 1) -> list[tuple[pd.Series, pd.Series]]:
+    """The 95% and the 68% band of a series, if there were draws."""
+    if p.bands is None:
+        return []
+    rows = p.bands[p.bands["series"] == name].select_dtypes("number").mul(scale, axis=0).round(6)
+    return [(rows[f"lower_{level}"], rows[f"upper_{level}"]) for level in (95, 68)]
+
+
+def _shading(p: Projection, what: str = "") -> str:
+    if p.bands is None:
+        return ""
+    count = p.run["draws"] - p.run["failed_draws"]
+    return f" The shades hold 68% and 95% of {count} draws{what}."
+
+
+def effects(p: Projection) -> Chart:
+    """Every good on one scale."""
+    names = headline_series(p.plan.model)
+    change = _percent(p).loc[telling_years(p), list(names)]
+    scale = list(change.fillna(0).to_numpy().ravel())
+    panels = [
+        Rows(f"In {year}", list(names.values()), [Trace("", row)], in_view=scale)
+        for year, row in change.iterrows()
+    ]
+    unit = "Volumes and the price index, % from the baseline"
+    return Chart("effects", "What the scenario changes", unit, panels)
+
+
+def scenario(p: Projection) -> Chart:
+    """Each good's path."""
+    change = _percent(p)
+    panels = [
+        Lines(title, [Trace("", change[name], bands=_bands(p, name))], reference=0)
+        for name, title in headline_series(p.plan.model).items()
+    ]
+    unit = _EACH_PANEL + _shading(p)
+    return Chart("scenario", "The scenario against the baseline, year by year", unit, panels, True)
+
+
+def levels(p: Projection) -> Chart:
+    """History, the baseline and, if there is one, the scenario."""
+    years, panels = p.plan.model.history.years, []
+    shocked, last = bool(p.plan.scenario.spec.changes), years[-1]
+    for name, title in headline_series(p.plan.model).items():
+        scale = 100 / (p.baseline.loc[last, name] or np.nan)
+        traces = [Trace("Baseline", scale * p.baseline[name], GREY if shocked else BLUE)]
+        traces += [Trace("Scenario", scale * p.scenario.loc[last:, name])] * shocked
+        panels.append(Lines(title, traces[::-1], shaded=(years[0], last)))
+    unit = f"Volumes and the price index, {last} = 100." + " History is shaded." * (len(years) > 1)
+    return Chart("levels", "History and projection", unit, panels, True)
+
+
+def welfare(p: Projection) -> Chart | None:
+    """Both money measures, as parts of the budget and as amounts."""
+    if p.welfare is None:
+        return None
+    parts = (100 * p.welfare.div(p.baseline["budget"], axis=0)).loc[p.welfare.index].round(6)
+    tables = {
+        "% of the baseline budget": parts,
+        "In the budget's units, at each year's prices": p.welfare.where(parts != 0, 0.0),
+    }
+    name, scales = "equivalent_variation", (100 / p.baseline["budget"][parts.index], 1)
+    panels = [
+        Lines(
+            title,
+            [
+                Trace("Equivalent variation", table[name], bands=_bands(p, name, scale)),
+                Trace("Compensating variation", table["compensating_variation"], RED),
+            ],
+            reference=0,
+        )
+        for (title, table), scale in zip(tables.items(), scales, strict=True)
+    ]
+    unit = "Per year. A loss is negative." + _shading(p, " of the equivalent variation")
+    return Chart("welfare", "Consumers' gain or loss", unit, panels)
+
+
+def instruments(p: Projection) -> Chart | None:
+    """What it takes to meet the goals."""
+    panels, last = [], p.plan.model.history.years[-1]
+    for name in dict.fromkeys(aim.instrument for aim in p.plan.aims):
+        logged = name in p.plan.model.history.positive
+        change = p.difference(percent=logged).loc[last:, name].round(9)
+        title = f"{name}, {'%' if logged else 'in its own units'}"
+        panels.append(Lines(title, [Trace("", change)], reference=0))
+    chart = Chart(
+        "instruments", "What it takes to meet the goals", "Change from the baseline", panels
+    )
+    return chart if panels else None
+
+
+def several(projections: Mapping[str, Projection]) -> Iterator[Chart]:
+    """A line for each scenario in each good's panel."""
+    for suffix, group in _in_sevens(projections):
+        titles = {
+            name: title
+            for p in group.values()
+            for name, title in headline_series(p.plan.model).items()
+        }
+        changes = {label: _percent(p) for label, p in group.items()}
+        panels = []
+        for name, title in titles.items():
+            styled = zip(changes.items(), STYLES, strict=False)
+            traces = [Trace(label, t[name], style) for (label, t), style in styled if name in t]
+            panels.append(Lines(title, traces, reference=0))
+        yield Chart(f"scenarios{suffix}", "The scenarios, year by year", _EACH_PANEL, panels, True)
+
+
+def several_welfare(projections: Mapping[str, Projection]) -> Iterator[Chart]:
+    """Of those that have a utility function."""
+    for suffix, group in _in_sevens(projections):
+        traces = []
+        for (label, p), style in zip(group.items(), STYLES, strict=False):
+            if p.welfare is not None:
+                part = 100 * p.welfare["equivalent_variation"] / p.baseline["budget"]
+                traces.append(Trace(label, part.dropna().round(6), style))
+        unit = "Equivalent variation, % of the baseline budget. A loss is negative."
+        if traces:
+            panels = [Lines("", traces, reference=0)]
+            yield Chart(f"welfare{suffix}", "Consumers' gain or loss", unit, panels)
+
+
+def _in_sevens(named: Mapping[str, Projection]) -> Iterator[tuple[str, dict[str, Projection]]]:
+    """As many to a chart as there are styles, and what to add to that chart's name."""
+    items, size = list(named.items()), len(STYLES)
+    for k in range(0, len(items), size):
+        yield f"-{k // size + 1}" if k else "", dict(items[k : k + size])

@@ -1,0 +1,161 @@
+"""What a scenario shows, in plain sentences."""
+
+from collections.abc import Callable
+from itertools import pairwise
+
+import pandas as pd
+
+from cesdemand.display import amount, percent, sentence
+from cesdemand.model.errors import spans
+from cesdemand.report.page import Finding
+from cesdemand.results.simulation.text import change_in_words, series_name, telling_years
+from cesdemand.scenarios.projection.projector import Projection
+
+_NOTHING = 0.005  # per cent
+_MOST_CHANGES = 3
+
+
+def simulation_findings(p: Projection) -> list[Finding]:
+    """The scenario, its effects and welfare; or the baseline, if there is no more."""
+    if not p.plan.scenario.spec.changes:
+        return [Finding("The baseline", _baseline(p))]
+    return [
+        Finding("The scenario", " ".join([*_changes(p), *_instruments(p)])),
+        Finding("Demand", " ".join(_demand(p))),
+        Finding("Welfare", _welfare(p)),
+        *([] if p.bands is None else [Finding("How sure", _uncertainty(p, p.bands))]),
+    ]
+
+
+def _uncertainty(p: Projection, bands: pd.DataFrame) -> str:
+    year = telling_years(p)[0]
+    good = _volumes(p, p.difference(percent=True)).loc[year].abs().idxmax()
+    row = bands.loc[year].set_index("series").loc[f"{good}_volume"]
+    low, high = (percent(row[end], signed=True) for end in ("lower_95", "upper_95"))
+    return (
+        f"With the parameters estimated again on {p.run['draws'] - p.run['failed_draws']} drawn "
+        f"histories, 95% of them move the volume of {p.plan.model.spec.label(good)} in {year} by "
+        f"between {low} and {high}. This leaves out doubt about the model's form and the baseline."
+    )
+
+
+def _volumes(p: Projection, table: pd.DataFrame) -> pd.DataFrame:
+    goods = p.plan.model.spec.tree.goods
+    return table[[f"{good}_volume" for good in goods]].set_axis(goods, axis=1)
+
+
+def _baseline(p: Projection) -> str:
+    first, last = p.plan.model.history.years[-1], p.plan.horizon.until
+    volumes, label = _volumes(p, p.baseline), p.plan.model.spec.label
+    change = 100 * (volumes.loc[last] / volumes.loc[first] - 1)
+    low, high = (percent(x, signed=True) for x in (change.min(), change.max()))
+    spread = f"between {low} ({label(change.idxmin())}) and {high} ({label(change.idxmax())})"
+    return (
+        f"There is no shock, so the scenario is the baseline. From {first} to {last}, volumes "
+        f"change by {low + ' for every good' if low == high else spread}."
+    )
+
+
+def _changes(p: Projection) -> list[str]:
+    spec, model = p.plan.scenario.spec, p.plan.model
+    texts = [sentence(change_in_words(model, shock)) for shock in spec.shock]
+    texts += [f"The goal is that {change_in_words(model, goal)}." for goal in spec.goal]
+    if len(texts) > _MOST_CHANGES + 1:
+        texts[_MOST_CHANGES:] = [f"{len(texts) - _MOST_CHANGES} more changes are listed below."]
+    if p.plan.announced != spec.first_change:
+        texts.append(f"This is known from {p.plan.announced}.")
+    return texts
+
+
+def _instruments(p: Projection) -> list[str]:
+    texts, model = [], p.plan.model
+    for name in list(dict.fromkeys(aim.instrument for aim in p.plan.aims))[:_MOST_CHANGES]:
+        years = sorted({aim.year for aim in p.plan.aims if aim.instrument == name})
+        logged = name in model.history.positive
+        path = p.difference(percent=logged).loc[years, name]
+        words = _course(path, years, _against if logged else _in_units)
+        texts.append(f"That requires {series_name(model, name)} to be {words}.")
+    return texts
+
+
+def _against(x: float) -> str:
+    if abs(x) < _NOTHING:
+        return "at the baseline"
+    return f"{percent(abs(x))} {'above' if x > 0 else 'below'} the baseline"
+
+
+def _in_units(x: float) -> str:
+    return f"{abs(x):.3g} {'above' if x > 0 else 'below'} the baseline"
+
+
+def _gain(x: float) -> str:
+    if abs(x) < _NOTHING:
+        return "neither gain nor lose"
+    return f"{'gain' if x > 0 else 'lose'} the equivalent of {percent(abs(x))} of their budget"
+
+
+def _course(path: pd.Series, years: list[int], words: Callable[[float], str]) -> str:
+    """A path in its first and last year, and at its peak if that lies well beyond both."""
+    shown, peak = {years[0], years[-1]}, int(path.abs().idxmax())
+    if abs(path[peak]) > max(_NOTHING, 1.1 * path[list(shown)].abs().max()):
+        shown.add(peak)
+    first, *later = sorted(shown)
+    if later and len({words(x) for x in path.loc[first : later[-1]]}) == 1:
+        return f"{words(path[first])} throughout {spans([*range(first, later[-1] + 1)])}"
+    parts = [f"{words(path[first])} in {first}"]
+    for before, year in pairwise([first, *later]):
+        x, earlier = path[year], path[before]
+        alike = x * earlier > 0 and min(abs(x), abs(earlier)) >= _NOTHING
+        text = words(x).removesuffix(" the baseline") if alike else words(x)
+        parts.append(f"{percent(abs(x)) if alike and words is _gain else text} in {year}")
+    return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
+
+
+def _demand(p: Projection) -> list[str]:
+    change, years = p.difference(percent=True).loc[p.plan.announced :], telling_years(p)
+    volumes, spec = _volumes(p, change), p.plan.model.spec
+    if not (sizes := volumes.abs().max()).max() >= _NOTHING:
+        return [f"No volume moves by as much as {_NOTHING}% in any year."]
+    most = sizes.idxmax()
+    texts = [
+        f"The volume of {spec.label(most)} moves most: it is "
+        f"{_course(volumes[most], years, _against)}."
+    ]
+    year = (
+        years[0] if abs(volumes.loc[years[0], most]) >= _NOTHING else volumes[most].abs().idxmax()
+    )
+    rest = volumes.loc[year].drop(most)
+    low, high = (percent(x, signed=True) for x in (rest.min(), rest.max()))
+    if low == high:
+        others = spec.label(rest.index[0]) if len(rest) == 1 else "every other good"
+        texts.append(f"In {year}, the volume of {others} is {_against(rest.min())}.")
+    else:
+        texts.append(
+            f"In {year}, the other volumes move by between {low} ({spec.label(rest.idxmin())}) "
+            f"and {high} ({spec.label(rest.idxmax())})."
+        )
+    for name in [name for name, good in spec.all_goods.items() if good.durable][:2]:
+        bought = change[f"{name}_purchases"].fillna(0)
+        if abs(bought[peak := bought.abs().idxmax()]) >= max(_NOTHING, 2 * sizes[name]):
+            texts.append(
+                f"Purchases of {spec.label(name)} swing more than their use, and are "
+                f"{_against(bought[peak])} in {peak}."
+            )
+    return texts
+
+
+def _welfare(p: Projection) -> str:
+    if p.welfare is None:
+        return "It is not measured, since that takes a utility function and its exact price index."
+    money = p.welfare["equivalent_variation"].loc[p.plan.announced :]
+    part, years = 100 * money / p.baseline["budget"][money.index], telling_years(p)
+    text = f"Consumers {_course(part, years, _gain)}."
+    if abs(part[years[0]]) >= _NOTHING:
+        text += f" In {years[0]} that is {amount(abs(money[years[0]]))} in the budget's units."
+    moved = [shock.series for shock in p.plan.scenario.spec.shock]
+    moved += [aim.instrument for aim in p.plan.aims]
+    if any(name in moved for name in p.plan.model.spec.add_factors):
+        text += (
+            " This leaves out any cost of the change in add factors, which utility does not see."
+        )
+    return text

@@ -1,0 +1,75 @@
+"""The result of `simulate`."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from cesdemand.display import Item
+from cesdemand.report.page import Page
+from cesdemand.results.model_sections import elasticity_section, scenario_sections, tree_section
+from cesdemand.results.result import Result, copied
+from cesdemand.results.simulation.findings import simulation_findings
+from cesdemand.results.simulation.text import simulation_summary
+from cesdemand.scenarios.projection.projector import Projection
+
+_TABLES = ("baseline", "scenario", "welfare", "elasticities", "bands")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Simulation(Result):
+    """A scenario and its baseline, over history and the projection."""
+
+    _projection: Projection
+
+    _FILES = tuple(f"{name}.csv" for name in _TABLES)
+    _MAIN_CHARTS = ("scenario", "levels")
+
+    @property
+    def baseline(self) -> pd.DataFrame:
+        """Every result without the shocks, by year."""
+        return self._projection.baseline.copy()
+
+    @property
+    def scenario(self) -> pd.DataFrame:
+        """Every result with the shocks, by year."""
+        return self._projection.scenario.copy()
+
+    @property
+    def welfare(self) -> pd.DataFrame | None:
+        """Equivalent and compensating variation by year. None without a utility function."""
+        return copied(self._projection.welfare)
+
+    @property
+    def elasticities(self) -> pd.DataFrame:
+        """A long table, for the baseline's first and last year."""
+        return self._projection.elasticities.copy()
+
+    @property
+    def bands(self) -> pd.DataFrame | None:
+        """A long table of quantiles over the draws. None without `[uncertainty]`."""
+        return copied(self._projection.bands)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What a reader of the numbers should know."""
+        return self._projection.notes
+
+    def difference(self, *, percent: bool = False) -> pd.DataFrame:
+        """The scenario less the baseline, in the data's units or in per cent of the baseline."""
+        return self._projection.difference(percent)
+
+    def _items(self) -> list[Item]:
+        return simulation_summary(self._projection)
+
+    def _page(self) -> Page:
+        p, model = self._projection, self._projection.plan.model
+        sections = [tree_section(model), elasticity_section(model, p.elasticities)]
+        title = f"Consumer demand to {p.plan.horizon.until}"
+        return Page(title, model, simulation_findings(p), p.notes, sections + scenario_sections(p))
+
+    def _tables(self) -> dict[str, pd.DataFrame | None]:
+        return {name: getattr(self._projection, name) for name in _TABLES}
+
+    def _record(self) -> dict[str, Any]:
+        return self._projection.run

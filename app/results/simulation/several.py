@@ -1,0 +1,177 @@
+"""`simulate`, and its result for several scenarios."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from types import MappingProxyType
+from typing import Any, overload
+
+import pandas as pd
+
+from cesdemand.display import Grid, Item
+from cesdemand.inputs import Model, PathLike, Scenario, loaded_scenario, optional_model
+from cesdemand.model.errors import InputError
+from cesdemand.report.page import Finding, Page, Section
+from cesdemand.results.result import Result
+from cesdemand.results.simulation.charts import several, several_welfare
+from cesdemand.results.simulation.findings import simulation_findings
+from cesdemand.results.simulation.result import Simulation
+from cesdemand.results.simulation.text import describe_changes, describe_model, headline_series
+from cesdemand.scenarios.planning.plan import make_plan
+from cesdemand.scenarios.projection.batch import project_all, side_by_side
+from cesdemand.scenarios.projection.projector import Projection
+from cesdemand.solvers.ipopt.routes import Choice
+from cesdemand.solvers.workers.cluster import open_workers
+from cesdemand.solvers.workers.local import Progress
+
+_KEPT = ("year", "series", "unit")  # the other columns of the table
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Simulations(Result):
+    """Several scenarios, each against its own baseline."""
+
+    _projections: dict[str, Projection]
+
+    _FILES = ("scenarios.csv",)
+
+    @property
+    def results(self) -> Mapping[str, Simulation]:
+        """Each scenario's own result, by name."""
+        return MappingProxyType({name: Simulation(p) for name, p in self._projections.items()})
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """Differences from the baseline and welfare, by year, with a column for each scenario."""
+        return side_by_side(self._projections)
+
+    def _grids(self) -> list[Item]:
+        """The first year in which all have begun, and the last that all reach."""
+        every = self._projections.values()
+        last = min(p.plan.horizon.until for p in every)
+        starts = [year for p in every if (year := p.plan.scenario.spec.first_change)]
+        first = max(starts, default=last)
+        grids: list[Item] = []
+        for year in sorted({min(first, last), last}):
+            table = pd.DataFrame({name: _column(p, year) for name, p in self._projections.items()})
+            grids.append(Grid.of(f"In {year}, % from each scenario's baseline", table))
+        return grids
+
+    def _notes(self) -> list[str]:
+        return [f"{name}: {note}" for name, p in self._projections.items() for note in p.notes]
+
+    def _items(self) -> list[Item]:
+        every = self._projections
+        return [
+            *dict.fromkeys(describe_model(p.plan.model) for p in every.values()),
+            *(f"{name}. {describe_changes(p) or 'No shock.'}" for name, p in every.items()),
+            *self._grids(),
+            *(f"Note: {note}" for note in self._notes()),
+        ]
+
+    def _page(self) -> Page:
+        every = self._projections
+        findings = [
+            Finding(name, " ".join(finding.text for finding in simulation_findings(p)))
+            for name, p in every.items()
+        ]
+        section = Section(
+            "The scenarios side by side",
+            "Each is measured against its own baseline. Its folder has its tables and its report.",
+            [*several(every), *several_welfare(every), *self._grids()],
+        )
+        others = list(dict.fromkeys(describe_model(p.plan.model) for p in every.values()))[1:]
+        model = next(iter(every.values())).plan.model
+        notes = [f"Not all scenarios use the same model. Another is: {other}" for other in others]
+        return Page(f"{len(every)} scenarios", model, findings, notes + self._notes(), [section])
+
+    def _tables(self) -> dict[str, pd.DataFrame | None]:
+        return {"scenarios": self.table}
+
+    def _parts(self) -> Mapping[str, Result]:
+        return dict(zip(folder_names(self._projections), self.results.values(), strict=True))
+
+    def _record(self) -> dict[str, Any]:
+        runs = [p.run for p in self._projections.values()]
+        return {
+            key: runs[0][key] for key in ("cesdemand", "objective", "solver", "solver_version")
+        } | {
+            "max_residual": max(run["max_residual"] for run in runs),
+            "seed": None,
+            "scenarios": list(self._projections),
+            "inputs": {path: digest for run in runs for path, digest in run["inputs"].items()},
+        }
+
+
+Several = Sequence[Scenario] | Mapping[str, Scenario]
+
+
+@overload
+def simulate(scenario: Scenario, model: Model | None = None, **options: Any) -> Simulation: ...
+@overload
+def simulate(scenario: Several, model: Model | None = None, **options: Any) -> Simulations: ...
+def simulate(  # type: ignore[misc]
+    scenario: Scenario | Several,
+    model: Model | None = None,
+    *,
+    solver: str | None = None,
+    ipopt_path: PathLike | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> Simulation | Simulations:
+    """Solve a scenario and its baseline, or several from a list or a dict by name.
+
+    `model` replaces the one that a scenario names. Draws and scenarios are shared among `workers`
+    processes, by default all cores, or else run on the Dask cluster at `scheduler`.
+    """
+    several = isinstance(scenario, Mapping | list | tuple)
+    given: Any = scenario.values() if isinstance(scenario, Mapping) else scenario
+    loaded = [loaded_scenario(one) for one in (given if several else [given])]
+    if not loaded:
+        raise InputError("give at least one scenario.")
+    plans = [make_plan(one, optional_model(model)) for one in loaded]
+    with open_workers(workers, scheduler, progress) as pool:
+        projections = project_all(plans, Choice.of(solver, ipopt_path), pool)
+    if not several:
+        return Simulation(projections[0])
+    names = scenario_names(one.name for one in loaded)
+    if isinstance(scenario, Mapping):
+        names = distinct([str(name) for name in scenario])
+    return Simulations(dict(zip(names, projections, strict=True)))
+
+
+def _column(p: Projection, year: int) -> pd.Series:
+    names = headline_series(p.plan.model)
+    column = p.difference(percent=True).reindex([year]).iloc[0][list(names)].rename(names)
+    if p.welfare is not None:
+        part = 100 * p.welfare["equivalent_variation"] / p.baseline["budget"]
+        column["Equivalent variation, % of budget"] = part.get(year)
+    return column[~column.index.duplicated()]
+
+
+def scenario_names(sources: Iterable[str]) -> list[str]:
+    """From the files' names, with their folders' in front where two would be the same."""
+    paths = [Path(source) for source in sources]
+    stems = [path.stem for path in paths]
+    names = [
+        f"{p.parent.name}-{p.stem}".lstrip("-") if stems.count(p.stem) > 1 else p.stem
+        for p in paths
+    ]
+    return distinct(names)
+
+
+def folder_names(names: Iterable[str]) -> list[str]:
+    """Without anything that a file system could take amiss."""
+    return distinct([re.sub(r"[^\w-]+", "_", name)[:100] or "_" for name in names])
+
+
+def distinct(names: list[str]) -> list[str]:
+    """Numbered where they clash with each other, in any case, or with the table's columns."""
+    taken, chosen = set(_KEPT), []
+    for name in names:
+        numbered = (name if k == 1 else f"{name}-{k}" for k in range(1, len(names) + 3))
+        chosen.append(next(free for free in numbered if free.casefold() not in taken))
+        taken.add(chosen[-1].casefold())
+    return chosen

@@ -1,0 +1,175 @@
+"""A simulation in sentences and small tables."""
+
+from collections.abc import Callable
+
+import pandas as pd
+
+from cesdemand.data.models.file import LoadedModel
+from cesdemand.display import Grid, Item, amount, decimals
+from cesdemand.model.errors import spans
+from cesdemand.scenarios.planning.file import Change
+from cesdemand.scenarios.projection.projector import Projection
+
+
+def simulation_summary(p: Projection) -> list[Item]:
+    """For the terminal."""
+    spec = p.plan.scenario.spec
+    items: list[Item] = [
+        f"{describe_model(p.plan.model)} Solved for {spans(p.plan.paths.index)}; the largest "
+        f"residual is {p.run['max_residual']:.1e}."
+    ]
+    if spec.changes:
+        items += [describe_changes(p), differences(p), *instruments(p), *welfare(p), *intervals(p)]
+    else:
+        items += ["There is no shock, so the scenario is the baseline.", growth(p)]
+    return items + [f"Note: {note}" for note in p.notes]
+
+
+def describe_model(model: LoadedModel) -> str:
+    """The form and the data."""
+    source = model.spec.data.source
+    return describe_form(model) + (f" Data: {source.rstrip('.')}." if source else "")
+
+
+def describe_form(model: LoadedModel, name: Callable[[str], str] = str) -> str:
+    """The form and the years of history. `name` spells the form and the index."""
+    spec = model.spec
+    index = "exact" if spec.price_index == "exact" else name(spec.price_index)
+    dynamics = "Static" if spec.dynamics == "none" else "Error-correcting"
+    return (
+        f"{dynamics} {name(spec.form)} model of {len(spec.tree.goods)} goods with the "
+        f"{index} price index; history {spans(model.history.years)}."
+    )
+
+
+def describe_changes(p: Projection) -> str:
+    """The shocks and goals, as the file gives them."""
+    spec = p.plan.scenario.spec
+    sentences = [f"Shock: {_change(shock)}." for shock in spec.shock]
+    sentences += [f"Goal: {_change(goal)}, by {goal.instrument}." for goal in spec.goal]
+    if spec.announced is not None:
+        sentences.append(f"Announced in {spec.announced}.")
+    return " ".join(sentences)
+
+
+def _change(change: Change) -> str:
+    if isinstance(change.multiply, float):
+        what = f"{100 * (change.multiply - 1):+.4g}%"
+    elif isinstance(change.add, float):
+        what = f"{change.add:+g}"
+    elif isinstance(change.set, float):
+        what = f"set to {change.set:g}"
+    else:
+        what = "on a given path"
+    return f"{change.series} {what} in {spans(change.span)}"
+
+
+def series_name(model: LoadedModel, series: str) -> str:
+    """As it reads in a sentence."""
+    owner, _, key = series.rpartition("_")
+    nouns = {"price": "price of", "volume": "volume of", "value": "spending on"}
+    nouns |= {"share": "budget share of", "add": "add factor of", "stock": "stock of"}
+    if key in nouns and owner in model.spec.tree.depth:
+        return f"the {nouns[key]} {model.spec.label(owner)}"
+    return f"the {series}" if series in ("budget", "population") else f"the series {series}"
+
+
+def change_in_words(model: LoadedModel, change: Change) -> str:
+    """A shock or a goal as a clause."""
+    if isinstance(change.multiply, float):
+        by = 100 * (change.multiply - 1)
+        what = f"is {'raised' if by >= 0 else 'lowered'} by {abs(by):.4g}%"
+    elif isinstance(change.add, float):
+        what = f"is {'raised' if change.add >= 0 else 'lowered'} by {abs(change.add):,.10g}"
+    elif isinstance(change.set, float):
+        what = f"is set to {change.set:,.10g}"
+    else:
+        what = "follows a given path"
+    return f"{series_name(model, change.series)} {what} in {spans(change.span)}"
+
+
+def telling_years(p: Projection) -> list[int]:
+    """The year when the first shock or goal begins, and the last year."""
+    last = p.plan.horizon.until
+    return sorted({p.plan.scenario.spec.first_change or last, last})
+
+
+def shown_years(p: Projection) -> list[int]:
+    """The first year that can differ from the baseline, a few after it, and the last."""
+    first, last = p.plan.announced, p.plan.horizon.until
+    starts = {change.span[0] for change in p.plan.scenario.spec.changes[:3]}
+    return sorted({min(first + step, last) for step in (0, 1, 5, 10, 20)} | starts | {last})
+
+
+def headline_series(model: LoadedModel) -> dict[str, str]:
+    """The results that summaries show, and what to call them."""
+    names: dict[str, str] = {}
+    for name, good in model.spec.all_goods.items():
+        label = model.spec.label(name)
+        if good.durable or good.yield_:
+            names |= {f"{name}_volume": f"{label}, use", f"{name}_purchases": f"{label}, purchases"}
+        else:
+            names[f"{name}_volume"] = label
+    return names | {"price_index": "Price index"}
+
+
+def differences(p: Projection) -> Grid:
+    """Volumes and the price index against the baseline."""
+    names = headline_series(p.plan.model)
+    table = p.difference(percent=True).loc[shown_years(p), list(names)].rename(columns=names)
+    return Grid.of("Volumes and the price index, % from the baseline", table.T)
+
+
+def instruments(p: Projection) -> list[Item]:
+    """What it takes to meet the goals."""
+    names = list(dict.fromkeys(aim.instrument for aim in p.plan.aims))
+    years = sorted({aim.year for aim in p.plan.aims})
+    shown = sorted({*years[:: max(1, len(years) // 4)], *years[-1:]})
+    changes = {}
+    for name in names:
+        logged = name in p.plan.model.history.positive
+        changes[name + ", %" * logged] = p.difference(percent=logged).loc[shown, name]
+    table = pd.DataFrame(changes).T
+    return [Grid.of("Instruments, change from the baseline", table, decimals(3))] if names else []
+
+
+def welfare(p: Projection) -> list[Item]:
+    """The two money measures, if the model has them."""
+    if p.welfare is None:
+        return []
+    table = p.welfare.loc[shown_years(p)]
+    equivalent = table["equivalent_variation"]
+    rows = {
+        "Equivalent variation": equivalent.map(amount),
+        "  % of the budget": (100 * equivalent / p.baseline["budget"]).dropna().map(decimals(2)),
+        "Compensating variation": table["compensating_variation"].map(amount),
+    }
+    return [Grid.of("Welfare, in the budget's units; a loss is negative", pd.DataFrame(rows).T)]
+
+
+def intervals(p: Projection) -> list[Item]:
+    """The 95% bands in the first year of change and the last, if there were draws."""
+    if p.bands is None:
+        return []
+    names = headline_series(p.plan.model)
+    names |= {} if p.welfare is None else {"equivalent_variation": "Equivalent variation"}
+    columns = {}
+    for year in telling_years(p):
+        rows = p.bands.loc[year].set_index("series").loc[list(names)]
+        styles = [amount if unit == "money" else decimals(2) for unit in rows["unit"]]
+        ends = zip(styles, rows["lower_95"], rows["upper_95"], strict=True)
+        columns[year] = [f"{show(low)} to {show(high)}" for show, low, high in ends]
+    title = (
+        f"95% bands, % from the baseline and welfare in money: {p.run['draws']} draws, "
+        f"of which {p.run['failed_draws']} failed"
+    )
+    return [Grid.of(title, pd.DataFrame(columns, index=list(names.values())))]
+
+
+def growth(p: Projection) -> Grid:
+    """The baseline itself."""
+    names = headline_series(p.plan.model)
+    last = p.plan.model.history.years[-1]
+    table = p.baseline[list(names)].rename(columns=names)
+    index = 100 * table.loc[shown_years(p)] / table.loc[last]
+    return Grid.of(f"Volumes and the price index, {last} = 100", index.T, decimals(1))

@@ -1,0 +1,39 @@
+"""The result of `cesdemand frml`."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from cesdemand.display import Grid, Item, amount
+from cesdemand.model.errors import spans
+from cesdemand.results.result import Result
+from cesdemand.scenarios.gekko.block import SolvedBlock
+
+_MOST_SHOWN = 20
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Solution(Result):
+    """A solved block of equations."""
+
+    _solved: SolvedBlock
+
+    _FILES = ("solution.csv",)
+
+    def _items(self) -> list[Item]:
+        solved, years = self._solved, self._solved.years
+        shown = sorted({*years[:2], *years[:: max(1, len(years) // 3)], years[-1]})
+        names = solved.endogenous[:_MOST_SHOWN]
+        title = "The solution" + f", first {len(names)} series" * (names != solved.endogenous)
+        return [
+            f"Solved {len(solved.endogenous)} equations for {spans(years)} at once; the largest "
+            f"residual is {solved.run['max_residual']:.1e}.",
+            Grid.of(title, solved.series.loc[shown, names].T, amount),
+        ]
+
+    def _tables(self) -> dict[str, pd.DataFrame | None]:
+        return {"solution": self._solved.series}
+
+    def _record(self) -> dict[str, Any]:
+        return self._solved.run

@@ -1,0 +1,90 @@
+"""`cesdemand run`: estimate, simulate and compare, saved as one result."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from cesdemand.display import Item
+from cesdemand.report.page import Page
+from cesdemand.results.comparison.result import Comparison
+from cesdemand.results.fit.result import Fit
+from cesdemand.results.model_sections import comparison_sections, scenario_sections
+from cesdemand.results.result import Result
+from cesdemand.results.simulation.result import Simulation
+from cesdemand.scenarios.comparison.compare import compare_systems, fit_if_possible
+from cesdemand.scenarios.planning.file import LoadedScenario
+from cesdemand.scenarios.planning.plan import make_plan
+from cesdemand.scenarios.projection.batch import project_all
+from cesdemand.solvers.ipopt.routes import Choice
+from cesdemand.solvers.workers.local import Workers
+
+_OF_DRAWS = ("draws", "failed_draws", "failures", "block_years")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Study(Result):
+    """All three results. There is no fit if the history is too short for one."""
+
+    fit: Fit | None
+    simulation: Simulation
+    comparison: Comparison
+
+    _FILES = tuple(dict.fromkeys((*Fit._FILES, *Simulation._FILES, *Comparison._FILES)))
+    _MAIN_CHARTS = Simulation._MAIN_CHARTS
+
+    def _items(self) -> list[Item]:
+        estimated = ["1. ESTIMATE", *self.fit._items()] if self.fit else []
+        compared = ["3. COMPARE", *self.comparison._items()[1:]]
+        return [*estimated, "2. SIMULATE", *self.simulation._items(), *compared]
+
+    def _page(self) -> Page:
+        simulated, compared = self.simulation._page(), self.comparison._page()
+        fitted = [self.fit._page()] if self.fit else []
+        pages, sections = [simulated, *fitted, compared], simulated.sections
+        if fitted:
+            sections = [*fitted[0].sections, *scenario_sections(self.simulation._projection)]
+        return replace(
+            simulated,
+            findings=[finding for page in pages for finding in page.findings],
+            notes=[note for page in pages for note in page.notes],
+            sections=[*sections, *comparison_sections(self.comparison._compared)],
+        )
+
+    def _tables(self) -> dict[str, pd.DataFrame | None]:
+        tables = self.simulation._tables() | self.comparison._tables()
+        if self.fit:
+            both = pd.concat([self.fit.elasticities, self.simulation.elasticities])
+            tables |= self.fit._tables() | {"elasticities": both}
+        return tables
+
+    def _other_files(self, folder: Path) -> dict[str, str]:
+        return self.fit._other_files(folder) if self.fit else {}
+
+    def _record(self) -> dict[str, Any]:
+        results = {"estimate": self.fit, "simulate": self.simulation, "compare": self.comparison}
+        runs = {name: result.run for name, result in results.items() if result}
+        return {
+            **runs.get("estimate", runs["simulate"]),
+            "max_residual": max(run["max_residual"] for run in runs.values()),
+            **{key: runs["simulate"][key] for key in _OF_DRAWS if key in runs["simulate"]},
+            "timings": {name: run["timings"] for name, run in runs.items()},
+            "inputs": runs["simulate"]["inputs"],
+        }
+
+    @classmethod
+    def _check_folder(cls, folder: Path, inputs: Iterable[Path]) -> None:
+        super()._check_folder(folder, inputs)
+        Fit._check_folder(folder, inputs)
+
+
+def study(scenario: LoadedScenario, choice: Choice, workers: Workers) -> Study:
+    """The scenario is solved with the fitted model."""
+    plan = make_plan(scenario)
+    fit = fit_if_possible(plan.model, choice, workers)
+    plan = make_plan(scenario, fit.model) if fit else plan
+    simulation = Simulation(project_all([plan], choice, workers)[0])
+    comparison = Comparison(compare_systems(plan, choice, workers, fit))
+    return Study(Fit(fit) if fit else None, simulation, comparison)

@@ -1,0 +1,1 @@
+"""Bytes, text and TOML in; results out."""

@@ -1,0 +1,1 @@
+"""Gekko's FRML and databanks, as text."""

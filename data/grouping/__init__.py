@@ -1,0 +1,1 @@
+"""Detailed statistics summed to a model's goods, by a recipe."""

@@ -1,0 +1,139 @@
+"""A recipe's files, and the two measures and the other series that it takes from them."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import pandas as pd
+
+from cesdemand.data.files.toml import beside
+from cesdemand.data.grouping.purposes import Purpose, labels_of, purposes_in, shown
+from cesdemand.data.grouping.recipe import PRICE_MEASURES, Recipe, Source
+from cesdemand.data.tables.table import Table, TableOptions, read_table
+from cesdemand.model.errors import InputError, listing, naming
+
+
+@dataclass(frozen=True)
+class Measure:
+    """Current values, or what their prices come from, by purpose."""
+
+    key: str
+    label: str | None
+    table: Table
+    purposes: dict[str, Purpose]
+    multiply: float
+
+    def __str__(self) -> str:
+        return f"'{self.label}' in {self.table.source}" if self.label else self.table.source
+
+    def frame(self, purposes: Collection[Purpose], years: range) -> pd.DataFrame:
+        """One column for each purpose, under its id."""
+        if absent := [purpose for purpose in purposes if purpose.id not in self.purposes]:
+            raise InputError(
+                f"data.{self.key}: {self} lacks {shown(absent)}. "
+                "Download the same purposes for both measures, or list these under `omit`."
+            )
+        columns = {p.id: self._column(self.purposes[p.id], years) for p in purposes}
+        return pd.DataFrame(columns) * self.multiply
+
+    def _column(self, purpose: Purpose, years: range) -> pd.Series:
+        column = self.table.series(purpose.series, years)
+        for name in purpose.respelt:
+            column = column.fillna(self.table.series(name, years))
+        return column
+
+
+@dataclass
+class Sources:
+    """The tables of a recipe, each read once."""
+
+    recipe: Recipe
+    path: Path
+    data: Path | None  # in place of the recipe's data file
+    _tables: dict[tuple[Path, str], Table] = field(default_factory=dict)
+
+    @property
+    def files(self) -> list[Path]:
+        return [self.path, *(file for file, _ in self._tables)]
+
+    def table(self, source: Source) -> Table:
+        """The table that a source is in. One with no file of its own shares the keys of [data]."""
+        keys, detail = set(TableOptions.model_fields), self.recipe.data
+        options = source.model_dump(include=keys, exclude_none=True)
+        if source.file is not None:
+            file = beside(self.path, source.file)
+        else:
+            select = (detail.select or {}) | (source.select or {})
+            options = detail.model_dump(include=keys) | options | {"select": select or None}
+            file = self._data_file()
+        settled = TableOptions(**options)
+        if (key := (file, repr(settled))) not in self._tables:
+            self._tables[key] = read_table(file, settled)
+        return self._tables[key]
+
+    def _data_file(self) -> Path:
+        if self.data:
+            return self.data
+        name = self.recipe.data.file
+        if name is None or not (file := beside(self.path, name)).exists():
+            fault = "is missing" if name is None else f"names {file}, which does not exist"
+            raise InputError(
+                f"data.file {fault}. Set `file` under [data] to your download, "
+                "or give it to `cesdemand group` with --data FILE."
+            )
+        return file
+
+    def measures(self) -> tuple[Measure, Measure]:
+        """Current values, and the measure that gives their prices."""
+        detail = self.recipe.data
+        given = [key for key in PRICE_MEASURES if getattr(detail, key)]
+        known = given or [key for key in PRICE_MEASURES if labels_of(self.table(Source()), key)]
+        if not known:
+            table = self.table(Source())
+            raise InputError(
+                f"{table.source} has nothing that is known to give prices; its series are such as "
+                f"'{table.names[0]}'. Under [data], set previous_year_prices, volume or price to "
+                'their label, or to a second file, as in volume = { file = "chained.csv" }.'
+            )
+        return self._measure("value"), self._measure(known[0])
+
+    def _measure(self, key: str) -> Measure:
+        source = getattr(self.recipe.data, key) or Source()
+        table = self.table(source)
+        others = [
+            table.find(other.label or name)
+            for name, other in self.recipe.series.items()
+            if self.table(other) is table
+        ]
+        with naming(f"data.{key}"):
+            label = source.label or _known_label(table, key)
+            purposes = purposes_in(table, label, set(filter(None, others)))
+        return Measure(key, label, table, purposes, source.multiply)
+
+    def series(self, name: str, years: range) -> pd.Series:
+        """One of `[series]`. A table with only one series needs no label for it."""
+        source = self.recipe.series[name]
+        with naming(f"series.{name}"):
+            table = self.table(source)
+            label = source.label or (table.names[0] if len(table.names) == 1 else name)
+            return table.series(label, years) * source.multiply
+
+
+def _known_label(table: Table, key: str) -> str | None:
+    """The label of a measure that the recipe gives none for, or None if the table is all of it."""
+    labels = labels_of(table, key)
+    if len(labels) > 1:
+        raise InputError(
+            f"in {table.source} it could be {listing(map(repr, labels))}. "
+            f'Choose one under [data], as in {key} = "{labels[0]}".'
+        )
+    if labels:
+        return labels[0]
+    if others := [
+        label for other in ("value", *PRICE_MEASURES) for label in labels_of(table, other)
+    ]:
+        raise InputError(
+            f"{table.source} has {listing(map(repr, others))}, but no label that is known to mean "
+            f'this measure. Name it under [data], as in {key} = "its label".'
+        )
+    return None

@@ -1,0 +1,1 @@
+"""Model files with their data, read and written back."""

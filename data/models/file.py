@@ -1,0 +1,182 @@
+"""A model file together with its data."""
+
+from collections.abc import Mapping
+from copy import deepcopy
+from dataclasses import dataclass, field, replace
+from functools import reduce
+from pathlib import Path
+from typing import Annotated, Any
+
+import pandas as pd
+from pydantic import Field
+
+from cesdemand.data.files.toml import beside, fingerprints, read_toml
+from cesdemand.data.tables.observed import checked, history_years, value_and_price
+from cesdemand.data.tables.table import Table, TableOptions, read_table, table_from_frame
+from cesdemand.model.assembly import FORMS, check_form, check_size, parameters_of
+from cesdemand.model.errors import InputError, listing, naming, spans, suggest
+from cesdemand.model.specification.history import (
+    History,
+    constant_rates,
+    other_series,
+    prepare_history,
+)
+from cesdemand.model.specification.schema import Span, plain
+from cesdemand.model.specification.spec import Spec
+
+
+class DataSection(TableOptions):
+    """The `[data]` table."""
+
+    file: str | None = None
+    years: Span | None = None
+    population: str | Annotated[float, Field(gt=0)] = "population"
+    source: str | None = None  # shown with every result
+
+
+class ModelFile(Spec):
+    """A specification, and where its data are."""
+
+    data: DataSection = Field(default_factory=DataSection)
+
+
+@dataclass(frozen=True)
+class LoadedModel:
+    """A checked specification and its history."""
+
+    spec: ModelFile
+    history: History
+    table: Table
+    document: dict[str, Any]  # the keys as they were given
+    name: str = "model"  # what messages call it
+    text: str | None = None  # of its file, with the user's comments
+    data_file: Path | None = None
+    inputs: Mapping[Path, str] = field(default_factory=dict)  # files read, with their hashes
+
+    def changed(self, **keys: Any) -> "LoadedModel":
+        """The same data under other top-level keys."""
+        return self.respecified(self.document | keys)
+
+    def respecified(self, document: dict[str, Any]) -> "LoadedModel":
+        """The same data under another specification."""
+        with naming(self.name):
+            spec = ModelFile.parse(document)
+            return replace(self, spec=spec, history=_history(spec, self.table), document=document)
+
+    def with_values(self, values: Mapping[str, float]) -> "LoadedModel":
+        """With other values of some parameters, and the base year that they refer to."""
+        document = deepcopy(self.document)
+        for parameter in parameters_of(self.spec, self.history):
+            value = values.get(parameter.name, parameter.value)
+            if value or value != parameter.value:  # a zero that stays zero need not be written
+                *tables, key = parameter.path
+                place = reduce(lambda table, name: table.setdefault(name, {}), tables, document)
+                place[key] = value
+        return self.respecified(document | {"base_year": self.history.base_year})
+
+    def with_estimate(self, **keys: Any) -> "LoadedModel":
+        """With some keys under `[estimate]` replaced."""
+        return self.changed(estimate=self.document.get("estimate", {}) | plain(keys))
+
+    def column_names(self) -> dict[str, str]:
+        """The data's own names for exogenous series, where they differ from ours."""
+        return _column_names(self.spec, self.table)
+
+    @property
+    def is_complete(self) -> bool:
+        """Whether every parameter has a value."""
+        return all(p.value is not None for p in parameters_of(self.spec, self.history))
+
+    def require_parameters(self) -> None:
+        """Refuse to simulate a model that leaves parameters to estimation."""
+        values = {p.name: p.value for p in parameters_of(self.spec, self.history)}
+        with naming(self.name):
+            if missing := [name for name, value in values.items() if value is None]:
+                raise InputError(
+                    f"to simulate, give a value to {listing(missing, 14)}, or estimate the model."
+                )
+            FORMS[self.spec.form].check(self.spec, values)
+
+
+def read_model(path: Path) -> LoadedModel:
+    """From a model file."""
+    text, document = read_toml(path)
+    if "until" in document and "nests" not in document:
+        raise InputError(f"{path}: this is a scenario file, and a model file is wanted here.")
+    model = load_model(document, None, path)
+    return replace(model, text=text, inputs={**fingerprints(path), **model.inputs})
+
+
+def load_model(
+    document: Mapping[str, Any], data: pd.DataFrame | None, path: Path | None = None
+) -> LoadedModel:
+    """From a model file's keys, with a DataFrame in place of the data file if one is given."""
+    name, file = str(path or "model"), None
+    with naming(name):
+        spec = ModelFile.parse(document)
+        if data is not None:
+            table = table_from_frame(data)
+        elif spec.data.file is None:
+            raise InputError('data.file is missing. Add [data] with file = "history.csv".')
+        else:
+            file = beside(path, spec.data.file)
+            table = read_table(file, spec.data)
+        history = _history(spec, table)
+    found = file.resolve() if file else None
+    return LoadedModel(spec, history, table, plain(document), name, None, found, fingerprints(file))
+
+
+def _history(spec: ModelFile, table: Table) -> History:
+    years = history_years(table, spec.data.years)
+    check_size(len(spec.tree.goods), len(years))
+    base_year = spec.base_year or years[-1]
+    if base_year not in years:
+        raise InputError(f"base_year: {base_year} is outside the history, {spans(years)}.")
+    observed = {"population": _population(spec.data, table, years)}
+    for name, good in spec.all_goods.items():
+        value, price = value_and_price(table, name, good.columns, years, base_year)
+        observed |= {f"{name}_value": value, f"{name}_price": price}
+        stock = good.columns.stock or f"{name}_stock"
+        if good.durable and (good.columns.stock or table.matches(stock)):
+            observed[f"{name}_stock"] = checked(table, stock, years)
+    constants, columns = constant_rates(spec), _column_names(spec, table)
+    own = ["population", *(f"{name}_price" for name in spec.tree.goods)]
+    taken = {table.find(columns.get(name, name)): name for name in own}
+    for name, positive in other_series(spec).items():
+        if name in constants:
+            observed[name] = pd.Series(constants[name], index=list(years))
+        else:
+            column = table.find(columns.get(name, name))
+            if column and taken.setdefault(column, name) != name:
+                raise InputError(
+                    f"'{name}' is the same column as '{taken[column]}'. Call it '{taken[column]}' "
+                    "throughout, so that the two move together in a projection."
+                )
+            observed[name] = checked(table, columns.get(name, name), years, positive)
+    frame = pd.DataFrame(observed).rename_axis("year")
+    history = prepare_history(spec, frame, base_year)
+    check_form(spec, history)
+    return history
+
+
+def _column_names(spec: ModelFile, table: Table) -> dict[str, str]:
+    names = {
+        f"{i}_price": good.columns.price for i, good in spec.goods.items() if good.columns.price
+    }
+    if isinstance(spec.data.population, str):
+        names["population"] = spec.data.population
+    if "receipts" not in table and "receipts_value" in table:
+        names["receipts"] = "receipts_value"
+    return names
+
+
+def _population(data: DataSection, table: Table, years: range) -> pd.Series:
+    if not isinstance(data.population, str):
+        return pd.Series(data.population, index=list(years), dtype=float)
+    if not table.matches(data.population):
+        raise InputError(
+            f"{table.source}: there is no series '{data.population}'. "
+            f"{suggest(data.population, table.names)} Set `population` under [data] to its "
+            "column, or to 1 if spending is per head."
+        )
+    return checked(table, data.population, years)

@@ -1,0 +1,1 @@
+"""A model and a scenario to start from, proposed from a table."""

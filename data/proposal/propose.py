@@ -1,0 +1,140 @@
+"""A model and a scenario to start from, proposed from the columns of a user's table."""
+
+import os
+from collections import defaultdict
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from cesdemand.data.proposal.columns import Survey, refusal, survey
+from cesdemand.data.proposal.text import Outline, model_text, scenario_text
+from cesdemand.data.tables.observed import value_and_price
+from cesdemand.data.tables.table import Table, read_table
+from cesdemand.model.assembly import check_size
+from cesdemand.model.errors import listing, naming, spans
+from cesdemand.model.specification.spec import Columns
+from cesdemand.scenarios.examples.bundled import example_nests
+
+_SIGMA = 0.5
+_GROWTH_YEARS = 20
+
+
+@dataclass(frozen=True)
+class Proposal:
+    """The text of the files, by name, and an account of the choices made."""
+
+    files: dict[str, str]
+    summary: str
+
+
+def propose(data: Path, folder: Path) -> Proposal:
+    """Files for `folder`, which point to the data from there."""
+    table = read_table(data)
+    found = survey(table)
+    if len(found.goods) < 2:
+        raise refusal(table, found)
+    nests, goods = _tree(list(found.goods))
+    years, limits = found.years(goods)
+    if not years:
+        raise refusal(table, found)
+    with naming(table.source):
+        check_size(len(goods), len(years))
+    values, prices = pd.DataFrame(index=years), {}
+    for good in goods:
+        columns = Columns(**found.goods[good])
+        value, prices[f"{good}_price"] = value_and_price(table, good, columns, years, years[-1])
+        values["budget"] = values.get("budget", 0.0) + value
+    if found.population:
+        values["population"] = table.series(found.population, years)
+    history = pd.concat([values, pd.DataFrame(prices)], axis=1).iloc[-_GROWTH_YEARS - 1 :]
+    outline = Outline(
+        file=_relative(data, folder),
+        years=years,
+        base_year=_base_year(pd.DataFrame(prices)),
+        population=found.population,
+        nests=nests,
+        goods=goods,
+        columns={good: found.goods[good] for good in goods if not _plain(table, good, found)},
+        growth=(
+            (history.iloc[-1] / history.iloc[0]) ** (1 / max(len(history) - 1, 1)) - 1
+        ).to_dict(),
+        growth_years=range(history.index[0], years.stop),
+        fixed=_fixed(len(goods), len(nests), len(years)),
+    )
+    files = {"model.toml": model_text(outline), "scenario.toml": scenario_text(outline)}
+    return Proposal(files, _summary(table, found, outline, limits))
+
+
+def _tree(goods: list[str]) -> tuple[dict[str, tuple[list[str], float]], list[str]]:
+    """ADAM's tree if its goods are there, or else one nest; and the goods in it."""
+    fuel = "fuel" if "fuel" in goods else "motoring"
+    nests = {
+        name: ([fuel if member == "fuel" else member for member in nest["of"]], nest["sigma"])
+        for name, nest in example_nests().items()
+    }
+    seven = [member for members, _ in nests.values() for member in members if member not in nests]
+    return (nests, seven) if set(seven) <= set(goods) else ({"total": (goods, _SIGMA)}, goods)
+
+
+def _fixed(goods: int, nests: int, years: int) -> list[str]:
+    """The parameters to hold, so that the observed shares outnumber the free ones."""
+    spare = (years - 1) * (goods - 1)  # one year goes to the `share` parameters
+    return ["*.psi"] * (spare <= goods - 1 + nests) + ["*.sigma"] * (spare <= nests)
+
+
+def _plain(table: Table, good: str, found: Survey) -> bool:
+    """Whether a model file finds a good's columns, and no others, without being told."""
+    pair = found.goods[good]
+    keys = Columns.model_fields.keys() - {"stock"}
+    matches = {key: names for key in keys if (names := table.matches(f"{good}_{key}"))}
+    return matches == {key: (column,) for key, column in pair.items()}
+
+
+def _base_year(prices: pd.DataFrame) -> int:
+    """The year that the data's indices have as their base, or else the last."""
+    based = (np.isclose(prices, 1) | np.isclose(prices, 100)).all(axis=1)
+    return int(prices.index[based][-1] if based.any() else prices.index[-1])
+
+
+def _relative(data: Path, folder: Path) -> str:
+    full = data.parent.resolve() / data.name
+    try:
+        path = Path(os.path.relpath(full, folder.resolve())).as_posix()
+    except ValueError:  # on another drive
+        return full.as_posix()
+    return f"./{path}" if path.startswith("~") else path
+
+
+def _summary(table: Table, found: Survey, outline: Outline, limits: list[str]) -> str:
+    used = [column for good in outline.goods for column in found.goods[good].values()]
+    used += [found.population] if found.population else []
+    reasons = found.reasons | {
+        column: "not in ADAM's tree"
+        for good in found.goods.keys() - set(outline.goods)
+        for column in found.goods[good].values()
+    }
+    left = defaultdict(list)
+    for column in sorted(set(table.names) - set(used), key=table.names.index):
+        left[reasons.get(column, "not a value, a price or a volume")].append(column)
+    tree = "ADAM's tree" if len(outline.nests) > 1 else "one nest"
+    lines = [
+        f"{len(outline.goods)} goods in {tree}, {spans(outline.years)}, "
+        f"base year {outline.base_year}: {listing(outline.goods, 20)}",
+        f"Used: {listing(used, 40)}",
+        *(f"Left out ({reason}): {listing(columns, 20)}" for reason, columns in left.items()),
+    ]
+    if cut := set(table.years) - set(outline.years):
+        lines.append(
+            f"Note: {spans(cut)} left out, to keep the longest run of years with positive "
+            f"numbers. It is limited by {listing(limits)}."
+        )
+    lines += [f"Note: {fault}" for fault in list(found.faults.values())[:3]]
+    if len(outline.years) == 1:
+        lines.append("Note: one year is enough to simulate, but not to estimate.")
+    elif outline.fixed:
+        lines.append(f"Note: with so few years, estimation holds {listing(outline.fixed)} fixed.")
+    if not found.population:
+        lines.append("Note: no population was found, so spending is taken to be per head.")
+    return "\n".join(lines)

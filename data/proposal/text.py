@@ -1,0 +1,100 @@
+"""A proposed model and scenario as commented TOML."""
+
+from dataclasses import dataclass
+
+import tomlkit
+
+from cesdemand.model.errors import spans
+
+_HORIZON = 30
+
+
+@dataclass(frozen=True)
+class Outline:
+    """What the two files say."""
+
+    file: str
+    years: range
+    base_year: int
+    population: str | None
+    nests: dict[str, tuple[list[str], float]]  # members and sigma
+    goods: list[str]
+    columns: dict[str, dict[str, str]]  # of the goods whose columns must be named
+    growth: dict[str, float]
+    growth_years: range
+    fixed: list[str]  # what the history is too short to estimate
+
+
+def model_text(outline: Outline) -> str:
+    years, adam = outline.years, len(outline.nests) > 1
+    lines = [
+        "# Proposed from the columns of the data. `cesdemand estimate model.toml` fits it.",
+        "format = 1",
+        'form = "ces"',
+        'price_index = "exact"',
+        'dynamics = "none"  # or "ecm", for gradual adjustment',
+        f"base_year = {outline.base_year}",
+        "",
+        "[data]",
+        f"file = {_text(outline.file)}  # relative to this file",
+        f"years = [{years[0]}, {years[-1]}]  # the longest complete run; end it before odd years",
+        f"population = {_text(outline.population)}"
+        if outline.population
+        else "population = 1  # none was found, so spending is per head; or name a column",
+        "",
+        "# sigma is the elasticity of substitution: 0 is fixed proportions, 1 is fixed shares.",
+        "# This is ADAM's tree, with Statistics Denmark's sigmas of July 2017 to start from."
+        if adam
+        else "# The value here is a guess. Close substitutes can have a nest of their own.",
+        "[nests]",
+        *(
+            f"{name} = {{ of = [{', '.join(map(_text, members))}], sigma = {sigma} }}"
+            for name, (members, sigma) in outline.nests.items()
+        ),
+        "",
+        "# A good needs no table: its share is that of the base year, and its other parameters 0.",
+    ]
+    for good, columns in outline.columns.items():
+        pairs = ", ".join(f"{key} = {_text(column)}" for key, column in columns.items())
+        lines += [f"[goods.{_key(good)}]", f"columns = {{ {pairs} }}", ""]
+    if "cars" in outline.goods:
+        lines += [
+            "# To model the stock of cars, at its user cost, in place of the purchases:",
+            "# [goods.cars.durable]",
+            "# depreciation = 0.15",
+            "# interest = 0.04",
+        ]
+    if outline.fixed:
+        fixed = ", ".join(map(_text, outline.fixed))
+        lines += ["", "[estimate]", f"fixed = [{fixed}]  # too few years to estimate these"]
+    return "\n".join(lines).rstrip() + "\n"
+
+
+def scenario_text(outline: Outline) -> str:
+    good = "energy" if "energy" in outline.goods else outline.goods[0]
+    first, last = outline.years[-1] + 1, outline.years[-1] + _HORIZON
+    lines = [
+        f"# The price of {good} is 10% higher from {first}, and stays so.",
+        "format = 1",
+        'model = "model.toml"  # after `cesdemand estimate`: "results/model.toml"',
+        f"until = {last}  # solved from the year after history",
+        "",
+        f"[baseline.growth]  # compound yearly rates, here those of {spans(outline.growth_years)}",
+        *(f"{_key(name)} = {round(rate, 4) + 0.0}" for name, rate in outline.growth.items()),
+        "",
+        "[[shock]]",
+        f"series = {_text(f'{good}_price')}",
+        f"years = [{first}, {last}]  # first and last",
+        "multiply = 1.1  # or add, or set; one number, or one for each year",
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def _text(text: str) -> str:
+    # tomlkit would write the escape character as \e, which TOML 1.0 lacks.
+    parts = (tomlkit.string(part).as_string()[1:-1] for part in text.split("\x1b"))
+    return '"' + "\\u001b".join(parts) + '"'
+
+
+def _key(name: str) -> str:
+    return tomlkit.key(name).as_string()

@@ -1,0 +1,1 @@
+"""Tables of annual series, from every layout that is read."""

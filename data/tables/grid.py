@@ -1,0 +1,93 @@
+"""What the table readers hand to each other, and the limits on its size."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from cesdemand.model.errors import InputError
+
+MAX_CELLS = 3_000_000
+MAX_SERIES = 100_000
+MAX_UNPACKED_BYTES = 200_000_000
+MAX_TITLE_ROWS = 100
+
+# What a format says about a number such as 1.234 before any evidence is weighed: its point is a
+# decimal mark, its point or comma is a decimal mark, or nothing.
+Custom = Literal["point", "ungrouped", "open"]
+
+
+class Stored(str):
+    """A number that was stored as one, in Python's spelling. No decimal mark applies to it."""
+
+    __slots__ = ()
+
+    @classmethod
+    def of(cls, number: float) -> "Stored":
+        return cls(repr(number).removesuffix(".0"))
+
+
+class Unreadable(str):
+    """A workbook's error value, or a formula whose result was never saved."""
+
+    __slots__ = ()
+
+    @property
+    def fault(self) -> str:
+        if self.startswith("="):
+            return "is a formula with no stored value. Open and save the file in Excel."
+        return "is an Excel error. Mend the cell, or leave it empty."
+
+
+class Row(NamedTuple):
+    """A row that is not empty, with its cells trimmed."""
+
+    line: int
+    cells: list[str]
+
+    def at(self, column: int) -> str:
+        return self.cells[column] if column < len(self.cells) else ""
+
+
+@dataclass(frozen=True)
+class Grid:
+    """The cells of a file, a sheet or a frame, before anything is known of their layout."""
+
+    rows: list[Row]
+    custom: Custom = "open"
+    unit: str = "line"
+    # Cells found by counting separators may have slipped sideways; those of a sheet cannot.
+    counted: bool = False
+
+    def place(self, row: Row) -> str:
+        return f"{self.unit} {row.line}"
+
+
+class RawSeries(NamedTuple):
+    """One series as the file spells it: a cell and its line for each year."""
+
+    name: str
+    keys: tuple[str, ...]
+    years: Sequence[int]
+    cells: Sequence[str]
+    lines: Sequence[int]
+
+
+class Found(NamedTuple):
+    """A table's series, and the values that `select` left out: they too show the decimal mark."""
+
+    series: list[RawSeries]
+    unselected: Sequence[str] = ()
+
+
+def check_size(count: int, limit: int, things: str) -> None:
+    if count > limit:
+        raise InputError(
+            f"the table is over the limit of {limit:,} {things}. "
+            "Save only the series and years that you need."
+        )
+
+
+def quoted(text: str) -> str:
+    """A cell's text, short enough for a message."""
+    text = " ".join(text.split())
+    return f"'{text}'" if len(text) <= 60 else f"'{text[:57]}...'"

@@ -1,0 +1,96 @@
+"""The spellings of a year, and of the shorter periods that are refused."""
+
+import re
+from functools import lru_cache
+from typing import NoReturn
+
+from cesdemand.data.tables.grid import Unreadable, quoted
+from cesdemand.model.errors import InputError
+
+YEAR_HEADING = re.compile(
+    r"(# ?)?((calendar[ _]?)?years?|yr|(kalender)?(å|a\u030a|aa)r(stal)?|jahr|time[ _]period):?",
+    re.IGNORECASE,
+)
+# These may also head an ordinary series, such as a trend.
+TIME_HEADING = re.compile(
+    r"(# ?)?(time|tid|periode?|(observation[ _])?dates?|dato):?", re.IGNORECASE
+)
+
+_Y = r"(1[89]\d\d|2\d\d\d)"
+_MONTH = r"(?:jan|feb|mar|apr|ma[yj]|jun|jul|aug|sep|o[ck]t|nov|dec)[a-z]{0,6}\.?"
+_CLOCK = r"(?:[ t]\d\d?[:.]\d\d[\d:.]{0,13} ?(?:z|[ap]m|[+-]\d\d:?\d\d)?)?"
+_YEAR = re.compile(
+    rf"(?:yr?|x|')?{_Y}(?:[.,]0+|y|-?a1?| ?[*¹²³]+| ?[pef]| ?\([a-z*]\)| \[yr\d{{4}}\])?",
+    re.IGNORECASE,
+)
+_DATE = re.compile(
+    rf"(?:{_Y}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]{_Y}"
+    rf"|\d\d?\.?[- ]{_MONTH}[- ]{_Y}|{_MONTH} \d\d?, {_Y}){_CLOCK}",
+    re.IGNORECASE,
+)
+_ANY_YEAR = re.compile(r"(\d{1,4})(?:[.,]00?)?|([12])[.,\s](\d{3})")
+_SHORTER = {
+    frequency: re.compile(pattern, re.IGNORECASE)
+    for frequency, pattern in {
+        "monthly": rf"{_Y}(?:[-_ ]?m\d\d?|[-/](?:0[1-9]|1[0-2])|[- ]{_MONTH})"
+        rf"|{_MONTH}[- ](?:{_Y}|\d\d)|\d\d?[-/]{_Y}",
+        "quarterly": rf"{_Y}[-_ :.]?(?:q|kv?) ?0?[1-4]|(?:[qk][1-4]|[1-4]\. ?kv\w*\.?)[-/ ]?{_Y}",
+        "half-yearly": rf"{_Y}[-_ ]?[hs][12]",
+        "weekly": rf"{_Y}[-_ ]?[wu]\d\d?",
+        "daily": rf"{_Y}m\d\d?d\d\d?",
+    }.items()
+}
+
+
+def year_of(text: str, headed: bool = False) -> int | None:
+    """The year that a cell spells: 1800 to 2999, or any if its column is `headed` as years."""
+    return _year_of(text, headed) if 0 < len(text) <= 40 else None
+
+
+@lru_cache(maxsize=4096)
+def _year_of(text: str, headed: bool) -> int | None:
+    match = _YEAR.fullmatch(text) or _DATE.fullmatch(text) or (headed and _ANY_YEAR.fullmatch(text))
+    return (int("".join(match.groups(""))) or None) if match else None
+
+
+def frequency_of(text: str) -> str | None:
+    """`monthly`, `quarterly` and so on, if the cell spells a period shorter than a year."""
+    if 6 <= len(text) <= 20:
+        return next((name for name, form in _SHORTER.items() if form.fullmatch(text)), None)
+    return None
+
+
+def is_period(text: str) -> bool:
+    return bool(year_of(text) or frequency_of(text))
+
+
+def is_date(text: str) -> bool:
+    return _DATE.fullmatch(text) is not None
+
+
+def refuse_frequency(frequency: str, evidence: str) -> NoReturn:
+    raise InputError(
+        f"these are {frequency} data ({evidence}), and only annual data can be read. "
+        "Download annual figures, or sum or average them by year first."
+    )
+
+
+def check_annual(text: str, place: str) -> None:
+    if frequency := frequency_of(text):
+        refuse_frequency(frequency, f"{place} has {quoted(text)}")
+
+
+def refuse_year(text: str, place: str) -> NoReturn:
+    """Refuse a cell that stands where a year should."""
+    if re.fullmatch(rf"{_Y}(0[1-9]|1[0-2])", text):
+        refuse_frequency("monthly", f"{place} has {quoted(text)}")
+    if isinstance(text, Unreadable):
+        raise InputError(f"{place}: {quoted(text)} {text.fault}")
+    raise InputError(f"{place}: {quoted(text)} is not a year. Write it as in 2020, or delete it.")
+
+
+def refuse_repeat(year: int, first: str, second: str, where: str) -> NoReturn:
+    """Refuse two cells for one year. Two different dates mean that the data are not annual."""
+    if first != second and is_date(first) and is_date(second):
+        refuse_frequency("monthly or quarterly", f"{quoted(first)} and {quoted(second)}, {where}")
+    raise InputError(f"the year {year} occurs twice, {where}. Keep one of them.")

@@ -1,0 +1,1 @@
+"""The units of Pyomo equations that the forms share."""

@@ -1,0 +1,66 @@
+"""From desired shares to actual ones: at once, or by error correction."""
+
+from pyomo.core import Var, quicksum
+
+from cesdemand.model.equations.durables import log_stock_per_service
+from cesdemand.model.equations.system import Block, Expr, System
+
+
+def add_static(s: System) -> None:
+    """`dynamics = "none"`."""
+    m = s.m
+
+    @m.Constraint(m.goods, m.years)
+    def static_share(m: Block, i: str, t: int) -> Expr:
+        """The weight is the desired share, moved by the add factor."""
+        return m.log_weight[i, t] == m.log_desired[i, t] + m.add[i, t]
+
+
+def add_error_correction(s: System) -> None:
+    """`dynamics = "ecm"`."""
+    m = s.m
+    m.error = Var(m.goods, m.years, initialize=0)
+    for i in m.goods:
+        m.error[i, s.first].fix()
+        m.add[i, s.first].fix()
+
+    @m.Expression(m.goods, m.years)
+    def gap(m: Block, i: str, t: int) -> Expr:
+        """log b - log w: how far a good is from equilibrium."""
+        return m.log_weight[i, t] + log_stock_per_service(s, i, t) - m.log_desired[i, t]
+
+    @m.Expression(m.goods, m.later_years)
+    def impact(m: Block, i: str, t: int) -> Expr:
+        """The first year's response to prices, the budget and the short-run series."""
+        z, inflation = s.series, m.inflation[t]
+        return (
+            m.phi[i] * m.price_response[i, t]
+            + (1 - m.phi[i]) * (m.log_price[i, t] - m.log_price[i, t - 1] - inflation)
+            + m.mu[i] * (m.log_per_head[t] - m.log_per_head[t - 1] - inflation)
+            + quicksum(
+                m.short_run[i, k] * (z[k].at(t) - z[k].at(t - 1)) for k in s.goods[i].short_run
+            )
+        )
+
+    balanced = s.future if s.horizon.balanced_growth else range(0)
+    with s.part("baseline"):
+        m.balanced = Var(m.goods, balanced, initialize=0)
+
+        @m.Constraint(m.goods, balanced)
+        def balanced_growth(m: Block, i: str, t: int) -> Expr:
+            """The `growth` that keeps a good in equilibrium once it is there."""
+            needed = m.log_desired[i, t] - m.log_desired[i, t - 1]
+            return m.balanced[i, t] == needed - m.impact[i, t]
+
+    @m.Constraint(m.goods, m.later_years)
+    def error_correction(m: Block, i: str, t: int) -> Expr:
+        """The weight moves with the impact, and closes part of last year's gap."""
+        growth = m.balanced[i, t] if t in balanced else m.growth[i]
+        change = m.impact[i, t] + growth - m.gamma[i] * m.gap[i, t - 1] + m.error[i, t]
+        of_stock = log_stock_per_service(s, i, t) - log_stock_per_service(s, i, t - 1)
+        return m.log_weight[i, t] == m.log_weight[i, t - 1] + change - of_stock
+
+    @m.Constraint(m.goods, m.later_years)
+    def autocorrelation(m: Block, i: str, t: int) -> Expr:
+        """r = rho r(-1) + j."""
+        return m.error[i, t] == m.rho[i] * m.error[i, t - 1] + m.add[i, t]

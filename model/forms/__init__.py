@@ -1,0 +1,1 @@
+"""The demand forms, a file for each."""

@@ -1,0 +1,68 @@
+"""The S-branch system: a minimum of each good, and nested CES for what is left."""
+
+from pyomo.core import Var, exp, log, quicksum
+
+from cesdemand.model.equations.accounts import add_weights
+from cesdemand.model.equations.system import Block, Expr, System
+from cesdemand.model.forms.ces import add_old_efficiencies, add_utility
+from cesdemand.model.specification.history import History
+from cesdemand.model.specification.spec import Spec
+
+
+def add_branch(s: System) -> None:
+    """The `s-branch` form. `m.minimum` is a minimum's cost as a share of the base year's budget."""
+    m = s.m
+    add_weights(s)
+    m.log_left = Var(m.years, initialize=0)
+
+    @m.Constraint(m.years)
+    def left_over(m: Block, t: int) -> Expr:
+        """The budget per head once the minimums are bought."""
+        return m.log_left[t] == log(exp(m.log_per_head[t]) - _minimums(s, t))
+
+    add_utility(s, lambda t: m.log_left[t] - log(1 - quicksum(m.minimum[i] for i in m.goods)))
+
+    @m.Expression(m.goods, m.years)
+    def log_desired(m: Block, i: str, t: int) -> Expr:
+        return _log_spent(s, i, t, m.log_left[t] + m.log_ces_share[i, t]) - m.log_per_head[t]
+
+    if s.spec.dynamics == "ecm":
+        _add_price_responses(s)
+
+
+def _add_price_responses(s: System) -> None:
+    """Π and π: at this year's prices, and last year's efficiencies and utility."""
+    m, root, old = s.m, s.tree.root, add_old_efficiencies(s)
+    m.inflation = Var(m.later_years, initialize=0)
+
+    def log_left(t: int) -> Expr:
+        return m.log_left[t - 1] + old.log_nest_price[root, t] - m.log_nest_price[root, t - 1]
+
+    @m.Constraint(m.later_years)
+    def cost_of_living(m: Block, t: int) -> Expr:
+        return m.inflation[t] == log(_minimums(s, t) + exp(log_left(t))) - m.log_per_head[t - 1]
+
+    @m.Expression(m.goods, m.later_years)
+    def price_response(m: Block, i: str, t: int) -> Expr:
+        effect = old.log_price_effect[i, t] - m.log_price_effect[i, t - 1]
+        spent = _log_spent(s, i, t, log_left(t) + m.log_ces_share[i, t - 1] + effect)
+        return spent - m.log_per_head[t - 1] - m.inflation[t] - m.log_desired[i, t - 1]
+
+
+def _minimums(s: System, t: int) -> Expr:
+    return quicksum(s.m.minimum[i] * exp(s.m.log_price[i, t]) for i in s.goods)
+
+
+def _log_spent(s: System, i: str, t: int, log_extra: Expr) -> Expr:
+    return log(s.m.minimum[i] * exp(s.m.log_price[i, t]) + exp(log_extra))
+
+
+def held_in_branch(s: System) -> list[str]:
+    """The minimums carry the income effects, and the largest good's is not estimated."""
+    return [*(f"{i}.psi" for i in s.goods), f"{s.history.largest}.minimum"]
+
+
+def below_minimum(spec: Spec, history: History) -> list[str]:
+    """The goods whose last observed volume no positive `share` could reproduce."""
+    volumes = (history.values / history.prices).iloc[-1] / history.series["population"].iloc[-1]
+    return [name for name, good in spec.all_goods.items() if volumes[name] <= good.minimum]

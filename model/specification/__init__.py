@@ -1,0 +1,1 @@
+"""What a model file says, checked: the tree, the parameters and the history."""

@@ -1,0 +1,97 @@
+"""History as the demand system sees it: residents' spending on goods and on services of stocks."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import pandas as pd
+
+from cesdemand.model.errors import InputError, spans
+from cesdemand.model.specification.spec import Spec
+from cesdemand.model.specification.stocks import rate_series, stock_history
+
+
+@dataclass(frozen=True)
+class History:
+    """Tables with one row a year."""
+
+    base_year: int
+    series: pd.DataFrame  # every exogenous series, in the data's units
+    positive: frozenset[str]  # the series that enter in logs
+    prices: pd.DataFrame  # by good: for a durable the user cost, and with a yield per service
+    values: pd.DataFrame  # by good, at those prices and without visitors' part
+    stocks: Mapping[str, pd.DataFrame]  # by durable
+
+    @property
+    def years(self) -> range:
+        return range(int(self.series.index[0]), int(self.series.index[-1]) + 1)
+
+    @cached_property
+    def shares(self) -> pd.DataFrame:
+        return self.values.div(self.series["budget"], axis=0)
+
+    @cached_property
+    def largest(self) -> str:
+        """The good with the largest mean share."""
+        return str(self.shares.mean().idxmax())
+
+
+def other_series(spec: Spec) -> dict[str, bool]:
+    """The columns needed beside spending, prices and population, and whether each is logged."""
+    goods = spec.all_goods.values()
+    levels = [name for good in goods for name in good.dummies]
+    for name, good in spec.all_goods.items():
+        levels += rate_series(name, good.durable).values() if good.durable else []
+    levels += ["receipts"] * any(good.visitors for good in goods)
+    logged = [name for good in goods for name in (*good.shifters, good.yield_) if name]
+    if spec.dynamics == "ecm":
+        logged += [name for good in goods for name in good.short_run if name not in levels]
+    own = {"budget", "population", *(f"{name}_price" for name in spec.tree.goods)}
+    needed = dict.fromkeys(levels, False) | dict.fromkeys(logged, True)
+    return {name: positive for name, positive in needed.items() if name not in own}
+
+
+def constant_rates(spec: Spec) -> dict[str, float]:
+    """The other series that the model file gives as numbers."""
+    return {
+        series: rate
+        for name, good in spec.all_goods.items()
+        if good.durable
+        for key, series in rate_series(name, good.durable).items()
+        if not isinstance(rate := getattr(good.durable, key), str)
+    }
+
+
+def require_receipts(receipts: pd.Series, where: str) -> None:
+    """National accounts often enter visitors' spending with a minus."""
+    if len(bad := receipts[receipts < 0]):
+        raise InputError(f"receipts {where} must not be negative, but are in {spans(bad.index)}.")
+
+
+def prepare_history(spec: Spec, observed: pd.DataFrame, base_year: int) -> History:
+    """From each good's `_value`, `_price` and any `_stock`, `population` and the other series."""
+    values, prices, stocks = {}, {}, {}
+    for name, good in spec.all_goods.items():
+        value, price = observed[f"{name}_value"], observed[f"{name}_price"]
+        if good.visitors:
+            require_receipts(observed["receipts"], "in history")
+            value = value - good.visitors * observed["receipts"]
+            if len(bad := value[value <= 0]):
+                raise InputError(
+                    f"goods.{name}.visitors: their part of receipts leaves nothing of {name}_value "
+                    f"in {spans(bad.index)}. Are the two in the same units?"
+                )
+        if good.yield_:
+            price = price / observed[good.yield_]
+        if good.durable:
+            stock = observed.get(f"{name}_stock")
+            past = stocks[name] = stock_history(name, good.durable, observed, value / price, stock)
+            value, price = past["user_cost"] * past["service"], past["user_cost"]
+        values[name], prices[name] = value, price
+    series = {"budget": pd.DataFrame(values).sum(axis=1), "population": observed["population"]}
+    series |= {f"{name}_price": observed[f"{name}_price"] for name in values}
+    others = other_series(spec)
+    positive = frozenset(series) | {name for name in others if others[name]}
+    series |= {name: observed[name] for name in others}
+    tables = pd.DataFrame(prices), pd.DataFrame(values)
+    return History(base_year, pd.DataFrame(series), positive, *tables, stocks)

@@ -1,0 +1,65 @@
+"""A model's parameters, one by one, under the names that users give them."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from cesdemand.model.specification.history import History
+from cesdemand.model.specification.spec import Spec
+
+ECM_KEYS = ("phi", "mu", "gamma", "growth", "rho", "short_run")
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """One number in the model file."""
+
+    owner: str  # a good or a nest
+    key: str
+    detail: str | None  # the series of a shifter, say
+    value: float | None  # None: not given, and without a default
+
+    @property
+    def name(self) -> str:
+        return ".".join(part for part in (self.owner, self.key, self.detail) if part)
+
+    @property
+    def kind(self) -> str:
+        """Its key, told apart within `logistic`."""
+        return f"logistic.{self.detail}" if self.key == "logistic" else self.key
+
+    @property
+    def path(self) -> tuple[str, ...]:
+        """Where it stands in the model file."""
+        table = "nests" if self.key == "sigma" else "goods"
+        return (table, self.owner, self.key, *([self.detail] if self.detail else []))
+
+
+def list_parameters(spec: Spec, history: History, keys: Sequence[str]) -> list[Parameter]:
+    """The parameters under a form's `keys`, and those of error correction if it applies."""
+    keys = [*keys, *(ECM_KEYS if spec.dynamics == "ecm" else ())]
+    shares = history.shares.loc[history.base_year]
+    found = []
+    for key in keys:
+        if key == "sigma":
+            found += [Parameter(n, key, None, spec.nests[n].sigma) for n in spec.tree.nests]
+        else:
+            for name in spec.tree.goods:
+                found += _of_good(spec, name, key, float(shares[name]))
+    return found
+
+
+def _of_good(spec: Spec, name: str, key: str, observed_share: float) -> Iterator[Parameter]:
+    value = getattr(spec.all_goods[name], key)
+    if key == "logistic":
+        for detail, number in value.model_dump().items() if value else ():
+            yield Parameter(name, key, detail, number)
+    elif key == "cross":
+        for other, good in spec.all_goods.items():
+            yield Parameter(name, key, other, value.get(other, good.cross.get(name, 0.0)))
+    elif isinstance(value, dict):
+        for detail, number in value.items():
+            yield Parameter(name, key, detail, number)
+    elif key in ("share", "alpha") and value is None:
+        yield Parameter(name, key, None, observed_share)
+    else:
+        yield Parameter(name, key, None, value)

@@ -1,0 +1,197 @@
+"""The specification of a demand system, as the model file states it."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, Field, model_validator
+
+from cesdemand.model.errors import suggest
+from cesdemand.model.limits import MAX_GOODS
+from cesdemand.model.specification.schema import Section, Year
+from cesdemand.model.specification.tree import Tree
+
+FORMAT = 1
+
+
+def _readable(version: int) -> int:
+    if version != FORMAT:
+        raise ValueError(
+            f"this release reads format {FORMAT}, not {version}. "
+            "A file from a later release needs that release."
+        )
+    return version
+
+
+def _interval(pair: list[float]) -> list[float]:
+    if len(pair) != 2 or not pair[0] <= pair[1]:
+        raise ValueError(f"give the lower bound and then the upper one, not {pair}")
+    return pair
+
+
+Format = Annotated[int, AfterValidator(_readable)]
+Interval = Annotated[list[Annotated[float, Field(allow_inf_nan=True)]], AfterValidator(_interval)]
+Rate = float | str  # a number, or the name of a column
+
+
+class Logistic(Section):
+    """A trend that sets in and levels off as real spending per head grows."""
+
+    size: float = 0.0
+    midpoint: float = Field(gt=0)
+    power: float
+
+
+class Durable(Section):
+    """What turns purchases into a stock, and their price into a user cost."""
+
+    dating: Literal["end", "mid", "start"] = "end"
+    adjust: Literal["stock", "service"] = "stock"
+    expectations: Literal["adaptive", "foresight"] = "adaptive"
+    depreciation: Rate
+    interest: Rate
+    capital_gains: Rate = 0.5
+    adaptation: Rate = 0.4
+    tax: Rate = 0.0
+    tax_factor: Rate = 1.0
+
+
+class Columns(Section):
+    """The data's names for a good's series, where they are not `<good>_<key>`."""
+
+    value: str | None = None
+    price: str | None = None
+    volume: str | None = None
+    previous_year_prices: str | None = None
+    stock: str | None = None
+
+
+class Good(Section):
+    """A good's parameters. `None` stands for one that has no default of zero."""
+
+    label: str | None = None
+    columns: Columns = Field(default_factory=Columns)
+    share: float | None = Field(default=None, gt=0)
+    psi: float = 0.0
+    omega: float = 0.0
+    epsilon: float = 0.0
+    shifters: dict[str, float] = {}
+    dummies: dict[str, float] = {}
+    logistic: Logistic | None = None
+    minimum: float = 0.0
+    alpha: float | None = None
+    income: float = 0.0
+    cross: dict[str, float] = {}
+    phi: float | None = None
+    mu: float = 0.0
+    gamma: float | None = Field(default=None, ge=0, lt=2)
+    growth: float = 0.0
+    rho: float = Field(default=0.0, ge=-1, le=1)
+    short_run: dict[str, float] = {}
+    visitors: float = Field(default=0.0, ge=0, le=1)
+    yield_: str | None = Field(default=None, alias="yield")
+    durable: Durable | None = None
+
+    @model_validator(mode="after")
+    def _one_kind_of_service(self) -> Self:
+        if self.durable and (self.yield_ or self.visitors):
+            raise ValueError("a durable can have neither `yield` nor `visitors`.")
+        if self.columns.stock and not self.durable:
+            raise ValueError("`columns.stock` is for a good with a `durable` table.")
+        return self
+
+
+class Nest(Section):
+    """Goods or nests that replace each other with one elasticity of substitution."""
+
+    of: list[str]
+    sigma: float | None = Field(default=None, ge=0)
+    label: str | None = None
+
+
+class Estimate(Section):
+    """How the model is estimated."""
+
+    method: Literal["joint", "sequential", "iterated", "substitution"] = "joint"
+    passes: int = Field(default=4, ge=1, le=50)
+    weights: Literal["share", "equal", "variance", "sur"] = "share"
+    iterate: bool = False
+    fixed: list[str] = []
+    free: list[str] = []
+    bounds: dict[str, Interval] = {}
+    equal: list[list[str]] = []
+    seed: int = Field(default=0, ge=0)
+    starts: int | None = Field(default=None, ge=1)
+
+
+class Spec(Section):
+    """A demand system: its form, its tree and its parameters."""
+
+    format: Format = FORMAT
+    form: Literal["ces", "s-branch", "adam", "aids"] = "ces"
+    price_index: Literal[
+        "exact", "paasche", "laspeyres", "fisher", "tornqvist", "sato-vartia", "stone"
+    ] = Field(default="exact")
+    dynamics: Literal["none", "ecm"] = "none"
+    base_year: Year | None = None
+    residual: list[str] = []
+    rescale: bool = True
+    alpha0: float = 0.0
+    nests: dict[str, Nest] = {}
+    goods: dict[str, Good] = {}
+    estimate: Estimate = Field(default_factory=Estimate)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _default_index(cls, given: Any) -> Any:
+        if isinstance(given, dict) and given.get("form") == "adam":
+            return {"price_index": "paasche", **given}
+        return given
+
+    @model_validator(mode="after")
+    def _names_agree(self) -> Self:
+        if not self.nests and (self.form != "aids" or len(self.goods) < 2):
+            raise ValueError('[nests] is missing. Add one, as in total = { of = ["a", "b"] }.')
+        tree = self.tree
+        if len(tree.goods) > MAX_GOODS:
+            raise ValueError(f"{len(tree.goods)} goods are more than the limit of {MAX_GOODS}.")
+        spelt: dict[str, str] = {}
+        for name in (*tree.nests, *tree.goods):
+            if not name or name != name.strip() or "*" in name or not name.isprintable():
+                raise ValueError(
+                    f"{name!r} cannot be a name: it is empty, or has a * or a blank end."
+                )
+            if spelt.setdefault(name.casefold(), name) != name:
+                raise ValueError(f"'{spelt[name.casefold()]}' and '{name}' differ only in case.")
+        mentions = [("goods", name) for name in self.goods]
+        mentions += [("residual", name) for name in self.residual]
+        mentions += [(f"goods.{i}.cross", j) for i, good in self.goods.items() for j in good.cross]
+        goods = set(tree.goods)
+        for key, name in mentions:
+            if name not in goods:
+                kind = "a nest, not a good" if name in self.nests else "not a good in any nest"
+                raise ValueError(f"{key}: '{name}' is {kind}. {suggest(name, tree.goods)}")
+        return self
+
+    @cached_property
+    def tree(self) -> Tree:
+        """The nests as a tree. Without nests, all goods lie in one."""
+        if self.nests:
+            return Tree.of({name: nest.of for name, nest in self.nests.items()})
+        return Tree.of({"all" + "_" * ("all" in self.goods): list(self.goods)})
+
+    @cached_property
+    def all_goods(self) -> Mapping[str, Good]:
+        """Every good in the tree's order, with defaults for those that have no table."""
+        default = Good()
+        return {name: self.goods.get(name, default) for name in self.tree.goods}
+
+    @property
+    def add_factors(self) -> list[str]:
+        """The names of their series, in the goods' order."""
+        return [f"{name}_add" for name in self.tree.goods]
+
+    def label(self, node: str) -> str:
+        """What to call a good or a nest in front of a reader."""
+        table = self.goods.get(node) or self.nests.get(node)
+        return table.label if table and table.label else node

@@ -1,0 +1,111 @@
+"""The arithmetic of a durable good, for Pyomo expressions and plain numbers alike."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cesdemand.model.errors import InputError, spans
+from cesdemand.model.specification.spec import Durable
+
+Rates = Mapping[str, Any]  # one year's, by key
+
+_RANGES: dict[str, tuple[Callable[[Any], Any], str]] = {
+    "depreciation": (lambda x: (x > 0) & (x < 1), "between 0 and 1, as 0.15 is for 15%"),
+    "interest": (lambda x: abs(x) < 1, "between -1 and 1, as 0.04 is for 4%"),
+    "capital_gains": (np.isfinite, "finite"),
+    "adaptation": (lambda x: (x >= 0) & (x <= 1), "from 0 to 1"),
+    "tax": (np.isfinite, "finite"),
+    "tax_factor": (lambda x: x > 0, "positive"),
+}
+
+SERVICES: dict[str, Callable[[Any, Any], Any]] = {  # by dating, from this and last year's stock
+    "end": lambda stock, before: stock,
+    "mid": lambda stock, before: (stock + before) / 2,
+    "start": lambda stock, before: before,
+}
+
+
+def next_stock(before: Any, purchases: Any, rates: Rates) -> Any:
+    return (1 - rates["depreciation"]) * before + purchases
+
+
+def user_cost(price: Any, expected: Any, rates: Rates) -> Any:
+    gains = rates["capital_gains"] * expected
+    return (
+        price
+        * (rates["depreciation"] + rates["interest"] - gains + rates["tax"])
+        * rates["tax_factor"]
+    )
+
+
+def expected_rise(durable: Durable, rise: Any, next_rise: Any, before: Any, rates: Rates) -> Any:
+    """E. In the last year, `next_rise` is that year's own: the terminal condition."""
+    if durable.expectations == "foresight":
+        return next_rise
+    return rates["adaptation"] * rise + (1 - rates["adaptation"]) * before
+
+
+def rate_series(good: str, durable: Durable) -> dict[str, str]:
+    """The exogenous series of each rate: its column, or `<good>_<key>` if it is a number."""
+    given = {key: getattr(durable, key) for key in _RANGES}
+    return {key: rate if isinstance(rate, str) else f"{good}_{key}" for key, rate in given.items()}
+
+
+def costs(
+    good: str, durable: Durable, series: pd.DataFrame, rise: float, before: float
+) -> pd.DataFrame:
+    """`expected` and `user_cost` by year, given the first year's `rise` and the E `before` it."""
+    rates = pd.DataFrame({key: series[name] for key, name in rate_series(good, durable).items()})
+    for key, (allowed, rule) in _RANGES.items():
+        if len(bad := rates[key][~allowed(rates[key])]):
+            raise InputError(
+                f"the {key} of {good} must be {rule}, but is {bad.iloc[0]:g} in {spans(bad.index)}."
+            )
+    price = series[f"{good}_price"].to_numpy()
+    rises, expected = [rise, *(price[1:] / price[:-1] - 1)], [before]
+    for now, after, year in zip(
+        rises, [*rises[1:], rises[-1]], rates.to_dict("records"), strict=True
+    ):
+        expected.append(expected_rise(durable, now, after, expected[-1], year))
+    cost = user_cost(price, np.array(expected[1:]), rates)
+    return pd.DataFrame({"expected": expected[1:], "user_cost": cost})
+
+
+def require_positive_cost(good: str, cost: pd.Series, where: str) -> None:
+    if len(bad := cost[~(cost > 0)]):
+        raise InputError(
+            f"the user cost of {good} {where} is not above zero in {spans(bad.index)}: expected "
+            "capital gains exceed depreciation and interest. Lower `capital_gains` or "
+            "`adaptation`, or let the price rise more slowly."
+        )
+
+
+def stock_history(
+    good: str, durable: Durable, series: pd.DataFrame, purchases: pd.Series, stock: pd.Series | None
+) -> pd.DataFrame:
+    """`purchases`, `stock`, `service`, `expected` and `user_cost` in history."""
+    rise = _mean_growth(series[f"{good}_price"])
+    table = costs(good, durable, series, rise, rise)
+    require_positive_cost(good, table["user_cost"], "in history")
+    depreciation = series[rate_series(good, durable)["depreciation"]].to_numpy()
+    bought, growth = purchases.to_numpy(), _mean_growth(purchases)
+    if stock is not None:
+        stocks = [(stock.iloc[0] - bought[0]) / (1 - depreciation[0]), *stock]
+    else:
+        stocks = [bought[0] / rate if (rate := depreciation[0] + growth) > 0 else 0]
+        for amount, rate in zip(bought, depreciation, strict=True):
+            stocks.append(next_stock(stocks[-1], amount, {"depreciation": rate}))
+    if stocks[0] <= 0:
+        raise InputError(
+            f"the stock of {good} before {series.index[0]} cannot be inferred: purchases exceed "
+            f"the stock, or fall faster than it depreciates. Give {good}_stock in units of volume."
+        )
+    service = SERVICES[durable.dating](np.array(stocks[1:]), np.array(stocks[:-1]))
+    return table.assign(purchases=purchases, stock=stocks[1:], service=service)
+
+
+def _mean_growth(values: pd.Series) -> float:
+    """Compound, from the first year to the last."""
+    return float((values.iloc[-1] / values.iloc[0]) ** (1 / max(len(values) - 1, 1)) - 1)

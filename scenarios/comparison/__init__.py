@@ -1,0 +1,1 @@
+"""The exact system beside its approximations and rivals."""

@@ -1,0 +1,117 @@
+"""The systems that are compared, each specified on one model's tree and data."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from cesdemand.data.models.file import LoadedModel
+from cesdemand.model.assembly import FORMS, build_system, parameters_of
+from cesdemand.model.specification.parameters import ECM_KEYS
+from cesdemand.model.specification.patterns import by_name, select, specificity
+from cesdemand.solvers.estimation.fitting.least_squares import freedom_of
+
+EXACT = "exact"
+SHORTCUTS = ("tornqvist", "paasche", "laspeyres")
+_WEIGHTS = {(False, True): "sur", (True, False): "share"}  # by whether from aids, and to it
+_DATA_KEYS = ("label", "columns", "durable", "yield", "visitors")
+_TRANSFERABLE = ("sigma", "share", *ECM_KEYS)  # they mean the same in each form that has them
+
+
+@dataclass(frozen=True)
+class Rival:
+    """A system to set beside the exact one."""
+
+    name: str
+    model: LoadedModel
+    local: bool  # whether it is estimated from its own values alone, to stay in their basin
+
+
+def as_exact(model: LoadedModel) -> LoadedModel:
+    """The model as exact `ces`, estimated jointly."""
+    spec = model.spec
+    if (spec.form, spec.price_index, spec.estimate.method) == ("ces", "exact", "joint"):
+        return model
+    if spec.form != "ces":
+        return in_form(model, "ces")
+    return model.with_estimate(method="joint").changed(price_index="exact")
+
+
+def rivals_of(exact: LoadedModel, own: LoadedModel) -> list[Rival]:
+    """From a fitted exact model. The user's own model stands for its form."""
+    near = _in_its_basin(exact)
+    rivals = [Rival(index, near.changed(price_index=index), True) for index in SHORTCUTS]
+    rivals.append(Rival("iterated", near.with_estimate(method="iterated"), True))
+    for passes in (1, 2, 3, 4):
+        model = near.with_estimate(method="substitution", passes=passes)
+        rivals.append(Rival(f"substitution-{passes}", model, True))
+    for form in ("adam", "s-branch", "aids"):
+        rivals.append(Rival(form, own if own.spec.form == form else in_form(exact, form), False))
+    return rivals
+
+
+def _in_its_basin(model: LoadedModel) -> LoadedModel:
+    """With each free σ kept to the side of 1 where it is."""
+    freedom = freedom_of(build_system(model.spec, model.history))
+    bounds = dict(model.spec.estimate.bounds)
+    for nest, table in model.spec.nests.items():
+        low, high = freedom.free.get(f"{nest}.sigma", (1, 1))
+        if table.sigma is not None and low < 1 < high and abs(table.sigma - 1) > 1e-3:
+            bounds[f"{nest}.sigma"] = [low, 1.0] if table.sigma < 1 else [1.0, high]
+    return model.with_estimate(bounds=bounds)
+
+
+def in_form(model: LoadedModel, form: str) -> LoadedModel:
+    """Another form on the same tree and data. `adam` is the 2023 version."""
+    spec, source, keys = model.spec, model.document, FORMS[form].keys
+    dynamics = spec.dynamics if spec.dynamics in FORMS[form].dynamics else "none"
+    kept = {
+        *_DATA_KEYS,
+        *(k for k in _TRANSFERABLE if k in keys or (dynamics == "ecm" and k != "share")),
+    }
+    goods: dict[str, dict[str, Any]] = {}
+    for name, good in spec.all_goods.items():
+        table = source.get("goods", {}).get(name, {})
+        goods[name] = {key: value for key, value in table.items() if key in kept}
+        for key in {"shifters", "dummies"} & table.keys() & set(keys):
+            goods[name][key] = dict.fromkeys(table[key], 0.0)
+        if good.logistic and "logistic" in keys:
+            goods[name]["logistic"] = table["logistic"] | {"size": 0.0}
+    document = {
+        "form": form,
+        "dynamics": dynamics,
+        "base_year": model.history.base_year,
+        "data": source.get("data", {}),
+        "nests": source.get("nests") or {spec.tree.root: {"of": list(spec.tree.goods)}},
+        "goods": goods,
+    }
+    if form == "adam":
+        document |= {"residual": [model.history.largest], "rescale": False}
+    other = model.respecified(document)
+    return other.with_estimate(**_restrictions(model, other))
+
+
+def _restrictions(model: LoadedModel, other: LoadedModel) -> dict[str, Any]:
+    """The `[estimate]` table, by full names, for the parameters that carry over."""
+    wishes = model.spec.estimate
+    ours = [p.name for p in parameters_of(model.spec, model.history)]
+    theirs = {p.name for p in parameters_of(other.spec, other.history) if p.key in _TRANSFERABLE}
+
+    def names(patterns: Iterable[str]) -> list[str]:
+        found = (select(pattern, ours, "estimate", "a parameter") for pattern in patterns)
+        return [name for group in found for name in group if name in theirs]
+
+    orders = sorted([*wishes.fixed, *wishes.free], key=specificity)
+    fixed = {name: pattern in wishes.fixed for pattern in orders for name in names([pattern])}
+    bounded = by_name(wishes.bounds, ours, "estimate", "a parameter")
+    return {
+        # AIDS has residuals in shares and the others in logs, so their weights do not carry over.
+        "weights": _WEIGHTS.get(
+            (model.spec.form == "aids", other.spec.form == "aids"), wishes.weights
+        ),
+        "iterate": wishes.iterate,
+        "seed": wishes.seed,
+        "fixed": [name for name in fixed if fixed[name]],
+        "free": [name for name in fixed if not fixed[name]],
+        "bounds": {name: pair for name, pair in bounded.items() if name in theirs},
+        "equal": [group for group in map(names, wishes.equal) if len(set(group)) > 1],
+    }

@@ -1,0 +1,86 @@
+"""The long tables that set each system beside the exact one, which comes first."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from cesdemand.scenarios.projection.projector import Projection
+from cesdemand.solvers.estimation.estimate import Estimation
+from cesdemand.solvers.simulation.elasticities import own_elasticities
+
+_NO_ERROR = 1e-7  # a standard error this small is that of a perfect fit
+
+
+@dataclass(frozen=True)
+class Entry:
+    """What became of one system."""
+
+    name: str
+    fit: Estimation | None = None
+    projection: Projection | None = None  # up to the year before a breakdown, if it has no solution
+    breakdown: tuple[int, str] | None = None  # the first year, and why
+    note: str | None = None
+
+
+def estimates(entries: Sequence[Entry]) -> pd.DataFrame:
+    """By `system` and `quantity`. The gap is in the exact estimate's standard errors."""
+    tables = {entry.name: _quantities(entry.fit) for entry in entries if entry.fit}
+    exact = (
+        tables[entries[0].name].drop(columns="kind").set_axis(["exact", "exact_std_error"], axis=1)
+    )
+    table = pd.concat(tables, names=["system", "quantity"]).reset_index().join(exact, on="quantity")
+    # The σs of s-branch apply to spending above the minimums, and are other parameters.
+    errors = table.pop("exact_std_error").mask(
+        table.eval("system == 's-branch' and kind == 'sigma'")
+    )
+    table["gap_in_std_errors"] = (table["estimate"] - table["exact"]) / errors.where(
+        errors > _NO_ERROR
+    )
+    return table
+
+
+def _quantities(fit: Estimation) -> pd.DataFrame:
+    spec, values = fit.model.spec, fit.parameters[["estimate", "std_error"]]
+    names = {"sigma": [f"{nest}.sigma" for nest in spec.nests]}
+    names["psi"] = [f"{good}.psi" for good in spec.tree.goods] if spec.form == "ces" else []
+    parts = [values[values.index.isin(own)].assign(kind=kind) for kind, own in names.items()]
+    for kind, source in (("budget_elasticity", "budget"), ("price_elasticity", "marshall")):
+        rows = own_elasticities(fit.elasticities, "long_run", source)[["elasticity", "std_error"]]
+        rows = rows.set_axis(rows.index + f".{kind}").rename(columns={"elasticity": "estimate"})
+        parts.append(rows.assign(kind=kind))
+    shares = fit.model.history.shares.loc[fit.fitted.index]
+    error = 100 * np.sqrt(((fit.fitted / shares - 1) ** 2).mean() @ shares.mean())
+    measures = {"objective": fit.run["objective"], "error_percent": error}
+    parts.append(pd.DataFrame({"estimate": measures, "kind": "fit"}))
+    return pd.concat([part for part in parts if len(part)])[["kind", "estimate", "std_error"]]
+
+
+def projections(entries: Sequence[Entry]) -> pd.DataFrame:
+    """By `year`, `system` and `good`. Gaps in volumes are in %, and in multipliers in points."""
+    tables = {entry.name: _paths(entry.projection) for entry in entries if entry.projection}
+    table = pd.concat(tables, names=["system"]).reset_index()
+    exact = tables.get(entries[0].name, table.set_index(["year", "good"]).iloc[:0])
+    beside = exact.reindex(pd.MultiIndex.from_frame(table[["year", "good"]]))
+    table["volume_gap"] = 100 * (table["volume"] / beside["volume"].to_numpy() - 1)
+    table["multiplier_gap"] = table["multiplier"] - beside["multiplier"].to_numpy()
+    order = ["system", "good", "volume", "volume_gap", "multiplier", "multiplier_gap", "adding_up"]
+    return table.set_index("year")[order]
+
+
+def _paths(p: Projection) -> pd.DataFrame:
+    years, goods = p.plan.paths.index, p.plan.model.spec.tree.goods
+    columns = [f"{good}_volume" for good in goods]
+    paths = {
+        "volume": p.baseline.loc[years, columns].to_numpy().ravel(),
+        "multiplier": p.difference(percent=True).loc[years, columns].to_numpy().ravel(),
+        "adding_up": np.repeat(p.baseline.loc[years, "adding_up"].to_numpy(), len(goods)),
+    }
+    return pd.DataFrame(paths, pd.MultiIndex.from_product([years, goods], names=["year", "good"]))
+
+
+def breakdowns(entries: Sequence[Entry]) -> pd.DataFrame:
+    """The first year in which a system has no solution, or an impossible one."""
+    rows = [(e.breakdown[0], e.name, e.breakdown[1]) for e in entries if e.breakdown]
+    return pd.DataFrame(rows, columns=["year", "system", "reason"])

@@ -1,0 +1,1 @@
+"""The bundled models, scenarios, recipes and generated history."""

@@ -1,0 +1,1 @@
+"""A model tested on years that it has not seen."""

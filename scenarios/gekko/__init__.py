@@ -1,0 +1,1 @@
+"""A model exported to Gekko, and a block from Gekko solved here."""

@@ -1,0 +1,1 @@
+"""A scenario file, checked against a model before anything is solved."""

@@ -1,0 +1,122 @@
+"""The exogenous series after history: a baseline, and the shocks to it."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from cesdemand.data.models.file import LoadedModel
+from cesdemand.data.tables.observed import require_positive
+from cesdemand.data.tables.table import Table
+from cesdemand.model.errors import InputError, listing, nearest, spans
+from cesdemand.model.specification.history import require_receipts
+from cesdemand.model.specification.patterns import by_name, select
+from cesdemand.model.specification.stocks import costs, require_positive_cost
+from cesdemand.scenarios.planning.file import Change
+
+EXOGENOUS = "an exogenous series of this model"
+
+
+def baseline_paths(
+    model: LoadedModel, years: range, growth: Mapping[str, float], table: Table | None
+) -> tuple[pd.DataFrame, list[str]]:
+    """Every exogenous series, and notes for the user. An add factor not given is NaN."""
+    history = model.history
+    rates = by_name(growth, history.series.columns, "baseline.growth", EXOGENOUS)
+    adds = model.spec.add_factors
+    given, notes = _given(model, [*history.series.columns, *adds], years, table)
+    paths: dict[str, np.ndarray | float] = {}
+    for name, start in history.series.iloc[-1].items():
+        path = given.get(name, pd.Series(np.nan, index=years))
+        if holes := list(path.index[path.isna() & path.ffill().notna() & path.bfill().notna()]):
+            if name not in rates:
+                raise InputError(
+                    f"baseline.file: {name} is missing in {spans(holes)}. Fill it in, or give "
+                    "it a rate under [baseline.growth]."
+                )
+            notes.append(f"{name} is missing in {spans(holes)}, and follows its growth rate there.")
+        paths[name] = _grown(path.to_numpy(), start, rates.get(name, 0.0))
+    paths |= {name: given[name].to_numpy() if name in given else np.nan for name in adds}
+    frame = pd.DataFrame(paths, index=pd.Index(years, name="year"))
+    check_paths(frame, model, "in the baseline", years[0])
+    return frame, notes
+
+
+def _grown(given: np.ndarray, start: float, rate: float) -> np.ndarray:
+    """The given values, and elsewhere compound growth from the last one before."""
+    values, steps = np.concatenate([[start], given]), np.arange(len(given) + 1)
+    latest = np.maximum.accumulate(np.where(np.isnan(values), 0, steps))
+    with np.errstate(over="ignore", invalid="ignore"):
+        return np.asarray(values[latest] * (1 + rate) ** (steps - latest))[1:]
+
+
+def _given(
+    model: LoadedModel, names: Sequence[str], years: range, table: Table | None
+) -> tuple[dict[str, pd.Series], list[str]]:
+    """The series that the baseline's file has, under our names or those of the model's data."""
+    if table is None:
+        return {}, []
+    rows = [t for t in table.years if t in years]
+    if not rows:
+        raise InputError(f"{table.source}: it has none of the projected years, {spans(years)}.")
+    if gap := set(range(rows[0], rows[-1])) - set(rows):
+        raise InputError(f"{table.source}: there is a gap in the years: it lacks {spans(gap)}.")
+    aliases = model.column_names()
+    found = {name: name if table.matches(name) else aliases.get(name, name) for name in names}
+    used = {name: column for name, column in found.items() if table.matches(column)}
+    if not used:
+        raise InputError(
+            f"{table.source}: it has none of the model's exogenous series: {listing(names, 12)}."
+        )
+    taken = {table.find(column) for column in used.values()}
+    ignored = [column for column in table.names if column not in taken]
+    absent = [name for name in names if name not in used]
+    for column in ignored:
+        if column not in model.table and (meant := nearest(column, absent, cutoff=0.88)):
+            raise InputError(
+                f"{table.source}: '{column}' is not {EXOGENOUS}. Did you mean '{meant}'? "
+                "Correct the name, or remove the series."
+            )
+    notes = [f"{table.source}: not exogenous, so not used: {listing(ignored)}."] if ignored else []
+    return {name: table.series(column, years) for name, column in used.items()}, notes
+
+
+def shocked_paths(baseline: pd.DataFrame, shocks: Sequence[Change]) -> pd.DataFrame:
+    """The paths after each shock in turn."""
+    values, names = baseline.to_numpy(copy=True), list(baseline.columns)
+    years = range(baseline.index[0], baseline.index[-1] + 1)
+    for number, shock in enumerate(shocks, 1):
+        rows = rows_of(shock, years, f"shock[{number}]")
+        for name in select(shock.series, names, f"shock[{number}].series", EXOGENOUS):
+            with np.errstate(over="ignore", invalid="ignore"):
+                values[rows, names.index(name)] = shock.applied_to(values[rows, names.index(name)])
+    return pd.DataFrame(values, baseline.index, baseline.columns)
+
+
+def rows_of(change: Change, years: range, key: str) -> slice:
+    """Where a shock's or a goal's years lie in the horizon."""
+    if change.span[0] not in years or change.span[-1] not in years:
+        raise InputError(
+            f"{key}.years: {spans(change.span)} is outside the horizon, {spans(years)}, "
+            "which runs from the year after history to `until`."
+        )
+    return slice(change.span.start - years.start, change.span.stop - years.start)
+
+
+def check_paths(paths: pd.DataFrame, model: LoadedModel, where: str, known: int) -> None:
+    """Refuse values that the equations cannot take, on paths that are known from a given year."""
+    history = model.history
+    for name in history.series.columns:
+        if name in history.positive:
+            require_positive(paths[name], f"{name} {where}")
+        elif len(bad := paths.index[~np.isfinite(paths[name])]):
+            raise InputError(f"{name} {where} is not finite in {spans(bad)}.")
+    for name, good in model.spec.all_goods.items():
+        if good.visitors:
+            require_receipts(paths["receipts"], where)
+        if good.durable:
+            rise = paths[f"{name}_price"].iloc[0] / history.series[f"{name}_price"].iloc[-1] - 1
+            table = costs(
+                name, good.durable, paths, rise, history.stocks[name]["expected"].iloc[-1]
+            )
+            require_positive_cost(name, table["user_cost"].loc[known:], where)

@@ -1,0 +1,1 @@
+"""Solving a plan: alone, with bands, in a batch, or as an open Pyomo model."""

@@ -1,0 +1,134 @@
+"""Uncertainty bands: the scenario solved again for each bootstrap draw of the parameters."""
+
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from cesdemand.model.errors import InputError, SolveError, naming
+from cesdemand.scenarios.planning.plan import Plan
+from cesdemand.scenarios.projection.projector import Projection, Projector, percent_change
+from cesdemand.solvers.estimation.fitting.least_squares import LeastSquares
+from cesdemand.solvers.estimation.inference.resampling import Resampler
+from cesdemand.solvers.estimation.search.weighting import weighted_search
+from cesdemand.solvers.ipopt.record import Stopwatch
+from cesdemand.solvers.ipopt.routes import Choice
+from cesdemand.solvers.ipopt.tracking import Breakdown
+from cesdemand.solvers.translation.shapes import Floats
+from cesdemand.solvers.workers.local import Job, Workers
+
+QUANTILES = {
+    "lower_95": 0.025,
+    "lower_68": 0.16,
+    "median": 0.5,
+    "upper_68": 0.84,
+    "upper_95": 0.975,
+}
+_BANDED = ("volume", "value", "purchases", "stock")
+_OFF_THE_FIT = 1.02  # given values whose objective is this many times the fit's are not the fit
+
+
+class Drawer:
+    """Both models, translated once: that of history for estimation, and the projection's."""
+
+    def __init__(self, plan: Plan, choice: Choice) -> None:
+        self.job = Job(LeastSquares, plan.model.spec, plan.model.history, choice)
+        self.resampler = Resampler(self.job.state)
+        self.projector = Projector(plan, choice)
+        simulator = self.projector.simulator
+        handles = simulator.system.handles
+        self._free = simulator.program.columns(
+            [handles[name].at() for name in self.job.state.names]
+        )
+
+    def draw(self, task: tuple[int, int, Floats]) -> Floats | str:
+        """One draw's outcomes, or why it failed. It depends on its seed and number alone."""
+        seed, number, weights = task
+        projector, start = self.projector, self.projector.simulator.start.copy()
+        try:
+            start[self._free] = self.resampler.draw(np.random.default_rng([seed, number]), weights)
+            baseline, paths = projector.baseline(start)
+            scenario = projector.scenario(baseline, paths)[0]
+            before, after = (projector.simulator.table(z) for z in (baseline, scenario))
+            welfare = projector.welfare(baseline, scenario)
+        except (InputError, SolveError) as error:
+            return error.reason if isinstance(error, Breakdown) else str(error).split("\n")[0]
+        return np.asarray(_outcomes(projector.plan, before, after, welfare).to_numpy())
+
+
+def _outcomes(
+    plan: Plan, baseline: pd.DataFrame, scenario: pd.DataFrame, welfare: pd.DataFrame | None
+) -> pd.DataFrame:
+    """Differences in per cent, and then welfare in money."""
+    names = [f"{good}_{key}" for good in plan.model.spec.tree.goods for key in _BANDED]
+    names += [
+        "price_index",
+        *(aim.instrument for aim in plan.aims if aim.instrument in plan.model.history.positive),
+    ]
+    names = [name for name in dict.fromkeys(names) if name in baseline]
+    before, after = (table.loc[plan.paths.index[0] :, names] for table in (baseline, scenario))
+    return pd.concat([percent_change(before, after), welfare], axis=1)
+
+
+def prepare_bands(plan: Plan, choice: Choice, workers: Workers) -> Job[Drawer] | None:
+    """Check that the model can be estimated again, before anything is solved."""
+    if plan.scenario.spec.uncertainty is None:
+        return None
+    plan.model.require_parameters()
+    job = Job(Drawer, plan, choice)
+    workers.prepare(job)
+    with naming(f"{plan.scenario.name}: [uncertainty] estimates the model again"):
+        _ = job.state
+    return job
+
+
+def with_bands(projection: Projection, job: Job[Drawer], workers: Workers) -> Projection:
+    """The projection with `bands`, and with notes and facts on the draws."""
+    plan, clock, drawer = projection.plan, Stopwatch(), job.state
+    wishes, resampler = plan.scenario.spec.uncertainty, drawer.resampler
+    assert wishes is not None
+    with clock.stage("draws"):
+        found, weights = weighted_search(drawer.job, Workers(), resampler.fit)
+        tasks = [(wishes.seed, number, weights) for number in range(wishes.draws)]
+        outcomes = workers.map(job, Drawer.draw, tasks, "Drawing")
+    failures = Counter(outcome.rstrip(".") for outcome in outcomes if isinstance(outcome, str))
+    reasons = "; ".join(f"{reason} ({count})" for reason, count in failures.most_common(3))
+    if failures.total() == wishes.draws:
+        raise SolveError(f"all {wishes.draws} draws failed: {reasons}.")
+    central = _outcomes(plan, projection.baseline, projection.scenario, projection.welfare)
+    bands = _table(central, np.array([x for x in outcomes if not isinstance(x, str)]), projection)
+    notes = [
+        f"{failures.total()} of {wishes.draws} draws failed and are left out, so the bands may be "
+        f"too narrow: {reasons}."
+    ] * bool(failures)
+    model = resampler.model
+    gain = model.objective(resampler.fit, weights) - _OFF_THE_FIT * found.minima[0].objective
+    joint = plan.model.spec.estimate.method in ("joint", "substitution")
+    if joint and gain > 1e-12 * model.yardstick(resampler.fit, weights):
+        notes.append(
+            "The model's values are not its best fit to the history. The bands take them as true "
+            "all the same; estimate the model first for bands round the fit."
+        )
+    run = projection.run | {
+        "seed": wishes.seed,
+        "draws": wishes.draws,
+        "failed_draws": failures.total(),
+        "failures": dict(failures),
+        "block_years": resampler.block,
+        "timings": projection.run["timings"] | clock.rounded(),
+    }
+    return replace(projection, bands=bands, notes=(*projection.notes, *notes), run=run)
+
+
+def _table(central: pd.DataFrame, draws: Floats, projection: Projection) -> pd.DataFrame:
+    money = [] if projection.welfare is None else projection.welfare.columns
+    units = np.where(central.columns.isin(money), "money", "percent")
+    columns = {
+        "series": np.tile(central.columns, len(central)),
+        "unit": np.tile(units, len(central)),
+        "estimate": central.to_numpy().ravel(),
+    }
+    quantiles = np.quantile(draws, list(QUANTILES.values()), axis=0)
+    columns |= {name: values.ravel() for name, values in zip(QUANTILES, quantiles, strict=True)}
+    return pd.DataFrame(columns, central.index.repeat(central.shape[1]))

@@ -1,0 +1,65 @@
+"""One scenario or several, each with its bands if it asks for them."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+
+from cesdemand.model.errors import SolveError
+from cesdemand.scenarios.planning.plan import Plan
+from cesdemand.scenarios.projection.bands import prepare_bands, with_bands
+from cesdemand.scenarios.projection.projector import Projection, Projector
+from cesdemand.solvers.ipopt.routes import Choice
+from cesdemand.solvers.workers.local import Job, Workers
+
+
+def project_all(plans: Sequence[Plan], choice: Choice, workers: Workers) -> list[Projection]:
+    """All are checked before any is solved. Those that share a model share its translation."""
+    for plan in plans:
+        plan.model.require_parameters()
+    drawers = {k: job for k, p in enumerate(plans) if (job := prepare_bands(p, choice, workers))}
+    kinds = [next(k for k, other in enumerate(plans) if _same_model(plan, other)) for plan in plans]
+    tasks = [(kind, plan, choice, len(plans) > 1) for kind, plan in zip(kinds, plans, strict=True)]
+    helpers = Workers(1, workers.progress) if drawers or len(plans) == 1 else workers
+    projections = helpers.map(Job(dict), _project, tasks, "Solving scenarios")
+    for k, job in drawers.items():
+        projections[k] = with_bands(projections[k], job, workers)
+    return projections
+
+
+def _same_model(a: Plan, b: Plan) -> bool:
+    """Whether the two have the same equations and history."""
+    if (a.horizon, a.aims, a.model.document) != (b.horizon, b.aims, b.model.document):
+        return False
+    one, two = a.model.history, b.model.history
+    pairs = [(one.series, two.series), (one.values, two.values)]
+    pairs += [(one.stocks[good], two.stocks[good]) for good in one.stocks]
+    return all(x.equals(y) for x, y in pairs)
+
+
+def _project(translated: dict[int, Any], task: tuple[int, Plan, Choice, bool]) -> Projection:
+    kind, plan, choice, named = task
+    projector = Projector(plan, choice, simulator=translated.get(kind))
+    translated[kind] = projector.simulator
+    try:
+        return projector.project()
+    except SolveError as error:
+        if not named:
+            raise
+        raise SolveError(f"{plan.scenario.name}: {error}") from None
+
+
+def side_by_side(projections: Mapping[str, Projection]) -> pd.DataFrame:
+    """By `year` and `series`: a column for each scenario, of differences from its baseline."""
+    columns = {}
+    for name, p in projections.items():
+        keys = ("volume", "purchases")
+        names = [f"{good}_{key}" for good in p.plan.model.spec.tree.goods for key in keys]
+        parts = {
+            "percent": p.difference(True).filter([*names, "price_index"]).loc[p.plan.paths.index]
+        }
+        parts |= {} if p.welfare is None else {"money": p.welfare}
+        both = pd.concat(parts, axis=1, names=["unit", "series"])
+        columns[name] = both.stack(["series", "unit"], future_stack=True)
+    table = pd.concat(columns, axis=1, sort=False)
+    return table.reset_index(["series", "unit"], allow_duplicates=True).sort_index(kind="stable")

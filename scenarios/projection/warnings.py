@@ -1,0 +1,57 @@
+"""What a reader must be told about a solution that is valid in mathematics alone."""
+
+import pandas as pd
+
+from cesdemand.model.assembly import has_welfare
+from cesdemand.model.errors import listing, spans
+from cesdemand.model.forms.branch import below_minimum
+from cesdemand.scenarios.planning.plan import Plan
+
+
+def impossible_values(plan: Plan, table: pd.DataFrame) -> dict[str, pd.Index]:
+    """The projected years in which purchases or shares are impossible, by what is wrong."""
+    future, found = table.loc[plan.paths.index], {}
+    for name, good in plan.model.spec.all_goods.items():
+        share = future[f"{name}_share"]
+        found[f"the share of {name} leaves (0, 1)"] = future.index[(share < 0) | (share > 1 + 1e-9)]
+        if good.durable:
+            bought = future[f"{name}_purchases"]
+            found[f"purchases of {name} are below zero"] = future.index[
+                bought < -1e-9 * bought.abs().max()
+            ]
+    return {fault: years for fault, years in found.items() if len(years)}
+
+
+def notes_on(plan: Plan, baseline: pd.DataFrame, scenario: pd.DataFrame) -> tuple[str, ...]:
+    """The plan's own notes, and those that the solution calls for."""
+    notes, spec = list(plan.notes), plan.scenario.spec
+    tables = {"baseline": baseline} | ({} if scenario.equals(baseline) else {"scenario": scenario})
+    for which, table in tables.items():
+        for fault, years in impossible_values(plan, table).items():
+            notes.append(f"In the {which}, {fault} in {spans(years)}.")
+    adds = plan.model.spec.add_factors
+    if has_welfare(plan.model.spec) and not scenario[adds].equals(baseline[adds]):
+        notes.append("Welfare is that of the desired shares: it leaves out what add factors do.")
+    if plan.model.spec.dynamics == "none" and (
+        short := below_minimum(plan.model.spec, plan.model.history)
+    ):
+        notes.append(
+            f"The last observed volume of {listing(short)} is below its minimum. So the shares are "
+            "not calibrated, and the last add factors are held instead."
+        )
+    if any(good.minimum for good in plan.model.spec.goods.values()):
+        notes.append(
+            "The price index and the nests' prices cover spending above the minimums only."
+        )
+    for name in plan.model.history.stocks:
+        price, cost = (
+            scenario[f"{name}_{k}"] / baseline[f"{name}_{k}"] - 1 for k in ("price", "user_cost")
+        )
+        if len(years := price.index[price * cost < -1e-9]):
+            notes.append(
+                f"The user cost of {name} moves against its price in {spans(years)}, since buyers "
+                "expect the change in price to go on. See `capital_gains` and `adaptation`."
+            )
+    if spec.growth_correction == "balanced" and plan.model.spec.dynamics == "none":
+        notes.append("growth_correction has no effect, since the model is static.")
+    return tuple(notes)

@@ -1,0 +1,1 @@
+"""Constrained least squares: the problem, the search and the inference."""

@@ -1,0 +1,130 @@
+"""An estimation from beginning to end: the search, the fit and its uncertainty."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cesdemand.data.models.file import LoadedModel
+from cesdemand.model.errors import InputError, naming
+from cesdemand.solvers.estimation.fitting.least_squares import LeastSquares
+from cesdemand.solvers.estimation.fitting.methods import settle, stages_of
+from cesdemand.solvers.estimation.inference.diagnostics import fit_statistics, notes_on, runners_up
+from cesdemand.solvers.estimation.inference.standard_errors import Inference, Wald
+from cesdemand.solvers.estimation.search.profile import profile, profiled_nest
+from cesdemand.solvers.estimation.search.search import Found
+from cesdemand.solvers.estimation.search.weighting import weighted_search
+from cesdemand.solvers.ipopt.record import Stopwatch, run_record
+from cesdemand.solvers.ipopt.routes import Choice
+from cesdemand.solvers.simulation.elasticities import Elasticities
+from cesdemand.solvers.translation.shapes import Floats
+from cesdemand.solvers.workers.local import Job, Workers
+
+
+@dataclass(frozen=True)
+class Estimation:
+    """A fitted model, and the tables that describe the fit."""
+
+    model: LoadedModel  # with the estimates as its values
+    parameters: pd.DataFrame
+    residuals: pd.DataFrame
+    fitted: pd.DataFrame  # shares
+    statistics: pd.DataFrame
+    elasticities: pd.DataFrame
+    homotheticity: Wald | None
+    minima: pd.DataFrame
+    profile: pd.DataFrame | None
+    notes: tuple[str, ...]
+    run: dict[str, Any]
+
+
+def estimate_model(
+    loaded: LoadedModel,
+    choice: Choice,
+    workers: Workers,
+    profile_of: str | None = None,
+    local: bool = False,
+) -> Estimation:
+    """The global minimum, or if `local` the one nearest to the model's own values."""
+    clock, job = Stopwatch(), Job(LeastSquares, loaded.spec, loaded.history, choice)
+    with naming(loaded.name):
+        with clock.stage("translate"):
+            if not local:
+                workers.prepare(job)
+            model = job.state
+        stages = stages_of(model)
+        if stages and profile_of:
+            raise InputError(f"profile: the {loaded.spec.estimate.method} method has none.")
+        nest = profiled_nest(model, profile_of) if profile_of else None
+        with clock.stage("search"):
+            start = model.point(model.start[model.columns]) if local else None
+            found, weights = weighted_search(job, workers, start)
+    curve = None
+    if nest:
+        with clock.stage("profile"):
+            curve, found = _with_profile(job, workers, nest, found, weights)
+    with clock.stage("search"):
+        best = settle(model, stages, found.minima[0], weights) if stages else found.minima[0]
+    with clock.stage("inference"):
+        estimation = _describe(
+            loaded, model, found, best.z, Inference(model, best.z, weights, stages)
+        )
+    run = run_record(
+        model.solver,
+        model.problem,
+        clock,
+        loaded.inputs,
+        objective=best.objective,
+        max_residual=model.problem.residual(best.z),
+        iterations=found.iterations,
+        seed=loaded.spec.estimate.seed,
+        starts=found.starts,
+        converged=sum(found.hits),
+        distinct_minima=len(found.minima),
+        best_found=found.hits[0],
+    )
+    return replace(estimation, profile=curve, run=run)
+
+
+def _with_profile(
+    job: Job[LeastSquares], workers: Workers, nest: str, found: Found, weights: Floats
+) -> tuple[pd.DataFrame, Found]:
+    """Should the profile dip below the best minimum, the search goes on from there."""
+    curve, lowest = profile(job, workers, nest, found, weights)
+    model, best = job.state, found.minima[0]
+    if lowest.objective < best.objective - 1e-8 * model.yardstick(best.z, weights):
+        better = model.polish(model.descend(lowest.z, weights, persist=True), weights)
+        if better.converged and better.objective < best.objective:
+            found = replace(found, minima=[better, *found.minima], hits=[1, *found.hits])
+            return _with_profile(
+                job, workers, nest, replace(found, starts=found.starts + 1), weights
+            )
+    return curve, found
+
+
+def _describe(
+    loaded: LoadedModel, model: LeastSquares, found: Found, z: Floats, inference: Inference
+) -> Estimation:
+    s = model.system
+    parameters = inference.parameters()
+    elasticities = Elasticities(s, model.whole, s.last, True)
+    table = elasticities.table(
+        elasticity=elasticities(z), std_error=inference.errors_of(elasticities)
+    )
+    residuals = pd.DataFrame(model.residuals(z), pd.Index(model.years, name="year"), list(s.goods))
+    fitted, statistics = fit_statistics(s, residuals)
+    tested = np.array([good != s.history.largest for good in s.goods])  # it follows from the rest
+    return Estimation(
+        model=loaded.with_values(parameters["estimate"].to_dict()),
+        parameters=parameters,
+        residuals=residuals,
+        fitted=fitted,
+        statistics=statistics,
+        elasticities=table,
+        homotheticity=inference.wald(lambda z: np.asarray(elasticities(z)[1, tested, 0] - 1)),
+        minima=runners_up(model, found, elasticities),
+        profile=None,
+        notes=notes_on(model, parameters, statistics, inference.binding_years, found),
+        run={},
+    )

@@ -1,0 +1,1 @@
+"""The least-squares problem, and the methods that solve it in steps."""

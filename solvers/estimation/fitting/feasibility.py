@@ -1,0 +1,92 @@
+"""Checks that an estimation can work, made before the search begins."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from cesdemand.model.equations.system import System
+from cesdemand.model.errors import InputError, listing, spans
+from cesdemand.model.specification.patterns import by_name
+from cesdemand.solvers.ipopt.solver import Solver
+from cesdemand.solvers.translation.problem import Problem
+from cesdemand.solvers.translation.program import TIMELESS
+from cesdemand.solvers.translation.shapes import Floats, Ints
+
+_FIND_ANY = {"tol": 1e-10, "constr_viol_tol": 1e-10, "bound_relax_factor": 0.0, "max_iter": 200}
+_MET = 1e-7
+
+
+class TooShort(InputError):
+    """The history has too few observations for the model."""
+
+
+def independent_restrictions(
+    s: System, problem: Problem, parameters: Ints, start: Floats, solver: Solver
+) -> Problem:
+    """The problem without restrictions that others imply. Contradictions are an InputError."""
+    program = problem.program
+    pure = np.zeros_like(problem.active)  # restrictions on the parameters alone
+    pure[program.rows(s.parts["restrictions"])] = True
+    for shape in program.shapes:
+        pure[shape.rows[(program.variable_years[shape.slots] != TIMELESS).any(axis=1)]] = False
+    if not pure.any():
+        return problem
+    every = replace(problem, active=pure, minimise=False)
+    anywhere = start + np.random.default_rng(0).uniform(0.1, 0.2, len(start)) * problem.free
+    needed = np.zeros_like(pure)
+    needed[np.flatnonzero(pure)[_independent(every.slopes(parameters)(anywhere))]] = True
+    z = start
+    if every.residual(z) > _MET:
+        z = solver.run(replace(every, active=needed), z, _FIND_ANY).z
+    if every.residual(z) > _MET:
+        raise InputError(_contradiction(s, every, z))
+    return replace(problem, active=problem.active & (needed | ~pure))
+
+
+def _independent(matrix: Floats) -> list[int]:
+    """The rows that are not combinations of earlier ones."""
+    basis, rows = np.zeros((0, matrix.shape[1])), []
+    for k, row in enumerate(matrix):
+        rest = row - (basis @ row) @ basis
+        if (size := np.linalg.norm(rest)) > 1e-9:
+            basis = np.vstack([basis, rest / size])
+            rows.append(k)
+    return rows
+
+
+def _contradiction(s: System, restrictions: Problem, z: Floats) -> str:
+    program = restrictions.program
+    missed = np.flatnonzero(restrictions.active)[np.abs(restrictions.evaluate(z)[1]) > _MET]
+    involved = {
+        int(column)
+        for shape in program.shapes
+        for column in shape.slots[np.isin(shape.rows, missed)].ravel()
+    }
+    culprits = []
+    asked = by_name(s.spec.estimate.bounds, s.handles, "estimate.bounds", "a parameter")
+    for name, handle in s.handles.items():
+        if (k := program.position[id(handle.at())]) in involved:
+            if name in asked:
+                culprits.append(f"{name} is within {asked[name]}")
+            elif not restrictions.free[k]:
+                culprits.append(f"{name} is fixed at {handle.to_user(z[k]):.4g}")
+    names = listing(program.constraints[row].name for row in missed)
+    return (
+        f"estimate: the restrictions contradict each other. {names} cannot hold while "
+        f"{listing(culprits, 12) or 'the others do'}. Change `fixed`, `bounds` or `equal`."
+    )
+
+
+def require_observations(s: System, problem: Problem, years: int) -> int:
+    """The model's degrees of freedom. A history with no more observations is refused."""
+    program, goods = problem.program, len(s.goods)
+    equations = int((problem.active & (program.row_lower == program.row_upper)).sum())
+    freedom, observations = problem.size[1] - equations, years * (goods - 1)
+    if observations <= freedom or not years:
+        free = dict.fromkeys(p.key for n, p in s.parameters.items() if not s.handles[n].at().fixed)
+        raise TooShort(
+            f"too few observations: {spans(s.years)} gives {observations} independent shares for "
+            f"{freedom} free parameters ({listing(free, 12)}). Use more years, or name some "
+            "parameters in `fixed` under [estimate]."
+        )
+    return freedom

@@ -1,0 +1,213 @@
+"""Estimation as one IPOPT problem: the model's equations, with the parameters set free."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from cesdemand.model.assembly import FORMS, build_system
+from cesdemand.model.equations.restrictions import add_least_squares, add_mean_gaps, add_ties
+from cesdemand.model.equations.system import Horizon, System
+from cesdemand.model.specification.freedom import Freedom, resolve
+from cesdemand.model.specification.history import History
+from cesdemand.model.specification.spec import Spec
+from cesdemand.solvers.estimation.fitting.feasibility import (
+    independent_restrictions,
+    require_observations,
+)
+from cesdemand.solvers.ipopt.record import collector_paused
+from cesdemand.solvers.ipopt.routes import Choice, Options
+from cesdemand.solvers.ipopt.solver import TOLERANCE, Solver, predict
+from cesdemand.solvers.translation.problem import Problem
+from cesdemand.solvers.translation.program import Program
+from cesdemand.solvers.translation.shapes import Floats
+
+# The barrier must be small beside the objective, or it drags every start to the middle of the
+# bounds. So the objective is scaled to be this large for a model of constant shares.
+_CONSTANT_SHARES = 50.0
+_DESCEND: Options = {
+    "tol": 1e-7,
+    "constr_viol_tol": 1e-10,
+    "acceptable_constr_viol_tol": 1e-10,
+    "max_iter": 100,
+    "mu_init": 1e-2,
+    "mu_linear_decrease_factor": 0.05,
+    "mu_superlinear_decrease_power": 1.9,
+    "barrier_tol_factor": 100.0,
+    "constr_mult_init_max": 0.0,
+    "nlp_scaling_method": "none",
+    "bound_relax_factor": 0.0,
+}
+_PERSIST: Options = {**_DESCEND, "max_iter": 1000}
+_POLISH: Options = {
+    **_DESCEND,
+    "tol": 1e-10,
+    "acceptable_tol": 1e-7,
+    "acceptable_iter": 5,
+    "mu_init": 1e-7,
+    "bound_push": 1e-8,
+    "bound_frac": 1e-8,
+    "constr_mult_init_max": 1e10,
+}
+AT_BOUND = 1e-6
+
+
+@dataclass(frozen=True)
+class Minimum:
+    """Where one start ended."""
+
+    objective: float  # infinite if the constraints are not met
+    z: Floats
+    converged: bool
+    iterations: int
+
+
+class LeastSquares:
+    """The model of history, translated once. θ is the free parameters, in the model's own units."""
+
+    def __init__(self, spec: Spec, history: History, choice: Choice) -> None:
+        self.solver, self.residual_goods = Solver(choice), spec.residual
+        passes = spec.estimate.passes if spec.estimate.method == "substitution" else 0
+        with collector_paused():  # every good has its own trend while it is estimated
+            s = self.system = build_system(
+                spec.model_copy(update={"residual": []}),
+                history,
+                Horizon(history.years[-1], passes=passes),
+            )
+            self.freedom = _set_free(s)
+            program = self.program = Program(s.m)
+        self.names = list(self.freedom.free)
+        self.columns = program.columns([s.handles[name].at() for name in self.names])
+        self.start = program.point()
+        self.years = history.years[spec.dynamics == "ecm" :]  # those with a residual
+        adds = program.columns([s.m.add[i, t] for t in self.years for i in s.goods])
+        self.adds = adds.reshape(len(self.years), len(s.goods))
+        self.whole = Problem.as_stated(program)
+        self.states = replace(self.whole.only(s.parts["form"], s.parts["dynamics"]), minimise=False)
+        problem = self.whole.swap(drop=s.parts["accounts"])
+        self.problem = independent_restrictions(s, problem, self.columns, self.start, self.solver)
+        self.degrees_of_freedom = require_observations(s, self.problem, len(self.years))
+        goods = {name: k for k, name in enumerate(s.goods)}
+        self._pairs = tuple(np.array([[goods[i], goods[k]] for i, k in s.m.weighting]).T)
+        self._weighting = program.columns(s.m.weighting)
+        self._observed = program.columns(
+            [s.weights[i].at(t) for t in s.years for i in s.goods]
+        ).reshape(len(s.years), -1)
+        self._lenient = self.problem.swap(drop=s.m.regular) if hasattr(s.m, "regular") else None
+        self._held: dict[str, Problem] = {}
+
+    def residuals(self, z: Floats) -> Floats:
+        """j, by year and good."""
+        return z[self.adds]
+
+    def objective(self, z: Floats, weights: Floats) -> float:
+        """Σ_t j_t' W j_t."""
+        return float(np.sum(self.residuals(z) @ weights * self.residuals(z)))
+
+    def yardstick(self, z: Floats, weights: Floats) -> float:
+        """The objective of constant shares, to which all tolerances are relative."""
+        b = z[self._observed]
+        j = np.diff(b, axis=0) if len(self.years) < len(b) else b - b.mean(axis=0)
+        return max(float(np.sum(j @ weights * j)), 1e-8 * float(np.trace(weights)))
+
+    def point(self, theta: Floats, z: Floats | None = None) -> Floats:
+        """Starting values: θ, and a few Newton steps on the equations of history.
+
+        They set out from the solved point `z`, or else from a history that stands still.
+        """
+        s, states = self.system, self.states
+        target = (self.start if z is None else z).copy()
+        target[self.columns] = theta
+        origin = self.program.repeat_year(target, s.base, s.years) if z is None else z
+        z = predict(states, origin, target)
+        miss = states.evaluate(z)[1]
+        for _ in range(5):
+            trial = states.with_unknowns(z, z[states.unknown] - states.linear_solve(z, miss))
+            left = states.evaluate(trial)[1]
+            if not np.abs(left).max() < np.abs(miss).max():
+                break
+            z, miss = trial, left
+            if np.abs(miss).max() < 1e-5:
+                break
+        return z
+
+    def tame_point(self, theta: Floats) -> Floats:
+        """The same, with the free psis shrunk if history is far from solved at θ."""
+        psi = np.array([self.system.parameters[name].key == "psi" for name in self.names])
+        for factor in (1, 0.6, 0.3, 0) if psi.any() else (1,):
+            z = self.point(np.where(psi, factor * theta, theta))
+            if self.states.residual(z) < 1e-3:
+                break
+        return z
+
+    def holding(self, name: str) -> Problem:
+        """The problem with one more parameter fixed."""
+        if name not in self._held:
+            self._held[name] = self.problem.swap(fix=self.system.handles[name].at())
+        return self._held[name]
+
+    def descend(
+        self, z: Floats, weights: Floats, problem: Problem | None = None, persist: bool = False
+    ) -> Minimum:
+        """To the nearest minimum. Regularity seldom binds, so a try without it comes first."""
+        scale = _CONSTANT_SHARES / self.yardstick(z, weights)
+        if problem is None and self._lenient:
+            end = self._run(self._lenient, z, weights, scale, {**_DESCEND, "max_iter": 40})
+            if end.converged and self.problem.residual(end.z) < TOLERANCE:
+                return end
+        return self._run(problem, z, weights, scale, _PERSIST if persist else _DESCEND)
+
+    def polish(self, found: Minimum, weights: Floats, problem: Problem | None = None) -> Minimum:
+        """The same minimum to full precision, with parameters at a bound exactly on it."""
+        floor = 1e-7 * self.yardstick(found.z, weights)
+        scale = _CONSTANT_SHARES / max(self.objective(found.z, weights), floor)
+        finer = self._run(problem, found.z, weights, scale, _POLISH)
+        if finer.objective <= found.objective * (1 + 1e-9):
+            found = replace(finer, converged=found.converged or finer.converged)
+        if problem is not None:
+            return found
+        theta = found.z[self.columns]
+        for bound in (self.program.lower[self.columns], self.program.upper[self.columns]):
+            theta = np.where(np.abs(theta - bound) < AT_BOUND / 10, bound, theta)
+        z = self.point(theta, found.z)
+        if self.problem.residual(z) < TOLERANCE / 10:
+            return replace(found, z=z, objective=self.objective(z, weights))
+        return found
+
+    def _run(
+        self, problem: Problem | None, z: Floats, weights: Floats, scale: float, options: Options
+    ) -> Minimum:
+        problem, z = problem or self.problem, z.copy()
+        z[self._weighting] = scale * weights[self._pairs]
+        attempt = self.solver.run(problem, z, options)
+        feasible = problem.residual(attempt.z) < TOLERANCE
+        objective = self.objective(attempt.z, weights) if feasible else np.inf
+        return Minimum(objective, attempt.z, attempt.optimal and feasible, attempt.iterations)
+
+
+def freedom_of(s: System) -> Freedom:
+    """The `[estimate]` table, resolved for a built model."""
+    form = FORMS[s.spec.form]
+    return resolve(list(s.parameters.values()), s.spec.estimate, form.held(s), form.bounds)
+
+
+def _set_free(s: System) -> Freedom:
+    """Turn the model of history into its sibling: free parameters, restrictions, an objective."""
+    freedom = freedom_of(s)
+    for name, value in freedom.fixed.items():
+        s.handles[name].at().fix(float(s.handles[name].to_model(value)))
+    for name, (low, high) in freedom.free.items():
+        handle = s.handles[name]
+        with np.errstate(divide="ignore"):
+            low, high = (float(handle.to_model(np.float64(bound))) for bound in (low, high))
+        handle.at().unfix()
+        handle.at().set_value(min(max(handle.at().value, low), high))
+        if name not in freedom.leader:
+            handle.at().bounds = low, high
+    with s.part("restrictions"):
+        add_ties(s, freedom)
+        FORMS[s.spec.form].restrict(s, freedom)
+        if s.spec.dynamics == "ecm":
+            last = s.tree.top_down()[-1] if s.spec.estimate.method == "sequential" else s.goods
+            add_mean_gaps(s, freedom, s.history.shares.filter(list(last)).mean().idxmax())
+    add_least_squares(s, across_goods=s.spec.estimate.weights == "sur")
+    return freedom

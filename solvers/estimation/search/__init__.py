@@ -1,0 +1,1 @@
+"""From one descent to the best of many, under the model's weights."""

@@ -1,0 +1,99 @@
+"""The search for the global minimum.
+
+Income effects act through (1-σ)·psi, so σ = 1 is a ridge in each nest and there is a minimum for
+many choices of sides. After some random choices, the search carries the best minima across one
+ridge at a time, for as long as that finds better ones.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from cesdemand.model.errors import SolveError
+from cesdemand.solvers.estimation.fitting.least_squares import LeastSquares, Minimum
+from cesdemand.solvers.estimation.search.starts import Starts
+from cesdemand.solvers.translation.shapes import Floats
+from cesdemand.solvers.workers.local import Job, Workers
+
+_SAME = 1e-6  # two objectives this close, relatively, are one minimum
+_LEADERS = 3  # how many of the best minima must have had all their neighbours tried
+_MOST_ROUNDS = 40
+
+
+@dataclass(frozen=True)
+class Found:
+    """What a search turned up."""
+
+    minima: list[Minimum]  # the distinct ones, best first
+    hits: list[int]  # how many starts ended at each
+    starts: int
+    iterations: int
+
+
+def descend(model: LeastSquares, task: tuple[Floats, Floats, str | None]) -> Minimum:
+    """One start, as a task for a worker: θ, the weights, and a parameter to hold."""
+    theta, weights, held = task
+    return model.descend(model.tame_point(theta), weights, model.holding(held) if held else None)
+
+
+def search(
+    job: Job[LeastSquares], workers: Workers, weights: Floats, also: Sequence[Floats] = ()
+) -> Found:
+    """From the model's own seed. `also` are further starts."""
+    model = job.state
+    wishes = model.system.spec.estimate
+    starts = Starts(model, np.random.default_rng(wishes.seed))
+    floor = 1e-2 * model.yardstick(model.start, weights)
+    ended: list[Minimum] = []
+
+    def try_all(thetas: Sequence[Floats]) -> None:
+        room = None if wishes.starts is None else wishes.starts - len(ended)
+        tasks = [(theta, weights, None) for theta in thetas[:room]]
+        ended.extend(workers.map(job, descend, tasks, f"Searching ({len(ended)} starts so far)"))
+
+    try_all([*also, *starts.first_round()])
+    explored: set[int] = set()
+    for _ in range(_MOST_ROUNDS):
+        leaders = _distinct(ended, floor)[0][:_LEADERS]
+        if not leaders and len(ended) < 100:
+            try_all(starts.random(16))
+        elif fresh := [k for k in leaders if k not in explored]:
+            explored.add(fresh[0])
+            try_all(starts.neighbours(ended[fresh[0]].z[model.columns], fresh[0] == leaders[0]))
+    try_all(starts.random(max(0, (wishes.starts or 0) - len(ended))))
+    _finish_the_lowest(model, ended, weights)
+    order, hits = _distinct(ended, floor)
+    if not order:
+        nearest = min(ended, key=lambda end: model.problem.residual(end.z))
+        raise SolveError(
+            f"none of the {len(ended)} starts converged. Check the fixed values and the bounds. "
+            f"The nearest missed these constraints:\n{model.problem.worst(nearest.z, 1e-9)}"
+        )
+    return Found([ended[k] for k in order], hits, len(ended), sum(e.iterations for e in ended))
+
+
+def _finish_the_lowest(model: LeastSquares, ended: list[Minimum], weights: Floats) -> None:
+    """Starts are screened by a cap on iterations. One that was cut off in the lead goes on."""
+    best = min((end.objective for end in ended if end.converged), default=np.inf)
+    cut_off = {
+        k: model.objective(end.z, weights)
+        for k, end in enumerate(ended)
+        if not end.converged and model.problem.residual(end.z) < 1e-3
+    }
+    for k in sorted(cut_off, key=cut_off.__getitem__)[:2]:
+        if cut_off[k] < best:
+            ended[k] = model.descend(ended[k].z, weights, persist=True)
+
+
+def _distinct(ended: list[Minimum], floor: float) -> tuple[list[int], list[int]]:
+    """The first start to reach each minimum, from the best down, and how many reached it."""
+    groups: list[list[int]] = []
+    converged = [k for k, end in enumerate(ended) if end.converged]
+    for k in sorted(converged, key=lambda k: ended[k].objective):
+        lowest = ended[groups[-1][0]].objective if groups else -np.inf
+        if ended[k].objective - lowest <= _SAME * max(lowest, floor):
+            groups[-1].append(k)
+        else:
+            groups.append([k])
+    return [min(group) for group in groups], [len(group) for group in groups]

@@ -1,0 +1,88 @@
+"""The four weightings, two of which come from a first step."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from cesdemand.model.errors import InputError, SolveError
+from cesdemand.solvers.estimation.fitting.least_squares import LeastSquares
+from cesdemand.solvers.estimation.search.search import Found, search
+from cesdemand.solvers.translation.shapes import Floats
+from cesdemand.solvers.workers.local import Job, Workers
+
+_MOST_REPEATS = 500
+
+
+def weighted_search(
+    job: Job[LeastSquares], workers: Workers, start: Floats | None = None
+) -> tuple[Found, Floats]:
+    """The minima under the model's weighting, the best of them polished, and W.
+
+    With a `start`, only the minimum nearest to it is looked for.
+    """
+    model = job.state
+    wishes, shares = model.system.spec.estimate, model.system.history.shares
+
+    def minima(weights: Floats, near: Floats | None) -> Found:
+        if start is None:
+            found = search(job, workers, weights, [] if near is None else [near[model.columns]])
+        else:
+            found = _nearest(model, start if near is None else near, weights)
+        return replace(found, minima=[model.polish(found.minima[0], weights), *found.minima[1:]])
+
+    weights = np.diag(shares.mean()) if wishes.weights == "share" else np.eye(shares.shape[1])
+    if wishes.weights == "sur":
+        if len(model.years) < len(weights):
+            raise InputError(
+                f'estimate.weights: too few observations: "sur" needs as many years as goods, '
+                f'{len(weights)}, and there are {len(model.years)}. Use "share" or "equal".'
+            )
+        weights[-1, -1] = _last_weight(model)
+    found = minima(weights, None)
+    best = found.minima[0]
+    perfect = best.objective < 1e-14 * model.yardstick(best.z, weights)
+    if wishes.weights in ("share", "equal") or perfect:
+        return found, weights
+    weights = _inverse_covariance(model, best.z)
+    found = minima(weights, best.z)
+    return _iterate(model, found, weights) if wishes.iterate else (found, weights)
+
+
+def _nearest(model: LeastSquares, z: Floats, weights: Floats) -> Found:
+    end = model.descend(z, weights, persist=True)
+    if not end.converged:
+        raise SolveError("the estimation did not converge from the given start.")
+    return Found([end], [1], 1, end.iterations)
+
+
+def _iterate(model: LeastSquares, found: Found, weights: Floats) -> tuple[Found, Floats]:
+    best = found.minima[0]
+    for _ in range(_MOST_REPEATS):
+        before, weights = weights, _inverse_covariance(model, best.z)
+        best = model.polish(replace(best, objective=model.objective(best.z, weights)), weights)
+        if np.abs(weights - before).max() < 1e-8 * np.abs(weights).max():
+            others = [model.descend(end.z, weights) for end in found.minima[1:]]
+            return replace(found, minima=[best, *others]), weights
+    raise SolveError(f"the weights did not settle in {_MOST_REPEATS} steps. Set iterate = false.")
+
+
+def _inverse_covariance(model: LeastSquares, z: Floats) -> Floats:
+    residuals, kind = model.residuals(z), model.system.spec.estimate.weights
+    covariance = residuals.T @ residuals / len(residuals)
+    kept = covariance[:-1, :-1] if kind == "sur" else np.diag(np.diag(covariance))
+    if np.linalg.cond(kept) > 1e12:
+        raise InputError(
+            f'estimate.weights: "{kind}" cannot invert the residuals\' covariance: there are too '
+            'few observations for it, or a good fits perfectly. Use "share" or "equal".'
+        )
+    weights = np.pad(np.linalg.inv(kept), (0, len(covariance) - len(kept)))
+    if kind == "sur" and _last_weight(model):
+        weights[-1, -1] = _last_weight(model) / covariance[-1, -1]
+    return weights
+
+
+def _last_weight(model: LeastSquares) -> float:
+    """`sur` drops the last good. If it has parameters that no other good's error depends on, it
+    keeps a trace of weight: enough to fit those, and too little to move the rest."""
+    spec = model.system.spec
+    return 1e-3 if spec.dynamics == "ecm" or spec.form == "adam" else 0.0

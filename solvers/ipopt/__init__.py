@@ -1,0 +1,1 @@
+"""The routes to IPOPT, and the homotopy round them."""

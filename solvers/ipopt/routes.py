@@ -1,0 +1,53 @@
+"""The three ways to reach IPOPT, behind one interface."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from importlib import import_module
+from typing import Any, Protocol
+
+from cesdemand.model.errors import InputError, suggest
+from cesdemand.solvers.translation.problem import Problem
+from cesdemand.solvers.translation.shapes import Floats
+
+Options = Mapping[str, Any]
+ROUTES = ("bundled", "cyipopt", "executable")
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """Where IPOPT stopped. Whether that is a solution is for the caller to judge."""
+
+    z: Floats
+    iterations: int
+    optimal: bool  # IPOPT's own opinion
+
+
+class Route(Protocol):
+    version: str
+
+    def run(self, problem: Problem, z: Floats, options: Options) -> Attempt:
+        """Call IPOPT once, from `z`, with options that every version of it knows."""
+
+
+@dataclass(frozen=True)
+class Choice:
+    """A route by name, in a form that can be sent to another process."""
+
+    name: str = "bundled"
+    path: str | None = None
+
+    @classmethod
+    def of(cls, solver: str | None, ipopt_path: str | os.PathLike[str] | None) -> "Choice":
+        name = solver or ("executable" if ipopt_path else "bundled")
+        if name not in ROUTES:
+            raise InputError(f"there is no solver '{name}'. {suggest(name, ROUTES)}")
+        if ipopt_path and name != "executable":
+            raise InputError(f"a path to IPOPT is for the executable solver, not for '{name}'.")
+        return cls(name, os.fspath(ipopt_path) if ipopt_path else None)
+
+    def open(self) -> Route:
+        """The route, or an InputError that says how to get it."""
+        module = import_module(f"cesdemand.solvers.ipopt.{self.name}")
+        route: Route = module.Ipopt(*([self.path] if self.path else []))
+        return route

@@ -1,0 +1,1 @@
+"""History, baseline and shock, and their elasticities."""

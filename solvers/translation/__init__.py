@@ -1,0 +1,1 @@
+"""From a Pyomo model to functions and derivatives in CasADi."""

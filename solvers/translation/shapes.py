@@ -1,0 +1,198 @@
+"""Pyomo expressions sorted by shape, so that each shape is translated to CasADi only once.
+
+A model repeats a few formulas over goods and years. Two expressions have the same shape when
+they differ only in their variables and numbers.
+"""
+
+import operator
+from array import array
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import cached_property, reduce
+from typing import Any
+
+import casadi as ca
+import numpy as np
+from numpy.typing import NDArray
+from pyomo.core import expr as px
+from pyomo.core import value
+
+from cesdemand.model.errors import InputError
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Mask = NDArray[np.bool_]
+Code = tuple[Any, ...]  # steps in order: a variable, a number, or (operation, earlier steps...)
+Places = tuple[Any, Any, Any, Any]  # flat arrays of rows, signs, variables and numbers
+
+_VARIABLE, _NUMBER, _NAMED, _BY_NAME, _INEQUALITY = "variable", "number", "named", "call", "order"
+_SHORT_SUM = 4  # terms; a sum inside an equation is left whole up to this length, which is faster
+_OPERATIONS: dict[str, Callable[..., Any]] = {
+    "sum": lambda *terms: reduce(operator.add, terms, ca.SX(0)),
+    "product": operator.mul,
+    "division": operator.truediv,
+    "power": operator.pow,
+    "negation": operator.neg,
+    "if": ca.if_else,
+    "==": operator.eq,
+    "<": operator.lt,
+    "<=": operator.le,
+    "abs": ca.fabs,
+    "max": lambda *terms: reduce(ca.fmax, terms),
+    "min": lambda *terms: reduce(ca.fmin, terms),
+}
+_CLASSES = (
+    (px.SumExpression, "sum"),
+    (px.ProductExpression, "product"),
+    (px.DivisionExpression, "division"),
+    (px.PowExpression, "power"),
+    (px.NegationExpression, "negation"),
+    (px.Expr_ifExpression, "if"),
+    (px.EqualityExpression, "=="),
+    (px.InequalityExpression, _INEQUALITY),
+    (px.UnaryFunctionExpression, _BY_NAME),
+    (px.numeric_expr.MaxExpression, "max"),
+    (px.numeric_expr.MinExpression, "min"),
+)
+_kinds: dict[type, str] = {float: _NUMBER, int: _NUMBER}
+
+
+class Shape:
+    """One formula, and the rows, variables and numbers of each place where it occurs."""
+
+    def __init__(self, code: Code, places: Places) -> None:
+        rows, signs, slots, numbers = (np.array(column) for column in places)
+        self.code = code
+        self.rows: Ints = rows
+        self.signs: Floats = signs
+        self.slots: Ints = slots.reshape(len(rows), -1)
+        every = numbers.reshape(len(rows), -1)
+        self._varies = (every != every[0]).any(axis=0)
+        self._first: Floats = every[0]
+        self.numbers: Floats = every[:, self._varies]
+        self._derivatives: dict[tuple[int, bytes], tuple[Any, Ints, Ints]] = {}
+
+    @cached_property
+    def _formula(self) -> tuple[Any, Any, Any]:
+        x, c = ca.SX.sym("x", self.slots.shape[1]), ca.SX.sym("c", self.numbers.shape[1])
+        variables, varying = iter(x.elements()), iter(c.elements())
+        numbers = (
+            next(varying) if varies else ca.SX(number)
+            for varies, number in zip(self._varies, self._first.tolist(), strict=True)
+        )
+        steps: list[Any] = []
+        for step in self.code:
+            if step in (_VARIABLE, _NUMBER):
+                steps.append(next(variables if step == _VARIABLE else numbers))
+            else:
+                operation = _OPERATIONS.get(step[0]) or getattr(ca, step[0])
+                steps.append(operation(*[steps[k] for k in step[1:]]))
+        return x, c, steps[-1]
+
+    @cached_property
+    def function(self) -> Any:
+        """The formula's value, from its variables and numbers."""
+        x, c, y = self._formula
+        return ca.Function("value", [x, c], [y])
+
+    def derivative(self, order: int, wanted: Mask) -> tuple[Any, Ints, Ints]:
+        """The gradient's or Hessian's nonzeros in the wanted slots, and which slots each has."""
+        key = (order, wanted.tobytes())
+        if key not in self._derivatives:
+            x, c, y = self._formula
+            chosen = np.flatnonzero(wanted)
+            some = x[chosen.tolist()]
+            matrix = ca.jacobian(y, some).T if order == 1 else ca.tril(ca.hessian(y, some)[0])
+            i, j = (np.array(index, dtype=np.int64) for index in matrix.sparsity().get_triplet())
+            nonzeros = ca.vertcat(ca.SX(0, 1), *matrix.nonzeros())
+            function = ca.Function("derivative", [x, c], [nonzeros], {"cse": True})
+            self._derivatives[key] = function, chosen[i], chosen[j]
+        return self._derivatives[key]
+
+
+def sort_by_shape(expressions: Iterable[Any], position: Mapping[int, int]) -> list[Shape]:
+    """The shapes of the expressions' terms. `position` numbers the variables by their id."""
+    found: dict[Code, Places] = defaultdict(
+        lambda: (array("q"), array("d"), array("q"), array("d"))
+    )
+    for row, expression in enumerate(expressions):
+        for sign, term in _terms(expression):
+            encoder = _Encoder(position)
+            encoder.visit(term)
+            rows, signs, slots, numbers = found[tuple(encoder.code)]
+            rows.append(row)
+            signs.append(sign)
+            slots.extend(encoder.slots)
+            numbers.extend(encoder.numbers)
+    return [Shape(code, places) for code, places in found.items()]
+
+
+def _kind(node: Any) -> str:
+    """What to do with a class of node that has not been met before."""
+    if not hasattr(node, "is_potentially_variable"):
+        kind = _NUMBER
+    elif node.is_named_expression_type():
+        kind = _NAMED
+    elif not node.is_potentially_variable():
+        kind = _NUMBER
+    elif node.is_variable_type():
+        kind = _VARIABLE
+    else:
+        kind = next((name for cls, name in _CLASSES if isinstance(node, cls)), "")
+    if not kind:
+        raise InputError(f"the model has an expression that cannot be differentiated: {node}")
+    _kinds[type(node)] = kind
+    return kind
+
+
+def _terms(expression: Any) -> Iterator[tuple[float, Any]]:
+    """The terms of a long sum one by one, so that its length is no part of any shape."""
+    waiting = [(1.0, expression)]
+    while waiting:
+        sign, node = waiting.pop()
+        kind = _kinds.get(type(node)) or _kind(node)
+        if kind == "sum" and (node is expression or node.nargs() > _SHORT_SUM):
+            waiting += [(sign, term) for term in node.args]
+        elif kind == "negation":
+            waiting.append((-sign, node.args[0]))
+        elif kind is _NAMED:
+            waiting.append((sign, node.expr))
+        else:
+            yield sign, node
+
+
+class _Encoder:
+    """Takes one term apart into its code, its variables and its numbers."""
+
+    __slots__ = ("_position", "_seen", "code", "numbers", "slots")
+
+    def __init__(self, position: Mapping[int, int]) -> None:
+        self._position = position
+        self._seen: dict[int, int] = {}
+        self.code: list[Any] = []
+        self.slots: list[int] = []
+        self.numbers: list[float] = []
+
+    def visit(self, node: Any) -> int:
+        """The step of the code that gives the node's value."""
+        kind, code = _kinds.get(type(node)) or _kind(node), self.code
+        if kind is _NUMBER:
+            self.numbers.append(node if type(node) is float else value(node))
+            code.append(_NUMBER)
+            return len(code) - 1
+        key = id(node)
+        if key in self._seen:
+            return self._seen[key]
+        if kind is _NAMED:
+            return self.visit(node.expr)
+        if kind is _VARIABLE:
+            self.slots.append(self._position[key])
+            code.append(_VARIABLE)
+        else:
+            if kind is _BY_NAME:
+                kind = node.getname()
+            elif kind is _INEQUALITY:
+                kind = "<" if node.strict else "<="
+            code.append((kind, *map(self.visit, node.args)))
+        step = self._seen[key] = len(code) - 1
+        return step

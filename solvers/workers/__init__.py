@@ -1,0 +1,1 @@
+"""Like tasks on several processes, or on a cluster."""

@@ -1,0 +1,149 @@
+"""Many like tasks on several processes, each of which sets its model up once."""
+
+import multiprocessing
+import os
+import signal
+import threading
+import uuid
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
+from contextlib import contextmanager
+from functools import cached_property
+from typing import Any, Generic, Self, TypeVar
+
+from cesdemand.model.errors import InputError
+
+State = TypeVar("State")
+Progress = Callable[[str, int, int], None]  # what is being done, how much is done, and of how much
+
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+_IDLE_SECONDS = 60  # after which a worker leaves, as it should if its parent was killed
+_built: dict[str, Any] = {}  # in a worker: the latest job's state, by its key
+_busy = threading.Lock()  # IPOPT's linear solver is not safe in threads, which Dask may use
+
+
+class Job(Generic[State]):
+    """A recipe for what tasks share, such as a translated model. Only the recipe is sent."""
+
+    def __init__(self, make: Callable[..., State], *arguments: Any) -> None:
+        self.recipe = (uuid.uuid4().hex, make, arguments)
+
+    @cached_property
+    def state(self) -> State:
+        """This process's own copy."""
+        _, make, arguments = self.recipe
+        return make(*arguments)
+
+
+def perform(recipe: tuple[str, Any, Any], task: Callable[..., Any], item: Any) -> Any:
+    """Run one task in a worker, which keeps the state of the latest job."""
+    key, make, arguments = recipe
+    with _busy:
+        if key not in _built:
+            _built.clear()
+            _built[key] = make(*arguments)
+        return task(_built[key], item)
+
+
+def _begin() -> None:
+    """Pyomo makes a lock on import. This keeps it unnamed, so a killed worker leaks nothing."""
+    if "fork" in multiprocessing.get_all_start_methods():
+        multiprocessing.set_start_method("fork", force=True)
+
+
+def _nothing(state: Any, item: Any) -> None:
+    """The task that only sets a worker up."""
+
+
+class Workers:
+    """This process and `count - 1` others. Tasks are pure, so who does which changes nothing."""
+
+    def __init__(self, count: int | None = 1, progress: Progress | None = None) -> None:
+        if count is not None and (not isinstance(count, int) or count < 1):
+            raise InputError(f"workers: give a whole number of 1 or more, not {count!r}.")
+        self._asked, self.progress = count, progress or (lambda *_: None)
+        self._executor: Any = None
+        self._ready: tuple[str, Future[None]] | None = None
+
+    @cached_property
+    def count(self) -> int:
+        """All cores, unless a number was asked for."""
+        if self._asked:
+            return self._asked
+        from loky import cpu_count  # knows containers' limits, which os.cpu_count does not
+
+        return int(cpu_count())
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._executor is not None:
+            self._executor.shutdown(wait=True, kill_workers=True)
+            self._executor = None
+
+    def prepare(self, job: Job[Any]) -> None:
+        """Let the other processes start on a job's state while this one builds its own."""
+        if self.count == 1 or (self._ready and self._ready[0] == job.recipe[0]):
+            return
+        with _deaf_children():
+            if self._executor is None:
+                from loky import ProcessPoolExecutor
+
+                self._executor = ProcessPoolExecutor(
+                    self.count - 1, timeout=_IDLE_SECONDS, initializer=_begin, env=_ONE_THREAD
+                )
+            try:
+                for _ in range(self.count - 1):
+                    ready = self._executor.submit(perform, job.recipe, _nothing, None)
+                    self._ready = job.recipe[0], ready
+            except BrokenExecutor:
+                self.count = 1
+
+    def map(
+        self, job: Job[State], task: Callable[[State, Any], Any], items: Sequence[Any], what: str
+    ) -> list[Any]:
+        """`task(job.state, item)` for each item, in order."""
+        if len(items) > 1:
+            self.prepare(job)
+        waiting = deque(range(len(items)))
+        results: dict[int, Any] = {}
+        running: dict[Future[Any], int] = {}
+        while len(results) < len(items):
+            self.progress(what, len(results), len(items))
+            try:
+                while self._has_room(len(running), len(waiting)):
+                    sent = self._executor.submit(perform, job.recipe, task, items[waiting[-1]])
+                    running[sent] = waiting.pop()
+                if waiting:
+                    k = waiting.popleft()
+                    results[k] = task(job.state, items[k])
+                for future in wait(running, 0 if waiting else None, FIRST_COMPLETED).done:
+                    results[running[future]] = future.result()
+                    del running[future]
+            except BrokenExecutor:  # a worker was killed; this process does what is left
+                waiting.extend(running.values())
+                running, self.count = {}, 1
+        self.progress(what, len(items), len(items))
+        return [results[k] for k in range(len(items))]
+
+    def _has_room(self, running: int, waiting: int) -> bool:
+        """Others get work once they are set up, and a short queue while plenty is left."""
+        others = self.count - 1
+        if not others or not self._ready or not self._ready[1].done():
+            return False
+        return waiting > 1 and running < others * min(3, 1 + waiting // (2 * self.count))
+
+
+@contextmanager
+def _deaf_children() -> Iterator[None]:
+    """Processes started inside ignore Ctrl-C. This one hears it, and stops them."""
+    if os.name == "nt" or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    before = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, before)

@@ -1,0 +1,136 @@
+"""The translation, the three routes, the homotopy and the open Pyomo model."""
+
+import os
+import sys
+from decimal import Decimal, getcontext
+
+import numpy as np
+import pyomo.environ as pyo
+import pytest
+from economies import scenario, shock, spec, with_ecm
+from numpy.testing import assert_allclose
+from pyomo.core.expr.calculus.derivatives import differentiate
+
+import cesdemand as cd
+from cesdemand.model.equations.smooth import box_cox
+from cesdemand.solvers.ipopt import solver as _solver
+from cesdemand.solvers.translation.problem import Problem
+from cesdemand.solvers.translation.program import Formulas, Program
+
+SHOCK = [shock("a_price", multiply=3)]
+
+
+def test_translated_derivatives_match_pyomos():
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var(range(4), initialize=lambda _, k: 0.5 + 0.3 * k)
+    m.p = pyo.Param(initialize=1.7, mutable=True)
+    m.e = pyo.Expression(expr=m.x[0] * m.x[1])
+    m.c = pyo.Constraint(
+        range(3), rule=lambda m, k: pyo.exp(m.e / m.x[k + 1]) - (k + m.p) * m.x[k] ** 2 == k
+    )
+    m.d = pyo.Constraint(expr=-pyo.log(m.x[2] + 2 * m.x[3]) * pyo.sqrt(m.x[0]) >= m.e)
+    m.o = pyo.Objective(expr=m.x[3] ** m.x[0] + 3 * m.x[2], sense=pyo.maximize)
+    m.x[1].fix()
+    problem = Problem.as_stated(Program(m))
+    free, z, weights = [m.x[0], m.x[2], m.x[3]], problem.program.point(), [0.3, -1, 2, 0.7]
+    bodies = [c.body for c in problem.program.constraints]
+    at = z[problem.unknown], z
+    jacobian = [differentiate(body, wrt_list=free) for body in bodies]
+    assert_allclose(problem.functions.jacobian(*at)[1].full(), jacobian, atol=1e-13)
+    lagrangian = -2 * m.o.expr + sum(w * body for w, body in zip(weights, bodies, strict=True))
+    gradient = differentiate(lagrangian, wrt_list=free, mode="reverse_symbolic")
+    hessian = np.triu([differentiate(g, wrt_list=free) for g in gradient])
+    assert_allclose(problem.functions.hessian(*at, 2, weights).full(), hessian, atol=1e-12)
+
+
+@pytest.mark.parametrize("a", [0, 1e-12, -1e-9, 1e-5, 0.00999, -0.01001, 0.5, -7])
+def test_the_nest_equation_is_accurate_near_sigma_one(a):
+    getcontext().prec = 80
+    m = pyo.ConcreteModel()
+    m.a, m.d = pyo.Var(initialize=a), pyo.Var(initialize=2.3)
+    program = Program(m)
+    formula, z = Formulas(program, [box_cox(m.d, m.a)]), program.point()
+
+    def exact(x):
+        return ((x * Decimal(m.d.value)).exp() - 1) / x
+
+    x, h = Decimal(a) + Decimal("1e-30"), Decimal("1e-20")
+    assert_allclose(formula(z), float(exact(x)), rtol=1e-13)
+    slope = float((exact(x + h) - exact(x - h)) / (2 * h))
+    assert_allclose(formula.slopes(program.columns(m.a))(z), slope, rtol=1e-11)
+
+
+@pytest.mark.parametrize("document", [spec(1, 0), with_ecm(spec())], ids=["static", "ecm"])
+def test_routes_agree(other_route, document):
+    case = scenario(document, shock=SHOCK)
+    ours, theirs = cd.simulate(case), cd.simulate(case, **other_route)
+    assert theirs.run["solver"] == other_route["solver"]
+    assert theirs.run["iterations"] > 0
+    assert_allclose(theirs.scenario, ours.scenario, rtol=1e-9, atol=1e-10)
+    assert_allclose(theirs.welfare, ours.welfare, rtol=1e-8)
+
+
+def test_a_missing_route_says_how_to_get_it(monkeypatch, tmp_path):
+    monkeypatch.setitem(sys.modules, "cyipopt", None)
+    with pytest.raises(cd.InputError, match="coinor-libipopt-dev"):
+        cd.simulate(scenario(), solver="cyipopt")
+    with pytest.raises(cd.InputError, match="idaes get-extensions"):
+        cd.simulate(scenario(), ipopt_path=tmp_path / "none")
+    with pytest.raises(cd.InputError, match="Did you mean 'bundled'"):
+        cd.simulate(scenario(), solver="bundeld")
+
+
+@pytest.mark.skipif(os.name == "nt", reason="makes a symbolic link")
+def test_the_program_that_idaes_installs_is_found(cli, monkeypatch, tmp_path, pounce):
+    monkeypatch.setenv("PATH", "")
+    monkeypatch.setenv("HOME", str(tmp_path))
+    monkeypatch.delenv("IDAES_DATA", raising=False)
+    assert cli("check", "--solver", "executable")[0] == 2
+    (tmp_path / ".idaes" / "bin").mkdir(parents=True)
+    (tmp_path / ".idaes" / "bin" / "ipopt").symlink_to(pounce)
+    status, out, _ = cli("check")
+    assert status == 0
+    assert "bundled     works" in out
+    assert "executable  works" in out
+
+
+def test_the_homotopy_arrives_where_the_direct_attempt_fails(monkeypatch):
+    case = scenario(spec(8, 8), shock=[shock("c_price", multiply=0.1)])
+    direct = cd.simulate(case)
+    monkeypatch.setitem(_solver._SQUARE, "max_iter", 4)
+    stepped = cd.simulate(case)
+    assert stepped.run["iterations"] > direct.run["iterations"]
+    assert_allclose(stepped.scenario, direct.scenario, rtol=1e-7, atol=1e-9)
+
+
+def test_an_unconverged_answer_is_never_a_solution(monkeypatch):
+    monkeypatch.setitem(_solver._SQUARE, "max_iter", 0)
+    with pytest.raises(cd.SolveError, match=r"nest_price for \w+ is off by .* in 20\d\d"):
+        cd.simulate(scenario())
+
+
+def test_the_built_model_solves_to_the_scenario_and_can_be_extended():
+    case = scenario(shock=SHOCK)
+    m, result = cd.build(case), cd.simulate(case)
+    assert isinstance(m, pyo.ConcreteModel)
+    assert cd.solve(m)["max_residual"] < 1e-9
+    assert_allclose(m.result["a_volume", 2025](), result.scenario.a_volume[2025], rtol=1e-10)
+    m.compensated = pyo.Constraint(expr=m.result["utility", 2025] == result.baseline.utility[2025])
+    with pytest.raises(cd.InputError, match="free one for each equation"):
+        cd.solve(m)
+    m.log_budget[2025].unfix()
+    cd.solve(m)
+    extra = m.result["budget", 2025]() - result.scenario.budget[2025]
+    assert_allclose(-extra, result.welfare.compensating_variation[2025], rtol=1e-9)
+
+
+def test_any_pyomo_model_is_solved_and_a_failure_changes_nothing():
+    m = pyo.ConcreteModel()
+    m.x, m.y = pyo.Var(initialize=1, bounds=(0, None)), pyo.Var(initialize=1)
+    m.circle = pyo.Constraint(expr=m.x**2 + m.y**2 <= 2)
+    m.goal = pyo.Objective(expr=m.y - m.x, sense=pyo.maximize)
+    assert_allclose(cd.solve(m)["objective"], 2**0.5)
+    m.impossible = pyo.Constraint(expr=m.y == 5)
+    with pytest.raises(cd.SolveError, match="off by"):
+        cd.solve(m)
+    assert_allclose(m.y.value, 2**0.5)
