@@ -1,90 +1,25 @@
-"""The table of demand forms, and the assembly of a whole model from its units."""
-
-import math
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
-from typing import Any
+"""A whole model from its form and the shared units, and what a specification must meet."""
 
 from cesdemand.model.equations.accounts import add_adding_up, add_per_head
 from cesdemand.model.equations.durables import add_services, declare_stocks
-from cesdemand.model.equations.dynamics import add_error_correction, add_static
-from cesdemand.model.equations.restrictions import restrict_efficiencies, restrict_shares
 from cesdemand.model.equations.results import add_results
-from cesdemand.model.equations.system import Horizon, System
+from cesdemand.model.equations.system import Horizon, System, Unit
 from cesdemand.model.errors import InputError, listing, spans
-from cesdemand.model.forms.adam import add_adam
-from cesdemand.model.forms.aids import add_aids, add_share_errors, check_aids, restrict_aids
-from cesdemand.model.forms.branch import add_branch, below_minimum, held_in_branch
-from cesdemand.model.forms.ces import add_ces
+from cesdemand.model.forms import FORMS
 from cesdemand.model.limits import MAX_GOOD_YEARS, MAX_YEARS
-from cesdemand.model.specification.freedom import Bounds, Freedom
 from cesdemand.model.specification.history import History
 from cesdemand.model.specification.parameters import Parameter, list_parameters
 from cesdemand.model.specification.spec import Spec
 
-Unit = Callable[[System], None]
-
-
-@dataclass(frozen=True)
-class Form:
-    """A kind of demand system."""
-
-    add: Unit  # adds the desired shares and the price index
-    dynamics: Mapping[str, Unit]
-    keys: tuple[str, ...]  # its parameters
-    restrict: Callable[[System, Freedom], None]  # adds its constraints for estimation
-    held: Callable[[System], list[str]] = lambda s: []  # parameters fixed unless freed
-    bounds: Mapping[str, Bounds] = field(default_factory=dict)  # in place of the default ones
-    check: Callable[[Spec, Mapping[str, Any]], None] = lambda *_: None  # of values to simulate with
-    settings: tuple[str, ...] = ()  # its top-level keys
-    methods: tuple[str, ...] = ("joint",)  # of estimation
-    fixed_point: tuple[str, ...] = ()  # the variable and the equation that `iterated` takes as data
-    has_utility: bool = False  # with the exact price index
-    has_trends: bool = True  # that a scenario can switch off
-
-
-_IN_LOGS = {"none": add_static, "ecm": add_error_correction}
-_TASTES = ("shifters", "dummies", "logistic")
-
-FORMS = {
-    "ces": Form(
-        add_ces,
-        _IN_LOGS,
-        ("sigma", "share", "psi", "omega", *_TASTES),
-        restrict_efficiencies,
-        methods=("joint", "iterated", "substitution"),
-        fixed_point=("log_utility", "utility"),
-        has_utility=True,
-    ),
-    "adam": Form(
-        add_adam,
-        _IN_LOGS,
-        ("sigma", "share", "epsilon", *_TASTES),
-        restrict_shares,
-        settings=("residual", "rescale"),
-        methods=("joint", "sequential"),
-    ),
-    "s-branch": Form(
-        add_branch,
-        _IN_LOGS,
-        ("sigma", "share", "minimum", "psi", "omega", *_TASTES),
-        restrict_efficiencies,
-        held=held_in_branch,
-        bounds={"share": (1e-6, math.inf)},  # a good can be all minimum
-        has_utility=True,
-    ),
-    "aids": Form(
-        add_aids,
-        {"none": add_share_errors},
-        ("alpha", "income", "cross"),
-        restrict_aids,
-        check=check_aids,
-        settings=("alpha0",),
-        methods=("joint", "iterated"),
-        fixed_point=("log_deflator", "price_index"),
-        has_utility=True,
-        has_trends=False,
-    ),
+# In the order of building. Each unit's components are a part of the system, under its name.
+UNITS: dict[str, Unit] = {
+    "stocks": declare_stocks,
+    "per_head": add_per_head,
+    "form": lambda s: FORMS[s.spec.form].add(s),
+    "dynamics": lambda s: FORMS[s.spec.form].dynamics[s.spec.dynamics](s),
+    "accounts": add_adding_up,
+    "services": add_services,
+    "results": add_results,
 }
 
 
@@ -93,10 +28,9 @@ def has_welfare(spec: Spec) -> bool:
     return FORMS[spec.form].has_utility and spec.price_index == "exact"
 
 
-def is_calibrated(spec: Spec, history: History) -> bool:
-    """Whether the shares are re-solved to reproduce the last year of history."""
-    exact = has_welfare(spec) and "share" in FORMS[spec.form].keys
-    return exact and spec.dynamics == "none" and not below_minimum(spec, history)
+def is_calibrated(spec: Spec) -> bool:
+    """Whether the shares are to be re-solved to reproduce the last year of history."""
+    return has_welfare(spec) and "share" in FORMS[spec.form].keys and spec.dynamics == "none"
 
 
 def parameters_of(spec: Spec, history: History) -> list[Parameter]:
@@ -146,16 +80,8 @@ def check_size(goods: int, years: int) -> None:
 
 def build_system(spec: Spec, history: History, horizon: Horizon | None = None) -> System:
     """All years as one square Pyomo model: add factors free in history, and weights after it."""
-    form = FORMS[spec.form]
     s = System(spec, history, parameters_of(spec, history), horizon or Horizon(history.years[-1]))
-    declare_stocks(s)
-    add_per_head(s)
-    with s.part("form"):
-        form.add(s)
-    with s.part("dynamics"):
-        form.dynamics[spec.dynamics](s)
-    with s.part("accounts"):
-        add_adding_up(s)
-    add_services(s)
-    add_results(s)
+    for name, unit in UNITS.items():
+        with s.part(name):
+            unit(s)
     return s

@@ -1,5 +1,7 @@
 """Goods that enter as a service: of a stock, or of fuel with a yield."""
 
+from functools import partial
+
 from pyomo.core import Block as NewBlock
 from pyomo.core import Var, exp, log, quicksum
 
@@ -52,13 +54,36 @@ def add_services(s: System) -> None:
     for i, durable in _durables(s).items():
         _add_user_cost(s, i, durable)
         _add_stock(s, i, durable)
+        _report_stock(s, i)
     _add_shadow_prices(s, [i for i, durable in _durables(s).items() if durable.dating == "start"])
 
-    @m.Constraint([i for i, good in s.goods.items() if good.yield_], m.future)
+    fuels = [i for i, good in s.goods.items() if good.yield_]
+    for i in fuels:
+        s.report(i, purchases=partial(_litres, s, i))
+
+    @m.Constraint(fuels, m.future)
     def service_price(m: Block, i: str, t: int) -> Expr:
         """The price of a kilometre is that of a litre, divided by the yield."""
         litre, distance = s.series[f"{i}_price"], s.series[str(s.goods[i].yield_)]
         return m.log_price[i, t] == litre.at(t) - distance.at(t)
+
+
+def _litres(s: System, i: str, t: int) -> Expr:
+    return s.results[f"{i}_value"](t) / s.series[f"{i}_price"].level(t)
+
+
+def _report_stock(s: System, i: str) -> None:
+    stock, budget = s.stocks[i], s.series["budget"]
+
+    def value(t: int) -> Expr:
+        """A durable is paid for at its user cost, whatever its shadow price."""
+        return stock["user_cost"].level(t) * stock["service"].level(t)
+
+    s.report(i, volume=stock["service"].level, value=value)
+    s.report(i, share=lambda t: value(t) / budget.level(t))
+    s.report(i, **{key: stock[key].level for key in ("purchases", "stock", "user_cost")})
+    if stock["user_cost"] is not s.prices[i]:
+        s.report(i, shadow_price=s.prices[i].level)
 
 
 def _add_user_cost(s: System, i: str, durable: Durable) -> None:
@@ -100,7 +125,7 @@ def _add_stock(s: System, i: str, durable: Durable) -> None:
         return b.purchases[t] == b.stock[t] - left
 
     if _adjusts_stock(s, i):
-        s.parts.setdefault("inertia", []).extend([b.service_demand, b.dating, b.service, b.stock])
+        s.parts["inertia"].extend([b.service_demand, b.dating, b.service, b.stock])
 
 
 def _add_shadow_prices(s: System, goods: list[str]) -> None:

@@ -6,6 +6,11 @@ from cesdemand.model.equations.system import Block, Expr, System
 from cesdemand.model.specification.freedom import Freedom
 
 LEAST_REGULARITY = 0.1
+REGULARITY_BINDS = (
+    "Regularity binds in {years}: the data would have cost rise with utility by less than the "
+    f"least allowed, R = {LEAST_REGULARITY}. Utility is then very sensitive to the budget, and a "
+    "projection may turn irregular."
+)
 
 
 def add_share_sum(s: System) -> None:
@@ -16,6 +21,8 @@ def add_share_sum(s: System) -> None:
     def share_sum(m: Block) -> Expr:
         """Σ share = 1."""
         return quicksum(exp(m.log_share[i]) for i in m.goods) == 1
+
+    s.parts["share_sum"].append(m.share_sum)
 
 
 def add_ties(s: System, freedom: Freedom) -> None:
@@ -48,6 +55,8 @@ def restrict_efficiencies(s: System, freedom: Freedom) -> None:
         """Cost rises with utility, by a margin."""
         return m.regularity[t] >= LEAST_REGULARITY
 
+    s.parts["seldom_binding"].append(m.regular)
+
 
 def add_mean_gaps(s: System, freedom: Freedom, exempt: str) -> None:
     """Under error correction, `growth` and `share` move a good's level alike. This parts them."""
@@ -57,6 +66,8 @@ def add_mean_gaps(s: System, freedom: Freedom, exempt: str) -> None:
     def mean_gap(m: Block, i: str) -> Expr:
         """A good is in equilibrium on average over history."""
         return quicksum(m.gap[i, t] / len(m.years) for t in m.years) == 0
+
+    s.parts["mean_gaps"].extend(s.m.mean_gap.values())
 
 
 def add_least_squares(s: System, across_goods: bool) -> None:

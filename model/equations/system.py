@@ -1,8 +1,10 @@
 """The Pyomo model under construction: its sets, parameters and exogenous series."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from itertools import groupby
 from typing import Any, TypeAlias
 
@@ -15,6 +17,8 @@ from cesdemand.model.specification.spec import Spec
 
 Block: TypeAlias = Any  # a Pyomo block or model
 Expr: TypeAlias = Any  # a Pyomo expression or variable, or a number
+Column: TypeAlias = Callable[[int], Expr]  # a result in the data's units, by year
+Unit: TypeAlias = Callable[["System"], None]  # adds some equations
 
 
 @dataclass(frozen=True)
@@ -48,6 +52,7 @@ class Horizon:
     until: int
     trends: bool = True
     balanced_growth: bool = False
+    own_trends: bool = False  # for the residual goods too, as while they are estimated
     passes: int = 0  # of substitution, which then stands in for the fixed point
 
 
@@ -73,8 +78,10 @@ class System:
         self.prices: dict[str, Handle] = {}  # those that the demand system sees, by good
         self.stocks: dict[str, dict[str, Handle]] = {}  # by durable
         self.weights: dict[str, Handle] = {}  # b, by good
-        self.results: dict[str, Callable[[int], Expr]] = {}
-        self.parts: dict[str, list[Any]] = {}
+        self.columns: dict[str, dict[str, Column]] = defaultdict(dict)  # from `report`
+        self.results: dict[str, Column] = {}  # every column of the result files
+        self.parts: dict[str, list[Any]] = defaultdict(list)  # from `part`
+        self.regularity: Mapping[int, Expr] = {}  # R by year, if cost can fall with utility
         self.looks_ahead = False  # whether any equation has a lead
         m = self.m = ConcreteModel(name="cesdemand")
         m.years = Set(initialize=self.years)
@@ -92,7 +99,16 @@ class System:
         before = set(self.m.component_map())
         yield
         added = [item for key, item in self.m.component_map().items() if key not in before]
-        self.parts.setdefault(name, []).extend(added)
+        self.parts[name].extend(added)
+
+    def report(self, owner: str, **columns: Column) -> None:
+        """Add the results `<owner>_<key>` of a good or a nest, or replace the usual ones."""
+        self.columns[owner] |= columns
+
+    def report_exp(self, key: str, logs: Any, owners: Iterable[str]) -> None:
+        """The same for a component that holds logs, by owner and year."""
+        for owner in owners:
+            self.report(owner, **{key: partial(lambda name, t: exp(logs[name, t]), owner)})
 
     def observe(self, handle: Handle, values: Any) -> None:
         """Fix a variable at its history, and start the years after at the last value."""

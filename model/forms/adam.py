@@ -5,8 +5,13 @@ from pyomo.core import Constraint, Var, exp, log, quicksum
 from cesdemand.model.equations.accounts import add_weights
 from cesdemand.model.equations.chain import index_equation
 from cesdemand.model.equations.nests import add_ces_prices, add_nest_shares, add_price_effects
+from cesdemand.model.equations.restrictions import restrict_shares
 from cesdemand.model.equations.system import Block, Expr, System
 from cesdemand.model.equations.trends import taste_terms, trend_year
+from cesdemand.model.forms.form import IN_LOGS, TASTES, Form
+from cesdemand.model.specification.freedom import Freedom
+
+_LEAST_ROOM = 0.1  # of the residual goods' observed share
 
 
 def add_adam(s: System) -> None:
@@ -26,6 +31,8 @@ def add_adam(s: System) -> None:
         return m.log_utility[t] == m.log_per_head[t] - m.log_index[t]
 
     _add_desired_shares(s)
+    s.report_exp("efficiency", m.log_efficiency, s.goods)
+    s.report_exp("price", m.log_nest_price, s.tree.nests)
 
     @m.Expression(m.goods, m.later_years)
     def price_response(m: Block, i: str, t: int) -> Expr:
@@ -55,7 +62,7 @@ def _add_nest_prices(s: System) -> None:
 
 
 def _add_desired_shares(s: System) -> None:
-    m, residual = s.m, dict.fromkeys(s.spec.residual)
+    m, residual = s.m, dict.fromkeys([] if s.horizon.own_trends else s.spec.residual)
     m.log_scale = Var(m.years, initialize=0)
     m.log_residual_trend = Var(m.years if residual else [], initialize=0)
 
@@ -94,3 +101,34 @@ def _add_desired_shares(s: System) -> None:
         left = 1 - quicksum(exp(m.log_desired[i, t]) for i in m.goods if i not in residual)
         untrended = quicksum(exp(m.log_scale[t] + priced(i, t)) for i in residual)
         return m.log_residual_trend[t] == log(left / untrended)
+
+
+def _restrict(s: System, freedom: Freedom) -> None:
+    m, residual = s.m, list(dict.fromkeys(s.spec.residual))
+    restrict_shares(s, freedom)
+    if not residual or len(residual) == len(s.goods):
+        return
+    least = _LEAST_ROOM * s.history.shares[residual].sum(axis=1)
+
+    @m.Constraint(m.years)
+    def room_for_residual(m: Block, t: int) -> Expr:
+        """The others leave the residual goods something, or no simulation could follow."""
+        others = quicksum(exp(m.log_desired[i, t]) for i in m.goods if i not in residual)
+        return 1 - others >= float(least[t])
+
+    s.parts["seldom_binding"].append(m.room_for_residual)
+
+
+ADAM = Form(
+    add_adam,
+    IN_LOGS,
+    ("sigma", "share", "epsilon", *TASTES),
+    _restrict,
+    settings=("residual", "rescale"),
+    methods=("joint", "sequential"),
+    adds_up=False,
+    binding=(
+        "The other goods' trends would leave the residual goods next to nothing in {years}, and "
+        "are held back. Make a larger good the residual."
+    ),
+)

@@ -11,6 +11,7 @@ from cesdemand.model.equations.accounts import add_weights
 from cesdemand.model.equations.chain import index_equation
 from cesdemand.model.equations.system import Block, Expr, System
 from cesdemand.model.errors import InputError
+from cesdemand.model.forms.form import Form
 from cesdemand.model.specification.freedom import Freedom
 from cesdemand.model.specification.spec import Spec
 
@@ -97,3 +98,18 @@ def _excesses(goods: tuple[str, ...], x: Mapping[str, Expr]) -> dict[str, Expr]:
     for i in goods:
         excess[f"{i}.cross to sum to 0"] = quicksum(x[f"{i}.cross.{j}"] for j in goods)
     return excess
+
+
+AIDS = Form(
+    add_aids,
+    {"none": add_share_errors},
+    ("alpha", "income", "cross"),
+    restrict_aids,
+    check=check_aids,
+    settings=("alpha0",),
+    methods=("joint", "iterated"),
+    fixed_point=("log_deflator", "price_index"),
+    has_utility=True,
+    has_trends=False,
+    in_logs=False,
+)

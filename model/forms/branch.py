@@ -1,10 +1,15 @@
 """The S-branch system: a minimum of each good, and nested CES for what is left."""
 
+import math
+
 from pyomo.core import Var, exp, log, quicksum
 
 from cesdemand.model.equations.accounts import add_weights
+from cesdemand.model.equations.restrictions import restrict_efficiencies
 from cesdemand.model.equations.system import Block, Expr, System
-from cesdemand.model.forms.ces import add_old_efficiencies, add_utility
+from cesdemand.model.equations.utility import add_old_efficiencies, add_utility
+from cesdemand.model.errors import listing
+from cesdemand.model.forms.form import IN_LOGS, TASTES, Form
 from cesdemand.model.specification.history import History
 from cesdemand.model.specification.spec import Spec
 
@@ -57,12 +62,25 @@ def _log_spent(s: System, i: str, t: int, log_extra: Expr) -> Expr:
     return log(s.m.minimum[i] * exp(s.m.log_price[i, t]) + exp(log_extra))
 
 
-def held_in_branch(s: System) -> list[str]:
+def _held(s: System) -> list[str]:
     """The minimums carry the income effects, and the largest good's is not estimated."""
     return [*(f"{i}.psi" for i in s.goods), f"{s.history.largest}.minimum"]
 
 
-def below_minimum(spec: Spec, history: History) -> list[str]:
-    """The goods whose last observed volume no positive `share` could reproduce."""
+def _below_minimum(spec: Spec, history: History) -> str | None:
+    """No positive `share` could reproduce such a volume."""
     volumes = (history.values / history.prices).iloc[-1] / history.series["population"].iloc[-1]
-    return [name for name, good in spec.all_goods.items() if volumes[name] <= good.minimum]
+    short = [name for name, good in spec.all_goods.items() if volumes[name] <= good.minimum]
+    return f"The last observed volume of {listing(short)} is below its minimum." if short else None
+
+
+BRANCH = Form(
+    add_branch,
+    IN_LOGS,
+    ("sigma", "share", "minimum", "psi", "omega", *TASTES),
+    restrict_efficiencies,
+    held=_held,
+    bounds={"share": (1e-6, math.inf)},  # a good can be all minimum
+    bar_to_calibration=_below_minimum,
+    has_utility=True,
+)

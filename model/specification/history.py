@@ -1,7 +1,7 @@
 """History as the demand system sees it: residents' spending on goods and on services of stocks."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import pandas as pd
@@ -25,6 +25,13 @@ class History:
     @property
     def years(self) -> range:
         return range(int(self.series.index[0]), int(self.series.index[-1]) + 1)
+
+    def since(self, year: int) -> "History":
+        """Without the years before."""
+        tables = {key: getattr(self, key).loc[year:] for key in ("series", "prices", "values")}
+        return replace(
+            self, **tables, stocks={i: past.loc[year:] for i, past in self.stocks.items()}
+        )
 
     @cached_property
     def shares(self) -> pd.DataFrame:

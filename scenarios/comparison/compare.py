@@ -1,5 +1,6 @@
 """The exact system beside its approximations and rivals: indices, estimates and projections."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -7,6 +8,7 @@ import pandas as pd
 
 from cesdemand.data.models.file import LoadedModel
 from cesdemand.model.errors import InputError, SolveError, spans
+from cesdemand.scenarios.comparison.entries import Entry, enter, project
 from cesdemand.scenarios.comparison.indices import Indices, compare_indices
 from cesdemand.scenarios.comparison.rivals import (
     EXACT,
@@ -16,17 +18,14 @@ from cesdemand.scenarios.comparison.rivals import (
     in_form,
     rivals_of,
 )
-from cesdemand.scenarios.comparison.tables import Entry, breakdowns, estimates, projections
-from cesdemand.scenarios.planning.file import LoadedScenario
+from cesdemand.scenarios.comparison.tables import breakdowns, estimates, projections
 from cesdemand.scenarios.planning.paths import shocked_paths
-from cesdemand.scenarios.planning.plan import Plan, make_plan
-from cesdemand.scenarios.projection.projector import Projection, Projector
-from cesdemand.scenarios.projection.warnings import impossible_values
+from cesdemand.scenarios.planning.plan import Plan
+from cesdemand.scenarios.projection.projector import Projection
 from cesdemand.solvers.estimation.estimate import Estimation, estimate_model
 from cesdemand.solvers.estimation.fitting.feasibility import TooShort
 from cesdemand.solvers.ipopt.record import Stopwatch
 from cesdemand.solvers.ipopt.routes import Choice
-from cesdemand.solvers.ipopt.tracking import Breakdown
 from cesdemand.solvers.simulation.elasticities import own_elasticities
 from cesdemand.solvers.workers.local import Job, Workers
 
@@ -59,18 +58,36 @@ def fit_if_possible(model: LoadedModel, choice: Choice, workers: Workers) -> Est
         raise
 
 
-def compare_systems(
-    plan: Plan, choice: Choice, workers: Workers, fit: Estimation | None = None
+def compare_systems(plan: Plan, choice: Choice, workers: Workers) -> Compared:
+    """For a model that has not just been estimated."""
+    return _compare(
+        plan, choice, workers, lambda exact: _exact_fit(exact, plan.model, choice, workers)
+    )
+
+
+def compare_with_fit(
+    plan: Plan, choice: Choice, workers: Workers, fit: Estimation | None
 ) -> Compared:
-    """`fit` is the estimation that the plan's model came from, if it came from one."""
+    """`fit` is what `fit_if_possible` gave, and the plan has its model if there is one."""
+    if as_exact(plan.model) is plan.model:
+        return _compare(plan, choice, workers, lambda _: fit)
+    return compare_systems(plan, choice, workers)
+
+
+def _compare(
+    plan: Plan, choice: Choice, workers: Workers, fitted: Callable[[LoadedModel], Estimation | None]
+) -> Compared:
     clock, own, scenario = Stopwatch(), plan.model, plan.scenario
     exact, notes = as_exact(own), []
     with clock.stage("estimate"):
-        if fit is None or exact is not own:
-            fit = _exact_fit(exact, own, choice, workers)
+        fit = fitted(exact)
     given = (own.spec.form, own.spec.price_index) == ("ces", "exact") and own.is_complete
     with clock.stage("indices"):
-        projection = _as_far_as_it_goes(scenario, exact if given or not fit else fit.model, choice)
+        indexed = exact if given or not fit else fit.model
+        first = project(Entry(EXACT), scenario, indexed, choice)
+        if (projection := first.projection) is None:
+            kind = InputError if isinstance(first.error, InputError) else SolveError
+            raise kind(f"in the exact ces system of the comparison, {first.error}")
         indices = compare_indices(projection.plan, choice)
     if (end := projection.plan.horizon.until) < plan.horizon.until:
         notes.append(f"The exact system has no solution after {end}, so its indices end there.")
@@ -104,11 +121,10 @@ def compare_systems(
         )
         rivals = [rival for rival in rivals if rival.name != "aids"]
     with clock.stage("systems"):
-        tasks = [(Rival(EXACT, fit.model if fit else exact, True), False)]
-        tasks += [(rival, fit is not None) for rival in rivals]
-        job = Job(tuple, (scenario, choice))
-        entries = workers.map(job, _enter, tasks, "Comparing systems")
-    entries[0] = replace(entries[0], fit=fit)
+        if fit and not _same_values(indexed, fit):
+            first = project(Entry(EXACT), scenario, fit.model, choice)
+        job, tasks = Job(tuple, (scenario, choice)), [(rival, fit is not None) for rival in rivals]
+        entries = [replace(first, fit=fit), *workers.map(job, enter, tasks, "Comparing systems")]
     notes += [*indices.notes, *(entry.note for entry in entries if entry.note)]
     residuals = [entry.projection.run["max_residual"] for entry in entries if entry.projection]
     run = projection.run | {
@@ -135,15 +151,6 @@ def _exact_fit(
         ) from None
 
 
-def _as_far_as_it_goes(scenario: LoadedScenario, exact: LoadedModel, choice: Choice) -> Projection:
-    try:
-        return Projector(make_plan(scenario, exact), choice).project()
-    except SolveError as error:
-        if not isinstance(error, Breakdown) or error.year - 1 == exact.history.years[-1]:
-            raise SolveError(f"in the exact ces system of the comparison, {error}") from None
-        return _as_far_as_it_goes(scenario.until(error.year - 1), exact, choice)
-
-
 def _moves_add_factors(plan: Plan) -> bool:
     paths = shocked_paths(plan.paths.fillna(0.0), plan.scenario.spec.shock)
     return bool(paths[plan.model.spec.add_factors].to_numpy().any())
@@ -161,43 +168,3 @@ def _unfitted_rivals(exact: LoadedModel, own: LoadedModel, projection: Projectio
         trends = {f"{good}.epsilon": float(value) - 1 for good, value in budget.items()}
         rivals.append(Rival("adam", in_form(exact, "adam").with_values(trends), False))
     return rivals + [Rival(own.spec.form, own, False)] * (own.spec.form != "ces")
-
-
-def _enter(shared: tuple[LoadedScenario, Choice], task: tuple[Rival, bool]) -> Entry:
-    """Estimate one system if asked to, and project it as far as it goes."""
-    (scenario, choice), (rival, estimate) = shared, task
-    entry, model = Entry(rival.name), rival.model
-    try:
-        if estimate:
-            entry = replace(entry, fit=estimate_model(model, choice, Workers(), local=rival.local))
-    except (InputError, SolveError) as error:
-        return replace(entry, note=f"{rival.name} could not be estimated: {_gist(error, model)}")
-    model = entry.fit.model if entry.fit else model
-    if scenario.model:  # so that a series which this form ignores can still be shocked
-        model = replace(model, history=scenario.model.history)
-    return _project(entry, scenario, model, choice)
-
-
-def _project(entry: Entry, scenario: LoadedScenario, model: LoadedModel, choice: Choice) -> Entry:
-    try:
-        projection = Projector(make_plan(scenario, model), choice).project()
-    except Breakdown as error:
-        entry = replace(entry, breakdown=(error.year, error.reason))
-        if error.year - 1 == model.history.years[-1]:
-            return entry
-        return _project(entry, scenario.until(error.year - 1), model, choice)
-    except (InputError, SolveError) as error:
-        return replace(entry, note=f"{entry.name} could not be projected: {_gist(error, model)}")
-    faults = [
-        (int(years[0]), fault)
-        for table in (projection.baseline, projection.scenario)
-        for fault, years in impossible_values(projection.plan, table).items()
-    ]
-    return replace(entry, projection=projection, breakdown=min(faults, default=entry.breakdown))
-
-
-def _gist(error: Exception, model: LoadedModel) -> str:
-    return (
-        str(error).removeprefix(f"{model.name}: ").splitlines()[0].partition(". ")[0].rstrip(".")
-        + "."
-    )

@@ -7,14 +7,14 @@ import pandas as pd
 
 from cesdemand.data.indices import log_chains, log_efficiency_chain
 from cesdemand.model.equations.accounts import spending_share
+from cesdemand.model.equations.utility import add_konus
 from cesdemand.model.errors import InputError, SolveError
-from cesdemand.model.forms.ces import add_konus
 from cesdemand.scenarios.planning.file import Change
 from cesdemand.scenarios.planning.plan import Plan, make_plan
 from cesdemand.scenarios.projection.projector import Projector
+from cesdemand.solvers.arrays import Floats
 from cesdemand.solvers.ipopt.routes import Choice
 from cesdemand.solvers.translation.program import Formulas
-from cesdemand.solvers.translation.shapes import Floats
 
 _SHOCK_YEARS, _AFTERMATH, _DEFAULT_RISE = 5, 15, 1.3
 

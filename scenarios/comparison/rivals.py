@@ -5,14 +5,15 @@ from dataclasses import dataclass
 from typing import Any
 
 from cesdemand.data.models.file import LoadedModel
-from cesdemand.model.assembly import FORMS, build_system, parameters_of
+from cesdemand.model.assembly import build_system, parameters_of
+from cesdemand.model.forms import FORMS
 from cesdemand.model.specification.parameters import ECM_KEYS
 from cesdemand.model.specification.patterns import by_name, select, specificity
 from cesdemand.solvers.estimation.fitting.least_squares import freedom_of
 
 EXACT = "exact"
 SHORTCUTS = ("tornqvist", "paasche", "laspeyres")
-_WEIGHTS = {(False, True): "sur", (True, False): "share"}  # by whether from aids, and to it
+_WEIGHTS = {(True, False): "sur", (False, True): "share"}  # by whether each form is in logs
 _DATA_KEYS = ("label", "columns", "durable", "yield", "visitors")
 _TRANSFERABLE = ("sigma", "share", *ECM_KEYS)  # they mean the same in each form that has them
 
@@ -106,7 +107,7 @@ def _restrictions(model: LoadedModel, other: LoadedModel) -> dict[str, Any]:
     return {
         # AIDS has residuals in shares and the others in logs, so their weights do not carry over.
         "weights": _WEIGHTS.get(
-            (model.spec.form == "aids", other.spec.form == "aids"), wishes.weights
+            (FORMS[model.spec.form].in_logs, FORMS[other.spec.form].in_logs), wishes.weights
         ),
         "iterate": wishes.iterate,
         "seed": wishes.seed,

@@ -1,27 +1,16 @@
 """The long tables that set each system beside the exact one, which comes first."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
+from cesdemand.scenarios.comparison.entries import Entry
 from cesdemand.scenarios.projection.projector import Projection
 from cesdemand.solvers.estimation.estimate import Estimation
 from cesdemand.solvers.simulation.elasticities import own_elasticities
 
 _NO_ERROR = 1e-7  # a standard error this small is that of a perfect fit
-
-
-@dataclass(frozen=True)
-class Entry:
-    """What became of one system."""
-
-    name: str
-    fit: Estimation | None = None
-    projection: Projection | None = None  # up to the year before a breakdown, if it has no solution
-    breakdown: tuple[int, str] | None = None  # the first year, and why
-    note: str | None = None
 
 
 def estimates(entries: Sequence[Entry]) -> pd.DataFrame:

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from cesdemand.data.files.text import read_text
 from cesdemand.data.files.toml import read_toml
@@ -25,11 +24,6 @@ def example_files(name: str | None) -> dict[str, str]:
         raise InputError(f"there is no example '{name}'. {suggest(name, models | recipes)}")
     files = {"model.toml": models[name], **{path.name: path for path in sorted(_COMMON.iterdir())}}
     return {file: read_text(path) for file, path in files.items()}
-
-
-def example_nests() -> dict[str, dict[str, Any]]:
-    """ADAM's tree and sigmas, as the default model has them."""
-    return dict(read_toml(_MODELS / f"{_DEFAULT}.toml")[1]["nests"])
 
 
 def example_scenario() -> LoadedScenario:

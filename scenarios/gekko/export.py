@@ -26,10 +26,10 @@ from cesdemand.model.errors import InputError
 from cesdemand.model.specification.history import constant_rates
 from cesdemand.scenarios.planning.plan import Plan, make_plan
 from cesdemand.scenarios.projection.projector import Projector
+from cesdemand.solvers.arrays import Floats
 from cesdemand.solvers.ipopt.routes import Choice
 from cesdemand.solvers.simulation.simulator import Simulator
 from cesdemand.solvers.translation.program import Formulas
-from cesdemand.solvers.translation.shapes import Floats
 
 _LEAD_IN = 3  # the year that is read lies this far past history, so that no lag reaches into it
 # An equation without one variable on its left: the variable that it gives, and its slope in that.

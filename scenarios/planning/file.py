@@ -15,7 +15,7 @@ from cesdemand.data.tables.table import Table, TableOptions, read_table, table_f
 from cesdemand.model.errors import InputError, naming
 from cesdemand.model.specification.schema import Section, Span, Year
 from cesdemand.model.specification.spec import FORMAT, Format
-from cesdemand.solvers.translation.shapes import Floats
+from cesdemand.solvers.arrays import Floats
 
 
 class Baseline(TableOptions):

@@ -12,7 +12,7 @@ from cesdemand.model.errors import InputError, listing, spans
 from cesdemand.model.specification.patterns import select
 from cesdemand.scenarios.planning.file import Goal, ScenarioFile
 from cesdemand.scenarios.planning.paths import EXOGENOUS, rows_of
-from cesdemand.solvers.translation.shapes import Floats
+from cesdemand.solvers.arrays import Floats
 
 _POSITIVE = ("_price", "_volume", "_value", "_share", "_stock", "_user_cost", "budget", "utility")
 

@@ -5,10 +5,11 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from cesdemand.data.models.file import LoadedModel
-from cesdemand.model.assembly import FORMS, check_size
+from cesdemand.model.assembly import check_size
 from cesdemand.model.equations.goals import Aim
 from cesdemand.model.equations.system import Horizon
 from cesdemand.model.errors import InputError, naming
+from cesdemand.model.forms import FORMS
 from cesdemand.scenarios.planning.file import LoadedScenario, ScenarioFile
 from cesdemand.scenarios.planning.goals import aims_of
 from cesdemand.scenarios.planning.paths import baseline_paths, check_paths, shocked_paths
@@ -25,6 +26,19 @@ class Plan:
     aims: tuple[Aim, ...]
     announced: int  # the first year that can differ from the baseline
     notes: tuple[str, ...]
+
+    def since(self, year: int) -> "Plan":
+        """Without the years of history before one, in which the model has no solution."""
+        history = self.model.history
+        if year == history.years[0]:
+            return self
+        note = (
+            f"Results begin in {year}. The substitution method only approximates utility, and the "
+            f"exact system has no regular solution for {year - 1} at its estimates. Use more "
+            '`passes`, or method = "joint".'
+        )
+        model = replace(self.model, history=history.since(year))
+        return replace(self, model=model, notes=(*self.notes, note))
 
 
 def make_plan(scenario: LoadedScenario, model: LoadedModel | None = None) -> Plan:

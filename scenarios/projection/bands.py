@@ -9,13 +9,13 @@ import pandas as pd
 from cesdemand.model.errors import InputError, SolveError, naming
 from cesdemand.scenarios.planning.plan import Plan
 from cesdemand.scenarios.projection.projector import Projection, Projector, percent_change
+from cesdemand.solvers.arrays import Floats
 from cesdemand.solvers.estimation.fitting.least_squares import LeastSquares
 from cesdemand.solvers.estimation.inference.resampling import Resampler
 from cesdemand.solvers.estimation.search.weighting import weighted_search
 from cesdemand.solvers.ipopt.record import Stopwatch
 from cesdemand.solvers.ipopt.routes import Choice
 from cesdemand.solvers.ipopt.tracking import Breakdown
-from cesdemand.solvers.translation.shapes import Floats
 from cesdemand.solvers.workers.local import Job, Workers
 
 QUANTILES = {
@@ -37,6 +37,7 @@ class Drawer:
         self.resampler = Resampler(self.job.state)
         self.projector = Projector(plan, choice)
         simulator = self.projector.simulator
+        simulator.history()  # which settles whether the draws are calibrated
         handles = simulator.system.handles
         self._free = simulator.program.columns(
             [handles[name].at() for name in self.job.state.names]
@@ -49,7 +50,7 @@ class Drawer:
         try:
             start[self._free] = self.resampler.draw(np.random.default_rng([seed, number]), weights)
             baseline, paths = projector.baseline(start)
-            scenario = projector.scenario(baseline, paths)[0]
+            scenario = projector.scenario(baseline, paths, check_goals=False)[0]
             before, after = (projector.simulator.table(z) for z in (baseline, scenario))
             welfare = projector.welfare(baseline, scenario)
         except (InputError, SolveError) as error:

@@ -1,5 +1,6 @@
 """The Pyomo model of a scenario, handed to the user and taken back to be solved."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,26 +11,27 @@ from cesdemand.model.errors import InputError, SolveError
 from cesdemand.scenarios.planning.paths import shocked_paths
 from cesdemand.scenarios.planning.plan import Plan
 from cesdemand.scenarios.projection.projector import Projector
+from cesdemand.solvers.arrays import Floats
 from cesdemand.solvers.ipopt.record import Stopwatch, collector_paused, run_record
 from cesdemand.solvers.ipopt.routes import Choice
 from cesdemand.solvers.ipopt.solver import Solver
 from cesdemand.solvers.ipopt.tracking import Tracker
 from cesdemand.solvers.translation.problem import Problem
 from cesdemand.solvers.translation.program import Program
-from cesdemand.solvers.translation.shapes import Floats
 
 _OPTIMISE = {"tol": 1e-10, "constr_viol_tol": 1e-11, "bound_relax_factor": 0.0, "max_iter": 1000}
 
 
 @dataclass(frozen=True)
 class _LastSolved:
-    """Values by variable name, from which a homotopy can set out."""
+    """What a model from `open_model` carries with it."""
 
-    values: dict[tuple[str, Any], float]
+    values: dict[tuple[str, Any], float]  # by variable name; a homotopy can set out from them
+    regularity: Mapping[int, Any]
 
     @classmethod
-    def of(cls, program: Program, z: Floats) -> "_LastSolved":
-        return cls(dict(zip(_keys(program), z.tolist(), strict=True)))
+    def of(cls, program: Program, z: Floats, regularity: Mapping[int, Any]) -> "_LastSolved":
+        return cls(dict(zip(_keys(program), z.tolist(), strict=True)), regularity)
 
     def point(self, program: Program, default: Floats) -> Floats:
         pairs = zip(_keys(program), default.tolist(), strict=True)
@@ -49,7 +51,7 @@ def open_model(plan: Plan, choice: Choice) -> Any:
     origin, target = simulator.shock_ends(baseline, shocked, projector.targets(baseline))
     simulator.shock_problem(plan.announced if s.looks_ahead else s.future[0]).state(target)
     s.m.result = Expression(list(s.results), s.m.years, rule=lambda _, name, t: s.results[name](t))
-    s.m._last_solved = _LastSolved.of(simulator.program, origin)
+    s.m._last_solved = _LastSolved.of(simulator.program, origin, s.regularity)
     return s.m
 
 
@@ -68,20 +70,19 @@ def solve_model(model: Any, choice: Choice) -> dict[str, Any]:
             f"the model has {equations} equations and {unknowns} free variables. Fix a variable "
             "for each that you free, and free one for each equation that you add."
         )
+    last: _LastSolved | None = getattr(model, "_last_solved", None)
     with clock.stage("solve"):
-        z = _solution(solver, problem, target)
+        z = _solution(solver, problem, target, last)
     program.store(z)
-    if hasattr(model, "_last_solved"):
-        model._last_solved = _LastSolved.of(program, z)
+    if last:
+        model._last_solved = _LastSolved.of(program, z, last.regularity)
     objective = program.objective() if program.objective is not None else None
     residual = problem.residual(z)
     return run_record(solver, problem, clock, {}, objective=objective, max_residual=residual)
 
 
-def _solution(solver: Solver, problem: Problem, target: Floats) -> Floats:
-    program = problem.program
-    last = getattr(program.model, "_last_solved", None)
-    regularity = getattr(program.model, "regularity", {}) if last else {}
+def _solution(solver: Solver, problem: Problem, target: Floats, last: _LastSolved | None) -> Floats:
+    program, regularity = problem.program, last.regularity if last else {}
     tracker, years = Tracker(program, solver, regularity, None), range(1, 10_000)
     if problem.size[0] == problem.size[1] and not problem.minimise:
         origin = last.point(program, target) if last else target

@@ -6,18 +6,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cesdemand.model.assembly import Unit, build_system, has_welfare
+from cesdemand.model.assembly import build_system, has_welfare
+from cesdemand.model.equations.system import Unit
 from cesdemand.model.errors import SolveError, listing, naming
+from cesdemand.model.specification.history import History
 from cesdemand.scenarios.planning.goals import targets_of
 from cesdemand.scenarios.planning.paths import shocked_paths
 from cesdemand.scenarios.planning.plan import Plan
 from cesdemand.scenarios.projection.warnings import notes_on
+from cesdemand.solvers.arrays import Floats
 from cesdemand.solvers.ipopt.record import Stopwatch, collector_paused, run_record
 from cesdemand.solvers.ipopt.routes import Choice
 from cesdemand.solvers.ipopt.solver import Solver
 from cesdemand.solvers.simulation.elasticities import Elasticities
 from cesdemand.solvers.simulation.simulator import Simulator
-from cesdemand.solvers.translation.shapes import Floats
 
 
 @dataclass(frozen=True)
@@ -59,55 +61,63 @@ class Projector:
         """`extend` adds equations. `simulator` is from an earlier plan with the same model."""
         plan.model.require_parameters()
         self.plan, self.clock, self.solver = plan, Stopwatch(), Solver(choice)
-        self.simulator = simulator or self._translate(extend)
+        self.simulator = simulator or self._translate(plan.model.history, extend)
         self.simulator.tracker.solver, self.simulator.tracker.max_residual = self.solver, 0.0
+        self.plan = plan.since(self.simulator.system.first)
 
-    def _translate(self, extend: Unit | None) -> Simulator:
+    def _translate(self, history: History, extend: Unit | None) -> Simulator:
         plan = self.plan
         with collector_paused():
             with self.clock.stage("build"):
-                system = build_system(plan.model.spec, plan.model.history, plan.horizon)
+                system = build_system(plan.model.spec, history, plan.horizon)
                 if extend:
                     extend(system)
             with self.clock.stage("translate"):
-                return Simulator(system, self.solver, plan.aims)
+                simulator = Simulator(system, self.solver, plan.aims)
+        # Every other method has solved the fixed point of each year at its estimates.
+        unproven = plan.model.spec.estimate.method == "substitution"
+        if unproven and (first := simulator.solvable_since()) > system.first:
+            return self._translate(history.since(first), extend)
+        return simulator
 
     def baseline(self, start: Floats | None = None) -> tuple[Floats, pd.DataFrame]:
         """The solved baseline and its exogenous paths, with the parameters of `start`."""
         with self.clock.stage("history"):
-            history = self.simulator.history(start)
+            simulator = self.simulator
+            history = simulator.history() if start is None else simulator.history_at(start)
         with self.clock.stage("baseline"):
             paths = self.plan.paths.fillna(self.simulator.default_adds(history))
             return self.simulator.baseline(history, paths), paths
 
-    def scenario(self, baseline: Floats, paths: pd.DataFrame) -> tuple[Floats, pd.DataFrame]:
+    def scenario(
+        self, baseline: Floats, paths: pd.DataFrame, check_goals: bool = True
+    ) -> tuple[Floats, pd.DataFrame]:
         """The solved scenario and its exogenous paths."""
+        plan = self.plan
         with self.clock.stage("scenario"):
-            shocked = shocked_paths(paths, self.plan.scenario.spec.shock)
-            if not self.plan.aims and shocked.equals(paths):
+            shocked = shocked_paths(paths, plan.scenario.spec.shock)
+            if not plan.aims and shocked.equals(paths):
                 return baseline, paths
-            targets = self.targets(baseline)
+            targets = self.targets(baseline, check_goals)
             try:
-                return self.simulator.shock(
-                    baseline, shocked, targets, self.plan.announced
-                ), shocked
+                return self.simulator.shock(baseline, shocked, targets, plan.announced), shocked
             except SolveError as error:
-                if goals := listing(
-                    f"{g.series} by {g.instrument}" for g in self.plan.scenario.spec.goal
-                ):
+                goals = listing(f"{g.series} by {g.instrument}" for g in plan.scenario.spec.goal)
+                if goals:
                     error.args = (
                         f"{error}\nA goal may be out of its instrument's reach: {goals}.",
                     )
                 raise
 
-    def targets(self, baseline: Floats) -> Floats:
-        """The goals' values, once it is certain that the instruments can move them."""
+    def targets(self, baseline: Floats, check: bool = True) -> Floats:
+        """The goals' values, after a `check` that the instruments can move them."""
         plan, steering = self.plan, self.simulator.steering
         if not plan.aims:
             return np.zeros(0)
         with naming(plan.scenario.name):
-            known = range(plan.announced, plan.horizon.until + 1)
-            steering.require_control(self.simulator.response.within(known), baseline)
+            if check:
+                known = range(plan.announced, plan.horizon.until + 1)
+                steering.require_control(self.simulator.response.within(known), baseline)
             return targets_of(plan.scenario.spec.goal, plan.aims, steering.results(baseline))
 
     def welfare(self, baseline: Floats, scenario: Floats) -> pd.DataFrame | None:
@@ -133,7 +143,7 @@ class Projector:
             {**plan.scenario.inputs, **plan.model.inputs},
             max_residual=simulator.tracker.max_residual,
         )
-        notes = notes_on(plan, before, after)
+        notes = notes_on(plan, before, after, simulator.uncalibrated)
         return Projection(plan, before, after, welfare, elasticities, notes, run)
 
     def _table(self, z: Floats, paths: pd.DataFrame) -> pd.DataFrame:

@@ -3,8 +3,7 @@
 import pandas as pd
 
 from cesdemand.model.assembly import has_welfare
-from cesdemand.model.errors import listing, spans
-from cesdemand.model.forms.branch import below_minimum
+from cesdemand.model.errors import spans
 from cesdemand.scenarios.planning.plan import Plan
 
 
@@ -22,7 +21,9 @@ def impossible_values(plan: Plan, table: pd.DataFrame) -> dict[str, pd.Index]:
     return {fault: years for fault, years in found.items() if len(years)}
 
 
-def notes_on(plan: Plan, baseline: pd.DataFrame, scenario: pd.DataFrame) -> tuple[str, ...]:
+def notes_on(
+    plan: Plan, baseline: pd.DataFrame, scenario: pd.DataFrame, uncalibrated: str | None
+) -> tuple[str, ...]:
     """The plan's own notes, and those that the solution calls for."""
     notes, spec = list(plan.notes), plan.scenario.spec
     tables = {"baseline": baseline} | ({} if scenario.equals(baseline) else {"scenario": scenario})
@@ -32,12 +33,10 @@ def notes_on(plan: Plan, baseline: pd.DataFrame, scenario: pd.DataFrame) -> tupl
     adds = plan.model.spec.add_factors
     if has_welfare(plan.model.spec) and not scenario[adds].equals(baseline[adds]):
         notes.append("Welfare is that of the desired shares: it leaves out what add factors do.")
-    if plan.model.spec.dynamics == "none" and (
-        short := below_minimum(plan.model.spec, plan.model.history)
-    ):
+    if uncalibrated:
         notes.append(
-            f"The last observed volume of {listing(short)} is below its minimum. So the shares are "
-            "not calibrated, and the last add factors are held instead."
+            f"{uncalibrated} So the shares are not calibrated, and the last add factors are held "
+            "instead."
         )
     if any(good.minimum for good in plan.model.spec.goods.values()):
         notes.append(

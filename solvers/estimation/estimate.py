@@ -8,6 +8,7 @@ import pandas as pd
 
 from cesdemand.data.models.file import LoadedModel
 from cesdemand.model.errors import InputError, naming
+from cesdemand.solvers.arrays import Floats
 from cesdemand.solvers.estimation.fitting.least_squares import LeastSquares
 from cesdemand.solvers.estimation.fitting.methods import settle, stages_of
 from cesdemand.solvers.estimation.inference.diagnostics import fit_statistics, notes_on, runners_up
@@ -18,7 +19,6 @@ from cesdemand.solvers.estimation.search.weighting import weighted_search
 from cesdemand.solvers.ipopt.record import Stopwatch, run_record
 from cesdemand.solvers.ipopt.routes import Choice
 from cesdemand.solvers.simulation.elasticities import Elasticities
-from cesdemand.solvers.translation.shapes import Floats
 from cesdemand.solvers.workers.local import Job, Workers
 
 

@@ -9,10 +9,10 @@ import casadi as ca
 import numpy as np
 
 from cesdemand.model.errors import InputError
+from cesdemand.solvers.arrays import Floats
 from cesdemand.solvers.ipopt.routes import Attempt, Options
 from cesdemand.solvers.translation.assembly import Compiled
 from cesdemand.solvers.translation.problem import Problem
-from cesdemand.solvers.translation.shapes import Floats
 
 _QUIET = {"print_level": 0, "sb": "yes", "option_file_name": ""}
 # MUMPS's settings by the number of unknowns. A small system is quickest without a matching of rows

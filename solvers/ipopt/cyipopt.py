@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from cesdemand.model.errors import InputError
+from cesdemand.solvers.arrays import Floats
 from cesdemand.solvers.ipopt.routes import Attempt, Options
 from cesdemand.solvers.translation.assembly import Compiled
 from cesdemand.solvers.translation.problem import Functions, Problem
-from cesdemand.solvers.translation.shapes import Floats
 
 _QUIET = {"print_level": 0, "sb": "yes", "option_file_name": ""}
 

@@ -16,9 +16,9 @@ from pyomo.common.log import LoggingIntercept
 from pyomo.environ import SolverFactory, SolverStatus, check_optimal_termination
 
 from cesdemand.model.errors import InputError, SolveError
+from cesdemand.solvers.arrays import Floats
 from cesdemand.solvers.ipopt.routes import Attempt, Options
 from cesdemand.solvers.translation.problem import Problem
-from cesdemand.solvers.translation.shapes import Floats
 
 _HOW = (
     "Get one with `pip install idaes-pse` and `idaes get-extensions`, or with `conda install -c "

@@ -7,8 +7,8 @@ from importlib import import_module
 from typing import Any, Protocol
 
 from cesdemand.model.errors import InputError, suggest
+from cesdemand.solvers.arrays import Floats
 from cesdemand.solvers.translation.problem import Problem
-from cesdemand.solvers.translation.shapes import Floats
 
 Options = Mapping[str, Any]
 ROUTES = ("bundled", "cyipopt", "executable")

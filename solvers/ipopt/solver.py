@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cesdemand.solvers.arrays import Floats
 from cesdemand.solvers.ipopt.routes import Attempt, Choice, Options
 from cesdemand.solvers.translation.problem import Problem
-from cesdemand.solvers.translation.shapes import Floats
 
 TOLERANCE = 1e-9  # the largest residual of a solution
 

@@ -6,9 +6,9 @@ import pandas as pd
 from cesdemand.model.equations.accounts import spending_share
 from cesdemand.model.equations.results import desired_share
 from cesdemand.model.equations.system import System
+from cesdemand.solvers.arrays import Floats
 from cesdemand.solvers.translation.problem import Problem
 from cesdemand.solvers.translation.program import Formulas
-from cesdemand.solvers.translation.shapes import Floats
 
 HORIZONS = ("first_year", "long_run")
 
@@ -24,7 +24,7 @@ class Elasticities:
     def __init__(self, s: System, problem: Problem, year: int, at_desired: bool = False) -> None:
         m, program = s.m, problem.program
         self._goods, self._year = list(s.goods), year
-        parts = [s.parts.get(name, []) for name in ("form", "dynamics", "accounts", "inertia")]
+        parts = [s.parts[name] for name in ("form", "dynamics", "accounts", "inertia")]
         one = problem.only(parts).within(range(year, year + 1))
         one = one.swap(
             fix=[m.add[i, year] for i in s.goods], free=[s.weights[i].at(year) for i in s.goods]

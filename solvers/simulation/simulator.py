@@ -10,12 +10,14 @@ from cesdemand.model.assembly import is_calibrated
 from cesdemand.model.equations.goals import Aim, add_goals
 from cesdemand.model.equations.restrictions import add_share_sum
 from cesdemand.model.equations.system import Handle, System
+from cesdemand.model.errors import SolveError
+from cesdemand.model.forms import FORMS
+from cesdemand.solvers.arrays import Floats
 from cesdemand.solvers.ipopt.solver import Solver
 from cesdemand.solvers.ipopt.tracking import Tracker
 from cesdemand.solvers.simulation.steering import Steering
 from cesdemand.solvers.translation.problem import Problem
 from cesdemand.solvers.translation.program import Formulas, Program
-from cesdemand.solvers.translation.shapes import Floats
 
 
 class Simulator:
@@ -23,37 +25,81 @@ class Simulator:
 
     def __init__(self, system: System, solver: Solver, aims: Sequence[Aim] = ()) -> None:
         s = self.system = system
-        calibrated = is_calibrated(s.spec, s.history)
-        if calibrated:
+        wanted = is_calibrated(s.spec)
+        # Why the shares are not calibrated, if the form would have them be.
+        self.uncalibrated = (
+            FORMS[s.spec.form].bar_to_calibration(s.spec, s.history) if wanted else None
+        )
+        self._calibrates = wanted and not self.uncalibrated
+        if self._calibrates:
             add_share_sum(s)
         add_goals(s, aims)
         self.program = Program(s.m)
         self.steering = Steering(s, self.program, aims)
         self.start = self.program.point()
-        self.tracker = Tracker(
-            self.program,
-            solver,
-            getattr(s.m, "regularity", {}),
-            None if s.looks_ahead else s.last + 1,
-        )
+        recursive = None if s.looks_ahead else s.last + 1
+        self.tracker = Tracker(self.program, solver, s.regularity, recursive)
         self.whole = Problem.as_stated(self.program)
-        self.past = self.whole.within(s.history.years, timeless=True)
-        if calibrated:  # the largest good's add factor is zero too, by adding up
-            largest = s.history.largest
-            exact = [s.m.add[i, s.last] for i in s.goods if i != largest]
-            self.past = self.past.swap(fix=exact, free=s.m.log_share)
+        past = self.whole.within(s.history.years, timeless=True)
+        self._as_given = self._past = past.swap(drop=s.parts["share_sum"])
+        if self._calibrates:  # the largest good's add factor is zero too, by adding up
+            exact = [s.m.add[i, s.last] for i in s.goods if i != s.history.largest]
+            self._past = past.swap(fix=exact, free=s.m.log_share)
         self.projection = self.whole.within(s.future)
-        settled = s.parts.get("baseline", [])  # what a shock takes over from the baseline
+        settled = s.parts["baseline"]  # what a shock takes over from the baseline
         self.response = self.projection.swap(fix=settled, drop=settled)
-        self.holds_add = s.spec.dynamics == "none" and not calibrated
         self._exogenous = Grid(self.program, s.series, s.future)
         self._problems: dict[tuple[str, int], Problem] = {}
 
-    def history(self, z: Floats | None = None) -> Floats:
-        """Utility, prices and add factors in history, and the calibrated shares."""
-        s, z = self.system, self.start if z is None else z
+    @property
+    def holds_add(self) -> bool:
+        """Whether a projection keeps the last add factors. It is certain once history is solved."""
+        return self.system.spec.dynamics == "none" and not self._calibrates
+
+    def history(self) -> Floats:
+        """Utility, prices and add factors in history, and the calibrated shares.
+
+        Calibration moves the shares in every year, and can leave an early one irregular although
+        the model as given is not. That model is then kept.
+        """
+        try:
+            return self.history_at(self.start)
+        except SolveError as error:
+            if not self._calibrates:
+                raise
+            try:
+                z = self._solve_past(self._as_given, self.start)
+            except SolveError:
+                raise error from None
+        self._past, self._calibrates = self._as_given, False
+        self.uncalibrated = (
+            "With shares that reproduce the last year, history would have no regular solution."
+        )
+        return z
+
+    def history_at(self, z: Floats) -> Floats:
+        """The same with other parameters, calibrated if the model's own are."""
+        return self._solve_past(self._past, z)
+
+    def solvable_since(self) -> int:
+        """The first year from which the model as given has a regular solution, up to the base."""
+        s = self.system
+        for t in range(s.base - 1, s.first - 1, -1):
+            year = range(t, t + 1)
+            try:
+                self._solve_past(self._as_given.within(year, timeless=True), self.start, year)
+            except SolveError:
+                return t + 1
+        return s.first
+
+    def _solve_past(self, problem: Problem, z: Floats, years: range | None = None) -> Floats:
+        s = self.system
         still = self.program.repeat_year(z, s.base, s.history.years)
-        return self.tracker.solve(self.past, s.history.years, still, z, "history")
+        if np.isinf(problem.residual(still)):  # a share needs the form's own variables to exist
+            form = self._as_given.only(s.parts["form"])
+            still = self.tracker.solver.run(form, still).z
+            z = form.with_unknowns(z, still[form.unknown])
+        return self.tracker.solve(problem, years or s.history.years, still, z, "history")
 
     def default_adds(self, history: Floats) -> dict[str, float]:
         """The add factors of a baseline that does not give its own."""

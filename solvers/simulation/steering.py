@@ -7,10 +7,10 @@ import numpy as np
 from cesdemand.model.equations.goals import Aim
 from cesdemand.model.equations.system import System
 from cesdemand.model.errors import InputError, listing, spans
+from cesdemand.solvers.arrays import Floats
 from cesdemand.solvers.translation.problem import Problem
 from cesdemand.solvers.translation.program import Formulas, Program
 from cesdemand.solvers.translation.sensitivity import tangents
-from cesdemand.solvers.translation.shapes import Floats
 
 _NO_EFFECT = 1e-9  # of a unit change in the instruments, on the goals' relative values
 

@@ -6,7 +6,8 @@ from typing import Any
 import casadi as ca
 import numpy as np
 
-from cesdemand.solvers.translation.shapes import Floats, Ints, Mask, Shape
+from cesdemand.solvers.arrays import Floats, Ints, Mask
+from cesdemand.solvers.translation.shapes import Shape
 
 
 class Assembly:

@@ -8,9 +8,9 @@ import casadi as ca
 import numpy as np
 
 from cesdemand.model.errors import spans
+from cesdemand.solvers.arrays import Floats, Ints, Mask
 from cesdemand.solvers.translation.assembly import Assembly, Compiled
 from cesdemand.solvers.translation.program import TIMELESS, Program, Slopes
-from cesdemand.solvers.translation.shapes import Floats, Ints, Mask
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,8 +9,9 @@ import numpy as np
 from pyomo.core import Constraint, Objective, Var
 
 from cesdemand.model.errors import InputError
+from cesdemand.solvers.arrays import Floats, Ints, Mask
 from cesdemand.solvers.translation.assembly import Assembly, Compiled
-from cesdemand.solvers.translation.shapes import Floats, Ints, Mask, sort_by_shape
+from cesdemand.solvers.translation.shapes import sort_by_shape
 
 TIMELESS = -1
 

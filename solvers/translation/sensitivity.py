@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from cesdemand.model.errors import SolveError
+from cesdemand.solvers.arrays import Floats, Ints
 from cesdemand.solvers.translation.problem import Problem
-from cesdemand.solvers.translation.shapes import Floats, Ints
 
 
 def tangents(problem: Problem, z: Floats, drivers: Ints) -> Floats:

@@ -13,15 +13,12 @@ from typing import Any
 
 import casadi as ca
 import numpy as np
-from numpy.typing import NDArray
 from pyomo.core import expr as px
 from pyomo.core import value
 
 from cesdemand.model.errors import InputError
+from cesdemand.solvers.arrays import Floats, Ints, Mask
 
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
-Mask = NDArray[np.bool_]
 Code = tuple[Any, ...]  # steps in order: a variable, a number, or (operation, earlier steps...)
 Places = tuple[Any, Any, Any, Any]  # flat arrays of rows, signs, variables and numbers
 

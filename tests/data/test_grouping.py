@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from cesdemand import InputError
-from cesdemand.commands.group import group_file
+from cesdemand.actions.group import group_file
 from cesdemand.data.grouping.group import group
 
 YEARS = [2018, 2019, 2020, 2021]

@@ -7,10 +7,10 @@ import numpy as np
 from cesdemand.model.equations.system import System
 from cesdemand.model.errors import InputError, listing, spans
 from cesdemand.model.specification.patterns import by_name
+from cesdemand.solvers.arrays import Floats, Ints
 from cesdemand.solvers.ipopt.solver import Solver
 from cesdemand.solvers.translation.problem import Problem
 from cesdemand.solvers.translation.program import TIMELESS
-from cesdemand.solvers.translation.shapes import Floats, Ints
 
 _FIND_ANY = {"tol": 1e-10, "constr_viol_tol": 1e-10, "bound_relax_factor": 0.0, "max_iter": 200}
 _MET = 1e-7

@@ -4,12 +4,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from cesdemand.model.assembly import FORMS, build_system
+from cesdemand.model.assembly import build_system
 from cesdemand.model.equations.restrictions import add_least_squares, add_mean_gaps, add_ties
 from cesdemand.model.equations.system import Horizon, System
+from cesdemand.model.forms import FORMS
 from cesdemand.model.specification.freedom import Freedom, resolve
 from cesdemand.model.specification.history import History
 from cesdemand.model.specification.spec import Spec
+from cesdemand.solvers.arrays import Floats
 from cesdemand.solvers.estimation.fitting.feasibility import (
     independent_restrictions,
     require_observations,
@@ -19,7 +21,6 @@ from cesdemand.solvers.ipopt.routes import Choice, Options
 from cesdemand.solvers.ipopt.solver import TOLERANCE, Solver, predict
 from cesdemand.solvers.translation.problem import Problem
 from cesdemand.solvers.translation.program import Program
-from cesdemand.solvers.translation.shapes import Floats
 
 # The barrier must be small beside the objective, or it drags every start to the middle of the
 # bounds. So the objective is scaled to be this large for a model of constant shares.
@@ -65,14 +66,11 @@ class LeastSquares:
     """The model of history, translated once. θ is the free parameters, in the model's own units."""
 
     def __init__(self, spec: Spec, history: History, choice: Choice) -> None:
-        self.solver, self.residual_goods = Solver(choice), spec.residual
+        self.solver = Solver(choice)
         passes = spec.estimate.passes if spec.estimate.method == "substitution" else 0
-        with collector_paused():  # every good has its own trend while it is estimated
-            s = self.system = build_system(
-                spec.model_copy(update={"residual": []}),
-                history,
-                Horizon(history.years[-1], passes=passes),
-            )
+        with collector_paused():
+            horizon = Horizon(history.years[-1], own_trends=True, passes=passes)
+            s = self.system = build_system(spec, history, horizon)
             self.freedom = _set_free(s)
             program = self.program = Program(s.m)
         self.names = list(self.freedom.free)
@@ -92,7 +90,8 @@ class LeastSquares:
         self._observed = program.columns(
             [s.weights[i].at(t) for t in s.years for i in s.goods]
         ).reshape(len(s.years), -1)
-        self._lenient = self.problem.swap(drop=s.m.regular) if hasattr(s.m, "regular") else None
+        slack = s.parts["seldom_binding"]
+        self._lenient = self.problem.swap(drop=slack) if slack else None
         self._held: dict[str, Problem] = {}
 
     def residuals(self, z: Floats) -> Floats:

@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from cesdemand.model.assembly import FORMS
 from cesdemand.model.errors import SolveError, listing
+from cesdemand.model.forms import FORMS
+from cesdemand.solvers.arrays import Floats, Mask
 from cesdemand.solvers.estimation.fitting.least_squares import LeastSquares, Minimum
 from cesdemand.solvers.ipopt.solver import TOLERANCE
 from cesdemand.solvers.translation.problem import Problem
-from cesdemand.solvers.translation.shapes import Floats, Mask
 
 _MOST_SWEEPS, _PATIENCE, _LEAST_PART = 200, 8, 0.05
 _SETTLED = 1e-8  # the largest change in a residual over a sweep
@@ -33,8 +33,8 @@ def _sequential(model: LeastSquares) -> list[Stage]:
     turn = {node: k for k, group in enumerate(groups) for node in group}
     turns = np.array([turn[s.parameters[name].owner] for name in model.names])
     when = dict(zip(model.names, turns, strict=True))
-    owners = [(m.share_sum, len(groups) - 1)] if hasattr(m, "share_sum") else []
-    owners += [(row, turn[good]) for good, row in getattr(m, "mean_gap", {}).items()]
+    owners = [(row, len(groups) - 1) for row in s.parts["share_sum"]]
+    owners += [(row, turn[row.index()]) for row in s.parts["mean_gaps"]]
     owners += [(m.equal[a], max(when[a], when[b])) for a, b in model.freedom.leader.items()]
     # K depends on every stage's parameters, so each takes it as data, and the sweeps update it.
     whole, states = (p.swap(fix=m.log_scale, drop=m.rescale) for p in (model.problem, model.states))

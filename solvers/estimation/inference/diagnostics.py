@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from cesdemand.model.equations.restrictions import LEAST_REGULARITY
 from cesdemand.model.equations.system import System
 from cesdemand.model.errors import listing, spans
+from cesdemand.model.forms import FORMS
 from cesdemand.solvers.estimation.fitting.least_squares import LeastSquares
 from cesdemand.solvers.estimation.search.search import Found
 from cesdemand.solvers.simulation.elasticities import Elasticities
@@ -17,7 +17,7 @@ _NEAR_ONE = 0.07
 
 def fit_statistics(s: System, residuals: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The fitted shares, one year ahead under error correction, and each good's statistics."""
-    logged = next(iter(s.weights.values())).logged
+    logged = FORMS[s.spec.form].in_logs
     observed = np.log(s.history.shares) if logged else s.history.shares
     fitted = observed.loc[residuals.index] - residuals
     explained = observed.diff().iloc[1:] if s.spec.dynamics == "ecm" else observed
@@ -64,11 +64,7 @@ def notes_on(
         )
     notes += _on_the_ridge(model, parameters)
     if binding_years:
-        notes.append(
-            f"Regularity binds in {spans(binding_years)}: the data would have cost rise with "
-            f"utility by less than the least allowed, R = {LEAST_REGULARITY}. Utility is then "
-            "very sensitive to the budget, and a projection may turn irregular."
-        )
+        notes.append(FORMS[s.spec.form].binding.format(years=spans(binding_years)))
     if s.spec.dynamics == "none" and len(slow := statistics.query("durbin_watson < 0.5")):
         notes.append(
             f"The residuals of {listing(slow.index, 12)} persist for many years (Durbin-Watson "
@@ -76,9 +72,9 @@ def notes_on(
         )
     if s.spec.estimate.method in ("sequential", "iterated"):
         notes.append("The starts and minima are those of the joint fit, from which this set out.")
-    if model.residual_goods:
+    if s.spec.residual:
         notes.append(
-            f"{listing(model.residual_goods)}: estimated with their own trends, which the "
+            f"{listing(s.spec.residual)}: estimated with their own trends, which the "
             "elasticities here reflect. A simulation gives them the residual trend instead."
         )
     if found.hits[0] == 1 and len(found.minima) > 1:

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cesdemand.solvers.translation.shapes import Floats
+from cesdemand.solvers.arrays import Floats
 
 _MOST_PERSISTENT = 0.97
 _ROUNDS = 25

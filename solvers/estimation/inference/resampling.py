@@ -3,9 +3,9 @@
 import numpy as np
 
 from cesdemand.model.errors import SolveError
+from cesdemand.solvers.arrays import Floats, Ints
 from cesdemand.solvers.estimation.fitting.least_squares import LeastSquares
 from cesdemand.solvers.estimation.fitting.methods import settle, stages_of
-from cesdemand.solvers.translation.shapes import Floats, Ints
 
 
 class Resampler:

@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from cesdemand.model.specification.parameters import ECM_KEYS
+from cesdemand.solvers.arrays import Floats
 from cesdemand.solvers.estimation.fitting.least_squares import AT_BOUND, LeastSquares
 from cesdemand.solvers.estimation.fitting.methods import Stage
 from cesdemand.solvers.estimation.inference.error_covariance import fit_errors, widening
 from cesdemand.solvers.translation.problem import Problem
 from cesdemand.solvers.translation.sensitivity import jacobian, tangents
-from cesdemand.solvers.translation.shapes import Floats
 
 _YEARLY = {"omega": 0.03, "growth": 0.03}  # the natural size of these; others are about 1
 _FLAT = 1e-6  # a direction this much flatter than the steepest is not identified

@@ -5,10 +5,10 @@ import pandas as pd
 
 from cesdemand.model.errors import InputError
 from cesdemand.model.specification.patterns import select
+from cesdemand.solvers.arrays import Floats
 from cesdemand.solvers.estimation.fitting.least_squares import LeastSquares, Minimum
 from cesdemand.solvers.estimation.search.search import Found, descend
 from cesdemand.solvers.estimation.search.starts import Starts
-from cesdemand.solvers.translation.shapes import Floats
 from cesdemand.solvers.workers.local import Job, Workers
 
 _GRID = (0, 0.2, 0.4, 0.6, 0.8, 0.95, 1, 1.05, 1.25, 1.5, 2, 2.5, 3, 4, 6, 8, 10)

@@ -11,9 +11,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from cesdemand.model.errors import SolveError
+from cesdemand.solvers.arrays import Floats
 from cesdemand.solvers.estimation.fitting.least_squares import LeastSquares, Minimum
 from cesdemand.solvers.estimation.search.starts import Starts
-from cesdemand.solvers.translation.shapes import Floats
 from cesdemand.solvers.workers.local import Job, Workers
 
 _SAME = 1e-6  # two objectives this close, relatively, are one minimum

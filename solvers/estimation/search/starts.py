@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from cesdemand.solvers.arrays import Floats
 from cesdemand.solvers.estimation.fitting.least_squares import LeastSquares
-from cesdemand.solvers.translation.shapes import Floats
 
 _BELOW, _ABOVE = 0.4, 1.8  # a σ well clear of the ridge, on either side
 _FEET, _FAR = (0.94, 1.06), 4.0  # a σ just off the ridge, and a psi far from its siblings'

@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from cesdemand.model.errors import InputError, SolveError
+from cesdemand.model.forms import FORMS
+from cesdemand.solvers.arrays import Floats
 from cesdemand.solvers.estimation.fitting.least_squares import LeastSquares
 from cesdemand.solvers.estimation.search.search import Found, search
-from cesdemand.solvers.translation.shapes import Floats
 from cesdemand.solvers.workers.local import Job, Workers
 
 _MOST_REPEATS = 500
@@ -85,4 +86,4 @@ def _last_weight(model: LeastSquares) -> float:
     """`sur` drops the last good. If it has parameters that no other good's error depends on, it
     keeps a trace of weight: enough to fit those, and too little to move the rest."""
     spec = model.system.spec
-    return 1e-3 if spec.dynamics == "ecm" or spec.form == "adam" else 0.0
+    return 1e-3 if spec.dynamics == "ecm" or not FORMS[spec.form].adds_up else 0.0

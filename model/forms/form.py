@@ -1,0 +1,41 @@
+"""What the rest of the package needs to know about a demand form."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from cesdemand.model.equations.dynamics import add_error_correction, add_static
+from cesdemand.model.equations.restrictions import REGULARITY_BINDS
+from cesdemand.model.equations.system import System, Unit
+from cesdemand.model.specification.freedom import Bounds, Freedom
+from cesdemand.model.specification.history import History
+from cesdemand.model.specification.spec import Spec
+
+IN_LOGS = {"none": add_static, "ecm": add_error_correction}
+TASTES = ("shifters", "dummies", "logistic")
+
+
+@dataclass(frozen=True)
+class Form:
+    """A kind of demand system."""
+
+    add: Unit  # adds the desired shares and the price index
+    dynamics: Mapping[str, Unit]
+    keys: tuple[str, ...]  # its parameters
+    restrict: Callable[[System, Freedom], None]  # adds its constraints for estimation
+    held: Callable[[System], list[str]] = lambda s: []  # parameters fixed unless freed
+    bounds: Mapping[str, Bounds] = field(default_factory=dict)  # in place of the default ones
+    check: Callable[[Spec, Mapping[str, Any]], None] = lambda *_: None  # of values to simulate with
+    settings: tuple[str, ...] = ()  # its top-level keys
+    methods: tuple[str, ...] = ("joint",)  # of estimation
+    fixed_point: tuple[str, ...] = ()  # the variable and the equation that `iterated` takes as data
+    has_utility: bool = False  # with the exact price index
+    has_trends: bool = True  # that a scenario can switch off
+    binding: str = REGULARITY_BINDS  # the note on a yearly restriction that binds in `{years}`
+    in_logs: bool = True  # whether its add factors are in log shares, or else in shares
+    adds_up: bool = True  # whether desired shares sum to 1, whatever the parameters
+    bar_to_calibration: Callable[[Spec, History], str | None] = lambda *_: None  # as a sentence
+
+    @property
+    def has_nests(self) -> bool:
+        return "sigma" in self.keys
