@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from cesdemand.commands.group import describe
+from cesdemand.actions.group import describe
 from cesdemand.data.files.toml import read_toml
 from cesdemand.data.grouping.group import group
 from cesdemand.data.grouping.recipe import is_recipe

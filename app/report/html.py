@@ -16,7 +16,7 @@ from cesdemand.charts.looks import house_style
 from cesdemand.charts.panels import draw, size_of
 from cesdemand.display import Item, as_html, system_name
 from cesdemand.report.page import Branch, Page, how_computed
-from cesdemand.results.simulation.text import describe_form
+from cesdemand.words import describe_form
 
 _NO_METADATA = dict.fromkeys(("Creator", "Date", "Format", "Type"))
 _NOT_FOR_A_PAGE = re.compile(r'<style.*?</style>|(?<=<g) id="[^"]*"|(?<=>)\s*\n\s*(?=<)', re.S)

@@ -21,10 +21,22 @@ if TYPE_CHECKING:
 _REPORT, _WORKBOOK = "report.html", "results.xlsx"
 
 
+if TYPE_CHECKING:
+    table = property
+else:
+
+    class table(property):
+        """A table of a result: read as a copy, and saved as `<name>.csv` unless it is None."""
+
+        def __get__(self, result: Any, kind: Any = None) -> Any:
+            found = super().__get__(result, kind)
+            return found if result is None or found is None else found.copy()
+
+
 class Result(ABC):
     """A frozen result. Its tables are copies, so changing one changes nothing else."""
 
-    _FILES: ClassVar[tuple[str, ...]]  # every table that this kind of result can write
+    _FILES: ClassVar[tuple[str, ...]] = ()  # what it can write beside its `table`s
     _MAIN_CHARTS: ClassVar[tuple[str, ...]] = ()  # `plot` draws the first that the page has
 
     @abstractmethod
@@ -32,12 +44,21 @@ class Result(ABC):
         """The summary."""
 
     @abstractmethod
-    def _tables(self) -> dict[str, pd.DataFrame | None]:
-        """By file name, without `.csv`. None for a table that this result lacks."""
-
-    @abstractmethod
     def _record(self) -> dict[str, Any]:
         """For `run.json`."""
+
+    @classmethod
+    def _declared(cls) -> dict[str, Any]:
+        return {name: item for name, item in vars(cls).items() if isinstance(item, table)}
+
+    @classmethod
+    def _files(cls) -> list[str]:
+        """Every file that this kind of result can write, but for those that all can."""
+        return [*cls._FILES, *(f"{name}.csv" for name in cls._declared())]
+
+    def _tables(self) -> dict[str, pd.DataFrame | None]:
+        """By file name, without `.csv`. None for a table that this result lacks."""
+        return {name: item.fget(self) for name, item in self._declared().items()}
 
     def _page(self) -> Page:
         """The report, which also holds every chart. By default it is the summary."""
@@ -90,7 +111,7 @@ class Result(ABC):
         files: dict[str, str | bytes] = {}
         stale = []
         for place, result in {"": self, **self._parts()}.items():
-            owned = {*result._FILES, _REPORT, _WORKBOOK}
+            owned = {*result._files(), _REPORT, _WORKBOOK}
             earlier = _written_before(folder / place)
             contents = result._contents(folder / place, report, xlsx)
             left = {
@@ -104,9 +125,9 @@ class Result(ABC):
         return [folder / name for name in files]
 
     def _contents(self, folder: Path, report: bool, xlsx: bool) -> dict[str, str | bytes]:
-        tables = {name: table for name, table in self._tables().items() if table is not None}
+        tables = {name: frame for name, frame in self._tables().items() if frame is not None}
         files: dict[str, str | bytes] = {**self._other_files(folder)}
-        files |= {f"{name}.csv": as_csv(table) for name, table in tables.items()}
+        files |= {f"{name}.csv": as_csv(frame) for name, frame in tables.items()}
         if report:
             from cesdemand.report.html import render  # Matplotlib is slow to import
 
@@ -121,12 +142,7 @@ class Result(ABC):
     @classmethod
     def _check_folder(cls, folder: Path, inputs: Iterable[Path]) -> None:
         """Refuse now what `save` would refuse after the work is done."""
-        check_destination(folder, [*cls._FILES, "run.json", _REPORT, _WORKBOOK], inputs)
-
-
-def copied(table: pd.DataFrame | None) -> pd.DataFrame | None:
-    """A copy of a table that a result may lack."""
-    return None if table is None else table.copy()
+        check_destination(folder, [*cls._files(), "run.json", _REPORT, _WORKBOOK], inputs)
 
 
 def _written_before(folder: Path) -> set[str]:

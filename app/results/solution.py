@@ -7,7 +7,7 @@ import pandas as pd
 
 from cesdemand.display import Grid, Item, amount
 from cesdemand.model.errors import spans
-from cesdemand.results.result import Result
+from cesdemand.results.result import Result, table
 from cesdemand.scenarios.gekko.block import SolvedBlock
 
 _MOST_SHOWN = 20
@@ -19,7 +19,10 @@ class Solution(Result):
 
     _solved: SolvedBlock
 
-    _FILES = ("solution.csv",)
+    @table
+    def solution(self) -> pd.DataFrame:
+        """Every series of the block, by year."""
+        return self._solved.series
 
     def _items(self) -> list[Item]:
         solved, years = self._solved, self._solved.years
@@ -31,9 +34,6 @@ class Solution(Result):
             f"residual is {solved.run['max_residual']:.1e}.",
             Grid.of(title, solved.series.loc[shown, names].T, amount),
         ]
-
-    def _tables(self) -> dict[str, pd.DataFrame | None]:
-        return {"solution": self._solved.series}
 
     def _record(self) -> dict[str, Any]:
         return self._solved.run

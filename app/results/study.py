@@ -10,11 +10,12 @@ import pandas as pd
 from cesdemand.display import Item
 from cesdemand.report.page import Page
 from cesdemand.results.comparison.result import Comparison
+from cesdemand.results.comparison.sections import comparison_sections
 from cesdemand.results.fit.result import Fit
-from cesdemand.results.model_sections import comparison_sections, scenario_sections
 from cesdemand.results.result import Result
 from cesdemand.results.simulation.result import Simulation
-from cesdemand.scenarios.comparison.compare import compare_systems, fit_if_possible
+from cesdemand.results.simulation.sections import scenario_sections
+from cesdemand.scenarios.comparison.compare import compare_with_fit, fit_if_possible
 from cesdemand.scenarios.planning.file import LoadedScenario
 from cesdemand.scenarios.planning.plan import make_plan
 from cesdemand.scenarios.projection.batch import project_all
@@ -32,7 +33,7 @@ class Study(Result):
     simulation: Simulation
     comparison: Comparison
 
-    _FILES = tuple(dict.fromkeys((*Fit._FILES, *Simulation._FILES, *Comparison._FILES)))
+    _FILES = (*Fit._files(), *Simulation._files(), *Comparison._files())
     _MAIN_CHARTS = Simulation._MAIN_CHARTS
 
     def _items(self) -> list[Item]:
@@ -86,5 +87,5 @@ def study(scenario: LoadedScenario, choice: Choice, workers: Workers) -> Study:
     fit = fit_if_possible(plan.model, choice, workers)
     plan = make_plan(scenario, fit.model) if fit else plan
     simulation = Simulation(project_all([plan], choice, workers)[0])
-    comparison = Comparison(compare_systems(plan, choice, workers, fit))
+    comparison = Comparison(compare_with_fit(plan, choice, workers, fit))
     return Study(Fit(fit) if fit else None, simulation, comparison)

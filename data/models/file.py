@@ -13,8 +13,9 @@ from pydantic import Field
 from cesdemand.data.files.toml import beside, fingerprints, read_toml
 from cesdemand.data.tables.observed import checked, history_years, value_and_price
 from cesdemand.data.tables.table import Table, TableOptions, read_table, table_from_frame
-from cesdemand.model.assembly import FORMS, check_form, check_size, parameters_of
+from cesdemand.model.assembly import check_form, check_size, parameters_of
 from cesdemand.model.errors import InputError, listing, naming, spans, suggest
+from cesdemand.model.forms import FORMS
 from cesdemand.model.specification.history import (
     History,
     constant_rates,

@@ -10,14 +10,13 @@ import pandas as pd
 
 from cesdemand.data.proposal.columns import Survey, refusal, survey
 from cesdemand.data.proposal.text import Outline, model_text, scenario_text
+from cesdemand.data.proposal.tree import proposed_tree
 from cesdemand.data.tables.observed import value_and_price
 from cesdemand.data.tables.table import Table, read_table
 from cesdemand.model.assembly import check_size
 from cesdemand.model.errors import listing, naming, spans
 from cesdemand.model.specification.spec import Columns
-from cesdemand.scenarios.examples.bundled import example_nests
 
-_SIGMA = 0.5
 _GROWTH_YEARS = 20
 
 
@@ -35,7 +34,7 @@ def propose(data: Path, folder: Path) -> Proposal:
     found = survey(table)
     if len(found.goods) < 2:
         raise refusal(table, found)
-    nests, goods = _tree(list(found.goods))
+    nests, goods = proposed_tree(list(found.goods))
     years, limits = found.years(goods)
     if not years:
         raise refusal(table, found)
@@ -65,17 +64,6 @@ def propose(data: Path, folder: Path) -> Proposal:
     )
     files = {"model.toml": model_text(outline), "scenario.toml": scenario_text(outline)}
     return Proposal(files, _summary(table, found, outline, limits))
-
-
-def _tree(goods: list[str]) -> tuple[dict[str, tuple[list[str], float]], list[str]]:
-    """ADAM's tree if its goods are there, or else one nest; and the goods in it."""
-    fuel = "fuel" if "fuel" in goods else "motoring"
-    nests = {
-        name: ([fuel if member == "fuel" else member for member in nest["of"]], nest["sigma"])
-        for name, nest in example_nests().items()
-    }
-    seven = [member for members, _ in nests.values() for member in members if member not in nests]
-    return (nests, seven) if set(seven) <= set(goods) else ({"total": (goods, _SIGMA)}, goods)
 
 
 def _fixed(goods: int, nests: int, years: int) -> list[str]:

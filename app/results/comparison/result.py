@@ -9,16 +9,15 @@ from cesdemand.display import Item
 from cesdemand.inputs import Model, PathLike, Scenario, loaded_scenario, optional_model
 from cesdemand.report.page import Page
 from cesdemand.results.comparison.findings import comparison_findings
+from cesdemand.results.comparison.sections import comparison_sections
 from cesdemand.results.comparison.text import comparison_summary
-from cesdemand.results.model_sections import comparison_sections, tree_section
-from cesdemand.results.result import Result, copied
+from cesdemand.results.result import Result, table
+from cesdemand.results.shared.tree import tree_section
 from cesdemand.scenarios.comparison.compare import Compared, compare_systems
 from cesdemand.scenarios.planning.plan import make_plan
 from cesdemand.solvers.ipopt.routes import Choice
 from cesdemand.solvers.workers.cluster import open_workers
 from cesdemand.solvers.workers.local import Progress
-
-_TABLES = ("indices", "gaps", "drift", "estimates", "projections", "breakdowns")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -27,38 +26,37 @@ class Comparison(Result):
 
     _compared: Compared
 
-    _FILES = tuple(f"{name}.csv" for name in _TABLES)
     _MAIN_CHARTS = ("indices",)
 
-    @property
+    @table
     def indices(self) -> pd.DataFrame:
         """Each price index over history and the baseline, 1 in the base year."""
-        return self._compared.indices.levels.copy()
+        return self._compared.indices.levels
 
-    @property
+    @table
     def gaps(self) -> pd.DataFrame:
         """Each chain's gap to the exact index, split into formula error and efficiency effect."""
-        return self._compared.indices.gaps.copy()
+        return self._compared.indices.gaps
 
-    @property
+    @table
     def drift(self) -> pd.DataFrame | None:
         """Each index under a temporary price shock, in per cent from its baseline."""
-        return copied(self._compared.indices.drift)
+        return self._compared.indices.drift
 
-    @property
+    @table
     def estimates(self) -> pd.DataFrame | None:
         """Each system's estimates beside the exact ones. None if the history is too short."""
-        return copied(self._compared.estimates)
+        return self._compared.estimates
 
-    @property
+    @table
     def projections(self) -> pd.DataFrame:
         """Each system's volumes and multipliers beside the exact ones."""
-        return self._compared.projections.copy()
+        return self._compared.projections
 
-    @property
+    @table
     def breakdowns(self) -> pd.DataFrame:
         """The first year in which a system has no solution, or an impossible one."""
-        return self._compared.breakdowns.copy()
+        return self._compared.breakdowns
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -73,9 +71,6 @@ class Comparison(Result):
         title = "Consumer demand with exact and approximate price indices"
         sections = [tree_section(model), *comparison_sections(c)]
         return Page(title, model, comparison_findings(c), c.notes, sections)
-
-    def _tables(self) -> dict[str, pd.DataFrame | None]:
-        return {name: getattr(self, name) for name in _TABLES}
 
     def _record(self) -> dict[str, Any]:
         return self._compared.run

@@ -6,8 +6,8 @@ import pandas as pd
 
 from cesdemand.display import Grid, Item, decimals
 from cesdemand.model.errors import spans
-from cesdemand.results.simulation.text import change_in_words, describe_model
 from cesdemand.scenarios.comparison.compare import Compared
+from cesdemand.words import change_in_words, describe_model
 
 
 def comparison_summary(c: Compared) -> list[Item]:

@@ -1,15 +1,10 @@
 """The charts of an estimated model."""
 
-import pandas as pd
-
-from cesdemand.charts.chart import BLACK, BLUE, RED, Chart, Lines, Rows, Style, Trace
-from cesdemand.data.models.file import LoadedModel
+from cesdemand.charts.chart import BLACK, RED, Chart, Lines, Rows, Trace
+from cesdemand.results.shared.elasticities import INTERVALS, Z_95
 from cesdemand.scenarios.forecasts.holdout import Holdout
 from cesdemand.solvers.estimation.estimate import Estimation
-from cesdemand.solvers.simulation.elasticities import own_elasticities
 
-_Z = 1.96
-_INTERVALS = "Lines are 95% confidence intervals."
 _MOST_MINIMA = 10
 
 
@@ -42,33 +37,9 @@ def sigmas(e: Estimation) -> Chart | None:
         spec.label(nest) + f" ({status})" * (status != "free")
         for nest, status in zip(nests, rows["status"], strict=True)
     ]
-    trace = Trace("", rows["estimate"], dots=True, margins=_Z * rows["std_error"])
-    unit = f"σ, by nest. At 1, shares within the nest ignore prices. {_INTERVALS}"
+    trace = Trace("", rows["estimate"], dots=True, margins=Z_95 * rows["std_error"])
+    unit = f"σ, by nest. At 1, shares within the nest ignore prices. {INTERVALS}"
     return Chart("sigmas", "Elasticities of substitution", unit, [Rows("", labels, [trace], 1)])
-
-
-def elasticities(model: LoadedModel, table: pd.DataFrame) -> Chart:
-    """Budget and own-price elasticities in the table's first year."""
-    spec = model.spec
-    horizons: dict[str, tuple[str, Style]] = {"long_run": ("", BLUE)}
-    if spec.dynamics == "ecm":
-        horizons = {"long_run": ("Long run", BLUE), "first_year": ("First year", RED)}
-
-    def panel(title: str, kind: str, reference: float) -> Rows:
-        traces = []
-        for horizon, (label, style) in horizons.items():
-            rows = own_elasticities(table, horizon, kind).loc[list(spec.tree.goods)]
-            margins = _Z * rows["std_error"] if "std_error" in rows else None
-            traces.append(Trace(label, rows["elasticity"].round(6), style, True, margins))
-        return Rows(title, [spec.label(good) for good in spec.tree.goods], traces, reference)
-
-    panels = [
-        panel("When the budget rises by 1%", "budget", 1),
-        panel("When the good's own price rises by 1%", "marshall", 0),
-    ]
-    unit = f"Change in volume, %, in {table['year'].iloc[0]}."
-    unit += f" {_INTERVALS}" * ("std_error" in table)
-    return Chart("elasticities", "How demand responds", unit, panels)
 
 
 def minima(e: Estimation) -> Chart | None:

@@ -12,16 +12,14 @@ from cesdemand.display import Item
 from cesdemand.inputs import Model, PathLike, loaded_model
 from cesdemand.report.page import Page
 from cesdemand.results.fit.findings import fit_findings
+from cesdemand.results.fit.sections import fit_sections
 from cesdemand.results.fit.text import fit_summary
-from cesdemand.results.model_sections import fit_sections
-from cesdemand.results.result import Result, copied
+from cesdemand.results.result import Result, table
 from cesdemand.scenarios.forecasts.holdout import Holdout, hold_out, shortened
 from cesdemand.solvers.estimation.estimate import Estimation, estimate_model
 from cesdemand.solvers.ipopt.routes import Choice
 from cesdemand.solvers.workers.cluster import open_workers
 from cesdemand.solvers.workers.local import Progress
-
-_TABLES = ("parameters", "residuals", "statistics", "elasticities", "minima", "profile", "holdout")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -31,7 +29,7 @@ class Fit(Result):
     _estimation: Estimation
     _holdout: Holdout | None = None
 
-    _FILES = (MODEL_FILE, *(f"{name}.csv" for name in _TABLES))
+    _FILES = (MODEL_FILE,)
     _MAIN_CHARTS = ("fit",)
 
     @property
@@ -44,40 +42,40 @@ class Fit(Result):
         """The weighted sum of squared residuals."""
         return float(self._estimation.run["objective"])
 
-    @property
+    @table
     def parameters(self) -> pd.DataFrame:
         """`estimate`, `std_error` and `status`, by parameter."""
-        return self._estimation.parameters.copy()
+        return self._estimation.parameters
 
-    @property
+    @table
     def residuals(self) -> pd.DataFrame:
         """The add factors j, by year and good."""
-        return self._estimation.residuals.copy()
+        return self._estimation.residuals
 
-    @property
+    @table
     def statistics(self) -> pd.DataFrame:
         """`r_squared`, `residual_spread` and `durbin_watson`, by good."""
-        return self._estimation.statistics.copy()
+        return self._estimation.statistics
 
-    @property
+    @table
     def elasticities(self) -> pd.DataFrame:
         """A long table for the last year of history, with standard errors."""
-        return self._estimation.elasticities.copy()
+        return self._estimation.elasticities
 
-    @property
+    @table
     def minima(self) -> pd.DataFrame:
         """The distinct local minima that the search found, best first."""
-        return self._estimation.minima.copy()
+        return self._estimation.minima
 
-    @property
+    @table
     def profile(self) -> pd.DataFrame | None:
         """The objective by value of the chosen σ, if one was chosen."""
-        return copied(self._estimation.profile)
+        return self._estimation.profile
 
-    @property
+    @table
     def holdout(self) -> pd.DataFrame | None:
         """The errors in the held-out years, in per cent, if any were held out."""
-        return copied(self._holdout.errors if self._holdout else None)
+        return self._holdout.errors if self._holdout else None
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -91,9 +89,6 @@ class Fit(Result):
         e, holdout = self._estimation, self._holdout
         title = "An estimated model of consumer demand"
         return Page(title, e.model, fit_findings(e, holdout), e.notes, fit_sections(e, holdout))
-
-    def _tables(self) -> dict[str, pd.DataFrame | None]:
-        return {name: getattr(self, name) for name in _TABLES}
 
     def _other_files(self, folder: Path) -> dict[str, str]:
         refuse_to_replace_a_model(folder)

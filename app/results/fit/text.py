@@ -2,15 +2,14 @@
 
 import pandas as pd
 
-from cesdemand.data.models.file import LoadedModel
 from cesdemand.display import Grid, Item, decimals
-from cesdemand.results.simulation.text import describe_model
+from cesdemand.model.forms import FORMS
+from cesdemand.results.shared.elasticities import elasticity_tables
 from cesdemand.scenarios.forecasts.holdout import Holdout
 from cesdemand.solvers.estimation.estimate import Estimation
-from cesdemand.solvers.simulation.elasticities import own_elasticities
+from cesdemand.words import describe_model
 
 _CLOSE = 1.1  # a minimum within this factor of the best is a runner-up
-_WIDEST = 10  # goods; beyond that, the matrix of price elasticities is left to its file
 
 
 def fit_summary(e: Estimation, holdout: Holdout | None) -> list[Item]:
@@ -54,7 +53,7 @@ def estimates(e: Estimation) -> Grid:
 def statistics(e: Estimation) -> Grid:
     """How well each good is fitted."""
     spec = e.model.spec
-    what = "shares" if spec.form == "aids" else "log shares"
+    what = "log shares" if FORMS[spec.form].in_logs else "shares"
     columns = {
         "R²": e.statistics["r_squared"].map(decimals(3)),
         "residual spread": e.statistics["residual_spread"].map(decimals(4)),
@@ -62,33 +61,6 @@ def statistics(e: Estimation) -> Grid:
     }
     title = f"Fit of the {'yearly changes in ' * (spec.dynamics == 'ecm')}{what}"
     return Grid.of(title, pd.DataFrame(columns).rename(spec.label))
-
-
-def elasticity_tables(model: LoadedModel, table: pd.DataFrame) -> list[Item]:
-    """Budget and own-price elasticities, and the cross-price ones if they fit on a page."""
-    spec, year, show = model.spec, table["year"].iloc[0], decimals(2)
-    wanted = {
-        "budget": ("long_run", "budget"),
-        "own price": ("long_run", "marshall"),
-        "compensated": ("long_run", "hicks"),
-    }
-    if spec.dynamics == "ecm":
-        wanted |= {"budget, year 1": ("first_year", "budget")}
-        wanted |= {"own price, year 1": ("first_year", "marshall")}
-    columns = {}
-    for name, key in wanted.items():
-        rows = own_elasticities(table, *key)
-        columns[name] = rows["elasticity"].map(show)
-        if "std_error" in rows:
-            columns[name] += rows["std_error"].map(lambda x: f" ({show(x) or 'n/a'})")
-    title = f"Long-run elasticities in {year}" + " (standard errors)" * ("std_error" in table)
-    items: list[Item] = [Grid.of(title, pd.DataFrame(columns).rename(spec.label))]
-    if (count := len(spec.tree.goods)) <= _WIDEST:
-        rows = table.query("year == @year and horizon == 'long_run' and kind == 'marshall'")
-        labels = [spec.label(good) for good in spec.tree.goods]
-        matrix = pd.DataFrame(rows["elasticity"].to_numpy().reshape(count, count), labels, labels)
-        items.append(Grid.of("Price elasticities: the row's volume by the column's price", matrix))
-    return items
 
 
 def homotheticity(e: Estimation) -> str:

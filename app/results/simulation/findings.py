@@ -8,8 +8,9 @@ import pandas as pd
 from cesdemand.display import amount, percent, sentence
 from cesdemand.model.errors import spans
 from cesdemand.report.page import Finding
-from cesdemand.results.simulation.text import change_in_words, series_name, telling_years
+from cesdemand.results.simulation.text import telling_years
 from cesdemand.scenarios.projection.projector import Projection
+from cesdemand.words import change_in_words, series_name
 
 _NOTHING = 0.005  # per cent
 _MOST_CHANGES = 3

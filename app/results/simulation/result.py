@@ -7,13 +7,13 @@ import pandas as pd
 
 from cesdemand.display import Item
 from cesdemand.report.page import Page
-from cesdemand.results.model_sections import elasticity_section, scenario_sections, tree_section
-from cesdemand.results.result import Result, copied
+from cesdemand.results.result import Result, table
+from cesdemand.results.shared.elasticities import elasticity_section
+from cesdemand.results.shared.tree import tree_section
 from cesdemand.results.simulation.findings import simulation_findings
+from cesdemand.results.simulation.sections import scenario_sections
 from cesdemand.results.simulation.text import simulation_summary
 from cesdemand.scenarios.projection.projector import Projection
-
-_TABLES = ("baseline", "scenario", "welfare", "elasticities", "bands")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -22,33 +22,32 @@ class Simulation(Result):
 
     _projection: Projection
 
-    _FILES = tuple(f"{name}.csv" for name in _TABLES)
     _MAIN_CHARTS = ("scenario", "levels")
 
-    @property
+    @table
     def baseline(self) -> pd.DataFrame:
         """Every result without the shocks, by year."""
-        return self._projection.baseline.copy()
+        return self._projection.baseline
 
-    @property
+    @table
     def scenario(self) -> pd.DataFrame:
         """Every result with the shocks, by year."""
-        return self._projection.scenario.copy()
+        return self._projection.scenario
 
-    @property
+    @table
     def welfare(self) -> pd.DataFrame | None:
         """Equivalent and compensating variation by year. None without a utility function."""
-        return copied(self._projection.welfare)
+        return self._projection.welfare
 
-    @property
+    @table
     def elasticities(self) -> pd.DataFrame:
         """A long table, for the baseline's first and last year."""
-        return self._projection.elasticities.copy()
+        return self._projection.elasticities
 
-    @property
+    @table
     def bands(self) -> pd.DataFrame | None:
         """A long table of quantiles over the draws. None without `[uncertainty]`."""
-        return copied(self._projection.bands)
+        return self._projection.bands
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -67,9 +66,6 @@ class Simulation(Result):
         sections = [tree_section(model), elasticity_section(model, p.elasticities)]
         title = f"Consumer demand to {p.plan.horizon.until}"
         return Page(title, model, simulation_findings(p), p.notes, sections + scenario_sections(p))
-
-    def _tables(self) -> dict[str, pd.DataFrame | None]:
-        return {name: getattr(self._projection, name) for name in _TABLES}
 
     def _record(self) -> dict[str, Any]:
         return self._projection.run

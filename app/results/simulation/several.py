@@ -17,13 +17,14 @@ from cesdemand.results.result import Result
 from cesdemand.results.simulation.charts import several, several_welfare
 from cesdemand.results.simulation.findings import simulation_findings
 from cesdemand.results.simulation.result import Simulation
-from cesdemand.results.simulation.text import describe_changes, describe_model, headline_series
+from cesdemand.results.simulation.text import describe_changes, headline_series
 from cesdemand.scenarios.planning.plan import make_plan
 from cesdemand.scenarios.projection.batch import project_all, side_by_side
 from cesdemand.scenarios.projection.projector import Projection
 from cesdemand.solvers.ipopt.routes import Choice
 from cesdemand.solvers.workers.cluster import open_workers
 from cesdemand.solvers.workers.local import Progress
+from cesdemand.words import describe_model
 
 _KEPT = ("year", "series", "unit")  # the other columns of the table
 

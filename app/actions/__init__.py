@@ -1,0 +1,1 @@
+"""The work of the commands that have no result class: each acts, and says what it did."""

@@ -1,0 +1,27 @@
+"""`cesdemand run`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from cesdemand.commands.options import Saving, Work
+from cesdemand.commands.progress import progress_bar
+
+
+def run(
+    saving: Saving,
+    work: Work,
+    scenario: Annotated[Path | None, typer.Argument(metavar="[SCENARIO.toml]")] = None,
+) -> None:
+    """Estimate, simulate and compare. Without a file, run the bundled example."""
+    from cesdemand.results.study import Study, study
+    from cesdemand.scenarios.examples.bundled import example_scenario
+    from cesdemand.scenarios.planning.file import read_scenario
+    from cesdemand.solvers.workers.cluster import open_workers
+
+    read = read_scenario(scenario) if scenario else example_scenario()
+    saving.check(Study, read.inputs)
+    with progress_bar() as progress, open_workers(work.workers, work.scheduler, progress) as pool:
+        result = study(read, work.choice(), pool)
+    saving.deliver(result)

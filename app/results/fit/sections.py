@@ -1,0 +1,40 @@
+"""A fit's sections of the report."""
+
+from cesdemand.report.page import Section
+from cesdemand.results.fit import charts, text
+from cesdemand.results.shared.elasticities import elasticity_section
+from cesdemand.results.shared.tree import tree_section
+from cesdemand.scenarios.forecasts.holdout import Holdout
+from cesdemand.solvers.estimation.estimate import Estimation
+
+
+def fit_sections(e: Estimation, holdout: Holdout | None) -> list[Section]:
+    """From the tree to the checks."""
+    fit = Section(
+        "Fit against the data",
+        "The closer the line is to the dots, the more of history the model explains. Long runs of "
+        "dots on one side, and a Durbin-Watson statistic far below 2, point to something that it "
+        "leaves out.",
+        [charts.fit(e), text.statistics(e)],
+    )
+    estimates = Section(
+        "Estimates",
+        "Each parameter is named after its good or nest. A t beyond ±2 means that the data tell "
+        "it from zero; the elasticities below say what the parameters imply for demand.",
+        [charts.sigmas(e), text.estimates(e), text.homotheticity(e)],
+    )
+    checks = Section(
+        "How sure is the fit?",
+        "The search for the best fit can stop at a local minimum, so it is begun from many "
+        "starting points. Trust the estimates more when several starts find the best and the "
+        "other minima fit clearly worse.",
+        [
+            text.describe_search(e),
+            charts.minima(e),
+            *text.runners_up(e),
+            charts.profile(e),
+            charts.holdout(e, holdout),
+        ],
+    )
+    elasticities = elasticity_section(e.model, e.elasticities)
+    return [tree_section(e.model, e), fit, estimates, elasticities, checks]

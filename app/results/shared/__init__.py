@@ -1,0 +1,1 @@
+"""Words, tables and charts that several kinds of result show."""

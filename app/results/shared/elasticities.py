@@ -1,0 +1,75 @@
+"""A long table of elasticities, as small tables, a chart and a section."""
+
+import pandas as pd
+
+from cesdemand.charts.chart import BLUE, RED, Chart, Rows, Style, Trace
+from cesdemand.data.models.file import LoadedModel
+from cesdemand.display import Grid, Item, decimals
+from cesdemand.report.page import Section
+from cesdemand.solvers.simulation.elasticities import own_elasticities
+
+Z_95 = 1.96
+INTERVALS = "Lines are 95% confidence intervals."
+_WIDEST = 10  # goods; beyond that, the matrix of price elasticities is left to its file
+
+
+def elasticity_section(model: LoadedModel, table: pd.DataFrame) -> Section:
+    """For the table's first year."""
+    guide = (
+        "A good with a budget elasticity above 1 takes a larger share as the budget grows; one "
+        "below 1 is a necessity. The own-price elasticity holds the budget fixed, while the "
+        "compensated one makes up the loss of purchasing power and leaves pure substitution."
+    )
+    blocks = [_chart(model, table), *elasticity_tables(model, table)]
+    return Section("Elasticities", guide, blocks)
+
+
+def elasticity_tables(model: LoadedModel, table: pd.DataFrame) -> list[Item]:
+    """Budget and own-price elasticities, and the cross-price ones if they fit on a page."""
+    spec, year, show = model.spec, table["year"].iloc[0], decimals(2)
+    wanted = {
+        "budget": ("long_run", "budget"),
+        "own price": ("long_run", "marshall"),
+        "compensated": ("long_run", "hicks"),
+    }
+    if spec.dynamics == "ecm":
+        wanted |= {"budget, year 1": ("first_year", "budget")}
+        wanted |= {"own price, year 1": ("first_year", "marshall")}
+    columns = {}
+    for name, key in wanted.items():
+        rows = own_elasticities(table, *key)
+        columns[name] = rows["elasticity"].map(show)
+        if "std_error" in rows:
+            columns[name] += rows["std_error"].map(lambda x: f" ({show(x) or 'n/a'})")
+    title = f"Long-run elasticities in {year}" + " (standard errors)" * ("std_error" in table)
+    items: list[Item] = [Grid.of(title, pd.DataFrame(columns).rename(spec.label))]
+    if (count := len(spec.tree.goods)) <= _WIDEST:
+        rows = table.query("year == @year and horizon == 'long_run' and kind == 'marshall'")
+        labels = [spec.label(good) for good in spec.tree.goods]
+        matrix = pd.DataFrame(rows["elasticity"].to_numpy().reshape(count, count), labels, labels)
+        items.append(Grid.of("Price elasticities: the row's volume by the column's price", matrix))
+    return items
+
+
+def _chart(model: LoadedModel, table: pd.DataFrame) -> Chart:
+    """Budget and own-price elasticities in the table's first year."""
+    spec = model.spec
+    horizons: dict[str, tuple[str, Style]] = {"long_run": ("", BLUE)}
+    if spec.dynamics == "ecm":
+        horizons = {"long_run": ("Long run", BLUE), "first_year": ("First year", RED)}
+
+    def panel(title: str, kind: str, reference: float) -> Rows:
+        traces = []
+        for horizon, (label, style) in horizons.items():
+            rows = own_elasticities(table, horizon, kind).loc[list(spec.tree.goods)]
+            margins = Z_95 * rows["std_error"] if "std_error" in rows else None
+            traces.append(Trace(label, rows["elasticity"].round(6), style, True, margins))
+        return Rows(title, [spec.label(good) for good in spec.tree.goods], traces, reference)
+
+    panels = [
+        panel("When the budget rises by 1%", "budget", 1),
+        panel("When the good's own price rises by 1%", "marshall", 0),
+    ]
+    unit = f"Change in volume, %, in {table['year'].iloc[0]}."
+    unit += f" {INTERVALS}" * ("std_error" in table)
+    return Chart("elasticities", "How demand responds", unit, panels)

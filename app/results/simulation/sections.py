@@ -1,0 +1,40 @@
+"""A simulation's sections of the report."""
+
+from cesdemand.report.page import Section
+from cesdemand.results.simulation import charts, text
+from cesdemand.scenarios.projection.projector import Projection
+
+
+def scenario_sections(p: Projection) -> list[Section]:
+    """The scenario and welfare, or the baseline alone."""
+    durables = any(g.durable or g.yield_ for g in p.plan.model.spec.all_goods.values())
+    use = " “Use” is the service that a good yields; “purchases” is what is bought." * durables
+    if not p.plan.scenario.spec.changes:
+        guide = (
+            "The baseline is what the model implies for the assumed prices and budget. It is a "
+            f"projection on those assumptions, not a forecast of them.{use}"
+        )
+        return [Section("The baseline", guide, [charts.levels(p), text.growth(p)])]
+    scenario = Section(
+        "Scenario against baseline",
+        "The baseline is the projection without the scenario's changes, so the difference is "
+        f"their effect on consumers, with all other prices and the budget as assumed.{use}",
+        [
+            text.describe_changes(p),
+            charts.effects(p),
+            charts.scenario(p),
+            text.differences(p),
+            *text.intervals(p),
+            charts.instruments(p),
+            *text.instruments(p),
+            charts.levels(p),
+        ],
+    )
+    welfare = Section(
+        "Welfare",
+        "The equivalent variation is the change in the budget, at baseline prices, that consumers "
+        "would find as good or as bad as the scenario; the compensating variation values it at "
+        "the scenario's prices. Neither counts what others gain or lose, such as tax revenue.",
+        [charts.welfare(p), *text.welfare(p)],
+    )
+    return [scenario] if p.welfare is None else [scenario, welfare]
