@@ -1,7 +1,4 @@
-"""Nested CES consumer demand with true price indices.
-
-Only the names in `__all__` are public.
-"""
+"""Nested CES consumer demand with true price indices."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any

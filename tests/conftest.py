@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 import sys
@@ -7,7 +8,16 @@ import pytest
 
 from cesdemand.commands.main import main
 
+# pytest-xdist fills the cores, so threads and default workers would only compete with it.
+for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "LOKY_MAX_CPU_COUNT"):
+    os.environ[name] = "1"
+gc.set_threshold(200_000)  # as the command line does
+
 SHARED = Path(__file__).resolve().parents[2] / "shared"
+
+
+def pytest_collection_finish():
+    gc.freeze()
 
 
 def absent(reason):
