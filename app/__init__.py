@@ -7,12 +7,14 @@ if TYPE_CHECKING:
     from cesdemand.inputs import Model, Scenario
     from cesdemand.model.errors import InputError, SolveError
     from cesdemand.open_model import build, solve
+    from cesdemand.results.backtest.result import Backtest, backtest
     from cesdemand.results.comparison.result import Comparison, compare
     from cesdemand.results.fit.result import Fit, estimate
     from cesdemand.results.simulation.result import Simulation
     from cesdemand.results.simulation.several import Simulations, simulate
 
 __all__ = [
+    "Backtest",
     "Comparison",
     "Fit",
     "InputError",
@@ -21,6 +23,7 @@ __all__ = [
     "Simulation",
     "Simulations",
     "SolveError",
+    "backtest",
     "build",
     "compare",
     "estimate",
@@ -33,6 +36,7 @@ _HOMES = {
     "model.errors": ("InputError", "SolveError"),
     "inputs": ("Model", "Scenario"),
     "open_model": ("build", "solve"),
+    "results.backtest.result": ("Backtest", "backtest"),
     "results.comparison.result": ("Comparison", "compare"),
     "results.fit.result": ("Fit", "estimate"),
     "results.simulation.result": ("Simulation",),

@@ -14,6 +14,7 @@ from cesdemand.model.errors import InputError, listing, spans
 from cesdemand.scenarios.planning.file import LoadedScenario, load_scenario, read_scenario
 
 PathLike: TypeAlias = str | os.PathLike[str]
+_DYNAMICS = {"none": "static", "cycle": "with a business cycle", "ecm": "with error correction"}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -41,7 +42,7 @@ class Model:
 
     def __repr__(self) -> str:
         spec = self._loaded.spec
-        dynamics = "static" if spec.dynamics == "none" else "with error correction"
+        dynamics = _DYNAMICS[spec.dynamics] + ", drifting tastes" * spec.drift
         return (
             f"{spec.form} model, {dynamics}, {spec.price_index} price index. "
             f"History {spans(self._loaded.history.years)}. "

@@ -17,10 +17,13 @@ def describe_form(model: LoadedModel, name: Callable[[str], str] = str) -> str:
     """The form and the years of history. `name` spells the form and the index."""
     spec = model.spec
     index = "exact" if spec.price_index == "exact" else name(spec.price_index)
-    dynamics = "Static" if spec.dynamics == "none" else "Error-correcting"
+    dynamics = "Error-correcting" if spec.dynamics == "ecm" else "Static"
+    traits = [f"the {index} price index", *["a business cycle"] * (spec.dynamics == "cycle")]
+    *most, last = traits + ["drifting tastes"] * spec.drift
+    odd = f", leaving out {spans(model.history.odd)}" * bool(model.history.odd)
     return (
-        f"{dynamics} {name(spec.form)} model of {len(spec.tree.goods)} goods with the "
-        f"{index} price index; history {spans(model.history.years)}."
+        f"{dynamics} {name(spec.form)} model of {len(spec.tree.goods)} goods with "
+        f"{', '.join(most)}{' and ' * bool(most)}{last}; history {spans(model.history.years)}{odd}."
     )
 
 

@@ -30,7 +30,7 @@ def has_welfare(spec: Spec) -> bool:
 
 def is_calibrated(spec: Spec) -> bool:
     """Whether the shares are to be re-solved to reproduce the last year of history."""
-    return has_welfare(spec) and "share" in FORMS[spec.form].keys and spec.dynamics == "none"
+    return has_welfare(spec) and "share" in FORMS[spec.form].keys and spec.dynamics != "ecm"
 
 
 def parameters_of(spec: Spec, history: History) -> list[Parameter]:
@@ -42,12 +42,21 @@ def check_form(spec: Spec, history: History) -> None:
     """Refuse what the form would otherwise ignore in silence, or could not compute."""
     form = FORMS[spec.form]
     if spec.dynamics not in form.dynamics:
-        raise InputError(f'dynamics: the {spec.form} form is static. Set dynamics = "none".')
+        raise InputError(
+            f'dynamics: the {spec.form} form is static. Set dynamics = "none" or "cycle".'
+        )
     method = spec.estimate.method
     if method not in form.methods:
         raise InputError(f"estimate.method: the {spec.form} form takes {listing(form.methods)}.")
     if method in ("iterated", "substitution") and spec.price_index != "exact":
         raise InputError(f'estimate.method: {method} is for price_index = "exact".')
+    new = "drift, robust or priors"
+    if spec.has_spreads and "weights" in spec.estimate.model_fields_set:
+        raise InputError(
+            f"estimate.weights: with {new}, each good's own spread is its weight. Remove the key."
+        )
+    if method == "sequential" and (spec.has_spreads or spec.dynamics == "cycle"):
+        raise InputError(f'estimate.method: sequential takes no cycle, {new}. Use "joint".')
     foreign = {key for other in FORMS.values() for key in (*other.keys, *other.settings)}
     foreign -= {*form.keys, *form.settings}
     tables = {"": spec, **{f"goods.{name}.": good for name, good in spec.goods.items()}}

@@ -24,6 +24,12 @@ def naming(source: str) -> Iterator[None]:
         raise type(error)(f"{source}: {error}") from None
 
 
+def gist(error: Exception, source: str) -> str:
+    """An error's first sentence, without the name of its file."""
+    line = str(error).removeprefix(f"{source}: ").splitlines()[0]
+    return line.partition(". ")[0].rstrip(".") + "."
+
+
 def nearest(name: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
     """The known name that `name` is most likely a misspelling of."""
     folded = {candidate.casefold(): candidate for candidate in known}

@@ -15,7 +15,7 @@ from cesdemand.scenarios.examples.bundled import example_scenario
 from cesdemand.scenarios.planning.file import is_model, read_scenario
 from cesdemand.scenarios.planning.plan import make_plan
 from cesdemand.scenarios.projection.projector import Projector
-from cesdemand.solvers.estimation.fitting.least_squares import freedom_of
+from cesdemand.solvers.estimation.fitting.freeing import wishes_of
 from cesdemand.solvers.ipopt.routes import ROUTES, Choice
 
 
@@ -35,7 +35,7 @@ def check_file(path: Path) -> str:
 def _describe(model: LoadedModel) -> str:
     if "estimate" in model.document:
         with naming(model.name):
-            freedom_of(build_system(model.spec, model.history))
+            wishes_of(build_system(model.spec, model.history))
     try:
         model.require_parameters()
     except InputError as error:

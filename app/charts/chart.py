@@ -1,6 +1,6 @@
 """What a chart shows, as plain data. Nothing here draws, or imports Matplotlib."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import zip_longest
 
@@ -30,6 +30,13 @@ ORANGE = Style("#e69f00", (9, 2), "v")
 SKY = Style("#56b4e9", (3, 1.2, 1, 1.2, 1, 1.2), "^", hollow=True)
 GREY = Style("#777777", (2.5, 1.5), "s", hollow=True)
 STYLES = (BLUE, RED, GREEN, PURPLE, ORANGE, SKY, GREY)
+
+
+def in_styles(names: Iterable[str]) -> Iterator[tuple[str, dict[str, Style]]]:
+    """As many to a chart as there are styles, and what to add to that chart's name."""
+    every, size = list(names), len(STYLES)
+    for k in range(0, len(every), size):
+        yield f"-{k // size + 1}" if k else "", dict(zip(every[k:], STYLES, strict=False))
 
 
 @dataclass(frozen=True)

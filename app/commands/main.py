@@ -8,6 +8,7 @@ from typing import Annotated
 
 import typer
 
+from cesdemand.commands.backtest import backtest
 from cesdemand.commands.check import check
 from cesdemand.commands.compare import compare
 from cesdemand.commands.estimate import estimate
@@ -29,7 +30,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 
-for command in (simulate, estimate, compare, run, init, check, group, export, frml):
+for command in (simulate, estimate, backtest, compare, run, init, check, group, export, frml):
     app.command()(with_groups(command))
 
 

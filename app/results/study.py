@@ -19,6 +19,7 @@ from cesdemand.scenarios.comparison.compare import compare_with_fit, fit_if_poss
 from cesdemand.scenarios.planning.file import LoadedScenario
 from cesdemand.scenarios.planning.plan import make_plan
 from cesdemand.scenarios.projection.batch import project_all
+from cesdemand.scenarios.projection.warnings import OF_THE_FIT
 from cesdemand.solvers.ipopt.routes import Choice
 from cesdemand.solvers.workers.local import Workers
 
@@ -86,6 +87,8 @@ def study(scenario: LoadedScenario, choice: Choice, workers: Workers) -> Study:
     plan = make_plan(scenario)
     fit = fit_if_possible(plan.model, choice, workers)
     plan = make_plan(scenario, fit.model) if fit else plan
-    simulation = Simulation(project_all([plan], choice, workers)[0])
+    projection = project_all([plan], choice, workers)[0]
+    said = tuple(note for note in projection.notes if not (fit and note.startswith(OF_THE_FIT)))
+    simulation = Simulation(replace(projection, notes=said))  # the fit shows its caveats itself
     comparison = Comparison(compare_with_fit(plan, choice, workers, fit))
     return Study(Fit(fit) if fit else None, simulation, comparison)

@@ -1,6 +1,6 @@
 """A model file together with its data."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from copy import deepcopy
 from dataclasses import dataclass, field, replace
 from functools import reduce
@@ -22,7 +22,7 @@ from cesdemand.model.specification.history import (
     other_series,
     prepare_history,
 )
-from cesdemand.model.specification.schema import Span, plain
+from cesdemand.model.specification.schema import Section, Span, Year, plain
 from cesdemand.model.specification.spec import Spec
 
 
@@ -31,14 +31,22 @@ class DataSection(TableOptions):
 
     file: str | None = None
     years: Span | None = None
+    odd_years: list[Year] = []
     population: str | Annotated[float, Field(gt=0)] = "population"
     source: str | None = None  # shown with every result
+
+
+class FitSection(Section):
+    """The `[fit]` table, which `estimate` writes."""
+
+    caveats: list[str] = []  # shown with every scenario
 
 
 class ModelFile(Spec):
     """A specification, and where its data are."""
 
     data: DataSection = Field(default_factory=DataSection)
+    fit: FitSection = Field(default_factory=FitSection)
 
 
 @dataclass(frozen=True)
@@ -74,6 +82,11 @@ class LoadedModel:
                 place = reduce(lambda table, name: table.setdefault(name, {}), tables, document)
                 place[key] = value
         return self.respecified(document | {"base_year": self.history.base_year})
+
+    def with_caveats(self, caveats: Sequence[str]) -> "LoadedModel":
+        """With those of a new fit, in place of any earlier one's."""
+        document = {key: value for key, value in self.document.items() if key != "fit"}
+        return self.respecified(document | ({"fit": {"caveats": list(caveats)}} if caveats else {}))
 
     def with_estimate(self, **keys: Any) -> "LoadedModel":
         """With some keys under `[estimate]` replaced."""
@@ -130,7 +143,14 @@ def load_model(
 def _history(spec: ModelFile, table: Table) -> History:
     years = history_years(table, spec.data.years)
     check_size(len(spec.tree.goods), len(years))
-    base_year = spec.base_year or years[-1]
+    odd = frozenset(spec.data.odd_years).intersection(years)
+    if strange := set(spec.data.odd_years) - set(table.years):
+        raise InputError(
+            f"data.odd_years: the data have {spans(table.years)}, not {spans(strange)}."
+        )
+    if len(odd) == len(years):
+        raise InputError("data.odd_years: every year of history is odd. One must be ordinary.")
+    base_year = spec.base_year or max(set(years) - odd)
     if base_year not in years:
         raise InputError(f"base_year: {base_year} is outside the history, {spans(years)}.")
     observed = {"population": _population(spec.data, table, years)}
@@ -155,7 +175,7 @@ def _history(spec: ModelFile, table: Table) -> History:
                 )
             observed[name] = checked(table, columns.get(name, name), years, positive)
     frame = pd.DataFrame(observed).rename_axis("year")
-    history = prepare_history(spec, frame, base_year)
+    history = prepare_history(spec, frame, base_year, odd)
     check_form(spec, history)
     return history
 

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from cesdemand.data.models.odd_years import odd_years
 from cesdemand.data.proposal.columns import Survey, refusal, survey
 from cesdemand.data.proposal.text import Outline, model_text, scenario_text
 from cesdemand.data.proposal.tree import proposed_tree
@@ -17,7 +18,7 @@ from cesdemand.model.assembly import check_size
 from cesdemand.model.errors import listing, naming, spans
 from cesdemand.model.specification.spec import Columns
 
-_GROWTH_YEARS = 20
+_GROWTH_YEARS, _FEW_YEARS = 20, 10
 
 
 @dataclass(frozen=True)
@@ -40,36 +41,30 @@ def propose(data: Path, folder: Path) -> Proposal:
         raise refusal(table, found)
     with naming(table.source):
         check_size(len(goods), len(years))
-    values, prices = pd.DataFrame(index=years), {}
-    for good in goods:
-        columns = Columns(**found.goods[good])
-        value, prices[f"{good}_price"] = value_and_price(table, good, columns, years, years[-1])
-        values["budget"] = values.get("budget", 0.0) + value
-    if found.population:
-        values["population"] = table.series(found.population, years)
-    history = pd.concat([values, pd.DataFrame(prices)], axis=1).iloc[-_GROWTH_YEARS - 1 :]
+    pairs = {
+        i: value_and_price(table, i, Columns(**found.goods[i]), years, years[-1]) for i in goods
+    }
+    values, prices = (pd.DataFrame({i: pair[k] for i, pair in pairs.items()}) for k in (0, 1))
+    odd = odd_years(values, prices)
+    totals = {"budget": values.sum(axis=1)}
+    totals |= {"population": table.series(found.population, years)} if found.population else {}
+    history = pd.DataFrame(totals).join(prices.add_suffix("_price")).drop(index=odd)
+    history = history.loc[history.index[-1] - _GROWTH_YEARS :]
+    span = range(history.index[0], history.index[-1] + 1)
     outline = Outline(
         file=_relative(data, folder),
         years=years,
-        base_year=_base_year(pd.DataFrame(prices)),
+        base_year=_base_year(prices.drop(index=odd)),
         population=found.population,
         nests=nests,
         goods=goods,
         columns={good: found.goods[good] for good in goods if not _plain(table, good, found)},
-        growth=(
-            (history.iloc[-1] / history.iloc[0]) ** (1 / max(len(history) - 1, 1)) - 1
-        ).to_dict(),
-        growth_years=range(history.index[0], years.stop),
-        fixed=_fixed(len(goods), len(nests), len(years)),
+        growth=((history.iloc[-1] / history.iloc[0]) ** (1 / max(len(span) - 1, 1)) - 1).to_dict(),
+        growth_years=span,
+        odd=odd,
     )
     files = {"model.toml": model_text(outline), "scenario.toml": scenario_text(outline)}
     return Proposal(files, _summary(table, found, outline, limits))
-
-
-def _fixed(goods: int, nests: int, years: int) -> list[str]:
-    """The parameters to hold, so that the observed shares outnumber the free ones."""
-    spare = (years - 1) * (goods - 1)  # one year goes to the `share` parameters
-    return ["*.psi"] * (spare <= goods - 1 + nests) + ["*.sigma"] * (spare <= nests)
 
 
 def _plain(table: Table, good: str, found: Survey) -> bool:
@@ -106,7 +101,7 @@ def _summary(table: Table, found: Survey, outline: Outline, limits: list[str]) -
     left = defaultdict(list)
     for column in sorted(set(table.names) - set(used), key=table.names.index):
         left[reasons.get(column, "not a value, a price or a volume")].append(column)
-    tree = "ADAM's tree" if len(outline.nests) > 1 else "one nest"
+    tree = "one nest" if len(outline.nests) == 1 else "ADAM's tree, as far as they allow"
     lines = [
         f"{len(outline.goods)} goods in {tree}, {spans(outline.years)}, "
         f"base year {outline.base_year}: {listing(outline.goods, 20)}",
@@ -119,10 +114,13 @@ def _summary(table: Table, found: Survey, outline: Outline, limits: list[str]) -
             f"numbers. It is limited by {listing(limits)}."
         )
     lines += [f"Note: {fault}" for fault in list(found.faults.values())[:3]]
-    if len(outline.years) == 1:
-        lines.append("Note: one year is enough to simulate, but not to estimate.")
-    elif outline.fixed:
-        lines.append(f"Note: with so few years, estimation holds {listing(outline.fixed)} fixed.")
+    if outline.odd:
+        lines.append(
+            f"Note: spending was far from its usual pattern in {spans(outline.odd)}. The model "
+            "names such years as odd, so that they steer neither the fit nor the baseline's shares."
+        )
+    if len(outline.years) < _FEW_YEARS:
+        lines.append("Note: with so few years, an estimate is mostly its priors.")
     if not found.population:
         lines.append("Note: no population was found, so spending is taken to be per head.")
     return "\n".join(lines)

@@ -22,7 +22,7 @@ class Outline:
     columns: dict[str, dict[str, str]]  # of the goods whose columns must be named
     growth: dict[str, float]
     growth_years: range
-    fixed: list[str]  # what the history is too short to estimate
+    odd: list[int]
 
 
 def model_text(outline: Outline) -> str:
@@ -32,18 +32,20 @@ def model_text(outline: Outline) -> str:
         "format = 1",
         'form = "ces"',
         'price_index = "exact"',
-        'dynamics = "none"  # or "ecm", for gradual adjustment',
+        'dynamics = "cycle"  # a passing response to booms and slumps; or "none", or "ecm"',
+        "drift = true  # tastes drift, so the fit is to the yearly changes",
         f"base_year = {outline.base_year}",
         "",
         "[data]",
         f"file = {_text(outline.file)}  # relative to this file",
-        f"years = [{years[0]}, {years[-1]}]  # the longest complete run; end it before odd years",
+        f"years = [{years[0]}, {years[-1]}]  # the longest complete run",
+        f"odd_years = {outline.odd}  # each year that must steer neither fit nor baseline",
         f"population = {_text(outline.population)}"
         if outline.population
         else "population = 1  # none was found, so spending is per head; or name a column",
         "",
         "# sigma is the elasticity of substitution: 0 is fixed proportions, 1 is fixed shares.",
-        "# This is ADAM's tree, with Statistics Denmark's sigmas of July 2017 to start from."
+        "# After ADAM's tree. Its whole nests start from Statistics Denmark's sigmas of 2017."
         if adam
         else "# The value here is a guess. Close substitutes can have a nest of their own.",
         "[nests]",
@@ -64,14 +66,21 @@ def model_text(outline: Outline) -> str:
             "# depreciation = 0.15",
             "# interest = 0.04",
         ]
-    if outline.fixed:
-        fixed = ", ".join(map(_text, outline.fixed))
-        lines += ["", "[estimate]", f"fixed = [{fixed}]  # too few years to estimate these"]
+    lines += [
+        "",
+        "[estimate]",
+        "standard_priors = true  # they keep what the data cannot settle near usual values",
+        "robust = true  # an outlying year weighs less",
+        "",
+        "# What you know from elsewhere:",
+        "# [estimate.priors]",
+        f"# {_text(_shocked(outline) + '.price_elasticity')} = {{ mean = -0.4, spread = 0.1 }}",
+    ]
     return "\n".join(lines).rstrip() + "\n"
 
 
 def scenario_text(outline: Outline) -> str:
-    good = "energy" if "energy" in outline.goods else outline.goods[0]
+    good = _shocked(outline)
     first, last = outline.years[-1] + 1, outline.years[-1] + _HORIZON
     lines = [
         f"# The price of {good} is 10% higher from {first}, and stays so.",
@@ -86,8 +95,16 @@ def scenario_text(outline: Outline) -> str:
         f"series = {_text(f'{good}_price')}",
         f"years = [{first}, {last}]  # first and last",
         "multiply = 1.1  # or add, or set; one number, or one for each year",
+        "",
+        "# For bands round the effects and a fan round the baseline, once the model is fitted:",
+        "# [uncertainty]",
+        "# draws = 500",
     ]
     return "\n".join(lines) + "\n"
+
+
+def _shocked(outline: Outline) -> str:
+    return "energy" if "energy" in outline.goods else outline.goods[0]
 
 
 def _text(text: str) -> str:

@@ -19,7 +19,7 @@ def add_weights(s: System, logged: bool = True) -> None:
     m, shares = s.m, s.history.shares
     var = Var(m.goods, m.years)
     m.add_component("log_weight" if logged else "weight", var)
-    m.add = Var(m.goods, m.years, initialize=0)
+    s.unexplained = m.add = Var(m.goods, m.years, initialize=0)
     for i in m.goods:
         s.weights[i] = Handle(var, (i,), logged)
         s.observe(s.weights[i], shares[i])

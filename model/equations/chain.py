@@ -12,11 +12,11 @@ Terms = Sequence[Expr]
 
 def paasche(rises: Terms, before: Terms, now: Terms) -> Expr:
     """The change in the log index, from the changes in log prices and the two years' values."""
-    return -log(_mean([exp(-rise) for rise in rises], now))
+    return -log(weighted_mean([exp(-rise) for rise in rises], now))
 
 
 def laspeyres(rises: Terms, before: Terms, now: Terms) -> Expr:
-    return log(_mean([exp(rise) for rise in rises], before))
+    return log(weighted_mean([exp(rise) for rise in rises], before))
 
 
 def fisher(rises: Terms, before: Terms, now: Terms) -> Expr:
@@ -24,12 +24,14 @@ def fisher(rises: Terms, before: Terms, now: Terms) -> Expr:
 
 
 def tornqvist(rises: Terms, before: Terms, now: Terms) -> Expr:
-    return (_mean(rises, before) + _mean(rises, now)) / 2
+    return (weighted_mean(rises, before) + weighted_mean(rises, now)) / 2
 
 
 def sato_vartia(rises: Terms, before: Terms, now: Terms) -> Expr:
     growth = quicksum(now) / quicksum(before)
-    return _mean(rises, [_log_mean(a * growth, b) for a, b in zip(before, now, strict=True)])
+    return weighted_mean(
+        rises, [_log_mean(a * growth, b) for a, b in zip(before, now, strict=True)]
+    )
 
 
 CHAINS: dict[str, Callable[[Terms, Terms, Terms], Expr]] = {
@@ -53,7 +55,7 @@ def index_equation(
     now = [s.weights[i].level(t) for i in goods]
     if formula == "stone":
         logs = [log_price(i, t) if log_price else s.m.log_price[i, t] for i in goods]
-        return log_index(t) == _mean(logs, now)
+        return log_index(t) == weighted_mean(logs, now)
     if t == s.first:
         return log_index(s.base) == 0
     rises = [s.m.log_price[i, t] - s.m.log_price[i, t - 1] for i in goods]
@@ -70,7 +72,7 @@ def add_chain_index(s: System, name: str, formula: str) -> None:
     )
 
 
-def _mean(terms: Terms, weights: Terms) -> Expr:
+def weighted_mean(terms: Terms, weights: Terms) -> Expr:
     return quicksum(w * x for w, x in zip(weights, terms, strict=True)) / quicksum(weights)
 
 

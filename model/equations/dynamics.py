@@ -24,10 +24,21 @@ def add_error_correction(s: System) -> None:
         m.error[i, s.first].fix()
         m.add[i, s.first].fix()
 
+    if s.spec.drift:
+        s.unexplained = m.drift = Var(m.goods, m.years, initialize=0)
+
     @m.Expression(m.goods, m.years)
     def gap(m: Block, i: str, t: int) -> Expr:
         """log b - log w: how far a good is from equilibrium."""
-        return m.log_weight[i, t] + log_stock_per_service(s, i, t) - m.log_desired[i, t]
+        gap = m.log_weight[i, t] + log_stock_per_service(s, i, t) - m.log_desired[i, t]
+        return gap - m.drift[i, t] if s.spec.drift else gap
+
+    @m.Constraint(m.goods, m.years if s.spec.drift else [])
+    def drifting_tastes(m: Block, i: str, t: int) -> Expr:
+        """An add factor moves equilibrium for good, but not in odd years that end history."""
+        if t == s.first:
+            return m.gap[i, t] == 0
+        return m.drift[i, t] == m.drift[i, t - 1] + (0 if s.anchor < t <= s.last else m.add[i, t])
 
     @m.Expression(m.goods, m.later_years)
     def impact(m: Block, i: str, t: int) -> Expr:

@@ -1,6 +1,6 @@
-"""What the modes that free the parameters add: restrictions on them, and an objective."""
+"""The restrictions on the parameters, for the modes that free them."""
 
-from pyomo.core import Var, exp, quicksum
+from pyomo.core import exp, quicksum
 
 from cesdemand.model.equations.system import Block, Expr, System
 from cesdemand.model.specification.freedom import Freedom
@@ -59,26 +59,35 @@ def restrict_efficiencies(s: System, freedom: Freedom) -> None:
 
 
 def add_mean_gaps(s: System, freedom: Freedom, exempt: str) -> None:
-    """Under error correction, `growth` and `share` move a good's level alike. This parts them."""
-    both = [i for i in s.goods if {f"{i}.share", f"{i}.growth"} <= freedom.free.keys()]
+    """Under error correction, `growth` and `share` move a good's level alike. This parts them.
 
-    @s.m.Constraint([i for i in both if i != exempt])
+    With drift it settles `growth` alone, and for every good.
+    """
+    keys, years = ["growth"] if s.spec.drift else ["share", "growth"], s.history.ordinary
+    goods = [i for i in s.goods if all(f"{i}.{key}" in freedom.free for key in keys)]
+
+    @s.m.Constraint([i for i in goods if s.spec.drift or i != exempt])
     def mean_gap(m: Block, i: str) -> Expr:
         """A good is in equilibrium on average over history."""
-        return quicksum(m.gap[i, t] / len(m.years) for t in m.years) == 0
+        return quicksum(m.gap[i, t] / len(years) for t in years) == 0
 
     s.parts["mean_gaps"].extend(s.m.mean_gap.values())
 
 
-def add_least_squares(s: System, across_goods: bool) -> None:
-    """Σ_t j_t' W j_t. W is fixed; it is diagonal unless `across_goods`."""
-    m = s.m
-    pairs = [(i, k) for i in m.goods for k in (m.goods if across_goods else [i])]
-    m.weighting = Var(pairs, initialize=0)
-    m.weighting.fix()
+def add_cycle_sum(s: System, freedom: Freedom) -> None:
+    """Only the differences between the goods' `cycle` matter, so freeing all needs a level."""
+    if all(f"{i}.cycle" in freedom.free for i in s.goods):
 
-    @m.Objective()
-    def least_squares(m: Block) -> Expr:
-        return quicksum(
-            m.weighting[i, k] * m.add[i, t] * m.add[k, t] for i, k in pairs for t in m.years
-        )
+        @s.m.Constraint()
+        def cycle_sum(m: Block) -> Expr:
+            return quicksum(float(w) * m.cycle[i] for i, w in s.history.mean_shares.items()) == 0
+
+
+def add_anchor(s: System, freedom: Freedom, key: str) -> None:
+    """Where tastes drift, the parameter of a good's level is that of the last ordinary year."""
+    names = freedom.free.keys() - freedom.leader.keys()
+    goods = [i for i in s.goods if f"{i}.{key}" in names]
+
+    @s.m.Constraint(goods[1:])
+    def anchor(m: Block, i: str) -> Expr:
+        return s.unexplained[i, s.anchor] == s.unexplained[goods[0], s.anchor]

@@ -69,7 +69,7 @@ class System:
         self.spec, self.history, self.horizon = spec, history, horizon
         self.tree, self.goods = spec.tree, spec.all_goods
         self.first, self.last = history.years[0], history.years[-1]
-        self.base = history.base_year
+        self.base, self.anchor = history.base_year, history.ordinary[-1]
         self.years = range(self.first, horizon.until + 1)
         self.future = range(self.last + 1, horizon.until + 1)
         self.parameters = {parameter.name: parameter for parameter in parameters}
@@ -82,6 +82,7 @@ class System:
         self.results: dict[str, Column] = {}  # every column of the result files
         self.parts: dict[str, list[Any]] = defaultdict(list)  # from `part`
         self.regularity: Mapping[int, Expr] = {}  # R by year, if cost can fall with utility
+        self.unexplained: Any = None  # by good and year: how far tastes are from the model's
         self.looks_ahead = False  # whether any equation has a lead
         m = self.m = ConcreteModel(name="cesdemand")
         m.years = Set(initialize=self.years)

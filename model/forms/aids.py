@@ -9,6 +9,7 @@ from pyomo.core import Var, exp, quicksum
 
 from cesdemand.model.equations.accounts import add_weights
 from cesdemand.model.equations.chain import index_equation
+from cesdemand.model.equations.cycle import add_cycle
 from cesdemand.model.equations.system import Block, Expr, System
 from cesdemand.model.errors import InputError
 from cesdemand.model.forms.form import Form
@@ -102,7 +103,7 @@ def _excesses(goods: tuple[str, ...], x: Mapping[str, Expr]) -> dict[str, Expr]:
 
 AIDS = Form(
     add_aids,
-    {"none": add_share_errors},
+    {"none": add_share_errors, "cycle": add_cycle},
     ("alpha", "income", "cross"),
     restrict_aids,
     check=check_aids,
@@ -112,4 +113,5 @@ AIDS = Form(
     has_utility=True,
     has_trends=False,
     in_logs=False,
+    level="alpha",
 )

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from cesdemand.model.equations.cycle import add_cycle
 from cesdemand.model.equations.dynamics import add_error_correction, add_static
 from cesdemand.model.equations.restrictions import REGULARITY_BINDS
 from cesdemand.model.equations.system import System, Unit
@@ -11,7 +12,7 @@ from cesdemand.model.specification.freedom import Bounds, Freedom
 from cesdemand.model.specification.history import History
 from cesdemand.model.specification.spec import Spec
 
-IN_LOGS = {"none": add_static, "ecm": add_error_correction}
+IN_LOGS = {"none": add_static, "cycle": add_cycle, "ecm": add_error_correction}
 TASTES = ("shifters", "dummies", "logistic")
 
 
@@ -32,6 +33,7 @@ class Form:
     has_utility: bool = False  # with the exact price index
     has_trends: bool = True  # that a scenario can switch off
     binding: str = REGULARITY_BINDS  # the note on a yearly restriction that binds in `{years}`
+    level: str = "share"  # the parameter that sets a good's level
     in_logs: bool = True  # whether its add factors are in log shares, or else in shares
     adds_up: bool = True  # whether desired shares sum to 1, whatever the parameters
     bar_to_calibration: Callable[[Spec, History], str | None] = lambda *_: None  # as a sentence

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from cesdemand.model.errors import InputError, listing
 from cesdemand.model.specification.parameters import Parameter
@@ -47,11 +47,18 @@ def resolve(
     wishes: Estimate,
     held: Iterable[str],
     narrower: Mapping[str, Bounds],
+    known: Mapping[str, float],
 ) -> Freedom:
-    """The form adds `held` to what stays fixed unless freed, and `narrower` to the bounds."""
+    """The form adds `held` to what stays fixed unless freed, and `narrower` to the bounds.
+
+    `known` are the values that priors without a spread give.
+    """
     named = {parameter.name: parameter for parameter in parameters}
-    fixed_by_default = {*held, *(p.name for p in parameters if p.kind in _FIXED_UNLESS_FREED)}
+    kinds = set(_FIXED_UNLESS_FREED) - ({"omega"} if wishes.standard_priors else set())
+    fixed_by_default = {*held, *(p.name for p in parameters if p.kind in kinds)}
     is_fixed = {name: name in fixed_by_default for name in named} | _by_hand(named, wishes)
+    is_fixed |= dict.fromkeys(known, True)
+    named |= {name: replace(named[name], value=value) for name, value in known.items()}
     given = by_name(wishes.bounds, named, "estimate.bounds", _KIND)
     asked = {name: (low, high) for name, (low, high) in given.items()}
     free: dict[str, Bounds] = {}
@@ -128,7 +135,7 @@ def _value(pinned: list[Parameter], bounds: Bounds) -> float:
                 f"estimate.equal: {first.name} and {other.name} must be equal, but are fixed at "
                 f"{first.value:g} and {other.value:g}."
             )
-    if not bounds[0] <= first.value <= bounds[1]:
+    if not bounds[0] <= first.value <= bounds[1] or (first.key == "share" and not first.value):
         raise InputError(
             f"estimate: {first.name} is fixed at {first.value:g}, outside the bounds "
             f"{list(bounds)}. Change the value or the bounds."

@@ -1,6 +1,6 @@
 """History as the demand system sees it: residents' spending on goods and on services of stocks."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -21,26 +21,45 @@ class History:
     prices: pd.DataFrame  # by good: for a durable the user cost, and with a yield per service
     values: pd.DataFrame  # by good, at those prices and without visitors' part
     stocks: Mapping[str, pd.DataFrame]  # by durable
+    odd: frozenset[int] = frozenset()  # years that say nothing of ordinary behaviour
 
     @property
     def years(self) -> range:
         return range(int(self.series.index[0]), int(self.series.index[-1]) + 1)
 
+    @cached_property
+    def ordinary(self) -> list[int]:
+        """The years that are not odd. A projection keeps the tastes of the last of them."""
+        return [year for year in self.years if year not in self.odd]
+
+    def with_lead_in(self) -> "History":
+        """With a copy of the first year before it, as an odd year. A chain index needs one."""
+        years = range(self.years.start - 1, self.years.stop)
+        return replace(
+            self._each(lambda x: x.reindex(years, method="bfill")), odd=self.odd | {years[0]}
+        )
+
     def since(self, year: int) -> "History":
         """Without the years before."""
-        tables = {key: getattr(self, key).loc[year:] for key in ("series", "prices", "values")}
-        return replace(
-            self, **tables, stocks={i: past.loc[year:] for i, past in self.stocks.items()}
-        )
+        return self._each(lambda table: table.loc[year:])
+
+    def _each(self, change: Callable[[pd.DataFrame], pd.DataFrame]) -> "History":
+        tables = {key: change(getattr(self, key)) for key in ("series", "prices", "values")}
+        return replace(self, **tables, stocks={i: change(past) for i, past in self.stocks.items()})
 
     @cached_property
     def shares(self) -> pd.DataFrame:
         return self.values.div(self.series["budget"], axis=0)
 
     @cached_property
+    def mean_shares(self) -> pd.Series:
+        """Over the ordinary years."""
+        return self.shares.loc[self.ordinary].mean()
+
+    @cached_property
     def largest(self) -> str:
         """The good with the largest mean share."""
-        return str(self.shares.mean().idxmax())
+        return str(self.mean_shares.idxmax())
 
 
 def other_series(spec: Spec) -> dict[str, bool]:
@@ -75,9 +94,12 @@ def require_receipts(receipts: pd.Series, where: str) -> None:
         raise InputError(f"receipts {where} must not be negative, but are in {spans(bad.index)}.")
 
 
-def prepare_history(spec: Spec, observed: pd.DataFrame, base_year: int) -> History:
+def prepare_history(
+    spec: Spec, observed: pd.DataFrame, base_year: int, odd: frozenset[int]
+) -> History:
     """From each good's `_value`, `_price` and any `_stock`, `population` and the other series."""
     values, prices, stocks = {}, {}, {}
+    last = max(set(observed.index) - odd)
     for name, good in spec.all_goods.items():
         value, price = observed[f"{name}_value"], observed[f"{name}_price"]
         if good.visitors:
@@ -92,7 +114,9 @@ def prepare_history(spec: Spec, observed: pd.DataFrame, base_year: int) -> Histo
             price = price / observed[good.yield_]
         if good.durable:
             stock = observed.get(f"{name}_stock")
-            past = stocks[name] = stock_history(name, good.durable, observed, value / price, stock)
+            past = stocks[name] = stock_history(
+                name, good.durable, observed, value / price, stock, last
+            )
             value, price = past["user_cost"] * past["service"], past["user_cost"]
         values[name], prices[name] = value, price
     series = {"budget": pd.DataFrame(values).sum(axis=1), "population": observed["population"]}
@@ -101,4 +125,4 @@ def prepare_history(spec: Spec, observed: pd.DataFrame, base_year: int) -> Histo
     positive = frozenset(series) | {name for name in others if others[name]}
     series |= {name: observed[name] for name in others}
     tables = pd.DataFrame(prices), pd.DataFrame(values)
-    return History(base_year, pd.DataFrame(series), positive, *tables, stocks)
+    return History(base_year, pd.DataFrame(series), positive, *tables, stocks, odd)

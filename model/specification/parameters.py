@@ -7,6 +7,7 @@ from cesdemand.model.specification.history import History
 from cesdemand.model.specification.spec import Spec
 
 ECM_KEYS = ("phi", "mu", "gamma", "growth", "rho", "short_run")
+DYNAMIC_KEYS = {"none": (), "cycle": ("cycle",), "ecm": ECM_KEYS}
 
 
 @dataclass(frozen=True)
@@ -35,8 +36,8 @@ class Parameter:
 
 
 def list_parameters(spec: Spec, history: History, keys: Sequence[str]) -> list[Parameter]:
-    """The parameters under a form's `keys`, and those of error correction if it applies."""
-    keys = [*keys, *(ECM_KEYS if spec.dynamics == "ecm" else ())]
+    """The parameters under a form's `keys`, and those of the model's dynamics."""
+    keys = [*keys, *DYNAMIC_KEYS[spec.dynamics]]
     shares = history.shares.loc[history.base_year]
     found = []
     for key in keys:

@@ -75,6 +75,8 @@ def _describe(problem: Mapping[str, Any], document: Any) -> tuple[str, str]:
             key, document = f"{key}[{part + 1}]", document[part]
         elif isinstance(document, dict) and part in document:
             key, document = f"{key}.{part}".lstrip("."), document[part]
+        elif isinstance(document, dict) and "." in str(part):  # a dotted key, put together
+            key, document = f"{key}.{part}", None
     kind, given = problem["type"], problem["input"]
     if kind == "missing":
         return f"{key}.{problem['loc'][-1]}".lstrip("."), "this key is missing. Add it."

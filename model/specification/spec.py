@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from functools import cached_property
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from cesdemand.model.errors import suggest
 from cesdemand.model.limits import MAX_GOODS
@@ -88,6 +88,7 @@ class Good(Section):
     growth: float = 0.0
     rho: float = Field(default=0.0, ge=-1, le=1)
     short_run: dict[str, float] = {}
+    cycle: float = 0.0
     visitors: float = Field(default=0.0, ge=0, le=1)
     yield_: str | None = Field(default=None, alias="yield")
     durable: Durable | None = None
@@ -109,6 +110,31 @@ class Nest(Section):
     label: str | None = None
 
 
+class Belief(Section):
+    """A prior: a value, give or take a standard deviation."""
+
+    mean: float
+    spread: float = Field(ge=0)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _two_keys(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            raise ValueError(f"write {{ mean = -0.4, spread = 0.1 }}, not {given!r:.60}.")
+        return given
+
+
+def _by_full_name(table: Any, prefix: str = "") -> Any:
+    """TOML reads `food.psi = ...` as a table in a table, unless the name is in quotes."""
+    if not isinstance(table, dict):
+        return table
+    flat: dict[str, Any] = {}
+    for key, value in table.items():
+        inner = isinstance(value, dict) and any(isinstance(x, dict) for x in value.values())
+        flat |= _by_full_name(value, f"{prefix}{key}.") if inner else {f"{prefix}{key}": value}
+    return flat
+
+
 class Estimate(Section):
     """How the model is estimated."""
 
@@ -122,6 +148,9 @@ class Estimate(Section):
     equal: list[list[str]] = []
     seed: int = Field(default=0, ge=0)
     starts: int | None = Field(default=None, ge=1)
+    robust: bool = False
+    standard_priors: bool = False
+    priors: Annotated[dict[str, Belief], BeforeValidator(_by_full_name)] = {}
 
 
 class Spec(Section):
@@ -132,7 +161,8 @@ class Spec(Section):
     price_index: Literal[
         "exact", "paasche", "laspeyres", "fisher", "tornqvist", "sato-vartia", "stone"
     ] = Field(default="exact")
-    dynamics: Literal["none", "ecm"] = "none"
+    dynamics: Literal["none", "cycle", "ecm"] = "none"
+    drift: bool = False
     base_year: Year | None = None
     residual: list[str] = []
     rescale: bool = True
@@ -185,6 +215,12 @@ class Spec(Section):
         """Every good in the tree's order, with defaults for those that have no table."""
         default = Good()
         return {name: self.goods.get(name, default) for name in self.tree.goods}
+
+    @property
+    def has_spreads(self) -> bool:
+        """Whether estimation divides each residual by its good's own spread."""
+        wishes = self.estimate
+        return self.drift or wishes.robust or wishes.standard_priors or bool(wishes.priors)
 
     @property
     def add_factors(self) -> list[str]:

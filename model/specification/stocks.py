@@ -83,14 +83,22 @@ def require_positive_cost(good: str, cost: pd.Series, where: str) -> None:
 
 
 def stock_history(
-    good: str, durable: Durable, series: pd.DataFrame, purchases: pd.Series, stock: pd.Series | None
+    good: str,
+    durable: Durable,
+    series: pd.DataFrame,
+    purchases: pd.Series,
+    stock: pd.Series | None,
+    last: int,
 ) -> pd.DataFrame:
-    """`purchases`, `stock`, `service`, `expected` and `user_cost` in history."""
-    rise = _mean_growth(series[f"{good}_price"])
+    """`purchases`, `stock`, `service`, `expected` and `user_cost` in history.
+
+    The first year's come from the mean growth up to the year `last`.
+    """
+    rise = _mean_growth(series[f"{good}_price"].loc[:last])
     table = costs(good, durable, series, rise, rise)
     require_positive_cost(good, table["user_cost"], "in history")
     depreciation = series[rate_series(good, durable)["depreciation"]].to_numpy()
-    bought, growth = purchases.to_numpy(), _mean_growth(purchases)
+    bought, growth = purchases.to_numpy(), _mean_growth(purchases.loc[:last])
     if stock is not None:
         stocks = [(stock.iloc[0] - bought[0]) / (1 - depreciation[0]), *stock]
     else:

@@ -48,7 +48,7 @@ class Compared:
 
 def fit_if_possible(model: LoadedModel, choice: Choice, workers: Workers) -> Estimation | None:
     """None if the history is too short, and the model has the values to do without."""
-    if model.is_complete and len(model.history.years) < _FEWEST_YEARS:
+    if model.is_complete and _is_short(model) and not model.spec.estimate.priors:
         return None
     try:
         return estimate_model(model, choice, workers)
@@ -56,6 +56,10 @@ def fit_if_possible(model: LoadedModel, choice: Choice, workers: Workers) -> Est
         if model.is_complete:
             return None
         raise
+
+
+def _is_short(model: LoadedModel) -> bool:
+    return len(model.history.ordinary) < _FEWEST_YEARS
 
 
 def compare_systems(plan: Plan, choice: Choice, workers: Workers) -> Compared:
@@ -81,6 +85,8 @@ def _compare(
     exact, notes = as_exact(own), []
     with clock.stage("estimate"):
         fit = fitted(exact)
+    if fit and exact.spec.has_spreads and _is_short(exact):  # rivals would only echo the priors
+        exact, fit = fit.model, None
     given = (own.spec.form, own.spec.price_index) == ("ces", "exact") and own.is_complete
     with clock.stage("indices"):
         indexed = exact if given or not fit else fit.model

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from cesdemand.data.models.file import LoadedModel
-from cesdemand.model.errors import InputError, SolveError
+from cesdemand.model.errors import InputError, SolveError, gist
 from cesdemand.scenarios.comparison.rivals import (
     Rival,
 )
@@ -37,7 +37,9 @@ def enter(shared: tuple[LoadedScenario, Choice], task: tuple[Rival, bool]) -> En
         if estimate:
             entry = replace(entry, fit=estimate_model(model, choice, Workers(), local=rival.local))
     except (InputError, SolveError) as error:
-        return replace(entry, note=f"{rival.name} could not be estimated: {_gist(error, model)}")
+        return replace(
+            entry, note=f"{rival.name} could not be estimated: {gist(error, model.name)}"
+        )
     return project(entry, scenario, entry.fit.model if entry.fit else model, choice)
 
 
@@ -53,7 +55,7 @@ def project(entry: Entry, scenario: LoadedScenario, model: LoadedModel, choice: 
             return entry
         return project(entry, scenario.until(error.year - 1), model, choice)
     except (InputError, SolveError) as error:
-        note = f"{entry.name} could not be projected: {_gist(error, model)}"
+        note = f"{entry.name} could not be projected: {gist(error, model.name)}"
         return replace(entry, note=note, error=error)
     faults = [
         (int(years[0]), fault)
@@ -61,10 +63,3 @@ def project(entry: Entry, scenario: LoadedScenario, model: LoadedModel, choice: 
         for fault, years in impossible_values(projection.plan, table).items()
     ]
     return replace(entry, projection=projection, breakdown=min(faults, default=entry.breakdown))
-
-
-def _gist(error: Exception, model: LoadedModel) -> str:
-    return (
-        str(error).removeprefix(f"{model.name}: ").splitlines()[0].partition(". ")[0].rstrip(".")
-        + "."
-    )

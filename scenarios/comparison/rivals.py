@@ -9,13 +9,19 @@ from cesdemand.model.assembly import build_system, parameters_of
 from cesdemand.model.forms import FORMS
 from cesdemand.model.specification.parameters import ECM_KEYS
 from cesdemand.model.specification.patterns import by_name, select, specificity
-from cesdemand.solvers.estimation.fitting.least_squares import freedom_of
+from cesdemand.model.specification.priors import own_priors
+from cesdemand.solvers.estimation.fitting.freeing import wishes_of
 
 EXACT = "exact"
 SHORTCUTS = ("tornqvist", "paasche", "laspeyres")
 _WEIGHTS = {(True, False): "sur", (False, True): "share"}  # by whether each form is in logs
 _DATA_KEYS = ("label", "columns", "durable", "yield", "visitors")
-_TRANSFERABLE = ("sigma", "share", *ECM_KEYS)  # they mean the same in each form that has them
+_TRANSFERABLE = (
+    "sigma",
+    "share",
+    "cycle",
+    *ECM_KEYS,
+)  # they mean the same in each form that has them
 
 
 @dataclass(frozen=True)
@@ -52,7 +58,7 @@ def rivals_of(exact: LoadedModel, own: LoadedModel) -> list[Rival]:
 
 def _in_its_basin(model: LoadedModel) -> LoadedModel:
     """With each free σ kept to the side of 1 where it is."""
-    freedom = freedom_of(build_system(model.spec, model.history))
+    freedom, _ = wishes_of(build_system(model.spec, model.history))
     bounds = dict(model.spec.estimate.bounds)
     for nest, table in model.spec.nests.items():
         low, high = freedom.free.get(f"{nest}.sigma", (1, 1))
@@ -67,7 +73,11 @@ def in_form(model: LoadedModel, form: str) -> LoadedModel:
     dynamics = spec.dynamics if spec.dynamics in FORMS[form].dynamics else "none"
     kept = {
         *_DATA_KEYS,
-        *(k for k in _TRANSFERABLE if k in keys or (dynamics == "ecm" and k != "share")),
+        *(
+            k
+            for k in _TRANSFERABLE
+            if k in keys or (dynamics == "ecm" and k != "share") or k == dynamics
+        ),
     }
     goods: dict[str, dict[str, Any]] = {}
     for name, good in spec.all_goods.items():
@@ -80,6 +90,7 @@ def in_form(model: LoadedModel, form: str) -> LoadedModel:
     document = {
         "form": form,
         "dynamics": dynamics,
+        "drift": spec.drift,
         "base_year": model.history.base_year,
         "data": source.get("data", {}),
         "nests": source.get("nests") or {spec.tree.root: {"of": list(spec.tree.goods)}},
@@ -104,11 +115,17 @@ def _restrictions(model: LoadedModel, other: LoadedModel) -> dict[str, Any]:
     orders = sorted([*wishes.fixed, *wishes.free], key=specificity)
     fixed = {name: pattern in wishes.fixed for pattern in orders for name in names([pattern])}
     bounded = by_name(wishes.bounds, ours, "estimate", "a parameter")
-    return {
-        # AIDS has residuals in shares and the others in logs, so their weights do not carry over.
-        "weights": _WEIGHTS.get(
-            (FORMS[model.spec.form].in_logs, FORMS[other.spec.form].in_logs), wishes.weights
-        ),
+    priors = own_priors(model.spec, parameters_of(model.spec, model.history)).values()
+    # AIDS has residuals in shares and the others in logs, so their weights do not carry over.
+    units = FORMS[model.spec.form].in_logs, FORMS[other.spec.form].in_logs
+    return ({} if model.spec.has_spreads else {"weights": _WEIGHTS.get(units, wishes.weights)}) | {
+        "robust": wishes.robust,
+        "standard_priors": wishes.standard_priors,
+        "priors": {
+            p.name: {"mean": p.mean, "spread": p.spread}
+            for p in priors
+            if p.elasticity or p.name in theirs
+        },
         "iterate": wishes.iterate,
         "seed": wishes.seed,
         "fixed": [name for name in fixed if fixed[name]],

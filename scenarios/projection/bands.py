@@ -11,7 +11,8 @@ from cesdemand.scenarios.planning.plan import Plan
 from cesdemand.scenarios.projection.projector import Projection, Projector, percent_change
 from cesdemand.solvers.arrays import Floats
 from cesdemand.solvers.estimation.fitting.least_squares import LeastSquares
-from cesdemand.solvers.estimation.inference.resampling import Resampler
+from cesdemand.solvers.estimation.inference.error_covariance import Errors
+from cesdemand.solvers.estimation.inference.resampling import Sampling, redrawer
 from cesdemand.solvers.estimation.search.weighting import weighted_search
 from cesdemand.solvers.ipopt.record import Stopwatch
 from cesdemand.solvers.ipopt.routes import Choice
@@ -34,7 +35,7 @@ class Drawer:
 
     def __init__(self, plan: Plan, choice: Choice) -> None:
         self.job = Job(LeastSquares, plan.model.spec, plan.model.history, choice)
-        self.resampler = Resampler(self.job.state)
+        self.resampler = redrawer(self.job.state)
         self.projector = Projector(plan, choice)
         simulator = self.projector.simulator
         simulator.history()  # which settles whether the draws are calibrated
@@ -43,19 +44,39 @@ class Drawer:
             [handles[name].at() for name in self.job.state.names]
         )
 
-    def draw(self, task: tuple[int, int, Floats]) -> Floats | str:
+    def draw(self, task: tuple[int, int, Sampling]) -> list[Floats] | str:
         """One draw's outcomes, or why it failed. It depends on its seed and number alone."""
-        seed, number, weights = task
+        seed, number, sampling = task
         projector, start = self.projector, self.projector.simulator.start.copy()
+        rng, table = np.random.default_rng([seed, number]), projector.simulator.table
         try:
-            start[self._free] = self.resampler.draw(np.random.default_rng([seed, number]), weights)
+            start[self._free] = self.resampler.draw(rng, sampling)
             baseline, paths = projector.baseline(start)
             scenario = projector.scenario(baseline, paths, check_goals=False)[0]
-            before, after = (projector.simulator.table(z) for z in (baseline, scenario))
             welfare = projector.welfare(baseline, scenario)
+            outcomes = [_outcomes(projector.plan, table(baseline), table(scenario), welfare)]
+            if sampling.drift:
+                drifted = _drifted(projector.plan, paths, sampling.drift, rng)
+                future = table(projector.simulator.baseline(baseline, drifted))
+                outcomes.append(_levels(projector.plan, future))
         except (InputError, SolveError) as error:
             return error.reason if isinstance(error, Breakdown) else str(error).split("\n")[0]
-        return np.asarray(_outcomes(projector.plan, before, after, welfare).to_numpy())
+        return [outcome.to_numpy() for outcome in outcomes]
+
+
+def _drifted(
+    plan: Plan, paths: pd.DataFrame, errors: Errors, rng: np.random.Generator
+) -> pd.DataFrame:
+    """The paths with tastes that have gone on drifting since the last ordinary year."""
+    spec, years = plan.model.spec, plan.horizon.until - plan.model.history.ordinary[-1]
+    drift = errors.draw(rng, years).cumsum(axis=0)[-len(paths) :]
+    adds = np.diff(drift, axis=0, prepend=0) if spec.dynamics == "ecm" else drift
+    return paths.assign(**(paths[spec.add_factors] + adds))
+
+
+def _levels(plan: Plan, table: pd.DataFrame) -> pd.DataFrame:
+    names = [f"{good}_{key}" for good in plan.model.spec.tree.goods for key in ("share", *_BANDED)]
+    return table.filter(names).loc[plan.paths.index]
 
 
 def _outcomes(
@@ -91,14 +112,23 @@ def with_bands(projection: Projection, job: Job[Drawer], workers: Workers) -> Pr
     assert wishes is not None
     with clock.stage("draws"):
         found, weights = weighted_search(drawer.job, Workers(), resampler.fit)
-        tasks = [(wishes.seed, number, weights) for number in range(wishes.draws)]
+        sampling = resampler.sampling(found.minima[0].z, weights)
+        tasks = [(wishes.seed, number, sampling) for number in range(wishes.draws)]
         outcomes = workers.map(job, Drawer.draw, tasks, "Drawing")
     failures = Counter(outcome.rstrip(".") for outcome in outcomes if isinstance(outcome, str))
     reasons = "; ".join(f"{reason} ({count})" for reason, count in failures.most_common(3))
     if failures.total() == wishes.draws:
         raise SolveError(f"all {wishes.draws} draws failed: {reasons}.")
     central = _outcomes(plan, projection.baseline, projection.scenario, projection.welfare)
-    bands = _table(central, np.array([x for x in outcomes if not isinstance(x, str)]), projection)
+    drawn = [
+        np.array(x) for x in zip(*(x for x in outcomes if not isinstance(x, str)), strict=True)
+    ]
+    bands, money = (
+        _quantiles(central, drawn[0]),
+        [] if projection.welfare is None else projection.welfare.columns,
+    )
+    bands.insert(1, "unit", np.where(bands["series"].isin(money), "money", "percent"))
+    fan = _quantiles(_levels(projection.plan, projection.baseline), drawn[1]) if drawn[1:] else None
     notes = [
         f"{failures.total()} of {wishes.draws} draws failed and are left out, so the bands may be "
         f"too narrow: {reasons}."
@@ -119,15 +149,12 @@ def with_bands(projection: Projection, job: Job[Drawer], workers: Workers) -> Pr
         "block_years": resampler.block,
         "timings": projection.run["timings"] | clock.rounded(),
     }
-    return replace(projection, bands=bands, notes=(*projection.notes, *notes), run=run)
+    return replace(projection, bands=bands, fan=fan, notes=(*projection.notes, *notes), run=run)
 
 
-def _table(central: pd.DataFrame, draws: Floats, projection: Projection) -> pd.DataFrame:
-    money = [] if projection.welfare is None else projection.welfare.columns
-    units = np.where(central.columns.isin(money), "money", "percent")
+def _quantiles(central: pd.DataFrame, draws: Floats) -> pd.DataFrame:
     columns = {
         "series": np.tile(central.columns, len(central)),
-        "unit": np.tile(units, len(central)),
         "estimate": central.to_numpy().ravel(),
     }
     quantiles = np.quantile(draws, list(QUANTILES.values()), axis=0)

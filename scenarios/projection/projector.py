@@ -33,7 +33,8 @@ class Projection:
     elasticities: pd.DataFrame
     notes: tuple[str, ...]
     run: dict[str, Any]
-    bands: pd.DataFrame | None = None
+    bands: pd.DataFrame | None = None  # of the scenario's effects
+    fan: pd.DataFrame | None = None  # round the baseline
 
     def difference(self, percent: bool) -> pd.DataFrame:
         """The scenario less the baseline."""

@@ -6,6 +6,8 @@ from cesdemand.model.assembly import has_welfare
 from cesdemand.model.errors import spans
 from cesdemand.scenarios.planning.plan import Plan
 
+OF_THE_FIT = "From the model's fit: "
+
 
 def impossible_values(plan: Plan, table: pd.DataFrame) -> dict[str, pd.Index]:
     """The projected years in which purchases or shares are impossible, by what is wrong."""
@@ -26,6 +28,7 @@ def notes_on(
 ) -> tuple[str, ...]:
     """The plan's own notes, and those that the solution calls for."""
     notes, spec = list(plan.notes), plan.scenario.spec
+    notes += [OF_THE_FIT + caveat for caveat in plan.model.spec.fit.caveats]
     tables = {"baseline": baseline} | ({} if scenario.equals(baseline) else {"scenario": scenario})
     for which, table in tables.items():
         for fault, years in impossible_values(plan, table).items():
@@ -51,6 +54,6 @@ def notes_on(
                 f"The user cost of {name} moves against its price in {spans(years)}, since buyers "
                 "expect the change in price to go on. See `capital_gains` and `adaptation`."
             )
-    if spec.growth_correction == "balanced" and plan.model.spec.dynamics == "none":
-        notes.append("growth_correction has no effect, since the model is static.")
+    if spec.growth_correction == "balanced" and plan.model.spec.dynamics != "ecm":
+        notes.append("growth_correction has no effect, since the model has no error correction.")
     return tuple(notes)

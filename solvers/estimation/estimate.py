@@ -11,7 +11,15 @@ from cesdemand.model.errors import InputError, naming
 from cesdemand.solvers.arrays import Floats
 from cesdemand.solvers.estimation.fitting.least_squares import LeastSquares
 from cesdemand.solvers.estimation.fitting.methods import settle, stages_of
-from cesdemand.solvers.estimation.inference.diagnostics import fit_statistics, notes_on, runners_up
+from cesdemand.solvers.estimation.fitting.weights import Weights
+from cesdemand.solvers.estimation.inference.diagnostics import (
+    fit_statistics,
+    outlying,
+    prior_table,
+    runners_up,
+    without_drift,
+)
+from cesdemand.solvers.estimation.inference.notes import caveats_on, remarks_on
 from cesdemand.solvers.estimation.inference.standard_errors import Inference, Wald
 from cesdemand.solvers.estimation.search.profile import profile, profiled_nest
 from cesdemand.solvers.estimation.search.search import Found
@@ -30,7 +38,10 @@ class Estimation:
     parameters: pd.DataFrame
     residuals: pd.DataFrame
     fitted: pd.DataFrame  # shares
+    undrifted: pd.DataFrame | None  # the same with the last ordinary year's tastes throughout
     statistics: pd.DataFrame
+    priors: pd.DataFrame | None
+    outlying: list[tuple[str, int]]  # the goods and years that weigh least
     elasticities: pd.DataFrame
     homotheticity: Wald | None
     minima: pd.DataFrame
@@ -68,7 +79,7 @@ def estimate_model(
         best = settle(model, stages, found.minima[0], weights) if stages else found.minima[0]
     with clock.stage("inference"):
         estimation = _describe(
-            loaded, model, found, best.z, Inference(model, best.z, weights, stages)
+            loaded, model, found, best.z, weights, Inference(model, best.z, weights, stages)
         )
     run = run_record(
         model.solver,
@@ -88,7 +99,7 @@ def estimate_model(
 
 
 def _with_profile(
-    job: Job[LeastSquares], workers: Workers, nest: str, found: Found, weights: Floats
+    job: Job[LeastSquares], workers: Workers, nest: str, found: Found, weights: Weights
 ) -> tuple[pd.DataFrame, Found]:
     """Should the profile dip below the best minimum, the search goes on from there."""
     curve, lowest = profile(job, workers, nest, found, weights)
@@ -104,27 +115,36 @@ def _with_profile(
 
 
 def _describe(
-    loaded: LoadedModel, model: LeastSquares, found: Found, z: Floats, inference: Inference
+    loaded: LoadedModel,
+    model: LeastSquares,
+    found: Found,
+    z: Floats,
+    weights: Weights,
+    inference: Inference,
 ) -> Estimation:
     s = model.system
     parameters = inference.parameters()
-    elasticities = Elasticities(s, model.whole, s.last, True)
-    table = elasticities.table(
-        elasticity=elasticities(z), std_error=inference.errors_of(elasticities)
-    )
+    elasticities = Elasticities(s, model.whole, s.anchor, True)
+    errors, status = inference.errors_of(elasticities)
+    table = elasticities.table(elasticity=elasticities(z), std_error=errors, status=status)
     residuals = pd.DataFrame(model.residuals(z), pd.Index(model.years, name="year"), list(s.goods))
     fitted, statistics = fit_statistics(s, residuals)
     tested = np.array([good != s.history.largest for good in s.goods])  # it follows from the rest
+    priors = prior_table(model, z, *inference.of_priors()) if model.priors else None
+    caveats = caveats_on(model, parameters, statistics, priors, inference.binding_years, found)
     return Estimation(
-        model=loaded.with_values(parameters["estimate"].to_dict()),
+        model=loaded.with_values(parameters["estimate"].to_dict()).with_caveats(caveats),
         parameters=parameters,
         residuals=residuals,
         fitted=fitted,
+        undrifted=without_drift(model, z) if s.spec.drift else None,
         statistics=statistics,
+        priors=priors,
+        outlying=outlying(model, weights),
         elasticities=table,
         homotheticity=inference.wald(lambda z: np.asarray(elasticities(z)[1, tested, 0] - 1)),
         minima=runners_up(model, found, elasticities),
         profile=None,
-        notes=notes_on(model, parameters, statistics, inference.binding_years, found),
+        notes=(*caveats, *remarks_on(model, parameters)),
         run={},
     )

@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from cesdemand.model.equations.components import TIMELESS
 from cesdemand.model.errors import SolveError, spans
 from cesdemand.solvers.arrays import Floats
 from cesdemand.solvers.ipopt.solver import TOLERANCE, Path, Solver
 from cesdemand.solvers.translation.problem import Problem
-from cesdemand.solvers.translation.program import TIMELESS, Formulas, Program
+from cesdemand.solvers.translation.program import Formulas, Program
 
 _NEAR_A_FOLD = 0.1  # a homotopy that stalls with R below this has run into R = 0
 

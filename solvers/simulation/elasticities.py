@@ -1,5 +1,7 @@
 """Elasticities as exact derivatives of one solved year, by the implicit function theorem."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -54,7 +56,7 @@ class Elasticities:
         hicks = marshall + budget * (shares / total).transpose(0, 2, 1)
         return np.concatenate([budget, marshall, hicks], axis=2)
 
-    def table(self, **columns: Floats) -> pd.DataFrame:
+    def table(self, **columns: Any) -> pd.DataFrame:
         """A long table of arrays that are shaped like the elasticities."""
         goods, n = np.array(self._goods, dtype=object), len(self._goods)
         kinds = np.repeat(np.array(["budget", "marshall", "hicks"], dtype=object), [1, n, n])

@@ -43,7 +43,7 @@ class Simulator:
         past = self.whole.within(s.history.years, timeless=True)
         self._as_given = self._past = past.swap(drop=s.parts["share_sum"])
         if self._calibrates:  # the largest good's add factor is zero too, by adding up
-            exact = [s.m.add[i, s.last] for i in s.goods if i != s.history.largest]
+            exact = [s.m.add[i, s.anchor] for i in s.goods if i != s.history.largest]
             self._past = past.swap(fix=exact, free=s.m.log_share)
         self.projection = self.whole.within(s.future)
         settled = s.parts["baseline"]  # what a shock takes over from the baseline
@@ -54,7 +54,7 @@ class Simulator:
     @property
     def holds_add(self) -> bool:
         """Whether a projection keeps the last add factors. It is certain once history is solved."""
-        return self.system.spec.dynamics == "none" and not self._calibrates
+        return self.system.spec.dynamics != "ecm" and not self._calibrates
 
     def history(self) -> Floats:
         """Utility, prices and add factors in history, and the calibrated shares.
@@ -104,7 +104,7 @@ class Simulator:
     def default_adds(self, history: Floats) -> dict[str, float]:
         """The add factors of a baseline that does not give its own."""
         s = self.system
-        last = history[self.program.columns([s.m.add[i, s.last] for i in s.goods])]
+        last = history[self.program.columns([s.m.add[i, s.anchor] for i in s.goods])]
         held = last if self.holds_add else np.zeros_like(last)
         return {f"{i}_add": float(add) for i, add in zip(s.goods, held, strict=True)}
 

@@ -7,10 +7,11 @@ from typing import Any, Self
 import casadi as ca
 import numpy as np
 
+from cesdemand.model.equations.components import TIMELESS
 from cesdemand.model.errors import spans
 from cesdemand.solvers.arrays import Floats, Ints, Mask
 from cesdemand.solvers.translation.assembly import Assembly, Compiled
-from cesdemand.solvers.translation.program import TIMELESS, Program, Slopes
+from cesdemand.solvers.translation.program import Program, Slopes
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,6 +1,6 @@
 """A Pyomo model translated once, with all its values in one vector."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -8,12 +8,11 @@ import casadi as ca
 import numpy as np
 from pyomo.core import Constraint, Objective, Var
 
+from cesdemand.model.equations.components import members, year_of
 from cesdemand.model.errors import InputError
 from cesdemand.solvers.arrays import Floats, Ints, Mask
 from cesdemand.solvers.translation.assembly import Assembly, Compiled
 from cesdemand.solvers.translation.shapes import sort_by_shape
-
-TIMELESS = -1
 
 
 class Program:
@@ -57,11 +56,11 @@ class Program:
 
     def columns(self, *items: Any) -> Ints:
         """The positions of the variables in some components, blocks or single variables."""
-        return np.array([self.position[id(v)] for v in _members(items, Var)], dtype=np.int64)
+        return np.array([self.position[id(v)] for v in members(items, Var)], dtype=np.int64)
 
     def rows(self, *items: Any) -> Ints:
         """The positions of the constraints in some components, blocks or single constraints."""
-        return np.array([self._row[id(c)] for c in _members(items, Constraint)], dtype=np.int64)
+        return np.array([self._row[id(c)] for c in members(items, Constraint)], dtype=np.int64)
 
     def repeat_year(self, z: Floats, year: int, over: range) -> Floats:
         """The point with one year's values copied to other years."""
@@ -126,22 +125,8 @@ def _ranks(numbers: Ints) -> Ints:
     return np.searchsorted(np.unique(numbers), numbers)
 
 
-def _members(items: Iterable[Any], kind: Any) -> Iterator[Any]:
-    for item in items:
-        if isinstance(item, list | tuple):
-            yield from _members(item, kind)
-        elif item.is_indexed():
-            yield from _members(item.values(), kind)
-        elif hasattr(item, "component_data_objects"):
-            yield from item.component_data_objects(kind)
-        elif item.ctype is kind:
-            yield item
-
-
 def _years(items: Sequence[Any]) -> Ints:
-    indices = (item.index() for item in items)
-    lasts = (index[-1] if type(index) is tuple else index for index in indices)
-    return np.array([last if type(last) is int else TIMELESS for last in lasts], dtype=np.int64)
+    return np.array([year_of(item) for item in items], dtype=np.int64)
 
 
 def _bounds(numbers: Iterable[float | None], absent: float) -> Floats:

@@ -12,11 +12,14 @@ def fit(e: Estimation) -> Chart:
     """Observed and fitted shares."""
     spec, shares = e.model.spec, e.model.history.shares
     label = "Model, one year ahead" if spec.dynamics == "ecm" else "Model"
+    line = e.fitted
+    if e.undrifted is not None:
+        label, line = f"Model, with the tastes of {e.undrifted.index[-1]}", e.undrifted
     panels = [
         Lines(
             spec.label(good),
             [
-                Trace(label, 100 * e.fitted[good]),
+                Trace(label, 100 * line[good].reindex(shares.index)),
                 Trace("Data", 100 * shares[good], BLACK, dots=True),
             ],
         )

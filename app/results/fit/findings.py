@@ -6,7 +6,7 @@ import pandas as pd
 from cesdemand.display import brief, percent
 from cesdemand.model.errors import spans
 from cesdemand.report.page import Finding
-from cesdemand.results.fit.text import runners_up
+from cesdemand.results.fit.text import looks_a_year_ahead, runners_up
 from cesdemand.scenarios.forecasts.holdout import Holdout
 from cesdemand.solvers.estimation.estimate import Estimation
 from cesdemand.solvers.simulation.elasticities import own_elasticities
@@ -26,8 +26,10 @@ def _fit(e: Estimation, holdout: Holdout | None) -> list[str]:
     spec, shares = e.model.spec, e.model.history.shares.loc[e.fitted.index]
     squares = ((100 * (e.fitted / shares - 1)) ** 2).mean()
     what = f"the budget shares of {spans(shares.index)}"
-    what += ", one year ahead," * (spec.dynamics == "ecm")
-    if np.sqrt(squares.max()) < _PERFECT:
+    what += ", one year ahead," * looks_a_year_ahead(e)
+    if len(e.model.history.ordinary) < 2 or not len(shares):
+        texts = ["The data give the shares, and the priors all else."]
+    elif np.sqrt(squares.max()) < _PERFECT:
         texts = [f"The model reproduces {what} exactly, so its standard errors say nothing."]
     else:
         texts = [
@@ -56,7 +58,7 @@ def _responses(e: Estimation) -> str:
         return f"between {low} ({first}) and {high} ({last})"
 
     return (
-        f"{'In the long run, a' if e.model.spec.dynamics == 'ecm' else 'A'} 1% rise in a good's "
+        f"{'In the long run, a' if e.model.spec.dynamics != 'none' else 'A'} 1% rise in a good's "
         f"own price changes its volume by {spread('marshall')}. A 1% larger budget changes "
         f"volumes by {spread('budget')}."
     )

@@ -15,7 +15,7 @@ from cesdemand.results.fit.findings import fit_findings
 from cesdemand.results.fit.sections import fit_sections
 from cesdemand.results.fit.text import fit_summary
 from cesdemand.results.result import Result, table
-from cesdemand.scenarios.forecasts.holdout import Holdout, hold_out, shortened
+from cesdemand.scenarios.forecasts.holdout import Holdout, check_holdout, hold_out
 from cesdemand.solvers.estimation.estimate import Estimation, estimate_model
 from cesdemand.solvers.ipopt.routes import Choice
 from cesdemand.solvers.workers.cluster import open_workers
@@ -48,8 +48,13 @@ class Fit(Result):
         return self._estimation.parameters
 
     @table
+    def priors(self) -> pd.DataFrame | None:
+        """Each prior beside its estimate, and the data's part in that. None without priors."""
+        return self._estimation.priors
+
+    @table
     def residuals(self) -> pd.DataFrame:
-        """The add factors j, by year and good."""
+        """The add factors j, or with drift their yearly changes, by year and good."""
         return self._estimation.residuals
 
     @table
@@ -124,7 +129,8 @@ def estimate(
     loaded, choice = loaded_model(model), Choice.of(solver, ipopt_path)
     if seed is not None:
         loaded = loaded.with_estimate(seed=seed)
-    short = None if holdout is None else shortened(loaded, holdout)
+    if holdout is not None:
+        check_holdout(loaded, holdout)
     with open_workers(workers, scheduler, progress) as pool:
-        tested = hold_out(loaded, short, choice, pool) if short else None
+        tested = None if holdout is None else hold_out(loaded, holdout, choice, pool)
         return Fit(estimate_model(loaded, choice, pool, profile), tested)

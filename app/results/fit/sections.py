@@ -7,21 +7,30 @@ from cesdemand.results.shared.tree import tree_section
 from cesdemand.scenarios.forecasts.holdout import Holdout
 from cesdemand.solvers.estimation.estimate import Estimation
 
+_WITHOUT_DRIFT = (
+    "The closer the line is to the dots, the more of history the model explains. Long runs of "
+    "dots on one side, and a Durbin-Watson statistic far below 2, point to something that it "
+    "leaves out."
+)
+_WITH_DRIFT = (
+    "The line is what prices, income and trends explain, and the gap to the dots is put down to "
+    "drifting tastes. It is nil in the last year, from which a projection sets out. The model is "
+    "fitted to the yearly changes, so the table judges those."
+)
+
 
 def fit_sections(e: Estimation, holdout: Holdout | None) -> list[Section]:
     """From the tree to the checks."""
     fit = Section(
         "Fit against the data",
-        "The closer the line is to the dots, the more of history the model explains. Long runs of "
-        "dots on one side, and a Durbin-Watson statistic far below 2, point to something that it "
-        "leaves out.",
-        [charts.fit(e), text.statistics(e)],
+        _WITH_DRIFT if e.model.spec.drift else _WITHOUT_DRIFT,
+        [charts.fit(e), *text.statistics(e)],
     )
     estimates = Section(
         "Estimates",
         "Each parameter is named after its good or nest. A t beyond ±2 means that the data tell "
         "it from zero; the elasticities below say what the parameters imply for demand.",
-        [charts.sigmas(e), text.estimates(e), text.homotheticity(e)],
+        [charts.sigmas(e), *text.priors(e), text.estimates(e), text.homotheticity(e)],
     )
     checks = Section(
         "How sure is the fit?",

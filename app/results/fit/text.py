@@ -3,13 +3,16 @@
 import pandas as pd
 
 from cesdemand.display import Grid, Item, decimals
+from cesdemand.model.errors import listing
 from cesdemand.model.forms import FORMS
 from cesdemand.results.shared.elasticities import elasticity_tables
 from cesdemand.scenarios.forecasts.holdout import Holdout
 from cesdemand.solvers.estimation.estimate import Estimation
+from cesdemand.solvers.estimation.inference.notes import telling
 from cesdemand.words import describe_model
 
 _CLOSE = 1.1  # a minimum within this factor of the best is a runner-up
+_CLOSE_IN_SPREADS = 6  # or this much above it, where the objective is a χ²
 
 
 def fit_summary(e: Estimation, holdout: Holdout | None) -> list[Item]:
@@ -17,7 +20,8 @@ def fit_summary(e: Estimation, holdout: Holdout | None) -> list[Item]:
     return [
         f"{describe_model(e.model)} {describe_search(e)}",
         estimates(e),
-        statistics(e),
+        *priors(e),
+        *statistics(e),
         *elasticity_tables(e.model, e.elasticities),
         homotheticity(e),
         *runners_up(e),
@@ -29,9 +33,12 @@ def fit_summary(e: Estimation, holdout: Holdout | None) -> list[Item]:
 def describe_search(e: Estimation) -> str:
     """The method, the objective and how sure the minimum is."""
     run, wishes = e.run, e.model.spec.estimate
+    weights = f"{wishes.weights} weights"
+    if e.model.spec.has_spreads:
+        weights = f"{'robust ' * wishes.robust}weights from each good's spread"
     minima = "minimum" if run["distinct_minima"] == 1 else "distinct minima"
     return (
-        f"Method {wishes.method}, {wishes.weights} weights. Objective {run['objective']:.8g}. "
+        f"Method {wishes.method}, {weights}. Objective {run['objective']:.8g}. "
         f"{run['converged']} of {run['starts']} starts converged, to {run['distinct_minima']} "
         f"{minima}; {run['best_found']} found the best."
     )
@@ -50,17 +57,44 @@ def estimates(e: Estimation) -> Grid:
     return Grid.of("Estimates", pd.DataFrame(columns))
 
 
-def statistics(e: Estimation) -> Grid:
+def priors(e: Estimation) -> list[Item]:
+    """The user's own, and the standard ones on σs and elasticities."""
+    if e.priors is None:
+        return []
+    table, show = telling(e.priors), decimals(2)
+    fine = decimals(4)
+    rows = {}
+    for name, row in table.iterrows():
+        style = fine if 0 < row["spread"] < 0.05 else show
+        rows[name] = {
+            "prior": f"{style(row['mean'])} ({style(row['spread'])})",
+            "estimate": f"{style(row['estimate'])} ({style(row['std_error'])})",
+            "from the data": f"{100 * row['from_data']:.0f}%",
+            "": "yours" * (row["source"] == "own"),
+        }
+    return [Grid.of("Priors beside estimates (spreads)", pd.DataFrame(rows).T)] if rows else []
+
+
+def statistics(e: Estimation) -> list[Item]:
     """How well each good is fitted."""
     spec = e.model.spec
+    if len(e.residuals) < 2:
+        return []
     what = "log shares" if FORMS[spec.form].in_logs else "shares"
     columns = {
         "R²": e.statistics["r_squared"].map(decimals(3)),
         "residual spread": e.statistics["residual_spread"].map(decimals(4)),
         "Durbin-Watson": e.statistics["durbin_watson"].map(decimals(2)),
     }
-    title = f"Fit of the {'yearly changes in ' * (spec.dynamics == 'ecm')}{what}"
-    return Grid.of(title, pd.DataFrame(columns).rename(spec.label))
+    title = f"Fit of the {'yearly changes in ' * looks_a_year_ahead(e)}{what}"
+    light = listing((f"{spec.label(good)} in {year}" for good, year in e.outlying), 8)
+    outlying = [f"Outlying, and given under a fifth of the usual weight: {light}."] * bool(light)
+    return [Grid.of(title, pd.DataFrame(columns).rename(spec.label)), *outlying]
+
+
+def looks_a_year_ahead(e: Estimation) -> bool:
+    """Whether a fitted share sets out from last year's observed one."""
+    return e.model.spec.drift or e.model.spec.dynamics == "ecm"
 
 
 def homotheticity(e: Estimation) -> str:
@@ -78,7 +112,8 @@ def homotheticity(e: Estimation) -> str:
 def runners_up(e: Estimation) -> list[Item]:
     """The minima that fit almost as well, beside the best."""
     best = e.minima["objective"].iloc[0]
-    close = e.minima[e.minima["objective"] <= _CLOSE * best].head(5)
+    limit = best + _CLOSE_IN_SPREADS if e.model.spec.has_spreads else _CLOSE * best
+    close = e.minima[e.minima["objective"] <= limit].head(5)
     if len(close) < 2:
         return []
     table = close.drop(columns=["objective", "starts"]).map(decimals(2))

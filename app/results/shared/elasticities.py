@@ -32,7 +32,7 @@ def elasticity_tables(model: LoadedModel, table: pd.DataFrame) -> list[Item]:
         "own price": ("long_run", "marshall"),
         "compensated": ("long_run", "hicks"),
     }
-    if spec.dynamics == "ecm":
+    if spec.dynamics != "none":
         wanted |= {"budget, year 1": ("first_year", "budget")}
         wanted |= {"own price, year 1": ("first_year", "marshall")}
     columns = {}
@@ -40,7 +40,9 @@ def elasticity_tables(model: LoadedModel, table: pd.DataFrame) -> list[Item]:
         rows = own_elasticities(table, *key)
         columns[name] = rows["elasticity"].map(show)
         if "std_error" in rows:
-            columns[name] += rows["std_error"].map(lambda x: f" ({show(x) or 'n/a'})")
+            lacking = rows["status"].replace({"free": "n/a", "not identified": "n/a"})
+            errors = rows["std_error"].map(show).where(rows["std_error"].notna(), lacking)
+            columns[name] += " (" + errors + ")"
     title = f"Long-run elasticities in {year}" + " (standard errors)" * ("std_error" in table)
     items: list[Item] = [Grid.of(title, pd.DataFrame(columns).rename(spec.label))]
     if (count := len(spec.tree.goods)) <= _WIDEST:
@@ -55,7 +57,7 @@ def _chart(model: LoadedModel, table: pd.DataFrame) -> Chart:
     """Budget and own-price elasticities in the table's first year."""
     spec = model.spec
     horizons: dict[str, tuple[str, Style]] = {"long_run": ("", BLUE)}
-    if spec.dynamics == "ecm":
+    if spec.dynamics != "none":
         horizons = {"long_run": ("Long run", BLUE), "first_year": ("First year", RED)}
 
     def panel(title: str, kind: str, reference: float) -> Rows:

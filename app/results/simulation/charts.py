@@ -6,7 +6,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cesdemand.charts.chart import BLUE, GREY, RED, STYLES, Chart, Lines, Rows, Trace
+from cesdemand.charts.chart import (
+    BLACK,
+    BLUE,
+    GREY,
+    RED,
+    Chart,
+    Lines,
+    Rows,
+    Trace,
+    in_styles,
+)
 from cesdemand.results.simulation.text import headline_series, telling_years
 from cesdemand.scenarios.projection.projector import Projection
 
@@ -18,11 +28,13 @@ def _percent(p: Projection) -> pd.DataFrame:
     return p.difference(percent=True).loc[p.plan.model.history.years[-1] :].round(6)
 
 
-def _bands(p: Projection, name: str, scale: Any = 1) -> list[tuple[pd.Series, pd.Series]]:
+def _bands(
+    table: pd.DataFrame | None, name: str, scale: Any = 1
+) -> list[tuple[pd.Series, pd.Series]]:
     """The 95% and the 68% band of a series, if there were draws."""
-    if p.bands is None:
+    if table is None:
         return []
-    rows = p.bands[p.bands["series"] == name].select_dtypes("number").mul(scale, axis=0).round(6)
+    rows = table[table["series"] == name].select_dtypes("number").mul(scale, axis=0).round(6)
     return [(rows[f"lower_{level}"], rows[f"upper_{level}"]) for level in (95, 68)]
 
 
@@ -50,7 +62,7 @@ def scenario(p: Projection) -> Chart:
     """Each good's path."""
     change = _percent(p)
     panels = [
-        Lines(title, [Trace("", change[name], bands=_bands(p, name))], reference=0)
+        Lines(title, [Trace("", change[name], bands=_bands(p.bands, name))], reference=0)
         for name, title in headline_series(p.plan.model).items()
     ]
     unit = _EACH_PANEL + _shading(p)
@@ -70,6 +82,23 @@ def levels(p: Projection) -> Chart:
     return Chart("levels", "History and projection", unit, panels, True)
 
 
+def fan(p: Projection) -> Chart | None:
+    """The baseline's shares, and how far they may stray."""
+    if p.fan is None:
+        return None
+    spec, last, panels = p.plan.model.spec, p.plan.model.history.years[-1], []
+    for good in spec.tree.goods:
+        shares = 100 * p.baseline[name := f"{good}_share"]
+        future = Trace("Baseline", shares.loc[last:], bands=_bands(p.fan, name, 100))
+        panels.append(
+            Lines(spec.label(good), [Trace("Data", shares.loc[:last], BLACK, True), future])
+        )
+    unit = "% of the budget, at the assumed prices and budget." + _shading(
+        p, " of the parameters and of future tastes"
+    )
+    return Chart("fan", "How sure is the baseline?", unit, panels, True)
+
+
 def welfare(p: Projection) -> Chart | None:
     """Both money measures, as parts of the budget and as amounts."""
     if p.welfare is None:
@@ -84,7 +113,7 @@ def welfare(p: Projection) -> Chart | None:
         Lines(
             title,
             [
-                Trace("Equivalent variation", table[name], bands=_bands(p, name, scale)),
+                Trace("Equivalent variation", table[name], bands=_bands(p.bands, name, scale)),
                 Trace("Compensating variation", table["compensating_variation"], RED),
             ],
             reference=0,
@@ -111,7 +140,8 @@ def instruments(p: Projection) -> Chart | None:
 
 def several(projections: Mapping[str, Projection]) -> Iterator[Chart]:
     """A line for each scenario in each good's panel."""
-    for suffix, group in _in_sevens(projections):
+    for suffix, styles in in_styles(projections):
+        group = {label: projections[label] for label in styles}
         titles = {
             name: title
             for p in group.values()
@@ -120,17 +150,17 @@ def several(projections: Mapping[str, Projection]) -> Iterator[Chart]:
         changes = {label: _percent(p) for label, p in group.items()}
         panels = []
         for name, title in titles.items():
-            styled = zip(changes.items(), STYLES, strict=False)
-            traces = [Trace(label, t[name], style) for (label, t), style in styled if name in t]
+            traces = [Trace(k, t[name], styles[k]) for k, t in changes.items() if name in t]
             panels.append(Lines(title, traces, reference=0))
         yield Chart(f"scenarios{suffix}", "The scenarios, year by year", _EACH_PANEL, panels, True)
 
 
 def several_welfare(projections: Mapping[str, Projection]) -> Iterator[Chart]:
     """Of those that have a utility function."""
-    for suffix, group in _in_sevens(projections):
+    for suffix, styles in in_styles(projections):
         traces = []
-        for (label, p), style in zip(group.items(), STYLES, strict=False):
+        for label, style in styles.items():
+            p = projections[label]
             if p.welfare is not None:
                 part = 100 * p.welfare["equivalent_variation"] / p.baseline["budget"]
                 traces.append(Trace(label, part.dropna().round(6), style))
@@ -138,10 +168,3 @@ def several_welfare(projections: Mapping[str, Projection]) -> Iterator[Chart]:
         if traces:
             panels = [Lines("", traces, reference=0)]
             yield Chart(f"welfare{suffix}", "Consumers' gain or loss", unit, panels)
-
-
-def _in_sevens(named: Mapping[str, Projection]) -> Iterator[tuple[str, dict[str, Projection]]]:
-    """As many to a chart as there are styles, and what to add to that chart's name."""
-    items, size = list(named.items()), len(STYLES)
-    for k in range(0, len(items), size):
-        yield f"-{k // size + 1}" if k else "", dict(items[k : k + size])

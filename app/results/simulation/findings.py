@@ -34,8 +34,8 @@ def _uncertainty(p: Projection, bands: pd.DataFrame) -> str:
     row = bands.loc[year].set_index("series").loc[f"{good}_volume"]
     low, high = (percent(row[end], signed=True) for end in ("lower_95", "upper_95"))
     return (
-        f"With the parameters estimated again on {p.run['draws'] - p.run['failed_draws']} drawn "
-        f"histories, 95% of them move the volume of {p.plan.model.spec.label(good)} in {year} by "
+        f"With the parameters estimated again in {p.run['draws'] - p.run['failed_draws']} "
+        f"draws, 95% of them move the volume of {p.plan.model.spec.label(good)} in {year} by "
         f"between {low} and {high}. This leaves out doubt about the model's form and the baseline."
     )
 

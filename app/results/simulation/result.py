@@ -49,6 +49,11 @@ class Simulation(Result):
         """A long table of quantiles over the draws. None without `[uncertainty]`."""
         return self._projection.bands
 
+    @table
+    def fan(self) -> pd.DataFrame | None:
+        """The same for the baseline's levels. None without `[uncertainty]` and drifting tastes."""
+        return self._projection.fan
+
     @property
     def notes(self) -> tuple[str, ...]:
         """What a reader of the numbers should know."""

@@ -9,12 +9,13 @@ def scenario_sections(p: Projection) -> list[Section]:
     """The scenario and welfare, or the baseline alone."""
     durables = any(g.durable or g.yield_ for g in p.plan.model.spec.all_goods.values())
     use = " “Use” is the service that a good yields; “purchases” is what is bought." * durables
+    fan = [charts.fan(p), *text.fan(p)]
     if not p.plan.scenario.spec.changes:
         guide = (
             "The baseline is what the model implies for the assumed prices and budget. It is a "
             f"projection on those assumptions, not a forecast of them.{use}"
         )
-        return [Section("The baseline", guide, [charts.levels(p), text.growth(p)])]
+        return [Section("The baseline", guide, [charts.levels(p), text.growth(p), *fan])]
     scenario = Section(
         "Scenario against baseline",
         "The baseline is the projection without the scenario's changes, so the difference is "
@@ -28,6 +29,7 @@ def scenario_sections(p: Projection) -> list[Section]:
             charts.instruments(p),
             *text.instruments(p),
             charts.levels(p),
+            *fan,
         ],
     )
     welfare = Section(

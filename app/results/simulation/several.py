@@ -1,9 +1,7 @@
 """`simulate`, and its result for several scenarios."""
 
-import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from types import MappingProxyType
 from typing import Any, overload
 
@@ -14,6 +12,7 @@ from cesdemand.inputs import Model, PathLike, Scenario, loaded_scenario, optiona
 from cesdemand.model.errors import InputError
 from cesdemand.report.page import Finding, Page, Section
 from cesdemand.results.result import Result
+from cesdemand.results.shared.names import folder_names, listed, names_of
 from cesdemand.results.simulation.charts import several, several_welfare
 from cesdemand.results.simulation.findings import simulation_findings
 from cesdemand.results.simulation.result import Simulation
@@ -25,8 +24,6 @@ from cesdemand.solvers.ipopt.routes import Choice
 from cesdemand.solvers.workers.cluster import open_workers
 from cesdemand.solvers.workers.local import Progress
 from cesdemand.words import describe_model
-
-_KEPT = ("year", "series", "unit")  # the other columns of the table
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -128,8 +125,7 @@ def simulate(  # type: ignore[misc]
     processes, by default all cores, or else run on the Dask cluster at `scheduler`.
     """
     several = isinstance(scenario, Mapping | list | tuple)
-    given: Any = scenario.values() if isinstance(scenario, Mapping) else scenario
-    loaded = [loaded_scenario(one) for one in (given if several else [given])]
+    loaded = [loaded_scenario(one) for one in listed(scenario)]
     if not loaded:
         raise InputError("give at least one scenario.")
     plans = [make_plan(one, optional_model(model)) for one in loaded]
@@ -137,9 +133,7 @@ def simulate(  # type: ignore[misc]
         projections = project_all(plans, Choice.of(solver, ipopt_path), pool)
     if not several:
         return Simulation(projections[0])
-    names = scenario_names(one.name for one in loaded)
-    if isinstance(scenario, Mapping):
-        names = distinct([str(name) for name in scenario])
+    names = names_of(scenario, (one.name for one in loaded))
     return Simulations(dict(zip(names, projections, strict=True)))
 
 
@@ -150,29 +144,3 @@ def _column(p: Projection, year: int) -> pd.Series:
         part = 100 * p.welfare["equivalent_variation"] / p.baseline["budget"]
         column["Equivalent variation, % of budget"] = part.get(year)
     return column[~column.index.duplicated()]
-
-
-def scenario_names(sources: Iterable[str]) -> list[str]:
-    """From the files' names, with their folders' in front where two would be the same."""
-    paths = [Path(source) for source in sources]
-    stems = [path.stem for path in paths]
-    names = [
-        f"{p.parent.name}-{p.stem}".lstrip("-") if stems.count(p.stem) > 1 else p.stem
-        for p in paths
-    ]
-    return distinct(names)
-
-
-def folder_names(names: Iterable[str]) -> list[str]:
-    """Without anything that a file system could take amiss."""
-    return distinct([re.sub(r"[^\w-]+", "_", name)[:100] or "_" for name in names])
-
-
-def distinct(names: list[str]) -> list[str]:
-    """Numbered where they clash with each other, in any case, or with the table's columns."""
-    taken, chosen = set(_KEPT), []
-    for name in names:
-        numbered = (name if k == 1 else f"{name}-{k}" for k in range(1, len(names) + 3))
-        chosen.append(next(free for free in numbered if free.casefold() not in taken))
-        taken.add(chosen[-1].casefold())
-    return chosen

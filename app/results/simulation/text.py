@@ -21,7 +21,7 @@ def simulation_summary(p: Projection) -> list[Item]:
         items += [describe_changes(p), differences(p), *instruments(p), *welfare(p), *intervals(p)]
     else:
         items += ["There is no shock, so the scenario is the baseline.", growth(p)]
-    return items + [f"Note: {note}" for note in p.notes]
+    return items + fan(p) + [f"Note: {note}" for note in p.notes]
 
 
 def describe_changes(p: Projection) -> str:
@@ -122,6 +122,19 @@ def intervals(p: Projection) -> list[Item]:
         f"of which {p.run['failed_draws']} failed"
     )
     return [Grid.of(title, pd.DataFrame(columns, index=list(names.values())))]
+
+
+def fan(p: Projection) -> list[Item]:
+    """The baseline's shares after one year, ten years and at the end, if it has a fan."""
+    if p.fan is None:
+        return []
+    spec, years, show, columns = p.plan.model.spec, p.plan.paths.index, decimals(1), {}
+    for year in dict.fromkeys([years[0], years[:10][-1], years[-1]]):
+        rows = p.fan.loc[year].set_index("series").loc[[f"{i}_share" for i in spec.tree.goods]]
+        cells = (100 * rows[["estimate", "lower_95", "upper_95"]]).map(show).to_numpy()
+        columns[year] = [f"{central} ({low} to {high})" for central, low, high in cells]
+    table = pd.DataFrame(columns, [spec.label(good) for good in spec.tree.goods])
+    return [Grid.of("The baseline's budget shares, %, with the 95% fan as tastes drift on", table)]
 
 
 def growth(p: Projection) -> Grid:

@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from cesdemand.model.equations.components import TIMELESS
 from cesdemand.model.equations.system import System
 from cesdemand.model.errors import InputError, listing, spans
 from cesdemand.model.specification.patterns import by_name
 from cesdemand.solvers.arrays import Floats, Ints
 from cesdemand.solvers.ipopt.solver import Solver
 from cesdemand.solvers.translation.problem import Problem
-from cesdemand.solvers.translation.program import TIMELESS
 
 _FIND_ANY = {"tol": 1e-10, "constr_viol_tol": 1e-10, "bound_relax_factor": 0.0, "max_iter": 200}
 _MET = 1e-7
@@ -77,16 +77,18 @@ def _contradiction(s: System, restrictions: Problem, z: Floats) -> str:
     )
 
 
-def require_observations(s: System, problem: Problem, years: int) -> int:
-    """The model's degrees of freedom. A history with no more observations is refused."""
+def require_observations(s: System, problem: Problem, years: int, priors: int) -> int:
+    """The model's degrees of freedom. There must be more observations, or priors enough."""
     program, goods = problem.program, len(s.goods)
     equations = int((problem.active & (program.row_lower == program.row_upper)).sum())
     freedom, observations = problem.size[1] - equations, years * (goods - 1)
-    if observations <= freedom or not years:
+    enough = observations + priors >= freedom if priors else years and observations > freedom
+    if not enough:
         free = dict.fromkeys(p.key for n, p in s.parameters.items() if not s.handles[n].at().fixed)
         raise TooShort(
-            f"too few observations: {spans(s.years)} gives {observations} independent shares for "
-            f"{freedom} free parameters ({listing(free, 12)}). Use more years, or name some "
-            "parameters in `fixed` under [estimate]."
+            f"too few observations: {spans(s.history.ordinary)} gives {observations} independent "
+            f"shares{f' and {priors} priors' * bool(priors)} for {freedom} free parameters "
+            f"({listing(free, 12)}). Use more years, or under [estimate] name some parameters in "
+            "`fixed` or set standard_priors = true."
         )
     return freedom

@@ -5,10 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from cesdemand.model.assembly import build_system
-from cesdemand.model.equations.restrictions import add_least_squares, add_mean_gaps, add_ties
-from cesdemand.model.equations.system import Horizon, System
-from cesdemand.model.forms import FORMS
-from cesdemand.model.specification.freedom import Freedom, resolve
+from cesdemand.model.equations.objective import believed
+from cesdemand.model.equations.system import Horizon
 from cesdemand.model.specification.history import History
 from cesdemand.model.specification.spec import Spec
 from cesdemand.solvers.arrays import Floats
@@ -16,11 +14,13 @@ from cesdemand.solvers.estimation.fitting.feasibility import (
     independent_restrictions,
     require_observations,
 )
+from cesdemand.solvers.estimation.fitting.freeing import set_free
+from cesdemand.solvers.estimation.fitting.weights import Weights
 from cesdemand.solvers.ipopt.record import collector_paused
 from cesdemand.solvers.ipopt.routes import Choice, Options
 from cesdemand.solvers.ipopt.solver import TOLERANCE, Solver, predict
 from cesdemand.solvers.translation.problem import Problem
-from cesdemand.solvers.translation.program import Program
+from cesdemand.solvers.translation.program import Formulas, Program
 
 # The barrier must be small beside the objective, or it drags every start to the middle of the
 # bounds. So the objective is scaled to be this large for a model of constant shares.
@@ -49,6 +49,7 @@ _POLISH: Options = {
     "bound_frac": 1e-8,
     "constr_mult_init_max": 1e10,
 }
+_FOLLOW: Options = {**_POLISH, "tol": 1e-7, "max_iter": 15}
 AT_BOUND = 1e-6
 
 
@@ -68,45 +69,66 @@ class LeastSquares:
     def __init__(self, spec: Spec, history: History, choice: Choice) -> None:
         self.solver = Solver(choice)
         passes = spec.estimate.passes if spec.estimate.method == "substitution" else 0
+        if spec.has_spreads and len(history.years) == 1:
+            history = history.with_lead_in()
         with collector_paused():
             horizon = Horizon(history.years[-1], own_trends=True, passes=passes)
             s = self.system = build_system(spec, history, horizon)
-            self.freedom = _set_free(s)
+            self.freedom, self.priors = set_free(s)
             program = self.program = Program(s.m)
         self.names = list(self.freedom.free)
         self.columns = program.columns([s.handles[name].at() for name in self.names])
         self.start = program.point()
-        self.years = history.years[spec.dynamics == "ecm" :]  # those with a residual
+        self.years = list(s.m.counted)  # those with a residual
+        self._shape = len(self.years), len(s.goods)
         adds = program.columns([s.m.add[i, t] for t in self.years for i in s.goods])
-        self.adds = adds.reshape(len(self.years), len(s.goods))
+        self.adds = adds.reshape(self._shape)
+        self.residual_terms = Formulas(program, list(s.m.residual.values()))
+        self.prior_terms = Formulas(program, [believed(s, prior) for prior in self.priors])
         self.whole = Problem.as_stated(program)
-        self.states = replace(self.whole.only(s.parts["form"], s.parts["dynamics"]), minimise=False)
+        stated = self.whole.only(*(s.parts[name] for name in ("form", "dynamics", "elasticities")))
+        self.states = replace(stated, minimise=False)
         problem = self.whole.swap(drop=s.parts["accounts"])
         self.problem = independent_restrictions(s, problem, self.columns, self.start, self.solver)
-        self.degrees_of_freedom = require_observations(s, self.problem, len(self.years))
-        goods = {name: k for k, name in enumerate(s.goods)}
-        self._pairs = tuple(np.array([[goods[i], goods[k]] for i, k in s.m.weighting]).T)
+        self.degrees_of_freedom = require_observations(
+            s, self.problem, len(self.years), len(self.priors)
+        )
         self._weighting = program.columns(s.m.weighting)
+        if spec.has_spreads:
+            self._centres = program.columns(s.m.centre)
+        else:
+            goods = {name: k for k, name in enumerate(s.goods)}
+            self._pairs = tuple(np.array([[goods[i], goods[k]] for i, k in s.m.weighting]).T)
         self._observed = program.columns(
-            [s.weights[i].at(t) for t in s.years for i in s.goods]
-        ).reshape(len(s.years), -1)
+            [s.weights[i].at(t) for t in history.ordinary for i in s.goods]
+        ).reshape(-1, len(s.goods))
         slack = s.parts["seldom_binding"]
         self._lenient = self.problem.swap(drop=slack) if slack else None
         self._held: dict[str, Problem] = {}
 
     def residuals(self, z: Floats) -> Floats:
-        """j, by year and good."""
-        return z[self.adds]
+        """By year and good."""
+        return self.residual_terms(z).reshape(self._shape)
 
-    def objective(self, z: Floats, weights: Floats) -> float:
-        """Σ_t j_t' W j_t."""
-        return float(np.sum(self.residuals(z) @ weights * self.residuals(z)))
+    def rebuilding(self) -> Problem:
+        """History the other way round: the shares that follow from given add factors."""
+        s = self.system
+        years = s.years[s.spec.dynamics == "ecm" :]
+        shares = [s.weights[i].at(t) for t in years for i in s.goods]
+        return self.states.swap(fix=s.m.add, free=shares)
 
-    def yardstick(self, z: Floats, weights: Floats) -> float:
+    def objective(self, z: Floats, weights: Weights) -> float:
+        return weights.of_residuals(self.residuals(z)) + weights.of_priors(self.prior_terms(z))
+
+    def of_constant_shares(self, z: Floats) -> Floats:
+        """The residuals of a model without parameters."""
+        b, spec = z[self._observed], self.system.spec
+        return np.diff(b, axis=0) if spec.drift or spec.dynamics == "ecm" else b - b.mean(axis=0)
+
+    def yardstick(self, z: Floats, weights: Weights) -> float:
         """The objective of constant shares, to which all tolerances are relative."""
-        b = z[self._observed]
-        j = np.diff(b, axis=0) if len(self.years) < len(b) else b - b.mean(axis=0)
-        return max(float(np.sum(j @ weights * j)), 1e-8 * float(np.trace(weights)))
+        j, w = self.of_constant_shares(z), weights.goods
+        return max(float(np.sum(j @ w * j)), 1e-8 * float(np.trace(w)), len(self.priors))
 
     def point(self, theta: Floats, z: Floats | None = None) -> Floats:
         """Starting values: θ, and a few Newton steps on the equations of history.
@@ -145,7 +167,7 @@ class LeastSquares:
         return self._held[name]
 
     def descend(
-        self, z: Floats, weights: Floats, problem: Problem | None = None, persist: bool = False
+        self, z: Floats, weights: Weights, problem: Problem | None = None, persist: bool = False
     ) -> Minimum:
         """To the nearest minimum. Regularity seldom binds, so a try without it comes first."""
         scale = _CONSTANT_SHARES / self.yardstick(z, weights)
@@ -155,7 +177,13 @@ class LeastSquares:
                 return end
         return self._run(problem, z, weights, scale, _PERSIST if persist else _DESCEND)
 
-    def polish(self, found: Minimum, weights: Floats, problem: Problem | None = None) -> Minimum:
+    def follow(self, z: Floats, weights: Weights) -> Minimum:
+        """From a minimum under weights that were nearly the same."""
+        scale = _CONSTANT_SHARES / self.yardstick(z, weights)
+        end = self._run(None, z, weights, scale, _FOLLOW)
+        return end if end.converged else self.descend(z, weights, persist=True)
+
+    def polish(self, found: Minimum, weights: Weights, problem: Problem | None = None) -> Minimum:
         """The same minimum to full precision, with parameters at a bound exactly on it."""
         floor = 1e-7 * self.yardstick(found.z, weights)
         scale = _CONSTANT_SHARES / max(self.objective(found.z, weights), floor)
@@ -173,40 +201,18 @@ class LeastSquares:
         return found
 
     def _run(
-        self, problem: Problem | None, z: Floats, weights: Floats, scale: float, options: Options
+        self, problem: Problem | None, z: Floats, weights: Weights, scale: float, options: Options
     ) -> Minimum:
         problem, z = problem or self.problem, z.copy()
-        z[self._weighting] = scale * weights[self._pairs]
+        if self.system.spec.has_spreads:
+            cells = np.broadcast_to(np.diag(weights.goods) * weights.cells, self._shape)
+            z[self._weighting] = scale * np.append(cells, weights.priors)
+            z[self._centres] = np.append(
+                np.broadcast_to(weights.centres, self._shape), weights.means
+            )
+        else:
+            z[self._weighting] = scale * weights.goods[self._pairs]
         attempt = self.solver.run(problem, z, options)
         feasible = problem.residual(attempt.z) < TOLERANCE
         objective = self.objective(attempt.z, weights) if feasible else np.inf
         return Minimum(objective, attempt.z, attempt.optimal and feasible, attempt.iterations)
-
-
-def freedom_of(s: System) -> Freedom:
-    """The `[estimate]` table, resolved for a built model."""
-    form = FORMS[s.spec.form]
-    return resolve(list(s.parameters.values()), s.spec.estimate, form.held(s), form.bounds)
-
-
-def _set_free(s: System) -> Freedom:
-    """Turn the model of history into its sibling: free parameters, restrictions, an objective."""
-    freedom = freedom_of(s)
-    for name, value in freedom.fixed.items():
-        s.handles[name].at().fix(float(s.handles[name].to_model(value)))
-    for name, (low, high) in freedom.free.items():
-        handle = s.handles[name]
-        with np.errstate(divide="ignore"):
-            low, high = (float(handle.to_model(np.float64(bound))) for bound in (low, high))
-        handle.at().unfix()
-        handle.at().set_value(min(max(handle.at().value, low), high))
-        if name not in freedom.leader:
-            handle.at().bounds = low, high
-    with s.part("restrictions"):
-        add_ties(s, freedom)
-        FORMS[s.spec.form].restrict(s, freedom)
-        if s.spec.dynamics == "ecm":
-            last = s.tree.top_down()[-1] if s.spec.estimate.method == "sequential" else s.goods
-            add_mean_gaps(s, freedom, s.history.shares.filter(list(last)).mean().idxmax())
-    add_least_squares(s, across_goods=s.spec.estimate.weights == "sur")
-    return freedom

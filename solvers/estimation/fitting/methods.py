@@ -9,6 +9,7 @@ from cesdemand.model.errors import SolveError, listing
 from cesdemand.model.forms import FORMS
 from cesdemand.solvers.arrays import Floats, Mask
 from cesdemand.solvers.estimation.fitting.least_squares import LeastSquares, Minimum
+from cesdemand.solvers.estimation.fitting.weights import Weights
 from cesdemand.solvers.ipopt.solver import TOLERANCE
 from cesdemand.solvers.translation.problem import Problem
 
@@ -69,7 +70,7 @@ def stages_of(model: LeastSquares) -> list[Stage]:
     return _STAGES[method](model) if method in _STAGES else []
 
 
-def settle(model: LeastSquares, stages: list[Stage], joint: Minimum, weights: Floats) -> Minimum:
+def settle(model: LeastSquares, stages: list[Stage], joint: Minimum, weights: Weights) -> Minimum:
     """Go through the stages and solve history anew, until that changes nothing.
 
     Where feedback is strong the sweeps overshoot. Then only a part of each is taken.
@@ -93,9 +94,9 @@ def settle(model: LeastSquares, stages: list[Stage], joint: Minimum, weights: Fl
     raise SolveError(f'the {method} method does not settle on these data. Use method = "joint".')
 
 
-def _sweep(model: LeastSquares, stages: list[Stage], z: Floats, weights: Floats) -> Floats:
+def _sweep(model: LeastSquares, stages: list[Stage], z: Floats, weights: Weights) -> Floats:
     for stage in stages:
-        own = weights * np.outer(stage.goods, stage.goods)
+        own = replace(weights, goods=weights.goods * np.outer(stage.goods, stage.goods))
         end = model.polish(Minimum(np.inf, z, False, 0), own, stage.problem)
         if not end.converged:
             end = model.polish(model.descend(z, own, stage.problem), own, stage.problem)

@@ -1,18 +1,17 @@
-"""How good a fit is, what else fits nearly as well, and what its reader must be told."""
-
-from collections.abc import Sequence
+"""How good a fit is, and what else fits nearly as well."""
 
 import numpy as np
 import pandas as pd
 
 from cesdemand.model.equations.system import System
-from cesdemand.model.errors import listing, spans
 from cesdemand.model.forms import FORMS
+from cesdemand.solvers.arrays import Floats
 from cesdemand.solvers.estimation.fitting.least_squares import LeastSquares
+from cesdemand.solvers.estimation.fitting.weights import Weights
 from cesdemand.solvers.estimation.search.search import Found
 from cesdemand.solvers.simulation.elasticities import Elasticities
 
-_NEAR_ONE = 0.07
+_OUTLYING = 0.2  # of the usual weight
 
 
 def fit_statistics(s: System, residuals: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -20,7 +19,9 @@ def fit_statistics(s: System, residuals: pd.DataFrame) -> tuple[pd.DataFrame, pd
     logged = FORMS[s.spec.form].in_logs
     observed = np.log(s.history.shares) if logged else s.history.shares
     fitted = observed.loc[residuals.index] - residuals
-    explained = observed.diff().iloc[1:] if s.spec.dynamics == "ecm" else observed
+    changes = s.spec.drift or s.spec.dynamics == "ecm"
+    ordinary = observed.loc[s.history.ordinary]
+    explained = (ordinary.diff() if changes else ordinary).loc[residuals.index]
     squares, variation = (residuals**2).sum(), ((explained - explained.mean()) ** 2).sum()
     statistics = {
         "r_squared": 1 - squares / variation.where(variation > 1e-24),
@@ -42,69 +43,32 @@ def runners_up(model: LeastSquares, found: Found, elasticities: Elasticities) ->
     return pd.DataFrame(rows, pd.RangeIndex(1, len(rows) + 1, name="rank"), header)
 
 
-def notes_on(
-    model: LeastSquares,
-    parameters: pd.DataFrame,
-    statistics: pd.DataFrame,
-    binding_years: Sequence[int],
-    found: Found,
-) -> tuple[str, ...]:
-    """Warnings in plain words."""
-    s, notes = model.system, []
-    status = parameters["status"]
-    if len(bounded := parameters[status == "at bound"]):
-        values = (f"{name} = {value:.4g}" for name, value in bounded["estimate"].items())
-        notes.append(
-            f"At a bound, and so without a standard error: {listing(values, 20)}. "
-            "The other standard errors take these values as known."
-        )
-    if len(unknown := parameters[status == "not identified"]):
-        notes.append(
-            f"Not identified, since other values fit equally well: {listing(unknown.index, 20)}."
-        )
-    notes += _on_the_ridge(model, parameters)
-    if binding_years:
-        notes.append(FORMS[s.spec.form].binding.format(years=spans(binding_years)))
-    if s.spec.dynamics == "none" and len(slow := statistics.query("durbin_watson < 0.5")):
-        notes.append(
-            f"The residuals of {listing(slow.index, 12)} persist for many years (Durbin-Watson "
-            "below 0.5). The standard errors allow for that, but can still be too small."
-        )
-    if s.spec.estimate.method in ("sequential", "iterated"):
-        notes.append("The starts and minima are those of the joint fit, from which this set out.")
-    if s.spec.residual:
-        notes.append(
-            f"{listing(s.spec.residual)}: estimated with their own trends, which the "
-            "elasticities here reflect. A simulation gives them the residual trend instead."
-        )
-    if found.hits[0] == 1 and len(found.minima) > 1:
-        notes.append(
-            "Only one start found the best minimum, so there may be a better. To look further, "
-            f"set starts = {4 * found.starts} under [estimate]."
-        )
-    return tuple(notes)
+def without_drift(model: LeastSquares, z: Floats) -> pd.DataFrame:
+    """The shares that the model gives if tastes had always been the last ordinary year's."""
+    s, shares = model.system, model.system.history.shares
+    levels = z[model.program.columns([s.unexplained[i, t] for t in s.years for i in s.goods])]
+    drift = pd.DataFrame(levels.reshape(shares.shape), shares.index, shares.columns)
+    drift -= drift.loc[s.anchor]
+    weights = shares / np.exp(drift) if FORMS[s.spec.form].in_logs else shares - drift
+    return weights.div(weights.sum(axis=1), axis=0).loc[s.history.ordinary]
 
 
-def _on_the_ridge(model: LeastSquares, parameters: pd.DataFrame) -> list[str]:
-    """A user who fixes a σ and ties the psis below it has seen to the matter."""
-    near, uncertain, tree = [], [], model.system.tree
-    for nest in tree.nests:
-        psis = [name for good in tree.goods_in(nest) if (name := f"{good}.psi") in model.names]
-        if psis and (f"{nest}.sigma" in model.names or not set(psis) & model.freedom.leader.keys()):
-            sigma, error = parameters.loc[f"{nest}.sigma", ["estimate", "std_error"]]
-            if abs(sigma - 1) < _NEAR_ONE:
-                near.append(f"{nest} ({sigma:.3g})")
-            elif abs(sigma - 1) < 1.96 * error:
-                uncertain.append(nest)
-    notes = []
-    if near:
-        notes.append(
-            f"Sigma is so near 1 in {listing(near, 20)} that psi means nothing there: it acts only "
-            "through (1 - sigma) times psi. Read the budget elasticities instead."
-        )
-    if uncertain:
-        notes.append(
-            f"The data do not settle on which side of 1 sigma lies in {listing(uncertain, 20)}. "
-            "The psis' signs depend on that; the budget elasticities are the surer guide."
-        )
-    return notes
+def outlying(model: LeastSquares, weights: Weights) -> list[tuple[str, int]]:
+    """The goods and years that have lost most of their weight, the lightest first."""
+    cells, goods = np.broadcast_to(weights.cells, model.adds.shape), list(model.system.goods)
+    light = sorted(np.argwhere(cells < _OUTLYING).tolist(), key=lambda cell: cells[tuple(cell)])
+    return [(goods[i], model.years[t]) for t, i in light]
+
+
+def prior_table(model: LeastSquares, z: Floats, errors: Floats, from_data: Floats) -> pd.DataFrame:
+    """Each prior beside its estimate. The spread of one in logs is that at its median."""
+    rows = {}
+    for p, value, error, part in zip(
+        model.priors, model.prior_terms(z), errors, from_data, strict=True
+    ):
+        value = np.exp(value) if p.logged else value
+        spread, error = (p.spread * p.mean, error * value) if p.logged else (p.spread, error)
+        source = "standard" if p.standard else "own"
+        rows[p.name] = source, p.mean, spread, value, *((error, part) if spread else (0.0, 0.0))
+    columns = ["source", "mean", "spread", "estimate", "std_error", "from_data"]
+    return pd.DataFrame.from_dict(rows, "index", columns=columns).rename_axis("quantity")

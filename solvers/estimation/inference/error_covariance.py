@@ -39,13 +39,34 @@ class Errors:
             out[t] += rho * out[t - 1]
         return out
 
+    def draw(self, rng: np.random.Generator, years: int) -> Floats:
+        """Normal errors for some years."""
+        stationary = self.innovations / (1 - np.outer(self.rho, self.rho))
+        news = rng.normal(size=(years, len(self.rho)))
+        out = news @ _root(self.innovations)
+        out[:1] = news[:1] @ _root(stationary)
+        for t in range(1, years):
+            out[t] += self.rho * out[t - 1]
+        return out
+
     def covariance(self, influence: Floats) -> Floats:
         """Of estimates that move with the errors by `influence`."""
         return np.asarray(np.tensordot(influence, self.times(influence), ((0, 1), (0, 1))))
 
 
-def fit_errors(residuals: Floats, slopes: Floats, influence: Floats, persistent: bool) -> Errors:
-    """The residuals are the errors plus `slopes` times what `influence` makes of the errors."""
+def _root(covariance: Floats) -> Floats:
+    """The symmetric square root, which a singular covariance has too."""
+    sizes, axes = np.linalg.eigh(covariance)
+    return np.asarray(axes * np.sqrt(np.maximum(sizes, 0)) @ axes.T)
+
+
+def fit_errors(
+    residuals: Floats, slopes: Floats, influence: Floats, persistent: bool, used: float
+) -> Errors:
+    """The residuals are the errors plus `slopes` times what `influence` makes of the errors.
+
+    `used` is how many degrees of freedom the fit took.
+    """
     years, goods = residuals.shape
     squares = np.maximum((residuals**2).sum(axis=0), 1e-300)
     seen = (residuals[1:] * residuals[:-1]).sum(axis=0) / squares
@@ -58,7 +79,7 @@ def fit_errors(residuals: Floats, slopes: Floats, influence: Floats, persistent:
             ratio = lagged / np.maximum(expected, 1e-300)
             rho, doubt = _pooled(rho + seen - ratio * (1 - 2 / years), years)
             rho = np.clip(rho, -_MOST_PERSISTENT, _MOST_PERSISTENT)
-    spare = max(years - slopes.shape[2] / (goods - 1), 2.0)
+    spare = max(years - used / (goods - 1), 2.0)
     # A long-run variance is in doubt from the few degrees of freedom, and through rho.
     v = 2 / spare + (2 / (1 - rho + 4 / spare)) ** 2 * doubt
     return _errors(residuals, rho, variances * widening(v))

@@ -1,4 +1,7 @@
-"""Parameters estimated again on histories that the model might have had."""
+"""Parameters estimated again with errors that history might have had."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -6,30 +9,95 @@ from cesdemand.model.errors import SolveError
 from cesdemand.solvers.arrays import Floats, Ints
 from cesdemand.solvers.estimation.fitting.least_squares import LeastSquares
 from cesdemand.solvers.estimation.fitting.methods import settle, stages_of
+from cesdemand.solvers.estimation.fitting.weights import Weights
+from cesdemand.solvers.estimation.inference.error_covariance import Errors
+from cesdemand.solvers.estimation.inference.standard_errors import Inference
 
 
-class Resampler:
-    """A residual bootstrap, which takes the model's own values as the truth."""
+@dataclass(frozen=True)
+class Sampling:
+    """What the draws take from the fit."""
+
+    weights: Weights
+    errors: Errors | None = None  # as they move the estimates
+    drift: Errors | None = None  # as they move the shares, outlying years included
+
+
+class Redrawer(ABC):
+    """Draws of the parameters, which take the model's own values as the truth."""
+
+    block = 1  # how many years are drawn together
 
     def __init__(self, model: LeastSquares) -> None:
-        self.model, s = model, model.system
-        self.truth = model.start[model.columns]
+        self.model, self.truth = model, model.start[model.columns]
         start = model.point(self.truth)
         path = model.solver.follow(model.states, start, start)
         if not path.solved:
             raise SolveError(
                 "the model's history has no solution, so there is nothing to resample."
             )
-        self.fit = path.z
+        self.fit, self._stages = path.z, stages_of(model)
+
+    @abstractmethod
+    def sampling(self, z: Floats, weights: Weights) -> Sampling:
+        """From the best fit."""
+
+    @abstractmethod
+    def _drawn(self, rng: np.random.Generator, sampling: Sampling) -> tuple[Floats, Weights]:
+        """A point to set out from, and what to minimise."""
+
+    def draw(self, rng: np.random.Generator, sampling: Sampling) -> Floats:
+        """θ from one draw, by the model's own method."""
+        model, (z, weights) = self.model, self._drawn(rng, sampling)
+        end = model.descend(z, weights, persist=True)
+        if not end.converged:
+            raise SolveError("the estimation did not converge")
+        if self._stages:
+            end = settle(model, self._stages, end, weights)
+        return end.z[model.columns]
+
+
+def redrawer(model: LeastSquares) -> Redrawer:
+    """The kind that suits the objective."""
+    return Perturber(model) if model.system.spec.has_spreads else Resampler(model)
+
+
+class Perturber(Redrawer):
+    """Every term of the objective gets a normal error, the priors' included.
+
+    Were the priors left where they are, each draw would be pulled towards them a second time, and
+    the doubt about what they alone settle would be lost.
+    """
+
+    def sampling(self, z: Floats, weights: Weights) -> Sampling:
+        model = self.model
+        inference = Inference(model, z, weights, self._stages)
+        drift = inference.errors_behind(model.residuals(z)) if model.system.spec.drift else None
+        return Sampling(inference.weights, inference.errors, drift)
+
+    def _drawn(self, rng: np.random.Generator, sampling: Sampling) -> tuple[Floats, Weights]:
+        model, weights = self.model, sampling.weights
+        assert sampling.errors is not None
+        centres = model.residuals(self.fit) + sampling.errors.draw(rng, len(model.years))
+        spreads = np.array([prior.spread > 0 for prior in model.priors]) / np.sqrt(weights.priors)
+        means = model.prior_terms(self.fit) + spreads * rng.normal(size=len(spreads))
+        return self.fit, replace(weights, centres=centres, means=np.nan_to_num(means, neginf=-5))
+
+
+class Resampler(Redrawer):
+    """A residual bootstrap."""
+
+    def __init__(self, model: LeastSquares) -> None:
+        super().__init__(model)
+        s = model.system
         residuals = model.residuals(self.fit)
         observations = len(residuals) * (len(s.goods) - 1)
         shrunk = 1 - model.degrees_of_freedom / observations  # by fitting, in variance
         self._errors = (residuals - residuals.mean(axis=0)) / np.sqrt(shrunk)
-        self.block = _block_length(self._errors) if s.spec.dynamics == "none" else 1
-        self._weights = [s.weights[i].at(t) for t in model.years for i in s.goods]
-        self._rebuild = model.states.swap(fix=s.m.add, free=self._weights)
-        self._columns = model.program.columns(self._weights).reshape(residuals.shape)
-        self._stages = stages_of(model)
+        self.block = _block_length(self._errors) if s.spec.dynamics != "ecm" else 1
+        self._rebuild = model.rebuilding()
+        shares = [s.weights[i].at(t) for t in model.years for i in s.goods]
+        self._columns = model.program.columns(shares).reshape(residuals.shape)
 
     def years(self, rng: np.random.Generator) -> Ints:
         """Rows of the residuals, in blocks of whole years that wrap round the end."""
@@ -49,15 +117,11 @@ class Resampler:
         z[self._columns] = handle.to_model(weights / weights.sum(axis=1, keepdims=True))
         return z
 
-    def draw(self, rng: np.random.Generator, weights: Floats) -> Floats:
-        """θ from one drawn history, by the model's own method, starting from the fit."""
-        model = self.model
-        end = model.descend(model.point(self.truth, self.history(rng)), weights, persist=True)
-        if not end.converged:
-            raise SolveError("the estimation did not converge")
-        if self._stages:
-            end = settle(model, self._stages, end, weights)
-        return end.z[model.columns]
+    def sampling(self, z: Floats, weights: Weights) -> Sampling:
+        return Sampling(weights)
+
+    def _drawn(self, rng: np.random.Generator, sampling: Sampling) -> tuple[Floats, Weights]:
+        return self.model.point(self.truth, self.history(rng)), sampling.weights
 
 
 def _block_length(errors: Floats) -> int:

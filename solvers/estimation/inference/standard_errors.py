@@ -11,13 +11,17 @@ from cesdemand.model.specification.parameters import ECM_KEYS
 from cesdemand.solvers.arrays import Floats
 from cesdemand.solvers.estimation.fitting.least_squares import AT_BOUND, LeastSquares
 from cesdemand.solvers.estimation.fitting.methods import Stage
-from cesdemand.solvers.estimation.inference.error_covariance import fit_errors, widening
+from cesdemand.solvers.estimation.fitting.weights import Weights
+from cesdemand.solvers.estimation.inference.error_covariance import Errors, fit_errors, widening
+from cesdemand.solvers.estimation.inference.linear import Slopes, directions, influence
+from cesdemand.solvers.estimation.search.spreads import as_least_squares
 from cesdemand.solvers.translation.problem import Problem
 from cesdemand.solvers.translation.sensitivity import jacobian, tangents
 
 _YEARLY = {"omega": 0.03, "growth": 0.03}  # the natural size of these; others are about 1
-_FLAT = 1e-6  # a direction this much flatter than the steepest is not identified
 _INVOLVED = 1e-3  # a quantity that moves this much along such a direction is not identified
+_DECIDED = 0.5  # a bound decides what keeps less than this of its standard error
+_FEWEST_YEARS = 8  # to measure the errors' covariance, where the weights offer one
 
 
 @dataclass(frozen=True)
@@ -33,7 +37,7 @@ class Inference:
     """The sampling distribution of a fit, with binding bounds and constraints taken as given."""
 
     def __init__(
-        self, model: LeastSquares, z: Floats, weights: Floats, stages: Sequence[Stage] = ()
+        self, model: LeastSquares, z: Floats, weights: Weights, stages: Sequence[Stage] = ()
     ) -> None:
         self._model, self._z = model, z
         program, s = model.program, model.system
@@ -49,20 +53,49 @@ class Inference:
         every = np.arange(len(z))
         direct = jacobian(binding, z, every)
         restrictions = np.vstack([direct @ self._moves, np.eye(len(theta))[self._at_bound]])
-        slopes = self._moves[model.adds]
-        self._known, self._flat = _directions(slopes, weights, restrictions)
-        noise = np.zeros((len(restrictions), model.adds.size))
-        if s.spec.dynamics == "ecm":
-            noise[: direct.shape[0]] = direct @ self._data_moves()
+        self.weights, residuals = as_least_squares(weights, model.residuals(z))
+        self._terms = [
+            terms.slopes(every).symbolic(z).sparse()
+            for terms in (model.residual_terms, model.prior_terms)
+        ]
+        slopes, w = self._along(self._moves), self.weights.goods
+        self._known, steepness, self._flat = directions(slopes, w, restrictions)
+        self._held = self._known / steepness
+        known, steepness, _ = directions(slopes, w, direct @ self._moves)
+        self._released = known / steepness  # as `_held`, but without the bounds
+        corrects = s.spec.dynamics == "ecm" and not s.spec.drift
+        noise = np.zeros((len(restrictions), residuals.size))
+        if corrects and residuals.size:
+            noise[: direct.shape[0]] = direct @ tangents(model.rebuilding(), z, model.adds.ravel())
         blocks = [
             self._tests(stage, direct[stage.problem.active[binding.active]]) for stage in stages
         ]
-        tests = np.concatenate(blocks, axis=2) if stages else slopes @ self._known
-        influence = _influence(slopes, weights @ tests, self._known, restrictions, noise)
-        errors = fit_errors(model.residuals(z), slopes, influence, s.spec.dynamics == "none")
-        self._covariance = errors.covariance(influence)
-        if s.spec.dynamics == "ecm":
+        tests = np.hstack([block.rows(w) for block in blocks or [slopes @ self._known]])
+        self._slopes_of_terms, self._persistent = slopes, not corrects
+        self._influence = influence(slopes, tests, self._known, restrictions, noise)
+        self.errors = self.errors_behind(residuals)
+        doubted = self._influence.priors[[prior.spread > 0 for prior in model.priors]]
+        self._of_data = self.errors.covariance(self._influence.residuals)
+        self._covariance = self._of_data + doubted.T @ doubted
+        if corrects and not s.spec.has_spreads:
             self._covariance *= np.outer(*[self._allowance_for_bias()] * 2)
+
+    def errors_behind(self, residuals: Floats) -> Errors:
+        """The errors that would leave such residuals."""
+        slopes, moves = self._slopes_of_terms.residuals, self._influence.residuals
+        used: float = slopes.shape[2]
+        if self._model.system.spec.has_spreads:
+            if len(residuals) < _FEWEST_YEARS:
+                return Errors(
+                    np.zeros(residuals.shape[1]), np.diag(1 / np.diag(self.weights.goods))
+                )
+            used = -float(np.sum(slopes * moves))
+        return fit_errors(residuals, slopes, moves, self._persistent, used)
+
+    def _along(self, moves: Floats) -> Slopes:
+        residuals, priors = (terms @ moves for terms in self._terms)
+        shape = *self._model.adds.shape, moves.shape[1]
+        return Slopes(residuals.reshape(shape), np.sqrt(self.weights.priors)[:, None] * priors)
 
     def _allowance_for_bias(self) -> Floats:
         """Factors on the standard errors of an error-correction model.
@@ -93,19 +126,14 @@ class Inference:
         active[rows] = body - model.program.row_lower[rows] < AT_BOUND
         return replace(every, active=active)
 
-    def _tests(self, stage: Stage, restrictions: Any) -> Floats:
+    def _tests(self, stage: Stage, restrictions: Any) -> Slopes:
         """What one stage of a method made the errors orthogonal to."""
         model, moved = self._model, stage.moved
         moves = tangents(stage.states, self._z, model.columns[moved]) * self._sizes[moved]
         held = np.vstack([restrictions @ moves, np.eye(moved.sum())[self._at_bound[moved]]])
-        slopes = stage.goods[:, None] * moves[model.adds]
-        return slopes @ _directions(slopes, np.eye(len(stage.goods)), held)[0]
-
-    def _data_moves(self) -> Floats:
-        """How history would have differed with other errors, which the mean gaps depend on."""
-        model, s = self._model, self._model.system
-        observed = [s.weights[i].at(t) for i in s.goods for t in model.years]
-        return tangents(model.states.swap(fix=s.m.add, free=observed), self._z, model.adds.ravel())
+        slopes = self._along(moves)
+        slopes = replace(slopes, residuals=stage.goods[:, None] * slopes.residuals)
+        return slopes @ directions(slopes, np.eye(len(stage.goods)), held)[0]
 
     def parameters(self) -> pd.DataFrame:
         """Every parameter's estimate, standard error and status."""
@@ -129,11 +157,30 @@ class Inference:
         table = pd.DataFrame.from_dict(rows, "index", columns=["estimate", "std_error", "status"])
         return table.rename_axis("parameter")
 
-    def errors_of(self, function: Callable[[Floats], Floats]) -> Floats:
-        """The standard errors of a function of the point; NaN where it is not identified."""
+    def errors_of(self, function: Callable[[Floats], Floats]) -> tuple[Floats, Any]:
+        """The standard errors of a function of the point, and why each that is NaN has none."""
         spread = np.linalg.norm(self._factor(function), axis=-1)
-        drift = np.linalg.norm(self._slopes(function, self._flat), axis=-1)
-        return np.where(drift > _INVOLVED, np.nan, spread)
+        status = np.full(spread.shape, "free", dtype=object)
+        if self._at_bound.any():
+            held, released = (
+                np.linalg.norm(self._slopes(function, x / sizes) * sizes, axis=-1)
+                for x in (self._held, self._released)
+                for sizes in [np.linalg.norm(x, axis=0)]
+            )
+            status[held < _DECIDED * released] = "at bound"
+        status[np.linalg.norm(self._slopes(function, self._flat), axis=-1) > _INVOLVED] = (
+            "not identified"
+        )
+        return np.where(status == "free", spread, np.nan), status
+
+    def of_priors(self) -> tuple[Floats, Floats]:
+        """Each prior's quantity: its standard error, and the data's part in settling it."""
+        slopes = self._terms[1] @ self._moves
+        whole, of_data = (
+            np.sum(slopes @ c * slopes, axis=1) for c in (self._covariance, self._of_data)
+        )
+        whole = np.maximum(whole, 1e-300)
+        return np.sqrt(whole), np.clip(of_data / whole, 0, 1)
 
     def wald(self, function: Callable[[Floats], Floats]) -> Wald | None:
         """The test that a vector function is zero. None if it has no sampling error."""
@@ -158,35 +205,3 @@ class Inference:
         for k, move in enumerate(step * (self._moves @ directions).T):
             slopes[..., k] = (function(self._z + move) - function(self._z - move)) / (2 * step)
         return slopes
-
-
-def _free_of(restrictions: Floats) -> Floats:
-    """A basis of the directions that the restrictions leave open."""
-    from scipy.linalg import null_space
-
-    if not restrictions.size:
-        return np.eye(restrictions.shape[1])
-    return np.asarray(null_space(restrictions, rcond=1e-10))
-
-
-def _directions(slopes: Floats, weights: Floats, restrictions: Floats) -> tuple[Floats, Floats]:
-    """The open directions in which the fit changes, and those in which it does not."""
-    open_ = _free_of(restrictions)
-    sizes, axes = np.linalg.eigh(weights)
-    weighted = (axes * np.sqrt(np.maximum(sizes, 0))).T @ slopes @ open_
-    rows = weighted.reshape(weighted.shape[0] * weighted.shape[1], -1)
-    _, steepness, turn = np.linalg.svd(rows, full_matrices=False)
-    known = steepness > _FLAT * steepness.max(initial=0)
-    return open_ @ turn[known].T, open_ @ turn[~known].T
-
-
-def _influence(
-    slopes: Floats, tests: Floats, known: Floats, restrictions: Floats, noise: Floats
-) -> Floats:
-    """dθ/de, from tests'(slopes dθ + e) = 0 and restrictions dθ + noise e = 0."""
-    years, goods, count = slopes.shape
-    j, tests = slopes.reshape(years * goods, count), tests.reshape(years * goods, -1)
-    forced = -np.linalg.pinv(restrictions, rcond=1e-10) @ noise
-    basis = np.linalg.qr(tests)[0]
-    chosen = -np.linalg.pinv(basis.T @ j @ known, rcond=1e-12) @ (basis.T + basis.T @ j @ forced)
-    return np.asarray((forced + known @ chosen).T.reshape(years, goods, count))

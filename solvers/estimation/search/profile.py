@@ -5,8 +5,8 @@ import pandas as pd
 
 from cesdemand.model.errors import InputError
 from cesdemand.model.specification.patterns import select
-from cesdemand.solvers.arrays import Floats
 from cesdemand.solvers.estimation.fitting.least_squares import LeastSquares, Minimum
+from cesdemand.solvers.estimation.fitting.weights import Weights
 from cesdemand.solvers.estimation.search.search import Found, descend
 from cesdemand.solvers.estimation.search.starts import Starts
 from cesdemand.solvers.workers.local import Job, Workers
@@ -24,13 +24,15 @@ def profiled_nest(model: LeastSquares, name: str) -> str:
 
 
 def profile(
-    job: Job[LeastSquares], workers: Workers, nest: str, found: Found, weights: Floats
+    job: Job[LeastSquares], workers: Workers, nest: str, found: Found, weights: Weights
 ) -> tuple[pd.DataFrame, Minimum]:
     """The lowest objective found at each σ on a grid, and the lowest point of them all."""
     model, name = job.state, f"{nest}.sigma"
     starts, best = Starts(model, np.random.default_rng(0)), found.minima[0]
     own = float(best.z[model.columns[model.names.index(name)]])
     low, high = model.freedom.free[name]
+    if any(prior.name == name and prior.logged for prior in model.priors):
+        low = max(low, 0.05)
     inside = {float(x) for x in _GRID if low <= x <= min(high, max(3, 2 * own))}
     grid = sorted(inside if len(inside) > 5 else set(np.linspace(low, min(high, low + 10), 9)))
     lowest = {own: best}

@@ -13,6 +13,7 @@ import numpy as np
 from cesdemand.model.errors import SolveError
 from cesdemand.solvers.arrays import Floats
 from cesdemand.solvers.estimation.fitting.least_squares import LeastSquares, Minimum
+from cesdemand.solvers.estimation.fitting.weights import Weights
 from cesdemand.solvers.estimation.search.starts import Starts
 from cesdemand.solvers.workers.local import Job, Workers
 
@@ -31,14 +32,14 @@ class Found:
     iterations: int
 
 
-def descend(model: LeastSquares, task: tuple[Floats, Floats, str | None]) -> Minimum:
+def descend(model: LeastSquares, task: tuple[Floats, Weights, str | None]) -> Minimum:
     """One start, as a task for a worker: θ, the weights, and a parameter to hold."""
     theta, weights, held = task
     return model.descend(model.tame_point(theta), weights, model.holding(held) if held else None)
 
 
 def search(
-    job: Job[LeastSquares], workers: Workers, weights: Floats, also: Sequence[Floats] = ()
+    job: Job[LeastSquares], workers: Workers, weights: Weights, also: Sequence[Floats] = ()
 ) -> Found:
     """From the model's own seed. `also` are further starts."""
     model = job.state
@@ -52,15 +53,17 @@ def search(
         tasks = [(theta, weights, None) for theta in thetas[:room]]
         ended.extend(workers.map(job, descend, tasks, f"Searching ({len(ended)} starts so far)"))
 
-    try_all([*also, *starts.first_round()])
+    brief = wishes.standard_priors  # they leave few minima, and none at the psis' bounds
+    try_all([*also, *starts.first_round(brief)])
     explored: set[int] = set()
     for _ in range(_MOST_ROUNDS):
-        leaders = _distinct(ended, floor)[0][:_LEADERS]
+        leaders = _distinct(ended, floor)[0][: 1 if brief else _LEADERS]
         if not leaders and len(ended) < 100:
             try_all(starts.random(16))
         elif fresh := [k for k in leaders if k not in explored]:
             explored.add(fresh[0])
-            try_all(starts.neighbours(ended[fresh[0]].z[model.columns], fresh[0] == leaders[0]))
+            thorough = fresh[0] == leaders[0] and not brief
+            try_all(starts.neighbours(ended[fresh[0]].z[model.columns], thorough))
     try_all(starts.random(max(0, (wishes.starts or 0) - len(ended))))
     _finish_the_lowest(model, ended, weights)
     order, hits = _distinct(ended, floor)
@@ -73,7 +76,15 @@ def search(
     return Found([ended[k] for k in order], hits, len(ended), sum(e.iterations for e in ended))
 
 
-def _finish_the_lowest(model: LeastSquares, ended: list[Minimum], weights: Floats) -> None:
+def nearest(model: LeastSquares, z: Floats, weights: Weights) -> Found:
+    """In place of a search: the one minimum that a start leads to."""
+    end = model.descend(z, weights, persist=True)
+    if not end.converged:
+        raise SolveError("the estimation did not converge from the given start.")
+    return Found([end], [1], 1, end.iterations)
+
+
+def _finish_the_lowest(model: LeastSquares, ended: list[Minimum], weights: Weights) -> None:
     """Starts are screened by a cap on iterations. One that was cut off in the lead goes on."""
     best = min((end.objective for end in ended if end.converged), default=np.inf)
     cut_off = {

@@ -36,12 +36,16 @@ class Starts:
             elif parameter.key in (*_EFFICIENCIES, "minimum"):
                 self._plain[k] = 0.0
 
-    def first_round(self) -> list[Floats]:
-        """The file's own values, every σ on one side, and random sides."""
+    def first_round(self, brief: bool) -> list[Floats]:
+        """The file's own values, every σ on one side, and unless `brief` random sides."""
         count = len(self._sigma)
         same_side = [self._with_sigmas(np.full(count, side)) for side in (_BELOW, _ABOVE)]
         extra = 8 + 2 * count if self._income else 2 if count else 0
-        return [self._allowed(self._given), *same_side[: 1 + bool(count)], *self.random(extra)]
+        return [
+            self._allowed(self._given),
+            *same_side[: 1 + bool(count)],
+            *self.random(0 if brief else extra),
+        ]
 
     def random(self, number: int) -> list[Floats]:
         """In pairs with opposite sides, so that each nest is tried equally on both."""

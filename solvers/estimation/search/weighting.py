@@ -8,7 +8,9 @@ from cesdemand.model.errors import InputError, SolveError
 from cesdemand.model.forms import FORMS
 from cesdemand.solvers.arrays import Floats
 from cesdemand.solvers.estimation.fitting.least_squares import LeastSquares
-from cesdemand.solvers.estimation.search.search import Found, search
+from cesdemand.solvers.estimation.fitting.weights import Weights
+from cesdemand.solvers.estimation.search.search import Found, nearest, search
+from cesdemand.solvers.estimation.search.spreads import search_with_spreads
 from cesdemand.solvers.workers.local import Job, Workers
 
 _MOST_REPEATS = 500
@@ -16,29 +18,31 @@ _MOST_REPEATS = 500
 
 def weighted_search(
     job: Job[LeastSquares], workers: Workers, start: Floats | None = None
-) -> tuple[Found, Floats]:
+) -> tuple[Found, Weights]:
     """The minima under the model's weighting, the best of them polished, and W.
 
     With a `start`, only the minimum nearest to it is looked for.
     """
     model = job.state
-    wishes, shares = model.system.spec.estimate, model.system.history.shares
+    if model.system.spec.has_spreads:
+        return search_with_spreads(job, workers, start)
+    wishes, shares = model.system.spec.estimate, model.system.history.mean_shares
 
-    def minima(weights: Floats, near: Floats | None) -> Found:
+    def minima(weights: Weights, near: Floats | None) -> Found:
         if start is None:
             found = search(job, workers, weights, [] if near is None else [near[model.columns]])
         else:
-            found = _nearest(model, start if near is None else near, weights)
+            found = nearest(model, start if near is None else near, weights)
         return replace(found, minima=[model.polish(found.minima[0], weights), *found.minima[1:]])
 
-    weights = np.diag(shares.mean()) if wishes.weights == "share" else np.eye(shares.shape[1])
+    weights = Weights(np.diag(shares) if wishes.weights == "share" else np.eye(len(shares)))
     if wishes.weights == "sur":
-        if len(model.years) < len(weights):
+        if len(model.years) < len(shares):
             raise InputError(
                 f'estimate.weights: too few observations: "sur" needs as many years as goods, '
-                f'{len(weights)}, and there are {len(model.years)}. Use "share" or "equal".'
+                f'{len(shares)}, and there are {len(model.years)}. Use "share" or "equal".'
             )
-        weights[-1, -1] = _last_weight(model)
+        weights.goods[-1, -1] = _last_weight(model)
     found = minima(weights, None)
     best = found.minima[0]
     perfect = best.objective < 1e-14 * model.yardstick(best.z, weights)
@@ -49,25 +53,18 @@ def weighted_search(
     return _iterate(model, found, weights) if wishes.iterate else (found, weights)
 
 
-def _nearest(model: LeastSquares, z: Floats, weights: Floats) -> Found:
-    end = model.descend(z, weights, persist=True)
-    if not end.converged:
-        raise SolveError("the estimation did not converge from the given start.")
-    return Found([end], [1], 1, end.iterations)
-
-
-def _iterate(model: LeastSquares, found: Found, weights: Floats) -> tuple[Found, Floats]:
+def _iterate(model: LeastSquares, found: Found, weights: Weights) -> tuple[Found, Weights]:
     best = found.minima[0]
     for _ in range(_MOST_REPEATS):
         before, weights = weights, _inverse_covariance(model, best.z)
         best = model.polish(replace(best, objective=model.objective(best.z, weights)), weights)
-        if np.abs(weights - before).max() < 1e-8 * np.abs(weights).max():
+        if np.abs(weights.goods - before.goods).max() < 1e-8 * np.abs(weights.goods).max():
             others = [model.descend(end.z, weights) for end in found.minima[1:]]
             return replace(found, minima=[best, *others]), weights
     raise SolveError(f"the weights did not settle in {_MOST_REPEATS} steps. Set iterate = false.")
 
 
-def _inverse_covariance(model: LeastSquares, z: Floats) -> Floats:
+def _inverse_covariance(model: LeastSquares, z: Floats) -> Weights:
     residuals, kind = model.residuals(z), model.system.spec.estimate.weights
     covariance = residuals.T @ residuals / len(residuals)
     kept = covariance[:-1, :-1] if kind == "sur" else np.diag(np.diag(covariance))
@@ -79,7 +76,7 @@ def _inverse_covariance(model: LeastSquares, z: Floats) -> Floats:
     weights = np.pad(np.linalg.inv(kept), (0, len(covariance) - len(kept)))
     if kind == "sur" and _last_weight(model):
         weights[-1, -1] = _last_weight(model) / covariance[-1, -1]
-    return weights
+    return Weights(weights)
 
 
 def _last_weight(model: LeastSquares) -> float:

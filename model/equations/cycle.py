@@ -1,0 +1,60 @@
+"""The business cycle: a passing response of the shares to unusual growth in real spending."""
+
+from itertools import pairwise
+
+from pyomo.core import Var, exp, log, quicksum, value
+
+from cesdemand.model.equations.chain import weighted_mean
+from cesdemand.model.equations.results import desired_share
+from cesdemand.model.equations.system import Block, Expr, System
+
+_PERSISTENCE = 0.7  # what is left a year later; stored files rely on it
+
+
+def add_cycle(s: System) -> None:
+    """`dynamics = "cycle"`."""
+    m, (mean, usual) = s.m, _usual_growth(s)
+    m.business_cycle = Var(m.years, initialize=0)
+    m.business_cycle[s.first].fix()
+    m.log_cycle_scale = Var(m.years, initialize=0)
+
+    @m.Constraint(m.later_years)
+    def unusual_growth(m: Block, t: int) -> Expr:
+        """c: this year's growth beyond the usual, and what is left of earlier years'."""
+        news = _real_growth(s, t - 1, t) - usual.get(t, mean)
+        return m.business_cycle[t] == _PERSISTENCE * m.business_cycle[t - 1] + news
+
+    @m.Constraint(m.years)
+    def cycle_scale(m: Block, t: int) -> Expr:
+        """The cycle moves spending between goods, and leaves the sum of the shares alone."""
+        swings = [exp(m.cycle[i] * m.business_cycle[t]) for i in m.goods]
+        desired = [desired_share(s, i, t) for i in m.goods]
+        return m.log_cycle_scale[t] == -log(weighted_mean(swings, desired))
+
+    @m.Constraint(m.goods, m.years)
+    def static_share(m: Block, i: str, t: int) -> Expr:
+        """The weight is the desired share, moved by the cycle and the add factor."""
+        swing = m.cycle[i] * m.business_cycle[t] + m.log_cycle_scale[t]
+        if s.weights[i].logged:
+            return m.log_weight[i, t] == m.log_desired[i, t] + swing + m.add[i, t]
+        return m.weight[i, t] == m.desired[i, t] * exp(swing) + m.add[i, t]
+
+
+def _real_growth(s: System, before: int, t: int) -> Expr:
+    """Of spending per head, with prices weighted by the earlier year's shares."""
+    m = s.m
+    rises = [m.log_price[i, t] - m.log_price[i, before] for i in m.goods]
+    inflation = weighted_mean(rises, [s.weights[i].level(before) for i in m.goods])
+    return m.log_per_head[t] - m.log_per_head[before] - inflation
+
+
+def _usual_growth(s: System) -> tuple[float, dict[int, float]]:
+    """The mean of history; and in some years what to take in its place, so that the cycle sees an
+    even path through odd years, and those cannot steer the fit by way of later ones."""
+    ordinary = s.history.ordinary
+    growth = {(a, b): value(_real_growth(s, a, b)) for a, b in pairwise(ordinary)}
+    mean = quicksum(growth.values()) / max(ordinary[-1] - ordinary[0], 1)
+    seen = dict.fromkeys(range(s.first + 1, ordinary[0] + 1), mean)
+    for (a, b), total in growth.items():
+        seen |= dict.fromkeys(range(a + 1, b + 1), total / (b - a)) if b - a > 1 else {}
+    return mean, {t: value(_real_growth(s, t - 1, t)) - even + mean for t, even in seen.items()}

@@ -1,0 +1,72 @@
+"""Long-run elasticities as variables of the model, so that priors can be put on them.
+
+They come from the model's own equations of the last ordinary year, differentiated.
+"""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from pyomo.core import Block as NewBlock
+from pyomo.core import Constraint, Var, log, quicksum
+
+from cesdemand.model.equations.components import members, year_of
+from cesdemand.model.equations.derivatives import Direction
+from cesdemand.model.equations.results import desired_share
+from cesdemand.model.equations.system import Block, Expr, System
+from cesdemand.model.specification.priors import Elasticity
+
+
+def add_elasticities(s: System, wanted: Mapping[str, Elasticity]) -> None:
+    """The variable `elasticity`, by name."""
+    m, t = s.m, s.anchor
+    drivers = {("budget", ""): s.log_spending[t]}
+    drivers |= {
+        ("price", j): m.log_price[j, t] for kind, _, j in wanted.values() if kind != "budget"
+    }
+    m.response = NewBlock(list(drivers))
+    for key, driver in drivers.items():
+        _add_response(s, m.response[key], driver)
+    m.elasticity = Var(list(wanted), initialize=0)
+    total = quicksum(desired_share(s, i, t) for i in m.goods)
+
+    @m.Constraint(list(wanted))
+    def long_run_elasticity(m: Block, name: str) -> Expr:
+        """A volume is its share of the budget, over its price."""
+        kind, i, j = wanted[name]
+        budget = m.response["budget", ""].log_share[i] + 1
+        if kind == "budget":
+            return m.elasticity[name] == budget
+        marshall = m.response["price", j].log_share[i] - (i == j)
+        compensation = budget * desired_share(s, j, t) / total if kind == "hicks" else 0
+        return m.elasticity[name] == marshall + compensation
+
+
+def _add_response(s: System, b: Block, driver: Expr) -> None:
+    """How the year's variables, and the desired shares scaled to sum to 1, move with one."""
+    m, t = s.m, s.anchor
+    held = {id(m.add[i, t]) for i in m.goods}
+    moving = [v for v in _of_year(s, Var) if not v.fixed and id(v) not in held]
+    moving += [s.weights[i].at(t) for i in m.goods]
+    equations = list(_of_year(s, Constraint))
+    # Text for an index, since a number would pass for a year.
+    b.move = Var([str(k) for k in range(len(moving))], initialize=0)
+    b.log_total, b.log_share = Var(initialize=0), Var(m.goods, initialize=0)
+    along = Direction([(driver, 1), *zip(moving, b.move.values(), strict=True)])
+
+    @b.Constraint(b.move.index_set())
+    def still_holds(b: Block, k: str) -> Expr:
+        return along(equations[int(k)].body) == 0
+
+    @b.Constraint()
+    def total(b: Block) -> Expr:
+        return b.log_total == along(log(quicksum(desired_share(s, i, t) for i in m.goods)))
+
+    @b.Constraint(m.goods)
+    def share(b: Block, i: str) -> Expr:
+        return b.log_share[i] == along(log(desired_share(s, i, t))) - b.log_total
+
+
+def _of_year(s: System, kind: Any) -> Iterator[Any]:
+    for item in members([s.parts["form"], s.parts["dynamics"]], kind):
+        if year_of(item) == s.anchor:
+            yield item

@@ -1,0 +1,59 @@
+"""The fit as a linear regression, with a row for each residual and then for each prior."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cesdemand.solvers.arrays import Floats
+
+_FLAT = 1e-6  # a direction this much flatter than the steepest is not identified
+
+
+@dataclass(frozen=True)
+class Slopes:
+    """How the terms of the objective move with some parameters, which are the last axis."""
+
+    residuals: Floats  # by year and good
+    priors: Floats  # in units of each one's spread
+
+    def __matmul__(self, directions: Floats) -> "Slopes":
+        return Slopes(self.residuals @ directions, self.priors @ directions)
+
+    def rows(self, across_goods: Floats | None = None) -> Floats:
+        """As one matrix, with each year's residuals first multiplied by another."""
+        years, goods, count = self.residuals.shape
+        residuals = self.residuals if across_goods is None else across_goods @ self.residuals
+        return np.vstack([residuals.reshape(years * goods, count), self.priors])
+
+
+def free_of(restrictions: Floats) -> Floats:
+    """A basis of the directions that the restrictions leave open."""
+    from scipy.linalg import null_space
+
+    if not restrictions.size:
+        return np.eye(restrictions.shape[1])
+    return np.asarray(null_space(restrictions, rcond=1e-10))
+
+
+def directions(
+    slopes: Slopes, weights: Floats, restrictions: Floats
+) -> tuple[Floats, Floats, Floats]:
+    """The open directions in which the fit changes, how steeply, and those in which it does not."""
+    open_ = free_of(restrictions)
+    sizes, axes = np.linalg.eigh(weights)
+    rows = (slopes @ open_).rows((axes * np.sqrt(np.maximum(sizes, 0))).T)
+    _, steepness, turn = np.linalg.svd(rows, full_matrices=False)
+    known = steepness > _FLAT * steepness.max(initial=0)
+    return open_ @ turn[known].T, steepness[known], open_ @ turn[~known].T
+
+
+def influence(
+    slopes: Slopes, tests: Floats, known: Floats, restrictions: Floats, noise: Floats
+) -> Slopes:
+    """dθ/de, from tests'(slopes dθ + e) = 0 and restrictions dθ + noise e = 0."""
+    j, priors = slopes.rows(), len(slopes.priors)
+    forced = -np.linalg.pinv(restrictions, rcond=1e-10) @ np.pad(noise, ((0, 0), (0, priors)))
+    basis = np.linalg.qr(tests)[0]
+    chosen = -np.linalg.pinv(basis.T @ j @ known, rcond=1e-12) @ (basis.T + basis.T @ j @ forced)
+    of_residuals, of_priors = np.split((forced + known @ chosen).T, [len(j) - priors])
+    return Slopes(of_residuals.reshape(slopes.residuals.shape), of_priors)

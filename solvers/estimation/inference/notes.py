@@ -1,0 +1,144 @@
+"""What the reader of a fit must be told."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from cesdemand.data.models.odd_years import odd_years
+from cesdemand.model.errors import listing, spans
+from cesdemand.model.forms import FORMS
+from cesdemand.model.specification.history import History
+from cesdemand.solvers.estimation.fitting.least_squares import LeastSquares
+from cesdemand.solvers.estimation.search.search import Found
+
+_NEAR_ONE = 0.07
+_LITTLE = 0.25  # the data's part in an estimate that is mostly its prior
+_CONFLICT = 2.5  # spreads of the gap between a prior and the data
+
+
+def caveats_on(
+    model: LeastSquares,
+    parameters: pd.DataFrame,
+    statistics: pd.DataFrame,
+    priors: pd.DataFrame | None,
+    binding_years: Sequence[int],
+    found: Found,
+) -> tuple[str, ...]:
+    """Warnings that hold for whatever is done with the estimates."""
+    s, notes = model.system, []
+    status = parameters["status"]
+    if len(bounded := parameters[status == "at bound"]):
+        values = (f"{name} = {value:.4g}" for name, value in bounded["estimate"].items())
+        notes.append(
+            f"At a bound, and so without a standard error: {listing(values, 20)}. "
+            "The other standard errors take these values as known."
+        )
+    if len(unknown := parameters[status == "not identified"]):
+        notes.append(
+            f"Not identified, since other values fit equally well: {listing(unknown.index, 20)}."
+        )
+    notes += [] if priors is None else _on_priors(priors)
+    notes += unnamed_odd_years(s.history)
+    if binding_years:
+        notes.append(FORMS[s.spec.form].binding.format(years=spans(binding_years)))
+    if (
+        s.spec.dynamics != "ecm"
+        and len(model.years) > 2
+        and len(slow := statistics.query("durbin_watson < 0.5"))
+    ):
+        notes.append(
+            f"The residuals of {listing(slow.index, 12)} persist for many years (Durbin-Watson "
+            "below 0.5). The standard errors allow for that, but can still be too small."
+        )
+    if found.hits[0] == 1 and len(found.minima) > 1 and not s.spec.estimate.standard_priors:
+        notes.append(
+            "Only one start found the best minimum, so there may be a better. To look further, "
+            f"set starts = {4 * found.starts} under [estimate]."
+        )
+    return tuple(notes)
+
+
+def remarks_on(model: LeastSquares, parameters: pd.DataFrame) -> list[str]:
+    """What matters only to one who reads the estimates themselves."""
+    s, notes = model.system, _on_the_ridge(model, parameters)
+    if s.spec.estimate.method in ("sequential", "iterated"):
+        notes.append("The starts and minima are those of the joint fit, from which this set out.")
+    if s.spec.residual:
+        notes.append(
+            f"{listing(s.spec.residual)}: estimated with their own trends, which the "
+            "elasticities here reflect. A simulation gives them the residual trend instead."
+        )
+    if (parameters["status"] == "at bound").any() and not s.spec.estimate.standard_priors:
+        cycle = ', and dynamics = "cycle"' * (s.spec.dynamics == "none")
+        notes.append(
+            "A fit that ends on a bound seldom forecasts well. Try standard_priors = true and "
+            f"robust = true under [estimate], with drift = true{cycle} at the top of the file. "
+            "`cesdemand backtest` shows whether they help."
+        )
+    return notes
+
+
+def unnamed_odd_years(history: History) -> list[str]:
+    """A note on those that the data show, unless the model names them all."""
+    seen = set(odd_years(history.values, history.prices))
+    if seen <= history.odd:
+        return []
+    ending = ", and a projection sets out from them" * (history.ordinary[-1] in seen)
+    return [
+        f"Spending was far from its usual pattern in {spans(seen - history.odd)}. Such years steer "
+        f"the fit{ending}. To leave them out, set odd_years = {sorted(seen | history.odd)} "
+        "under [data]."
+    ]
+
+
+def telling(priors: pd.DataFrame) -> pd.DataFrame:
+    """The priors that a reader can judge: the user's own, and those on σs and elasticities."""
+    return priors[
+        (priors["source"] == "own") | priors.index.str.endswith((".sigma", "_elasticity"))
+    ]
+
+
+def _on_priors(priors: pd.DataFrame) -> list[str]:
+    notes, own = [], (priors["source"] == "own") & (priors["spread"] > 0)
+    if len(weak := telling(priors).query("spread > 0 and from_data < @_LITTLE").index):
+        notes.append(
+            f"The data had little to add to the priors on {listing(weak, 14)}, so these are "
+            "mostly assumed."
+        )
+    expected = np.sqrt(
+        np.maximum(priors["spread"] ** 2 - priors["std_error"] ** 2, (priors["spread"] / 4) ** 2)
+    )
+    far = priors[own & ((priors["estimate"] - priors["mean"]).abs() > _CONFLICT * expected)]
+    if len(far):
+        cases = (
+            f"{name} ({row['estimate']:.3g} against {row['mean']:g})"
+            for name, row in far.iterrows()
+        )
+        notes.append(f"The data and the other priors disagree with yours on {listing(cases)}.")
+    return notes
+
+
+def _on_the_ridge(model: LeastSquares, parameters: pd.DataFrame) -> list[str]:
+    """A user who fixes a σ and ties the psis below it has seen to the matter."""
+    near, uncertain, tree = [], [], model.system.tree
+    for nest in tree.nests:
+        psis = [name for good in tree.goods_in(nest) if (name := f"{good}.psi") in model.names]
+        if psis and (f"{nest}.sigma" in model.names or not set(psis) & model.freedom.leader.keys()):
+            sigma, error = parameters.loc[f"{nest}.sigma", ["estimate", "std_error"]]
+            if abs(sigma - 1) < _NEAR_ONE:
+                near.append(f"{nest} ({sigma:.3g})")
+            elif abs(sigma - 1) < 1.96 * error:
+                uncertain.append(nest)
+    notes = []
+    if near:
+        notes.append(
+            f"Sigma is so near 1 in {listing(near, 20)} that psi means nothing there: it acts only "
+            "through (1 - sigma) times psi. Read the budget elasticities instead."
+        )
+    if uncertain:
+        notes.append(
+            f"The data do not settle on which side of 1 sigma lies in {listing(uncertain, 20)}. "
+            "The psis' signs depend on that; the budget elasticities are the surer guide."
+        )
+    return notes
