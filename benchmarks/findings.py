@@ -8,8 +8,9 @@ from concurrent.futures import ProcessPoolExecutor
 
 import _common as c
 import economies as e
-import numpy as np
 import pandas as pd
+from drifting import RECOMMENDED, drifting
+from forecasts import proposed
 
 import cesdemand as cd
 
@@ -28,14 +29,16 @@ SYSTEMS = {
     "substitution-2": ("exact", {"method": "substitution", "passes": 2}),
 }
 DESIGNS = {
-    "mild, 1% errors": (1, 0.01),
-    "strong, 1% errors": (3, 0.01),
-    "strong, 5% errors": (3, 0.05),
+    "mild, 1% drift": (1, 0.01),
+    "strong, 1% drift": (3, 0.01),
+    "strong, 3% drift": (3, 0.03),
 }
 
 
 def real_data(country):
-    model = cd.Model.read(c.SHARED / "cases" / country / "estimate-static.toml")
+    keys = proposed(c.SHARED / "data" / f"{country}.csv")
+    keys["data"]["years"][1] = 2019
+    model = cd.Model.from_dict(keys)
     result = cd.compare(cd.Scenario.from_dict(SCENARIO, model))
     early = result.projections.loc[2029].groupby("system", sort=False)["volume_gap"]
     print(f"\n{country}\n{result.summary()}\n\nLargest gap in baseline volumes in 2029, %")
@@ -44,7 +47,8 @@ def real_data(country):
 
 def estimates(document, data, index="exact", **wishes):
     """From the true values, so that every system is in the same basin."""
-    fit = e.estimate(document | {"price_index": index, "estimate": {"starts": 1} | wishes}, data)
+    wishes = RECOMMENDED["estimate"] | {"starts": 1} | wishes
+    fit = e.estimate(document | RECOMMENDED | {"price_index": index, "estimate": wishes}, data)
     budget = e.matrix(fit.elasticities, "budget")[0, 0]
     return pd.Series({"sigma": fit.parameters["estimate"]["top.sigma"], "budget": budget})
 
@@ -55,22 +59,22 @@ def economy(strength):
 
 
 def sample(task):
+    """Each system's errors."""
     strength, spread, seed = task
-    errors = np.random.default_rng(seed).normal(0, spread, (35, 4))
-    document = economy(strength)
-    data = e.generated(document, errors)
-    return pd.concat({n: estimates(document, data, i, **w) for n, (i, w) in SYSTEMS.items()})
+    data, true = drifting(economy(strength), seed, spread, first=1985)
+    truth = estimates(true, data, fixed=["*"], free=["*.share"])
+    found = {
+        name: estimates(true, data, index, **w) - truth for name, (index, w) in SYSTEMS.items()
+    }
+    return pd.concat(found | {"truth": truth})
 
 
 def monte_carlo(samples):
     with ProcessPoolExecutor() as pool:
         for name, (strength, spread) in DESIGNS.items():
-            true = estimates(economy(strength), e.generated(economy(strength)))
-            found = pd.DataFrame(pool.map(sample, [(strength, spread, k) for k in range(samples)]))
-            errors = found.sub(true, level=1)
-            table = pd.concat({"bias": errors.mean(), "spread": errors.std()}, axis=1).unstack()
-            print(f"\n{name}; true values {true.round(3).to_dict()}")
-            print(table.loc[list(SYSTEMS)].round(4).to_string(), flush=True)
+            errors = pd.DataFrame(pool.map(sample, [(strength, spread, k) for k in range(samples)]))
+            table = pd.concat({"mean": errors.mean(), "spread": errors.std()}, axis=1).unstack()
+            print(f"\n{name}\n{table.loc[['truth', *SYSTEMS]].round(3).to_string()}", flush=True)
 
 
 if __name__ == "__main__":

@@ -29,7 +29,7 @@ class Assembly:
         parts = []
         for shape, kept in self._used:
             rows = self._row[shape.rows[kept]]
-            terms = self._call(shape.function, shape, kept).T
+            terms = self._call(shape.formula.function, shape, kept).T
             parts.append((terms, rows, np.zeros_like(rows), shape.signs[kept]))
         return ca.densify(_add_up(parts, self._size[0], 1))
 
@@ -53,7 +53,7 @@ class Assembly:
             wanted = np.asarray((columns >= 0).any(axis=0))
             if not wanted.any():
                 continue
-            function, i, j = shape.derivative(order, wanted)
+            function, i, j = shape.formula.derivative(order, wanted)
             if len(i):
                 rows = np.repeat(self._row[shape.rows[kept]], len(i))
                 signs = np.repeat(shape.signs[kept], len(i))

@@ -8,7 +8,7 @@ import operator
 from array import array
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from functools import cached_property, reduce
+from functools import cached_property, lru_cache, reduce
 from typing import Any
 
 import casadi as ca
@@ -59,26 +59,33 @@ class Shape:
 
     def __init__(self, code: Code, places: Places) -> None:
         rows, signs, slots, numbers = (np.array(column) for column in places)
-        self.code = code
         self.rows: Ints = rows
         self.signs: Floats = signs
         self.slots: Ints = slots.reshape(len(rows), -1)
         every = numbers.reshape(len(rows), -1)
-        self._varies = (every != every[0]).any(axis=0)
-        self._first: Floats = every[0]
-        self.numbers: Floats = every[:, self._varies]
+        varies = (every != every[0]).any(axis=0)
+        self.numbers: Floats = every[:, varies]
+        pairs = zip(varies.tolist(), every[0].tolist(), strict=True)
+        self.formula = _formula(code, tuple(None if differs else x for differs, x in pairs))
+
+
+class _Formula:
+    """A shape's code in CasADi. A number that differs from place to place is None."""
+
+    def __init__(self, code: Code, numbers: tuple[float | None, ...]) -> None:
+        self._code, self._numbers = code, numbers
         self._derivatives: dict[tuple[int, bytes], tuple[Any, Ints, Ints]] = {}
 
     @cached_property
-    def _formula(self) -> tuple[Any, Any, Any]:
-        x, c = ca.SX.sym("x", self.slots.shape[1]), ca.SX.sym("c", self.numbers.shape[1])
-        variables, varying = iter(x.elements()), iter(c.elements())
-        numbers = (
-            next(varying) if varies else ca.SX(number)
-            for varies, number in zip(self._varies, self._first.tolist(), strict=True)
+    def _symbolic(self) -> tuple[Any, Any, Any]:
+        x, c = (
+            ca.SX.sym("x", self._code.count(_VARIABLE)),
+            ca.SX.sym("c", self._numbers.count(None)),
         )
+        variables, varying = iter(x.elements()), iter(c.elements())
+        numbers = (next(varying) if n is None else ca.SX(n) for n in self._numbers)
         steps: list[Any] = []
-        for step in self.code:
+        for step in self._code:
             if step in (_VARIABLE, _NUMBER):
                 steps.append(next(variables if step == _VARIABLE else numbers))
             else:
@@ -89,14 +96,14 @@ class Shape:
     @cached_property
     def function(self) -> Any:
         """The formula's value, from its variables and numbers."""
-        x, c, y = self._formula
+        x, c, y = self._symbolic
         return ca.Function("value", [x, c], [y])
 
     def derivative(self, order: int, wanted: Mask) -> tuple[Any, Ints, Ints]:
         """The gradient's or Hessian's nonzeros in the wanted slots, and which slots each has."""
         key = (order, wanted.tobytes())
         if key not in self._derivatives:
-            x, c, y = self._formula
+            x, c, y = self._symbolic
             chosen = np.flatnonzero(wanted)
             some = x[chosen.tolist()]
             matrix = ca.jacobian(y, some).T if order == 1 else ca.tril(ca.hessian(y, some)[0])
@@ -105,6 +112,9 @@ class Shape:
             function = ca.Function("derivative", [x, c], [nonzeros], {"cse": True})
             self._derivatives[key] = function, chosen[i], chosen[j]
         return self._derivatives[key]
+
+
+_formula = lru_cache(2000)(_Formula)  # rivals and a backtest's origins share most of theirs
 
 
 def sort_by_shape(expressions: Iterable[Any], position: Mapping[int, int]) -> list[Shape]:

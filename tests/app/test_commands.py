@@ -87,7 +87,7 @@ def test_a_write_that_fails_midway_is_undone(cli, project, monkeypatch, failure,
 
 
 def test_check_reads_the_restrictions_of_estimation(cli, project):
-    edit(project / "model.toml", '"non_food.sigma"', '"nonfood.sigma"')
+    edit(project / "model.toml", "robust = true", 'fixed = ["nonfood.sigma"]')
     status, _, errors = cli("check", "model.toml")
     assert (status, "Did you mean 'non_food.sigma'" in errors) == (2, True)
 

@@ -6,7 +6,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from numpy.testing import assert_allclose
 
+import cesdemand as cd
 from cesdemand.data.models.file import read_model
 
 SEVEN = ["fuel", "cars", "energy", "food", "goods", "tourism", "services"]
@@ -35,13 +37,13 @@ def propose(cli):
     return run
 
 
-@pytest.mark.parametrize("years", [1, 2, 3, 12])
+@pytest.mark.parametrize("years", [1, 2, 3, 10])
 def test_the_proposal_runs_as_it_is(cli, propose, years):
     propose(history(["food", "rent"], years), "my data.xlsx")
     quiet = ["--workers", 1, "--no-report"]
     assert cli("check", "new/scenario.toml")[0] == 0
     assert cli("simulate", "new/scenario.toml", "--no-report")[0] == 0
-    assert cli("estimate", "new/model.toml", *quiet)[0] == (0 if years > 1 else 2)
+    assert cli("estimate", "new/model.toml", *quiet)[0] == 0
     assert cli("run", "new/scenario.toml", *quiet)[0] == 0
 
 
@@ -58,9 +60,48 @@ def test_adams_goods_get_its_tree(propose, fuel):
     assert "food" not in left_out
 
 
+@pytest.mark.parametrize(
+    ("goods", "nests"),
+    [
+        (
+            ["motoring", "cars", "food", "goods", "services", "housing"],
+            {
+                "total": ["transport", "non_energy"],
+                "transport": ["motoring", "cars"],
+                "non_energy": ["food", "non_food"],
+                "non_food": ["goods", "services"],
+            },
+        ),
+        (
+            ["energy", "food", "other", "leisure", "tourism", "services"],
+            {
+                "total": ["energy", "non_energy"],
+                "non_energy": ["food", "non_food"],
+                "non_food": ["leisure_nest", "other", "leisure"],
+                "leisure_nest": ["tourism", "services"],
+            },
+        ),
+        (["food", "housing"], {"total": ["food", "housing"]}),
+    ],
+)
+def test_adams_tree_is_followed_as_far_as_the_goods_allow(propose, goods, nests):
+    assert propose(history(goods))[1].spec.tree.children == nests
+
+
+def test_odd_years_and_the_recommended_settings_are_written(propose):
+    frame = history("abc", 22)
+    frame.loc[2020:, "a_value"] /= 2
+    said, model, scenario = propose(frame)
+    spec = model.spec
+    assert (spec.data.odd_years, spec.base_year, "2020-2021" in said) == ([2020, 2021], 2019, True)
+    assert scenario["baseline"]["growth"]["budget"] == pytest.approx(0.03, abs=0.002)
+    assert (spec.dynamics, spec.drift) == ("cycle", True)
+    assert (spec.estimate.standard_priors, spec.estimate.robust) == (True, True)
+
+
 def test_other_goods_get_one_nest_without_totals(propose):
-    said, model, scenario = propose(history([*SEVEN[1:], "receipts", "total"]))
-    assert model.spec.tree.children == {"total": SEVEN[1:]}
+    said, model, scenario = propose(history(["tea", "jam", "buns", "receipts", "total"]))
+    assert model.spec.tree.children == {"total": ["tea", "jam", "buns"]}
     assert model.spec.data.population == 1
     assert "no population" in said
     assert "population" not in scenario["baseline"]["growth"]
@@ -127,8 +168,21 @@ def test_nothing_is_overwritten(cli):
 
 
 @pytest.mark.reference
-@pytest.mark.parametrize(("name", "nests"), [("denmark", 6), ("usa", 6), ("us_food", 1)])
-def test_real_histories_simulate(cli, shared, name, nests):
+@pytest.mark.parametrize(
+    ("name", "nests", "odd"),
+    [
+        ("denmark", 6, [2020, 2021]),
+        ("usa", 6, [2020]),
+        ("france", 5, [2020, 2021]),
+        ("canada", 5, [2020]),
+        ("us_food", 1, []),
+    ],
+)
+def test_real_histories_fit_inside_the_bounds_and_simulate(cli, shared, name, nests, odd):
     cli("init", ".", "--data", shared / "data" / f"{name}.csv")
-    assert len(read_model(Path("model.toml")).spec.nests) == nests
-    assert cli("simulate", "scenario.toml", "--no-report")[0] == 0
+    spec = read_model(Path("model.toml")).spec
+    assert (len(spec.nests), spec.data.odd_years) == (nests, odd)
+    scenario = cd.Scenario.read("scenario.toml")
+    fit = cd.estimate(scenario.model)
+    assert set(fit.parameters["status"]) == {"free"}
+    assert_allclose(cd.simulate(scenario, fit.model).baseline["adding_up"], 1, atol=1e-9)

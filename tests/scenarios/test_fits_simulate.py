@@ -35,7 +35,7 @@ def test_shares_are_kept_as_fitted_where_calibration_would_make_history_irregula
     fit, data = wandering(61, 2000)
     changes = {"shock": [shock("a_price", 2022, 2023, multiply=1.1)], "uncertainty": {"draws": 2}}
     result = standing_still(fit, data, **changes)
-    assert "not calibrated" in result.notes[0]
+    assert "not calibrated" in result.notes[-1]
     adds = by_good(result.baseline, "add")
     assert_allclose(adds, fit.residuals.reindex(result.baseline.index).ffill(), atol=1e-8)
     assert (result.welfare < 0).all(axis=None)

@@ -32,9 +32,9 @@ class Errors:
         rho, out = self.rho[:, None], matrix.copy()
         for t in range(len(out) - 2, -1, -1):
             out[t] += rho * out[t + 1]
-        first = self.innovations / (1 - rho * rho.T) @ out[0]
+        first = self.innovations / (1 - rho * rho.T) @ out[:1]
         out = self.innovations @ out
-        out[0] = first
+        out[:1] = first
         for t in range(1, len(out)):
             out[t] += rho * out[t - 1]
         return out

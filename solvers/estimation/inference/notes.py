@@ -116,6 +116,12 @@ def _on_priors(priors: pd.DataFrame) -> list[str]:
             for name, row in far.iterrows()
         )
         notes.append(f"The data and the other priors disagree with yours on {listing(cases)}.")
+    misses = (priors["estimate"] - priors["mean"]).abs()[priors["spread"] == 0]
+    if len(rounded := misses[misses > 1e-4]):
+        notes.append(
+            f"The priors without a spread cannot all hold exactly: {listing(rounded.index, 12)} "
+            f"miss theirs by up to {rounded.max():.2g}."
+        )
     return notes
 
 

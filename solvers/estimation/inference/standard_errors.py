@@ -75,8 +75,7 @@ class Inference:
         self._influence = influence(slopes, tests, self._known, restrictions, noise)
         self.errors = self.errors_behind(residuals)
         doubted = self._influence.priors[[prior.spread > 0 for prior in model.priors]]
-        self._of_data = self.errors.covariance(self._influence.residuals)
-        self._covariance = self._of_data + doubted.T @ doubted
+        self._covariance = self.errors.covariance(self._influence.residuals) + doubted.T @ doubted
         if corrects and not s.spec.has_spreads:
             self._covariance *= np.outer(*[self._allowance_for_bias()] * 2)
 
@@ -176,11 +175,14 @@ class Inference:
     def of_priors(self) -> tuple[Floats, Floats]:
         """Each prior's quantity: its standard error, and the data's part in settling it."""
         slopes = self._terms[1] @ self._moves
-        whole, of_data = (
-            np.sum(slopes @ c * slopes, axis=1) for c in (self._covariance, self._of_data)
+        variances = np.maximum(np.sum(slopes @ self._covariance * slopes, axis=1), 0)
+        # The same under the objective's own weights, and the priors' part of that.
+        whole, assumed = (
+            np.sum((slopes @ x) ** 2, axis=1) for x in (self._held, self._influence.priors.T)
         )
-        whole = np.maximum(whole, 1e-300)
-        return np.sqrt(whole), np.clip(of_data / whole, 0, 1)
+        return np.sqrt(variances), np.clip(1 - assumed / np.maximum(whole, 1e-300), 0, 1) * (
+            whole > 1e-20
+        )
 
     def wald(self, function: Callable[[Floats], Floats]) -> Wald | None:
         """The test that a vector function is zero. None if it has no sampling error."""

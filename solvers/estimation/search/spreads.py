@@ -22,7 +22,7 @@ _FIRM = 3.0  # spreads; a standard prior that is missed by more is widened until
 _USUAL, _LEAST = 0.03, 1e-4  # spreads of a log share: without data, and with a perfect fit
 _ENOUGH_YEARS = 12  # with fewer, the usual spread stands in for half of those that are missing
 _TIGHT = 2e-3  # the spread that stands in for none, while the mean is moved to make up for it
-_MET, _MISSED = 1e-7, 1e-4  # of a prior without a spread
+_MET, _MISSED = 1e-7, 0.01  # of a prior without a spread; the latter is more than rounding
 _SETTLED, _MOST_ROUNDS, _MOST_SEARCHES = 3e-3, 60, 4
 
 
@@ -33,6 +33,8 @@ def search_with_spreads(
     model = job.state
     weights = _weights(model, model.of_constant_shares(model.start))
     if start is not None:
+        if np.isfinite(quantities := model.prior_terms(start)).all():
+            weights = _weights(model, model.residuals(start), quantities)
         best = nearest(model, start, weights).minima[0]
     else:
         given = Starts(model, np.random.default_rng(0)).first_round(brief=True)[0]
@@ -51,14 +53,14 @@ def search_with_spreads(
 
 def _settle(model: LeastSquares, best: Minimum, weights: Weights) -> tuple[Minimum, Weights]:
     exact, targets = _exact(model), _means(model)
-    missed = np.inf
+    missed = [np.inf] * 3
     for _ in range(_MOST_ROUNDS):
         before, quantities = weights, model.prior_terms(best.z)
         misses = np.where(exact, quantities - targets, 0)
-        last, missed = missed, np.abs(misses).max(initial=0)
-        closing = _MET < missed < 0.9 * last
+        missed.append(np.abs(misses).max(initial=0))
+        closing = _MET < missed[-1] < 0.8 * max(missed[-4:-1])
         weights = _weights(model, model.residuals(best.z), quantities)
-        weights = replace(weights, means=before.means - misses * closing)
+        weights = replace(weights, means=before.means - misses)
         best = model.follow(best.z, weights)
         if not best.converged:
             raise SolveError("the estimation did not converge once the goods' spreads were known.")
