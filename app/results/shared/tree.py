@@ -11,7 +11,7 @@ from cesdemand.solvers.estimation.estimate import Estimation
 
 def tree_section(model: LoadedModel, estimation: Estimation | None = None) -> Section:
     """The goods in their nests."""
-    spec, year = model.spec, model.history.years[-1]
+    spec, year = model.spec, model.history.ordinary[-1]
     shares = model.history.shares.loc[year]
     ending = f"On the right is each one's share of the budget in {year}."
     if not FORMS[spec.form].has_nests:
