@@ -38,7 +38,7 @@ DESIGNS = {
 def real_data(country):
     keys = proposed(c.SHARED / "data" / f"{country}.csv")
     keys["data"]["years"][1] = 2019
-    model = cd.Model.from_dict(keys)
+    model = cd.estimate(cd.Model.from_dict(keys)).model
     result = cd.compare(cd.Scenario.from_dict(SCENARIO, model))
     early = result.projections.loc[2029].groupby("system", sort=False)["volume_gap"]
     print(f"\n{country}\n{result.summary()}\n\nLargest gap in baseline volumes in 2029, %")

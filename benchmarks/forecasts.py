@@ -84,5 +84,5 @@ if __name__ == "__main__":
     held["all"] = pd.concat(held)
     print(
         "\nHeld-out shares in the 95% fan, %:",
-        {k: round(100 * x.mean(), 1) for k, x in held.items()},
+        {k: round(100 * float(x.mean()), 1) for k, x in held.items()},
     )

@@ -13,6 +13,8 @@ from cesdemand.solvers.estimation.fitting.weights import Weights
 from cesdemand.solvers.estimation.inference.error_covariance import Errors
 from cesdemand.solvers.estimation.inference.standard_errors import Inference
 
+_HALF_LIFE = 10  # years, of a residual's weight in the spread of future drift
+
 
 @dataclass(frozen=True)
 class Sampling:
@@ -72,7 +74,9 @@ class Perturber(Redrawer):
     def sampling(self, z: Floats, weights: Weights) -> Sampling:
         model = self.model
         inference = Inference(model, z, weights, self._stages)
-        drift = inference.errors_behind(model.residuals(z)) if model.system.spec.drift else None
+        residuals, drift = model.residuals(z), None
+        if model.system.spec.drift:
+            drift = _as_of_late(inference.errors_behind(residuals), residuals)
         return Sampling(inference.weights, inference.errors, drift)
 
     def _drawn(self, rng: np.random.Generator, sampling: Sampling) -> tuple[Floats, Weights]:
@@ -122,6 +126,15 @@ class Resampler(Redrawer):
 
     def _drawn(self, rng: np.random.Generator, sampling: Sampling) -> tuple[Floats, Weights]:
         return self.model.point(self.truth, self.history(rng)), sampling.weights
+
+
+def _as_of_late(errors: Errors, residuals: Floats) -> Errors:
+    """With the spreads of recent years, since some decades are calmer than others."""
+    if len(residuals) < _HALF_LIFE:
+        return errors
+    recency, squares = 0.5 ** (np.arange(len(residuals))[::-1] / _HALF_LIFE), residuals**2 + 1e-300
+    scale = np.sqrt(np.average(squares, axis=0, weights=recency) / squares.mean(axis=0))
+    return replace(errors, innovations=errors.innovations * np.outer(scale, scale))
 
 
 def _block_length(errors: Floats) -> int:
