@@ -8,9 +8,11 @@ from concurrent.futures import ProcessPoolExecutor
 
 import _common as c
 import economies as e
+import numpy as np
 import pandas as pd
 from drifting import RECOMMENDED, drifting
 from forecasts import proposed
+from theory import Consumer, relative
 
 import cesdemand as cd
 
@@ -62,7 +64,12 @@ def sample(task):
     """Each system's errors."""
     strength, spread, seed = task
     data, true = drifting(economy(strength), seed, spread, first=1985)
-    truth = estimates(true, data, fixed=["*"], free=["*.share"])
+    spent = data.assign(budget=e.by_good(data, "value").sum(axis=1))
+    prices, budget = relative(spent, 2019, e.GOODS)
+    low, high = (Consumer(true).budget_shares(prices, budget * x)[0] for x in (1, 1 + 1e-6))
+    truth = pd.Series(
+        {"sigma": true["nests"]["top"]["sigma"], "budget": 1 + np.log(high / low) / 1e-6}
+    )
     found = {
         name: estimates(true, data, index, **w) - truth for name, (index, w) in SYSTEMS.items()
     }
