@@ -23,7 +23,10 @@ def describe(grouped: Grouped) -> str:
     lines = [
         f"{len(assignment.used)} purposes in {len(assignment.groups)} groups, "
         f"{spans(frame.index)}. Prices are chained Paasche, 1 in {year}.",
-        *(f"{measure.key}: {measure}" for measure in grouped.measures),
+        *(
+            f"{m.key}: {m}{f', headed {m.table.title[:200]!r}' * bool(m.table.title)}"
+            for m in grouped.measures
+        ),
         "",
     ]
     width = max(map(len, ["group", *assignment.groups]))

@@ -12,7 +12,8 @@ def init(
         str | None,
         typer.Option(
             metavar="NAME",
-            help="ces (the default), adam-2009, adam-2017, adam-2023 or adam-groups.",
+            help="ces (the default), adam-2009, adam-2017, adam-2023, adam-groups or "
+            "adam-groups-2018.",
         ),
     ] = None,
     data: Annotated[

@@ -4,6 +4,7 @@ import hashlib
 import os
 import re
 import tomllib
+import unicodedata
 from pathlib import Path
 from typing import Any
 
@@ -28,7 +29,13 @@ def read_toml(path: Path) -> tuple[str, dict[str, Any]]:
 
 def _hint(text: str, error: ValueError) -> str:
     found = re.search(r"at line (\d+)", str(error))
-    line = text.split("\n")[int(found[1]) - 1].strip()[:160] if found else ""
+    whole = text.split("\n")[int(found[1]) - 1] if found else ""
+    line = whole.strip()[:160]
+    for column, letter in enumerate(whole, 1):
+        if unicodedata.category(letter) in ("Zs", "Cf") and letter != " ":
+            name = unicodedata.name(letter).lower().replace("no-break", "non-breaking")
+            where = f"Column {column} has a {name} (U+{ord(letter):04X})"
+            return f"\n  {line}\n{where}. Delete it, or type a plain space."
     hints = {
         r"[“”‘’]": "Use straight quotes.",
         r"[–−]": "Use a plain minus sign.",

@@ -3,72 +3,10 @@
 from collections import defaultdict
 from dataclasses import dataclass
 
+from cesdemand.data.grouping.classification import Classification
 from cesdemand.data.grouping.purposes import Purpose, code_of, shown
 from cesdemand.data.grouping.recipe import Recipe
-from cesdemand.data.tables.names import loosen
-from cesdemand.model.errors import InputError, listing, nearest
-
-
-class Classification:
-    """Purposes, and which are parts of which as far as their codes and the word `total` show."""
-
-    def __init__(self, purposes: dict[str, Purpose]) -> None:
-        self.purposes = purposes
-        codes = [purpose for purpose in purposes.values() if purpose.coded]
-        # Among line numbers, or codes that have lost their zeros, 11 is no total of 111 and 112.
-        self.by_digit = any(p.id.startswith("0") or p.shown != p.id for p in codes)
-        totals = [purpose for purpose in purposes.values() if purpose.is_total]
-        self.total = totals[0] if len(totals) == 1 and len(purposes) > 1 else None
-        self.above: dict[Purpose, list[Purpose]] = {}
-        self.below: dict[str, list[Purpose]] = defaultdict(list)  # also of codes that are absent
-        for purpose in purposes.values():
-            ids = self._prefixes(purpose)
-            ids += [self.total.id] if self.total and purpose is not self.total else []
-            self.above[purpose] = [purposes[id] for id in ids if id in purposes]
-            for id in ids:
-                self.below[id].append(purpose)
-
-    def _prefixes(self, purpose: Purpose) -> list[str]:
-        code = purpose.id[:40] if purpose.coded else ""
-        if "." in code:
-            return [code[:end] for end, mark in enumerate(code) if mark == "."]
-        return [code[:end] for end in range(2, len(code))] if self.by_digit else []
-
-    def outermost(self, purposes: list[Purpose]) -> list[Purpose]:
-        """Those that are not a part of another of them."""
-        among = set(purposes)
-        return [purpose for purpose in purposes if among.isdisjoint(self.above[purpose])]
-
-    def find(self, typed: str, key: str) -> list[Purpose]:
-        """The purpose with this code or text, or else the parts of that code."""
-        code = code_of(typed) or ""
-        if code in self.purposes:
-            return [self.purposes[code]]
-        named = [p for p in self.purposes.values() if loosen(typed) in p.aliases]
-        if len(named) > 1:
-            raise InputError(
-                f"{key}: '{typed}' fits {listing(repr(p.series) for p in named)}. "
-                "Give its code, or keep fewer rows with the key select."
-            )
-        return named or self.outermost(self.below.get(code, []))
-
-    def hint(self, absent: list[str]) -> str:
-        """Why the data may lack some codes."""
-        for typed in absent:
-            code = code_of(typed) or ""
-            if code.startswith("0") and code.lstrip("0") in self.purposes and not self.by_digit:
-                return (
-                    f"The data have {code.lstrip('0')} for {typed}: a spreadsheet may have dropped "
-                    "the leading zeros. Use the file as it was downloaded."
-                )
-            if whole := [self.purposes[code[:n]] for n in range(2, 9) if code[:n] in self.purposes]:
-                return (
-                    f"The data have only {shown(whole[-1:])}, which holds {typed}. Get more detail."
-                )
-            texts = (alias for purpose in self.purposes.values() for alias in purpose.aliases)
-            if not code and (meant := nearest(typed, texts)):
-                return f"For '{typed}', did you mean '{meant}'?"
-        return f"Correct or remove them. The data have {shown(self.purposes.values())}."
+from cesdemand.model.errors import InputError, listing
 
 
 @dataclass(frozen=True)
@@ -87,6 +25,7 @@ class Assignment:
 
 def assign(recipe: Recipe, codes: Classification, source: str) -> Assignment:
     """Follow the recipe, or raise an error that names every code that it gets wrong."""
+    _check_version(recipe, codes, source)
     groups: dict[str, dict[Purpose, int]] = {name: {} for name in recipe.goods}
     places: dict[Purpose, list[str]] = defaultdict(list)
     lacking: dict[str, list[str]] = defaultdict(list)
@@ -110,9 +49,9 @@ def assign(recipe: Recipe, codes: Classification, source: str) -> Assignment:
         if len(keys) > 1
     ][:8]
 
-    holders = {total for purpose in places for total in codes.above[purpose]}
-    holders |= {codes.total} if codes.total else set()
-    covering = places.keys() - ({codes.total} & set(omitted))
+    spent = places.keys() - (codes.empty & set(omitted))  # a blank part takes nothing with it
+    holders = {total for purpose in spent for total in codes.above[purpose]} | set(codes.totals)
+    covering = places.keys() - (set(codes.totals) & set(omitted))
     unnamed = [purpose for purpose in codes.purposes.values() if purpose not in places]
     uncovered = [purpose for purpose in unnamed if covering.isdisjoint(codes.above[purpose])]
     left = codes.outermost([purpose for purpose in uncovered if purpose not in holders])
@@ -131,6 +70,23 @@ def assign(recipe: Recipe, codes: Classification, source: str) -> Assignment:
     return Assignment(groups, omitted, [p for p in uncovered if p in holders], dropped)
 
 
+def _check_version(recipe: Recipe, codes: Classification, source: str) -> None:
+    """The two editions give the same numbers to different purposes."""
+    named = {code_of(code.lstrip("-−– ")) for members in recipe.groups.values() for code in members}
+    old = "coicop-1999" if named & {"123", "124", "125", "126", "127"} else None
+    if (written := recipe.classification or old) and codes.version not in (None, written):
+        example = "adam-groups" + "-2018" * (codes.version == "coicop-2018")
+        raise InputError(
+            f"{source} is in {_edition(codes.version)}, but the recipe's codes are those of "
+            f"{_edition(written)}, in which divisions 08, 09 and 12 mean other things. For ADAM's "
+            f"groups in these data, run: cesdemand init DIR --example {example}"
+        )
+
+
+def _edition(version: str | None) -> str:
+    return str(version).upper().replace("-", " ")
+
+
 def _lacking(lacking: dict[str, list[str]], codes: Classification, source: str) -> list[str]:
     if not lacking:
         return []
@@ -145,5 +101,11 @@ def _totals_with_parts(places: dict[Purpose, list[str]], codes: Classification) 
         f"({listing(dict.fromkeys(places[part][0] for part in parts))}), which would count twice. "
         "Use the total or its parts."
         for total, keys in places.items()
-        if (parts := [part for part in codes.below.get(total.id, []) if part in places])
+        if (
+            parts := [
+                part
+                for part in codes.below.get(total.id, [])
+                if part in places and part not in codes.empty
+            ]
+        )
     ][:8]

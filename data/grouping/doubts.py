@@ -2,15 +2,15 @@
 
 from contextlib import suppress
 
-import numpy as np
 import pandas as pd
 
-from cesdemand.data.grouping.codes import Assignment, Classification
-from cesdemand.data.grouping.purposes import Purpose, shown
+from cesdemand.data.grouping.classification import Classification, parts_of_first
+from cesdemand.data.grouping.codes import Assignment
+from cesdemand.data.grouping.purposes import Purpose, code_of, shown
+from cesdemand.data.grouping.recipe import Recipe
 from cesdemand.data.grouping.sources import Measure
-from cesdemand.model.errors import InputError
+from cesdemand.model.errors import InputError, listing
 
-_ROUNDING = 0.001
 _GAP = 0.01
 _LEAP = 3.0
 
@@ -24,10 +24,11 @@ def hidden_totals(values: pd.DataFrame, codes: Classification) -> list[str]:
     for order in (purposes, purposes[::-1]):
         numbers = values[[purpose.id for purpose in order]].to_numpy()[[0, len(values) // 2, -1]]
         for at, total in enumerate(order):
-            own = numbers[:, [at]]
-            gaps = np.abs(numbers[:, at + 1 :].cumsum(axis=1) - own)[:, 1:]
-            if len(ends := np.flatnonzero((gaps < _ROUNDING * np.abs(own)).all(axis=0))):
-                parts = order[at + 1 : at + 3 + ends[0]]
+            parts = order[at + 1 : at + 1 + parts_of_first(numbers[:, at:])]
+            siblings = codes.by_digit and all(
+                p.coded and len(p.id) == len(total.id) for p in (total, *parts)
+            )
+            if parts and not siblings:
                 notes[total] = (
                     f"{shown([total])} equals the sum of {shown(parts)}. "
                     "If it is their total, it is counted twice: list it under `omit`."
@@ -60,6 +61,31 @@ def incomplete_totals(
             if gaps.max() > _GAP:
                 notes.append(
                     f"{shown([total])} is not used, and its parts in the data make up "
-                    f"{ratio[gaps.idxmax()]:.0%} of it in {gaps.idxmax()}. Are some missing?"
+                    f"{ratio[gaps.idxmax()]:.0%} of it in {gaps.idxmax()}. "
+                    + (
+                        "Are some missing?"
+                        if ratio[gaps.idxmax()] < 1
+                        else "Is one a total of others?"
+                    )
                 )
+    return notes
+
+
+def strays(recipe: Recipe, codes: Classification, assignment: Assignment) -> list[str]:
+    """Notes on what `rest` took on trust, and on codes that depend on the edition."""
+    notes, members = [], [code.lstrip("-−– ") for of in recipe.groups.values() for code in of]
+    named = {purpose for typed in members for purpose in codes.find(typed, "groups")}
+    rest = [
+        p for p in assignment.groups.get(recipe.rest or "", {}) if not p.coded and p not in named
+    ]
+    if rest and 2 * len(rest) < len(codes.purposes):
+        notes.append(
+            f"{recipe.rest} takes {shown(rest)}, without a code. List any total under `omit`."
+        )
+    moved = [code for code in members if (code_of(code) or "")[:2] in ("08", "09", "12")]
+    if moved and codes.version == "coicop-2018" and not recipe.classification:
+        notes.append(
+            f"the data are in COICOP 2018, where {listing(moved)} mean other things than in 1999. "
+            'If that is meant, set classification = "coicop-2018" at the top of the recipe.'
+        )
     return notes

@@ -6,15 +6,15 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from cesdemand.data.grouping.codes import Assignment, Classification, assign
-from cesdemand.data.grouping.doubts import hidden_totals, incomplete_totals, price_leaps
+from cesdemand.data.grouping.classification import Classification
+from cesdemand.data.grouping.codes import Assignment, assign
+from cesdemand.data.grouping.doubts import hidden_totals, incomplete_totals, price_leaps, strays
+from cesdemand.data.grouping.pairing import check_pair
 from cesdemand.data.grouping.purposes import Purpose, shown
 from cesdemand.data.grouping.recipe import read_recipe
 from cesdemand.data.grouping.sources import Measure, Sources
 from cesdemand.data.tables.observed import chained_price, history_years, require_positive
 from cesdemand.model.errors import InputError, listing, naming, spans
-
-_UNLIKELY_INFLATION = 5.0  # prices that change by this factor in most years are a slip of units
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ def group(path: Path, data: Path | None = None) -> Grouped:
     sources = Sources(recipe, path, data)
     with naming(str(path)):
         value, other = sources.measures()
-        codes = Classification(value.purposes)
+        codes = Classification(value.purposes, value.readable())
         assignment = assign(recipe, codes, value.table.source)
         values, others, notes = _complete(value, other, assignment.used, recipe.data.years)
         years = range(values.index[0], values.index[-1] + 1)
@@ -45,6 +45,7 @@ def group(path: Path, data: Path | None = None) -> Grouped:
                 + "".join(f"\nNote: {note}" for note in notes)
             )
         earlier = _at_previous_prices(values, others, other)
+        notes += check_pair(value, other, values, others, earlier)
         columns = {}
         for name, members in assignment.groups.items():
             current, previous = _sums(name, members, values, earlier)
@@ -59,7 +60,7 @@ def group(path: Path, data: Path | None = None) -> Grouped:
     if assignment.dropped:
         notes.append(f"the data have none of the codes of {listing(assignment.dropped)}.")
     notes += hidden_totals(values, codes) + incomplete_totals(value, codes, assignment, years)
-    notes += price_leaps(values, earlier, assignment.used)
+    notes += price_leaps(values, earlier, assignment.used) + strays(recipe, codes, assignment)
     frame = pd.DataFrame(columns).rename_axis("year")
     return Grouped(frame, base_year, (value, other), assignment, notes, sources.files)
 
@@ -95,18 +96,7 @@ def _complete(
 
 def _at_previous_prices(values: pd.DataFrame, others: pd.DataFrame, other: Measure) -> pd.DataFrame:
     """Each year's spending at the prices of the year before, which adds up across purposes."""
-    if len(values) > 1 and values.iloc[1:].equals(others.iloc[1:]):
-        raise InputError(
-            f"data.{other.key}: {other} has the same numbers as the current values. "
-            "Give each measure its own label or file."
-        )
     if other.key == "previous_year_prices":
-        ratio = (values.abs().sum(axis=1) / others.abs().sum(axis=1)).iloc[1:]
-        if len(ratio) and not 1 / _UNLIKELY_INFLATION < ratio.median() < _UNLIKELY_INFLATION:
-            raise InputError(
-                f"data.{other.key}: current values are about {ratio.median():.3g} times {other}. "
-                f"Put them in the same units, as in {other.key} = {{ ..., multiply = 1000 }}."
-            )
         return others.fillna(0.0)
     wrong = ((others <= 0) if other.key == "price" else (others == 0)) & (values != 0)
     if wrong.any(axis=None):

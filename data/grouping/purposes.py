@@ -20,9 +20,9 @@ _LABELS = {
     "price": r"prices?|pris|price index.*|prisindeks.*|(implicit )?deflator.*|pd\d\d [a-z]+",
 }
 _CHANGE = re.compile(r"percent|change|growth|pct|ændring|vækst|%")
-_CODE = re.compile(r"(cp)?(\d+(?:[._-]\d+)*)\.?(?:[\s:].*)?", re.IGNORECASE)
+_CODE = re.compile(r"(cp)?(\d+(?:(?:[._+–-]|\.\.)(?:cp)?\d+)*)\.?(?:[\s:].*)?", re.IGNORECASE)
 _COICOP = re.compile(r"\d\d(\.\d)+")
-_TOTAL = re.compile(r"\b(total|i alt)\b")
+_TOTAL = re.compile(r"\b(total[te]?|i alt|insgesamt|yhteensä)\b")
 
 
 @dataclass(frozen=True)
@@ -54,11 +54,19 @@ def labels_of(table: Table, measure: str) -> list[str]:
     for name in table.names:
         keys = table.keys(name)
         labels |= dict.fromkeys(keys if len(keys) > 1 else [_ending(keys[0])])
-    return [
-        label
-        for label in labels
-        if re.fullmatch(_LABELS[measure], loosen(label)) and not _CHANGE.search(loosen(label))
-    ]
+    return [label for label in labels if _means(label, measure)]
+
+
+def _means(label: str, measure: str) -> bool:
+    known = any(re.fullmatch(_LABELS[measure], text) for text in spellings(label))
+    return known and not _CHANGE.search(loosen(label))
+
+
+def measures_named(text: str) -> set[str]:
+    """The measures that a title or a label speaks of."""
+    words = loosen(re.sub(r"[;:()]", " ", text)).split()[:200]
+    phrases = {" ".join(words[k : k + n]) for k in range(len(words)) for n in (2, 3, 4)}
+    return {m for m, pattern in _LABELS.items() if any(re.fullmatch(pattern, p) for p in phrases)}
 
 
 def _ending(heading: str) -> str:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
@@ -64,6 +64,7 @@ class Recipe(Section):
     """A recipe file."""
 
     format: Format = FORMAT
+    classification: Literal["coicop-1999", "coicop-2018"] | None = None
     base_year: Year | None = None
     rest: str | None = None
     omit: Codes = []

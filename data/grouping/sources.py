@@ -1,6 +1,7 @@
 """A recipe's files, and the two measures and the other series that it takes from them."""
 
 from collections.abc import Collection
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -9,6 +10,7 @@ import pandas as pd
 from cesdemand.data.files.toml import beside
 from cesdemand.data.grouping.purposes import Purpose, labels_of, purposes_in, shown
 from cesdemand.data.grouping.recipe import PRICE_MEASURES, Recipe, Source
+from cesdemand.data.tables.grid import quoted
 from cesdemand.data.tables.table import Table, TableOptions, read_table
 from cesdemand.model.errors import InputError, listing, naming
 
@@ -24,7 +26,16 @@ class Measure:
     multiply: float
 
     def __str__(self) -> str:
-        return f"'{self.label}' in {self.table.source}" if self.label else self.table.source
+        sheet = f", sheet {quoted(self.table.sheet)}" if self.table.sheet else ""
+        return (f"'{self.label}' in " if self.label else "") + self.table.source + sheet
+
+    def readable(self) -> pd.DataFrame:
+        """All purposes and years, but for purposes with a cell that is not a number."""
+        years, columns = range(self.table.years[0], self.table.years[-1] + 1), {}
+        for purpose in self.purposes.values():
+            with suppress(InputError):
+                columns[purpose.id] = self._column(purpose, years)
+        return pd.DataFrame(columns)
 
     def frame(self, purposes: Collection[Purpose], years: range) -> pd.DataFrame:
         """One column for each purpose, under its id."""

@@ -11,64 +11,45 @@ from cesdemand.data.tables.grid import (
     Grid,
     RawSeries,
     Row,
-    Unreadable,
     check_size,
 )
 from cesdemand.data.tables.header import FOOTNOTE, Header, check_width, climb
 from cesdemand.data.tables.names import name_and_keys, selection
 from cesdemand.data.tables.numbers import is_number, is_value
-from cesdemand.data.tables.years import check_annual, refuse_repeat, refuse_year, year_of
+from cesdemand.data.tables.year_columns import year_columns
+from cesdemand.data.tables.years import year_of
 from cesdemand.model.errors import InputError
-from cesdemand.model.limits import MAX_YEARS
 
-_MISSPELT = re.compile(r"\d\w{2,5}|\d{4}(?![-–/ ]+\d).*|=.*")
 _SECTION = -1
+_CODE = re.compile(r"(CP)?\d[\d._+-]*")
 
 
 def read_across(grid: Grid, header: Header, select: Mapping[str, str]) -> Found:
-    head, body = grid.rows[header.row], grid.rows[header.row + 1 :]
-    check_size(len(head.cells) * len(body), MAX_CELLS, "cells")
-    columns = _year_columns(grid, head, header.column, body)
+    head = grid.rows[header.row]
+    check_size(len(head.cells) * (len(grid.rows) - header.row - 1), MAX_CELLS, "cells")
+    blocks, body = year_columns(grid, header)
+    columns = sorted(column for years in blocks.values() for column in years.values())
     if header.column == 1 and not head.cells[0] and body and all(year_of(r.at(0)) for r in body):
         raise InputError(
             f"both {grid.place(head)} and the first column look like years. Head the first "
             "column 'year' if it holds the years, or 'name' if it holds the names."
         )
-    entries = list(_entries(grid, head, header.column, body, list(columns.values())))
-    check_size(len(entries), MAX_SERIES, "series")
+    entries = list(_entries(grid, head, header.column, body, columns))
+    check_size(len(entries) * len(blocks), MAX_SERIES, "series")
     rows, labels = [row for row, _ in entries], [label for _, label in entries]
     # Headings within the one column of names count only where names repeat under them.
     if len({tuple(label.values())[1:] for label in labels}) == len(labels):
         for label in labels:
             del label[_SECTION]
     selected, kept = selection(select, dict(enumerate(head.cells[: header.column])), labels)
-    years = tuple(columns)
-    cells = [[row.at(column) for column in columns.values()] for row in rows]
-    series = [
-        RawSeries(*name_and_keys(labels[i], selected), years, cells[i], [rows[i].line] * len(years))
-        for i in kept
-    ]
-    return Found(series, [cell for i in set(range(len(rows))) - set(kept) for cell in cells[i]])
-
-
-def _year_columns(grid: Grid, head: Row, first: int, body: list[Row]) -> dict[int, int]:
-    """The column of each year. Other columns, such as flags or a total, are passed over."""
-    columns: dict[int, int] = {}
-    for column, cell in enumerate(head.cells):
-        check_annual(cell, grid.place(head))
-        if year := year_of(cell):
-            if year in columns:
-                where = f"in columns {columns[year] + 1} and {column + 1} of {grid.place(head)}"
-                refuse_repeat(year, head.cells[columns[year]], cell, where)
-            columns[year] = column
-    check_size(len(columns), MAX_YEARS, "years")
-    last = max(columns.values())
-    for column, cell in enumerate(head.cells):
-        if cell and not year_of(cell) and (first < column < last or _MISSPELT.fullmatch(cell)):
-            under = [row.at(column) for row in body[:50]]
-            if isinstance(cell, Unreadable) or (column >= first - 1 and any(map(is_number, under))):
-                refuse_year(cell, grid.place(head))
-    return columns
+    series = []
+    for i in kept:
+        for words, years in blocks.items():
+            named = name_and_keys(labels[i] | dict(enumerate(words, header.column)), selected)
+            cells = [rows[i].at(column) for column in years.values()]
+            series.append(RawSeries(*named, tuple(years), cells, [rows[i].line] * len(years)))
+    left_out = set(range(len(rows))).difference(kept)
+    return Found(series, [rows[i].at(column) for i in left_out for column in columns])
 
 
 def _entries(
@@ -76,6 +57,7 @@ def _entries(
 ) -> Iterator[tuple[Row, dict[int, str]]]:
     """Each row of values with its labels in full, less the headings and footnotes."""
     above, section, previous = [""] * first, "", head.line
+    own_codes = [c for c in range(first) if _mostly_coded(body, c, columns[0])]
     for row in body:
         own = [row.at(column) for column in range(first)]
         cells = [row.cells[column] for column in columns if column < len(row.cells)]
@@ -100,7 +82,15 @@ def _entries(
             continue
         check_width(grid, head, row, columns[-1] + 1)
         above, previous = climb(above, own), row.line
+        for column in own_codes:  # a line without a code is not the code above it
+            above[column] = own[column]
         yield row, {_SECTION: section, **dict(enumerate(above))}
+
+
+def _mostly_coded(body: list[Row], column: int, value: int) -> bool:
+    """Whether the lines have each a code of their own there, rather than share merged ones."""
+    cells = [row.at(column) for row in body if row.at(value)]
+    return sum(bool(_CODE.fullmatch(cell)) for cell in cells) > 0.6 * len(cells)
 
 
 def _repeats_header(grid: Grid, head: Row, row: Row, columns: list[int], heads: bool) -> bool:
@@ -108,8 +98,10 @@ def _repeats_header(grid: Grid, head: Row, row: Row, columns: list[int], heads: 
 
     A row that is not labelled as the header is (`heads`) must have a run of years to be one.
     """
+    if all(row.at(column) == head.at(column) for column in columns):
+        return heads
     years = [year_of(row.at(column)) or 0 for column in columns]
-    if years == [year_of(head.cells[column]) for column in columns]:
+    if years == [year_of(head.at(column)) for column in columns]:
         return heads
     given = [year for year, column in zip(years, columns, strict=True) if row.at(column)]
     in_a_run = {b - a for a, b in pairwise(given)} in ({1}, {-1})

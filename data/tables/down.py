@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 
 from cesdemand.data.tables.columns import column_headings, keys_and_values, text_columns
 from cesdemand.data.tables.grid import (
@@ -16,22 +16,23 @@ from cesdemand.data.tables.grid import (
     check_size,
     quoted,
 )
-from cesdemand.data.tables.header import FOOTNOTE, Header, check_width, climb
+from cesdemand.data.tables.header import FOOTNOTE, SUMMARY, Header, check_width, climb
 from cesdemand.data.tables.names import join, loosen, name_and_keys, selection
 from cesdemand.data.tables.numbers import is_number, is_value
 from cesdemand.data.tables.years import (
     check_annual,
     frequency_of,
     is_date,
+    part_of_a_year,
     refuse_frequency,
     refuse_repeat,
     refuse_year,
+    skipped_periods,
     year_of,
 )
 from cesdemand.model.errors import InputError
 from cesdemand.model.limits import MAX_YEARS
 
-_SUMMARY = re.compile(r"(sum|(grand )?total|i alt|mean|average|gennemsnit)\b", re.IGNORECASE)
 _COMMENT = re.compile(r"#[\s\da-z]|//")
 _PARTS_OF_A_YEAR = {
     "month": "monthly",
@@ -56,6 +57,7 @@ def read_down(grid: Grid, header: Header, select: Mapping[str, str]) -> Found:
     for row in rows:
         if any(row.cells[1:]):
             check_width(grid, head, row, needed)
+    _check_headless(grid, head, rows, time, headings)
     gapped = {column for column in texts if not all(columns[column])}
     _fill_staircase(grid, header, rows, columns, [c for c in texts if c < time])
     names = {c: join(headings.get(c, ())) for c in columns if c in headings or c in texts}
@@ -93,6 +95,19 @@ def read_down(grid: Grid, header: Header, select: Mapping[str, str]) -> Found:
     return Found(series, [columns[column][i] for column in values for i in left_out])
 
 
+def _check_headless(
+    grid: Grid, head: Row, rows: list[Row], time: int, headings: Container[int]
+) -> None:
+    """Refuse numbers to the right of the years that no heading names."""
+    for row in rows:
+        for column in range(time + 1, len(row.cells)):
+            if column not in headings and row.cells[column] and is_number(row.cells[column]):
+                raise InputError(
+                    f"{grid.place(row)} has {quoted(row.cells[column])} in column {column + 1}, "
+                    f"which has no heading on {grid.place(head)}. Name the column, or delete it."
+                )
+
+
 def _dated_rows(grid: Grid, header: Header) -> list[Row]:
     """The rows that have a period. Any other must be seen to hold units, a total or a note."""
     head, body, time = grid.rows[header.row], grid.rows[header.row + 1 :], header.column
@@ -100,8 +115,10 @@ def _dated_rows(grid: Grid, header: Header) -> list[Row]:
     least = 1000 if any(year_of(row.at(time)) for row in body) else 1
     dated: list[Row] = []
     others: list[Row] = []
+    skipped = skipped_periods(row.at(time) for row in body)
     for row in body:
-        cell = row.at(time)
+        if (cell := row.at(time)) in skipped:
+            continue
         is_dated = (year_of(cell, headed=True) or 0) >= least or frequency_of(cell)
         (dated if is_dated else others).append(row)
     numeric = (
@@ -116,7 +133,20 @@ def _dated_rows(grid: Grid, header: Header) -> list[Row]:
                     f"{grid.place(head)}. Keep one table in a file or sheet."
                 )
             _check_undated(grid, head, row, time, inside)
+            after = (
+                bool(numeric)
+                and row.line > dated[-1].line
+                and not SUMMARY.search(" ".join(row.cells))
+            )
+            if after and all(is_number(row.at(c)) for c in numeric) and not _is_note(row):
+                refuse_year(row.at(time), grid.place(row))
     return dated
+
+
+def _is_note(row: Row) -> bool:
+    """A sentence that is cut at its commas can leave a year where a value should be."""
+    numbers = [cell for cell in row.cells if is_number(cell)]
+    return bool(FOOTNOTE.match(row.cells[0])) or all(map(year_of, numbers))
 
 
 def _is_heading(cell: str) -> bool:
@@ -126,7 +156,7 @@ def _is_heading(cell: str) -> bool:
 def _check_undated(grid: Grid, head: Row, row: Row, time: int, inside: bool) -> None:
     """Refuse a row that would be data if its year could be read."""
     cell = row.at(time)
-    if _SUMMARY.match(cell or row.cells[0]):
+    if SUMMARY.search(cell or row.cells[0]):
         return
     if isinstance(cell, Unreadable):
         refuse_year(cell, grid.place(row))
@@ -163,6 +193,8 @@ def _check_no_subperiods(names: Mapping[int, str], columns: Mapping[int, list[st
     for column, name in names.items():
         cell = columns[column][0]
         frequency = _PARTS_OF_A_YEAR.get(loosen(name))
+        if not frequency and not cell.isdigit() and len(labels := set(columns[column])) <= 12:
+            frequency = part_of_a_year(cell) if all(map(part_of_a_year, labels)) else None
         if is_date(cell) and loosen(name) in ("date", "dato"):
             frequency = "monthly or quarterly"
         if frequency and len(set(columns[column])) > 1:

@@ -25,6 +25,12 @@ class Stored(str):
     def of(cls, number: float) -> "Stored":
         return cls(repr(number).removesuffix(".0"))
 
+    @classmethod
+    def as_shown(cls, number: float, style: str) -> "Stored":
+        """A sheet's number. The code 011 is often the number 11, shown with leading zeros."""
+        padded = len(style) > 1 and not style.strip("0") and number % 1 == 0
+        return cls(f"{int(number):0{len(style)}}") if padded else cls.of(number)
+
 
 class Unreadable(str):
     """A workbook's error value, or a formula whose result was never saved."""
@@ -57,6 +63,7 @@ class Grid:
     unit: str = "line"
     # Cells found by counting separators may have slipped sideways; those of a sheet cannot.
     counted: bool = False
+    sheet: str | None = None
 
     def place(self, row: Row) -> str:
         return f"{self.unit} {row.line}"

@@ -7,15 +7,27 @@ from typing import NamedTuple
 
 from cesdemand.data.tables.grid import MAX_TITLE_ROWS, Grid, Row, quoted
 from cesdemand.data.tables.numbers import is_number, is_value
-from cesdemand.data.tables.years import TIME_HEADING, YEAR_HEADING, is_period, refuse_year, year_of
+from cesdemand.data.tables.years import (
+    TIME_HEADING,
+    YEAR_HEADING,
+    is_period,
+    refuse_year,
+    year_and_words,
+    year_of,
+)
 from cesdemand.model.errors import InputError
 
 _CORNER = re.compile(r"|name|navn|series?|variab\w+|[ck]ode|label|.*[\\/]time\w*", re.IGNORECASE)
 FOOTNOTE = re.compile(
     r"(sources?|notes?|kilder?|anm\w*\.?)( ?\d*):|# |\*+ ?[^\d\s]|\(?\d\)", re.IGNORECASE
 )
+SUMMARY = re.compile(
+    r"\b(sum|(sub)?total\w*|i ?alt|insgesamt|ensemble|yhteensä|mean|average|gennemsnit)\b",
+    re.IGNORECASE,
+)
 # Rows of units, or the steps of a staircase, may come between a header and its first year.
 _REACH = 8
+_SAMPLE = 400  # rows, by which a column is known to hold years
 SEARCHED_ROWS = MAX_TITLE_ROWS + 1 + _REACH
 
 
@@ -31,6 +43,8 @@ class Header(NamedTuple):
 def find_header(rows: Sequence[Row]) -> Header | None:
     """The first row that is surely a header, or else the likeliest."""
     guesses = []
+    if _is_ons(rows):
+        return Header(0, 0, across=False)
     for index, row in enumerate(rows[: MAX_TITLE_ROWS + 1]):
         first, periods = _periods_across(row)
         column = _years_below(rows, index, plausible_only=bool(periods))
@@ -38,7 +52,8 @@ def find_header(rows: Sequence[Row]) -> Header | None:
             return Header(index, column, across=False)
         if periods:
             years = [year_of(period) or 0 for period in periods]
-            in_a_run = len(years) > 2 and all(abs(a - b) <= 1 for a, b in pairwise(years))
+            steps = [abs(a - b) <= 1 or b == years[0] for a, b in pairwise(years)]
+            in_a_run = len(years) > 2 and all(steps)
             corner = _is_corner(row.cells[0]) or _is_time_heading(row.cells[0])
             if in_a_run or (corner and len(years) > 2):
                 return Header(index, first, across=True)
@@ -48,9 +63,46 @@ def find_header(rows: Sequence[Row]) -> Header | None:
         elif _heads_first_column(rows, index):
             return Header(index, 0, across=False)
     if not guesses:
-        return None
+        return _by_its_values(rows) or _years_in_words(rows)
     _, _, index, first = max(guesses)
     return Header(-index, first, across=True, sure=False)
+
+
+def _is_ons(rows: Sequence[Row]) -> bool:
+    """The British statistics office puts rows of facts between the titles and the years."""
+    return [row.cells[0].casefold() for row in rows[:2]] == ["title", "cdid"]
+
+
+def _by_its_values(rows: Sequence[Row]) -> Header | None:
+    """A column under any heading that holds nothing but years, one after another."""
+    for index, row in enumerate(rows[: MAX_TITLE_ROWS + 1]):
+        below = rows[index + 1 : index + 1 + _SAMPLE]
+        below = [other for other in below if any(map(is_value, other.cells[1:]))]
+        if len(below) < 2 or any(map(is_number, row.cells)):
+            continue
+        first = [c for c, cell in enumerate(below[0].cells) if is_period(cell) and row.at(c)]
+        found = [c for c in first[:20] if _are_years([other.at(c) for other in below])]
+        if len(found) == 1 and all(row.at(c) for c, x in enumerate(below[0].cells) if is_number(x)):
+            return Header(index, found[0], across=False)
+    return None
+
+
+def _are_years(cells: list[str]) -> bool:
+    years = sorted({year_of(cell) or 0 for cell in cells if is_period(cell)})
+    steps = {b - a for a, b in pairwise(years)}
+    sure = steps == {1} or years == [0]
+    return sure and years[-1] < 2200 and sum(map(is_period, cells)) >= 0.9 * len(cells)
+
+
+def _years_in_words(rows: Sequence[Row]) -> Header | None:
+    """PxWeb's headings, such as `Current prices 2019`."""
+    for index, row in enumerate(rows[: min(MAX_TITLE_ROWS + 1, len(rows) - 1)]):
+        dated = {
+            c: found[0] for c, cell in enumerate(row.cells) if c and (found := year_and_words(cell))
+        }
+        if len(set(dated.values())) > 1 and is_value(rows[index + 1].at(min(dated))):
+            return Header(index, min(dated), across=True)
+    return None
 
 
 def require_header(grid: Grid) -> Header:

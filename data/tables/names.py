@@ -10,7 +10,7 @@ from cesdemand.model.errors import InputError, suggest
 
 # `01.1 Food`, `CP011 Food`, `B.1*g Gross domestic product` and `DK:Denmark`
 _CODED = re.compile(
-    r"((?!(?:19|20)\d\d\s)(?:CP|[A-Z]\.)?\d[\d.]*(?:\*[a-z])?(?=\s)|[A-Z\d_]+(?=:))[\s:]+(.+)"
+    r"((?!(?:19|20)\d\d\s)(?:CP|[A-Z]\.)?\d[\d.]*(?:\*[a-z])?(?=\s)|[\w.-]{1,40}(?=:))[\s:]+(.+)"
 )
 _BETWEEN_WORDS = re.compile(r"[\s_|,]+")
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\u00ad"))

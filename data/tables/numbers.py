@@ -10,11 +10,15 @@ from typing import NamedTuple
 from cesdemand.data.tables.grid import Custom, Found, Stored, Unreadable
 
 _MISSING = re.compile(
-    r"|\.{1,3}|…|:(?: ?[a-z@|]{1,5})?|m|n\.?a\.?|n/a|nan|null|none|<na>|#n/a|#i/t|#name\?|#navn\?",
+    r"|\.{1,7}|…{1,2}|:(?: ?[a-z@|]{1,5})?|m|n\.?a\.?|n/a|nan|null|none|"
+    r"<na>|#n/a|#i/t|#name\?|#navn\?",
     re.IGNORECASE,
 )
 # Eurostat writes its flags in alphabetical order, which tells them from `eur` and `usd`.
-_FLAG = re.compile(r"(?: (?!bn$)(?=[a-z])b?c?d?e?f?n?p?r?s?u?z?| ?\([bcdefnprsuz]\)| ?\*{1,3})$")
+_FLAG = re.compile(
+    r"(?: (?!(?:bn|m|mn|dm|fm|cm)$)(?=[a-z])b?c?d?e?f?i?m?n?p?r?s?u?z?"
+    r"| ?\([bcdefimnprsuz]\)| ?\*{1,3})$"
+)
 _SIGNS = str.maketrans("−–‐’", "---'")
 _OTHER = {".": ",", ",": "."}
 _NUMBER = {

@@ -16,17 +16,18 @@ from cesdemand.data.tables.down import read_down
 from cesdemand.data.tables.frame import frame_grid
 from cesdemand.data.tables.grid import Found, Grid, RawSeries, check_size, quoted
 from cesdemand.data.tables.header import Header, require_header
+from cesdemand.data.tables.jsonstat import is_json, read_jsonstat
 from cesdemand.data.tables.names import Names
 from cesdemand.data.tables.numbers import Notation, notations, number
+from cesdemand.data.tables.px import declared_encoding, is_px, read_px
 from cesdemand.data.tables.tsd import read_tsd
 from cesdemand.data.tables.workbook import GBK_REFUSAL, workbook_grid
+from cesdemand.data.tables.xls import XLS_START, xls_grid
 from cesdemand.model.errors import InputError, listing, suggest
 from cesdemand.model.limits import MAX_YEARS
 from cesdemand.model.specification.schema import Section
 
 _REFUSED = {
-    b"\xd0\xcf\x11\xe0": "this is an old .xls workbook, or one with a password. "
-    "Save it as .xlsx without one, or as CSV.",
     b"\x1f\x8b": "this file is compressed. Unpack it first.",
     b"%PDF": "this is a PDF. Download the table as CSV or .xlsx.",
 }
@@ -50,6 +51,8 @@ class Table:
     names: tuple[str, ...]
     _series: dict[str, list[tuple[RawSeries, Notation]]] = field(hash=False)
     _unit: str
+    sheet: str | None = None
+    title: str = ""  # what stands above the headings
 
     def __repr__(self) -> str:
         years = f"{self.years[0]}-{self.years[-1]}"
@@ -118,7 +121,7 @@ class Table:
 
 
 def read_table(path: Path, options: TableOptions | None = None) -> Table:
-    """Read a CSV, TSV, xlsx, prn or tsd file. Every error starts with its path."""
+    """Read a file in any of the formats. Every error starts with its path."""
     content = read_bytes(path)
     try:
         return _read(content, path, options or TableOptions())
@@ -143,6 +146,8 @@ def _read(content: bytes, path: Path, options: TableOptions) -> Table:
             raise InputError(refusal)
     if content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         grid = workbook_grid(content, options.sheet)
+    elif content.startswith(XLS_START):
+        grid = xls_grid(content, options.sheet)
     elif options.sheet is not None:
         raise InputError("sheet: this file is not a workbook. Remove the key.")
     elif suffix == ".tsd":
@@ -151,16 +156,22 @@ def _read(content: bytes, path: Path, options: TableOptions) -> Table:
         found = read_tsd(decode(content, options.encoding))
         return _table(found, Grid([], "ungrouped"), str(path), options)
     else:
-        grid = delimited_grid(decode(content, options.encoding), prn=suffix == ".prn")
+        text = decode(content, options.encoding or declared_encoding(content))
+        if suffix in (".px", ".json") or is_px(text) or is_json(text):
+            read = read_px if suffix == ".px" or is_px(text) else read_jsonstat
+            found, title = read(text, options.select or {})
+            return _table(found, Grid([], "point", "value"), str(path), options, title)
+        grid = delimited_grid(text, prn=suffix == ".prn")
     return _from_grid(grid, require_header(grid), str(path), options)
 
 
 def _from_grid(grid: Grid, header: Header, source: str, options: TableOptions) -> Table:
     read = read_across if header.across else read_down
-    return _table(read(grid, header, options.select or {}), grid, source, options)
+    title = "; ".join(" ".join(filter(None, row.cells)) for row in grid.rows[: header.row])
+    return _table(read(grid, header, options.select or {}), grid, source, options, title[:2000])
 
 
-def _table(found: Found, grid: Grid, source: str, options: TableOptions) -> Table:
+def _table(found: Found, grid: Grid, source: str, options: TableOptions, title: str = "") -> Table:
     if not found.series:
         raise InputError("the table has no series. Each needs a name and its values.")
     years = sorted(set().union(*(raw.years for raw in found.series)))
@@ -169,4 +180,4 @@ def _table(found: Found, grid: Grid, source: str, options: TableOptions) -> Tabl
     settled = notations(found, grid.custom, options.decimal)
     for raw, notation in zip(found.series, settled, strict=True):
         series.setdefault(raw.name, []).append((raw, notation))
-    return Table(source, tuple(years), tuple(series), series, grid.unit)
+    return Table(source, tuple(years), tuple(series), series, grid.unit, grid.sheet, title)

@@ -6,7 +6,7 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import closing
-from itertools import islice, repeat
+from itertools import repeat
 from typing import Any
 
 from cesdemand.data.tables.grid import (
@@ -17,12 +17,10 @@ from cesdemand.data.tables.grid import (
     Stored,
     Unreadable,
     check_size,
-    quoted,
 )
-from cesdemand.data.tables.header import SEARCHED_ROWS, find_header
-from cesdemand.data.tables.names import fold, trim
-from cesdemand.data.tables.numbers import is_value
-from cesdemand.model.errors import InputError, listing, suggest
+from cesdemand.data.tables.names import trim
+from cesdemand.data.tables.sheets import choose_sheet, sheet_grid
+from cesdemand.model.errors import InputError
 
 GBK_REFUSAL = (
     "a gbk databank is in Gekko's own binary format. In Gekko, READ it and run "
@@ -49,13 +47,14 @@ def workbook_grid(content: bytes, sheet: str | None) -> Grid:
 def _grid(content: bytes, wanted: str | None) -> Grid:
     has_formulas = _inspect(content)
     with closing(_open(content, stored_values=True)) as book:
-        title = _choose(book, wanted)
+        visible = {sheet.title: sheet.sheet_state == "visible" for sheet in book.worksheets}
+        title = choose_sheet(visible, lambda title: _rows(book[title]), wanted)
         if not has_formulas:
             rows = list(_rows(book[title]))
         else:
             with closing(_open(content, stored_values=False)) as formulas:
                 rows = list(_rows(book[title], formulas[title]))
-    return Grid(rows, unit=f"sheet {quoted(title)} row")
+    return sheet_grid(rows, title)
 
 
 def _inspect(content: bytes) -> bool:
@@ -87,34 +86,6 @@ def _open(content: bytes, stored_values: bool) -> Any:
     )
 
 
-def _choose(book: Any, wanted: str | None) -> str:
-    """The sheet that was asked for, or else the only visible one with a table."""
-    titles: list[str] = [sheet.title for sheet in book.worksheets]
-    if wanted is not None:
-        if matching := [title for title in titles if fold(title) == fold(wanted)]:
-            return wanted if wanted in matching else matching[0]
-        raise InputError(f"sheet: there is no sheet {quoted(wanted)}. {suggest(wanted, titles)}")
-    visible = [title for title in titles if book[title].sheet_state == "visible"] or titles
-    if len(visible) == 1:
-        return visible[0]
-    tops = {title: list(islice(_rows(book[title]), SEARCHED_ROWS)) for title in visible}
-    tables = [title for title, rows in tops.items() if _has_table(rows)]
-    if len(tables) > 1:
-        raise InputError(
-            f"several sheets hold a table: {listing(map(quoted, tables), 12)}. "
-            f'Choose one, as in sheet = "{tables[0]}".'
-        )
-    return (tables or [title for title in visible if tops[title]] or visible)[0]
-
-
-def _has_table(rows: list[Row]) -> bool:
-    """A sheet of notes may say `Updated, 2024`, but then no numbers follow in that column."""
-    header = find_header(rows)
-    return header is not None and (
-        header.sure or any(is_value(row.at(header.column)) for row in rows[header.row + 1 :])
-    )
-
-
 def _rows(sheet: Any, formulas: Any = None) -> Iterator[Row]:
     # Some programs state a sheet's size wrongly, and openpyxl would cut the table to it.
     sheet.reset_dimensions()
@@ -142,7 +113,4 @@ def _text(cell: Any) -> str:
         return "#N/A" if value == "#N/A" else Unreadable(value)
     if isinstance(value, bool) or not isinstance(value, int | float):
         return trim(str(value))
-    # The code 011 is often the number 11, shown with leading zeros.
-    if isinstance(value, int) and re.fullmatch("00+", cell.number_format):
-        return Stored(f"{value:0{len(cell.number_format)}}")
-    return Stored.of(value)
+    return Stored.as_shown(value, cell.number_format)

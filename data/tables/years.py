@@ -1,6 +1,7 @@
 """The spellings of a year, and of the shorter periods that are refused."""
 
 import re
+from collections.abc import Iterable
 from functools import lru_cache
 from typing import NoReturn
 
@@ -19,10 +20,15 @@ TIME_HEADING = re.compile(
 _Y = r"(1[89]\d\d|2\d\d\d)"
 _MONTH = r"(?:jan|feb|mar|apr|ma[yj]|jun|jul|aug|sep|o[ck]t|nov|dec)[a-z]{0,6}\.?"
 _CLOCK = r"(?:[ t]\d\d?[:.]\d\d[\d:.]{0,13} ?(?:z|[ap]m|[+-]\d\d:?\d\d)?)?"
-_YEAR = re.compile(
-    rf"(?:yr?|x|')?{_Y}(?:[.,]0+|y|-?a1?| ?[*¹²³]+| ?[pef]| ?\([a-z*]\)| \[yr\d{{4}}\])?",
-    re.IGNORECASE,
+# A footnote, or a word on how final the figures are: 2021*, 2021 1), 2021 (p), 2021 [note 3].
+_MARK = (
+    r" ?[*†‡¹²³⁴-⁹⁾]+| ?[bper]| ?f| (?:\d\d?|[a-z])\)| ?[(\[](?:(?:note )?\d\d?|[a-z*]"
+    r"|(?:prel|prov|rev|est|forel)\w*\.?)[)\]]"
 )
+_YEAR = re.compile(
+    rf"(?:yr?|x|')?{_Y}(?:[.,]0+|y|-?a1?|(?:{_MARK}){{1,2}}| \[yr\d{{4}}\])?", re.IGNORECASE
+)
+_WITH_WORDS = re.compile(rf"(.*[^\W\d_].*?)[\s_,:(-]+{_Y}\)?|{_Y}[\s_,:]+(.*[^\W\d_].*)")
 _DATE = re.compile(
     rf"(?:{_Y}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]{_Y}"
     rf"|\d\d?\.?[- ]{_MONTH}[- ]{_Y}|{_MONTH} \d\d?, {_Y}){_CLOCK}",
@@ -51,6 +57,26 @@ def year_of(text: str, headed: bool = False) -> int | None:
 def _year_of(text: str, headed: bool) -> int | None:
     match = _YEAR.fullmatch(text) or _DATE.fullmatch(text) or (headed and _ANY_YEAR.fullmatch(text))
     return (int("".join(match.groups(""))) or None) if match else None
+
+
+def year_and_words(text: str) -> tuple[int, str] | None:
+    """Of a heading such as `Current prices 2019`."""
+    found = _WITH_WORDS.fullmatch(text) if len(text) <= 200 and not is_period(text) else None
+    return (int(found[2] or found[3]), found[1] or found[4]) if found else None
+
+
+def part_of_a_year(text: str) -> str | None:
+    """`quarterly` for Q1 and so on, which divide a year that stands above or beside them."""
+    roman = text in ("I", "II", "III", "IV")
+    return "quarterly" if roman else frequency_of(f"2000 {text}") or frequency_of(f"{text} 2000")
+
+
+def skipped_periods(periods: Iterable[str]) -> set[str]:
+    """The periods shorter than a year, if they stand beside annual figures for the same years."""
+    distinct = set(periods)
+    shorter = {period for period in distinct if frequency_of(period)}
+    divided = {int(found[0]) for period in shorter if (found := re.search(_Y, period))}
+    return shorter if divided & set(map(year_of, distinct)) else set()
 
 
 def frequency_of(text: str) -> str | None:

@@ -133,7 +133,7 @@ def test_names_that_look_like_years_or_time(read: Read) -> None:
         ("year,a\n2019,1\n2020M01,2", "monthly"),
         ("date,a\n2020-01-01,1\n2020-04-01,2", "monthly or quarterly"),
         ("year,quarter,a\n2020,1,5\n2020,2,6", "quarterly"),
-        (b"\xd0\xcf\x11\xe0", r"old \.xls"),
+        (b"\xd0\xcf\x11\xe0", r"damaged \.xls"),
         (b"PK\x03\x04", "damaged"),
         (b"\x00\x01\x00\x00\x00\x02\x03\x00\x00\x04", "not a text file"),
     ],
