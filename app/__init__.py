@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from cesdemand.results.backtest.result import Backtest, backtest
     from cesdemand.results.comparison.result import Comparison, compare
     from cesdemand.results.fit.result import Fit, estimate
+    from cesdemand.results.saved.result import load
     from cesdemand.results.simulation.result import Simulation
     from cesdemand.results.simulation.several import Simulations, simulate
 
@@ -27,6 +28,7 @@ __all__ = [
     "build",
     "compare",
     "estimate",
+    "load",
     "simulate",
     "solve",
 ]
@@ -39,6 +41,7 @@ _HOMES = {
     "results.backtest.result": ("Backtest", "backtest"),
     "results.comparison.result": ("Comparison", "compare"),
     "results.fit.result": ("Fit", "estimate"),
+    "results.saved.result": ("load",),
     "results.simulation.result": ("Simulation",),
     "results.simulation.several": ("Simulations", "simulate"),
 }

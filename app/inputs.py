@@ -10,6 +10,9 @@ from typing import Any, TypeAlias
 import pandas as pd
 
 from cesdemand.data.models.file import LoadedModel, load_model, read_model
+from cesdemand.data.models.fitted import save_model
+from cesdemand.display import Grid, as_html
+from cesdemand.model.assembly import parameters_of
 from cesdemand.model.errors import InputError, listing, spans
 from cesdemand.scenarios.planning.file import LoadedScenario, load_scenario, read_scenario
 
@@ -40,6 +43,18 @@ class Model:
             document["data"]["file"] = str(self._loaded.data_file)
         return document
 
+    def save(self, path: PathLike) -> Path:
+        """Write a model file. Data from a DataFrame go beside it, as `<name>-data.csv`."""
+        save_model(self._loaded, Path(path))
+        return Path(path)
+
+    def _repr_html_(self) -> str:
+        values: dict[str, dict[str, str]] = {}
+        for p in parameters_of(self._loaded.spec, self._loaded.history):
+            column = values.setdefault(p.name.removeprefix(f"{p.owner}."), {})
+            column[p.owner] = "to be estimated" if p.value is None else f"{p.value:z.4g}"
+        return as_html([repr(self), Grid.of("Parameters", pd.DataFrame(values).fillna(""))])
+
     def __repr__(self) -> str:
         spec = self._loaded.spec
         dynamics = _DYNAMICS[spec.dynamics] + ", drifting tastes" * spec.drift
@@ -67,6 +82,10 @@ class Scenario:
     ) -> "Scenario":
         """From a scenario file's keys. `model` replaces that key, and `paths` `baseline.file`."""
         return cls(load_scenario(_keys(spec), optional_model(model), _frame(paths, "paths")))
+
+    def to_dict(self) -> dict[str, Any]:
+        """The keys, for `from_dict`, with full paths. It lacks a Model or DataFrame given there."""
+        return deepcopy(dict(self._loaded.document))
 
     @property
     def model(self) -> Model | None:

@@ -3,6 +3,7 @@
 from typing import Any
 
 from cesdemand.inputs import Model, PathLike, Scenario, loaded_scenario, optional_model
+from cesdemand.model.errors import doubting
 from cesdemand.scenarios.planning.plan import make_plan
 from cesdemand.scenarios.projection.open_model import open_model, solve_model
 from cesdemand.solvers.ipopt.routes import Choice
@@ -20,7 +21,8 @@ def build(
     History is solved and fixed, the shocks are applied, and the free variables hold the baseline.
     """
     plan = make_plan(loaded_scenario(scenario), optional_model(model))
-    return open_model(plan, Choice.of(solver, ipopt_path))
+    with doubting(lambda: plan.doubts):
+        return open_model(plan, Choice.of(solver, ipopt_path))
 
 
 def solve(

@@ -1,9 +1,13 @@
 """Models, series and changes, as they read in a sentence."""
 
+import re
 from collections.abc import Callable
 
 from cesdemand.data.models.file import LoadedModel
-from cesdemand.model.errors import spans
+from cesdemand.data.tables.names import loosen
+from cesdemand.data.tables.observed import pair_of
+from cesdemand.display import amount
+from cesdemand.model.errors import listing, spans
 from cesdemand.scenarios.planning.file import Change
 
 
@@ -27,6 +31,38 @@ def describe_form(model: LoadedModel, name: Callable[[str], str] = str) -> str:
     )
 
 
+def money(model: LoadedModel) -> str:
+    """What amounts are in."""
+    return model.spec.data.unit or "the budget's units"
+
+
+def describe_budget(model: LoadedModel) -> str:
+    """What the budget holds, and what it leaves out."""
+    spec, year = model.spec, model.history.years[-1]
+    used = {
+        model.table.find(name)
+        for i, g in spec.all_goods.items()
+        for name in pair_of(model.table, i, g.columns).values()
+    }
+    others = [
+        found[1]
+        for name in model.table.names
+        if name not in used and (found := re.fullmatch(r"(.+) value", loosen(name)))
+    ]
+    others = [x for x in others if x not in ("total", "receipts", *map(loosen, spec.tree.goods))]
+    texts = [
+        f"The budget is spending on {listing(map(spec.label, spec.tree.goods), 12)}: "
+        f"{amount(model.history.series['budget'][year])} in {year}, in {money(model)}.",
+        f"It leaves out {f'{listing(others)}, which the data also have, and ' * bool(others)}all "
+        "other spending and saving. None of those responds to the scenario.",
+    ]
+    if durables := listing(map(spec.label, model.history.stocks)):
+        texts.append(f"It counts the cost of using {durables}, in place of the purchases.")
+    if any(good.visitors for good in spec.goods.values()):
+        texts.append("Visitors' spending is outside it, but in the volumes.")
+    return " ".join(texts)
+
+
 def series_name(model: LoadedModel, series: str) -> str:
     """As it reads in a sentence."""
     owner, _, key = series.rpartition("_")
@@ -34,12 +70,16 @@ def series_name(model: LoadedModel, series: str) -> str:
     nouns |= {"share": "budget share of", "add": "add factor of", "stock": "stock of"}
     if key in nouns and owner in model.spec.tree.depth:
         return f"the {nouns[key]} {model.spec.label(owner)}"
+    if series == "utility":
+        return series
     return f"the {series}" if series in ("budget", "population") else f"the series {series}"
 
 
 def change_in_words(model: LoadedModel, change: Change) -> str:
     """A shock or a goal as a clause."""
-    if isinstance(change.multiply, float):
+    if change.multiply == 1 or change.add == 0:
+        what = "is held at the baseline"
+    elif isinstance(change.multiply, float):
         by = 100 * (change.multiply - 1)
         what = f"is {'raised' if by >= 0 else 'lowered'} by {abs(by):.4g}%"
     elif isinstance(change.add, float):

@@ -1,6 +1,6 @@
-"""The two errors that the library raises, and the phrases that their messages share."""
+"""The two errors that the library raises, its warnings, and the phrases that they share."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
 
@@ -11,6 +11,29 @@ class InputError(ValueError):
 
 class SolveError(RuntimeError):
     """The model has no solution that could be found. The message names equations and years."""
+
+
+class Note(str):
+    """A warning that knows which finding it bears on: the `scenario`, `welfare` or the `fit`."""
+
+    topic: str
+
+    @classmethod
+    def on(cls, topic: str, text: str) -> "Note":
+        note = cls(text)
+        note.topic = topic
+        return note
+
+
+@contextmanager
+def doubting(doubts: Callable[[], Iterable[str]]) -> Iterator[None]:
+    """Put doubts about the inputs first in any failure to solve, as its likely cause."""
+    try:
+        yield
+    except SolveError as error:
+        if lines := list(dict.fromkeys(doubts())):
+            error.args = ("\n".join(["check these numbers first.", *lines, f"With them, {error}"]),)
+        raise
 
 
 @contextmanager

@@ -1,6 +1,6 @@
 """`cesdemand check`: files without solving them, and routes by solving the example."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from cesdemand.actions.group import describe
@@ -25,11 +25,16 @@ def check_file(path: Path) -> str:
     if is_recipe(document):
         return f"{path} is valid.\n{describe(group(path))}"
     if is_model(document):
-        return f"{path} is valid.\n{_describe(read_model(path))}"
+        model = read_model(path)
+        return f"{path} is valid.\n{_describe(model)}{_lines(model.doubts)}"
     scenario = read_scenario(path)
     plan = make_plan(scenario)
-    notes = "".join(f"\nNote: {note}" for note in plan.notes)
+    notes = _lines(plan.notes)
     return f"{path} is valid.\n{Scenario(scenario)!r}\n{_describe(plan.model)}{notes}"
+
+
+def _lines(notes: Iterable[str]) -> str:
+    return "".join(f"\nNote: {note}" for note in notes)
 
 
 def _describe(model: LoadedModel) -> str:

@@ -2,9 +2,12 @@
 
 from pathlib import Path
 
+from cesdemand.actions.unused_fit import with_unused_fit
 from cesdemand.data.files.output import write_files
 from cesdemand.data.files.toml import read_toml
 from cesdemand.data.models.file import read_model
+from cesdemand.data.proposal.placeholders import unfitted
+from cesdemand.model.errors import doubting
 from cesdemand.scenarios.gekko.export import export_files
 from cesdemand.scenarios.planning.file import is_model, load_scenario, read_scenario
 from cesdemand.scenarios.planning.plan import make_plan
@@ -21,8 +24,9 @@ def export_to(file: Path, out: Path, choice: Choice) -> str:
     else:
         model = read_model(file)
         scenario = load_scenario({"until": model.history.years.stop}, model, None)
-    plan = make_plan(scenario)
-    files = export_files(plan, choice, projected)
+    plan = make_plan(with_unused_fit(scenario, out))
+    with doubting(lambda: plan.doubts):
+        files = export_files(plan, choice, projected)
     earlier = _OPTIONAL if (out / "model.frm").exists() else ()
     encoded = {name: text.encode("cp1252", "replace") for name, text in files.items()}
     write_files(out, encoded, scenario.inputs, earlier)
@@ -30,6 +34,8 @@ def export_to(file: Path, out: Path, choice: Choice) -> str:
     lines = [f"{files['model.frm'].count('FRML ')} equations. Wrote to {out}: {', '.join(files)}"]
     if plan.model.spec.data.source:
         lines.append(f"Data: {plan.model.spec.data.source}")
+    notes = plan.notes if projected else plan.model.doubts
+    lines += [f"Note: {note}" for note in (*unfitted(plan.model), *notes)]
     if not projected:
         lines.append("The databank ends with history. Export a scenario file to project it too.")
     if len(years):

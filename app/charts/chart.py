@@ -86,12 +86,16 @@ class Rows:
         return [whole._piece(slice(k, k + size)) for k in range(0, count, size)]
 
     def _piece(self, rows: slice) -> "Rows":
+        title = self.title + " (continued)" * bool(rows.start and self.title)
+        return replace(self.only(list(range(len(self.labels)))[rows]), title=title)
+
+    def only(self, rows: list[int]) -> "Rows":
+        """With some of the rows."""
         traces = []
         for trace in self.traces:
             margins = None if trace.margins is None else trace.margins.iloc[rows]
             traces.append(replace(trace, values=trace.values.iloc[rows], margins=margins))
-        title = self.title + " (continued)" * bool(rows.start and self.title)
-        return replace(self, title=title, labels=self.labels[rows], traces=traces)
+        return replace(self, labels=[self.labels[k] for k in rows], traces=traces)
 
 
 Panel = Lines | Rows

@@ -77,6 +77,10 @@ class Saving:
         print(result.summary())
         names = dict.fromkeys(path.relative_to(self.out).parts[0] for path in written)
         print(f"\nWrote to {self.out}: {', '.join(names)}")
+        if others := sorted(path.name for path in self.out.glob("*-run.json")):
+            print(
+                f"Earlier runs of other commands are kept there, as listed in {', '.join(others)}"
+            )
 
 
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:

@@ -15,7 +15,10 @@ def simulate(
     work: Work,
 ) -> None:
     """Solve a scenario and its baseline, or set several side by side."""
-    read = [cd.Scenario.read(path) for path in scenarios]
+    from cesdemand.actions.unused_fit import with_unused_fit
+    from cesdemand.scenarios.planning.file import read_scenario
+
+    read = [cd.Scenario(with_unused_fit(read_scenario(path), saving.out)) for path in scenarios]
     inputs = [path for one in read for path in one._loaded.inputs]
     saving.check(cd.Simulations if read[1:] else cd.Simulation, inputs)
     with work.keywords() as keywords:

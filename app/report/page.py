@@ -8,6 +8,7 @@ from typing import Any
 from cesdemand.charts.chart import Chart
 from cesdemand.data.models.file import LoadedModel
 from cesdemand.display import Item
+from cesdemand.model.errors import Note
 
 
 @dataclass(frozen=True)
@@ -16,6 +17,7 @@ class Finding:
 
     topic: str
     text: str
+    about: Sequence[str] = ()  # the topics of the notes that belong beside it
 
 
 @dataclass(frozen=True)
@@ -59,6 +61,14 @@ class Page:
     def source(self) -> str | None:
         """Where the data come from, if the model file says."""
         return self.model.spec.data.source if self.model else None
+
+    def beside(self, finding: Finding | None) -> list[str]:
+        """The notes that bear on a finding; for None, those that bear on none in particular."""
+        return [note for note in dict.fromkeys(self.notes) if self._home(note) is finding]
+
+    def _home(self, note: str) -> Finding | None:
+        topic = note.topic if isinstance(note, Note) else None
+        return next((finding for finding in self.findings if topic in finding.about), None)
 
     @property
     def charts(self) -> dict[str, Chart]:

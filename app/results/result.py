@@ -1,8 +1,7 @@
 """What all results share: how they show themselves, and how they are saved."""
 
-import json
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from copy import deepcopy
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
@@ -14,6 +13,8 @@ from cesdemand.display import Item, as_html, as_text
 from cesdemand.inputs import PathLike
 from cesdemand.model.errors import InputError
 from cesdemand.report.page import Page, Section
+from cesdemand.results.folders import RECORD, as_json, make_room
+from cesdemand.results.shared.picking import of_goods
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -29,15 +30,18 @@ else:
         """A table of a result: read as a copy, and saved as `<name>.csv` unless it is None."""
 
         def __get__(self, result: Any, kind: Any = None) -> Any:
-            found = super().__get__(result, kind)
-            return found if result is None or found is None else found.copy()
+            if result is None:
+                return self
+            found = result._table(self.fget.__name__)
+            return None if found is None else found.copy()
 
 
 class Result(ABC):
     """A frozen result. Its tables are copies, so changing one changes nothing else."""
 
+    _COMMAND: ClassVar[str]  # that gives this kind of result
     _FILES: ClassVar[tuple[str, ...]] = ()  # what it can write beside its `table`s
-    _MAIN_CHARTS: ClassVar[tuple[str, ...]] = ()  # `plot` draws the first that the page has
+    _MAIN_CHARTS: ClassVar[list[str]] = []  # `plot` draws the first that the page has
 
     @abstractmethod
     def _items(self) -> list[Item]:
@@ -49,16 +53,20 @@ class Result(ABC):
 
     @classmethod
     def _declared(cls) -> dict[str, Any]:
-        return {name: item for name, item in vars(cls).items() if isinstance(item, table)}
+        members = (member for base in reversed(cls.__mro__) for member in vars(base).items())
+        return {name: item for name, item in members if isinstance(item, table)}
 
     @classmethod
     def _files(cls) -> list[str]:
         """Every file that this kind of result can write, but for those that all can."""
         return [*cls._FILES, *(f"{name}.csv" for name in cls._declared())]
 
+    def _table(self, name: str) -> pd.DataFrame | None:
+        return self._declared()[name].fget(self)
+
     def _tables(self) -> dict[str, pd.DataFrame | None]:
         """By file name, without `.csv`. None for a table that this result lacks."""
-        return {name: item.fget(self) for name, item in self._declared().items()}
+        return {name: self._table(name) for name in self._declared()}
 
     def _page(self) -> Page:
         """The report, which also holds every chart. By default it is the summary."""
@@ -77,6 +85,11 @@ class Result(ABC):
         """The facts in `run.json`: solver, largest residual, sizes, timings and inputs."""
         return deepcopy(self._record())
 
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What a reader of the numbers should know."""
+        return ()
+
     def summary(self) -> str:
         """The main results as text."""
         return as_text(self._items())
@@ -87,8 +100,13 @@ class Result(ABC):
     def _repr_html_(self) -> str:
         return as_html(self._items())
 
-    def plot(self, name: str | None = None) -> "Figure":
-        """A chart of the report as a Matplotlib figure: the main one, or another by name."""
+    def plot(
+        self, name: str | None = None, *, goods: str | Sequence[str] | None = None
+    ) -> "Figure":
+        """A chart of the report as a Matplotlib figure: the main one, or another by name.
+
+        `goods` keeps only some of them, by name or label.
+        """
         from cesdemand.charts.figure import as_figure  # Matplotlib is slow to import
 
         page = self._page()
@@ -101,7 +119,9 @@ class Result(ABC):
             raise InputError(
                 f"plot: this result has no chart {name!r}. Choose from: {', '.join(charts)}."
             )
-        return as_figure(charts[name], page.source)
+        return as_figure(
+            charts[name] if goods is None else of_goods(charts[name], page, goods), page.source
+        )
 
     def save(
         self, out: PathLike = "results", *, report: bool = True, xlsx: bool = False
@@ -109,20 +129,22 @@ class Result(ABC):
         """Write the result files, all or none, and return their paths."""
         folder, inputs = Path(out), [Path(path) for path in self._record()["inputs"]]
         files: dict[str, str | bytes] = {}
-        stale = []
+        stale, own = [], []
         for place, result in {"": self, **self._parts()}.items():
-            owned = {*result._files(), _REPORT, _WORKBOOK}
-            earlier = _written_before(folder / place)
+            names = {*result._files(), _REPORT, _WORKBOOK}
+            kept, gone = make_room(folder / place, result._COMMAND, names, inputs)
             contents = result._contents(folder / place, report, xlsx)
-            left = {
-                name for name in earlier & owned if (folder / place / name).resolve() not in inputs
+            facts = {
+                "command": result._COMMAND,
+                "notes": list(result.notes),
+                "files": sorted(contents),
             }
-            record = result._record() | {"files": sorted(earlier - left | contents.keys())}
-            contents["run.json"] = json.dumps(record, indent=2, ensure_ascii=False) + "\n"
-            files |= {str(Path(place, name)): content for name, content in contents.items()}
-            stale += [str(Path(place, name)) for name in sorted(left)]
+            contents[RECORD] = as_json(result._record() | facts)
+            files |= {str(Path(place, name)): x for name, x in (kept | contents).items()}
+            stale += [str(Path(place, name)) for name in gone]
+            own += [folder / place / name for name in contents]
         write_files(folder, files, inputs, stale)
-        return [folder / name for name in files]
+        return own
 
     def _contents(self, folder: Path, report: bool, xlsx: bool) -> dict[str, str | bytes]:
         tables = {name: frame for name, frame in self._tables().items() if frame is not None}
@@ -142,13 +164,4 @@ class Result(ABC):
     @classmethod
     def _check_folder(cls, folder: Path, inputs: Iterable[Path]) -> None:
         """Refuse now what `save` would refuse after the work is done."""
-        check_destination(folder, [*cls._files(), "run.json", _REPORT, _WORKBOOK], inputs)
-
-
-def _written_before(folder: Path) -> set[str]:
-    """Earlier runs' files. Those of the same kind would pass for this run's if they were left."""
-    try:
-        names = json.loads((folder / "run.json").read_text("utf-8"))["files"]
-        return {name for name in names if (folder / name).is_file()}
-    except (OSError, ValueError, TypeError, KeyError):
-        return set()
+        check_destination(folder, [*cls._files(), RECORD, _REPORT, _WORKBOOK], inputs)

@@ -19,6 +19,8 @@ class Solution(Result):
 
     _solved: SolvedBlock
 
+    _COMMAND = "frml"
+
     @table
     def solution(self) -> pd.DataFrame:
         """Every series of the block, by year."""

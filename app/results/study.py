@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from cesdemand.display import Item
+from cesdemand.model.errors import doubting
 from cesdemand.report.page import Page
 from cesdemand.results.comparison.result import Comparison
 from cesdemand.results.comparison.sections import comparison_sections
@@ -17,7 +18,7 @@ from cesdemand.results.simulation.result import Simulation
 from cesdemand.results.simulation.sections import scenario_sections
 from cesdemand.scenarios.comparison.compare import compare_with_fit, fit_if_possible
 from cesdemand.scenarios.planning.file import LoadedScenario
-from cesdemand.scenarios.planning.plan import make_plan
+from cesdemand.scenarios.planning.plan import Plan, make_plan
 from cesdemand.scenarios.projection.batch import project_all
 from cesdemand.scenarios.projection.warnings import OF_THE_FIT
 from cesdemand.solvers.ipopt.routes import Choice
@@ -34,20 +35,29 @@ class Study(Result):
     simulation: Simulation
     comparison: Comparison
 
+    _COMMAND = "run"
     _FILES = (*Fit._files(), *Simulation._files(), *Comparison._files())
     _MAIN_CHARTS = Simulation._MAIN_CHARTS
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        parts = [part for part in (self.fit, self.simulation, self.comparison) if part]
+        return tuple(dict.fromkeys(note for part in parts for note in part.notes))
 
     def _items(self) -> list[Item]:
         estimated = ["1. ESTIMATE", *self.fit._items()] if self.fit else []
         compared = ["3. COMPARE", *self.comparison._items()[1:]]
-        return [*estimated, "2. SIMULATE", *self.simulation._items(), *compared]
+        items = [*estimated, "2. SIMULATE", *self.simulation._items(), *compared]
+        return [
+            x for k, x in enumerate(items) if not (str(x).startswith("Note") and x in items[:k])
+        ]
 
     def _page(self) -> Page:
         simulated, compared = self.simulation._page(), self.comparison._page()
         fitted = [self.fit._page()] if self.fit else []
         pages, sections = [simulated, *fitted, compared], simulated.sections
         if fitted:
-            sections = [*fitted[0].sections, *scenario_sections(self.simulation._projection)]
+            sections = [*scenario_sections(self.simulation._projection), *fitted[0].sections]
         return replace(
             simulated,
             findings=[finding for page in pages for finding in page.findings],
@@ -85,8 +95,13 @@ class Study(Result):
 def study(scenario: LoadedScenario, choice: Choice, workers: Workers) -> Study:
     """The scenario is solved with the fitted model."""
     plan = make_plan(scenario)
+    with doubting(lambda: plan.doubts):
+        return _study(plan, choice, workers)
+
+
+def _study(plan: Plan, choice: Choice, workers: Workers) -> Study:
     fit = fit_if_possible(plan.model, choice, workers)
-    plan = make_plan(scenario, fit.model) if fit else plan
+    plan = make_plan(plan.scenario, fit.model) if fit else plan
     projection = project_all([plan], choice, workers)[0]
     said = tuple(note for note in projection.notes if not (fit and note.startswith(OF_THE_FIT)))
     simulation = Simulation(replace(projection, notes=said))  # the fit shows its caveats itself

@@ -36,6 +36,11 @@ def _inert(text: str) -> str:
     return f"'{text}" if _is_risky(text) else text
 
 
+def as_typed(text: str) -> str:
+    """Text from `as_csv`, without the apostrophe that it may have got."""
+    return text[1:] if isinstance(text, str) and text[:1] == "'" and _is_risky(text[1:]) else text
+
+
 def check_destination(folder: Path, names: Iterable[str], inputs: Iterable[Path]) -> None:
     """Refuse a folder that cannot take these files, or where one would replace an input."""
     nearest = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))

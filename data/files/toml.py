@@ -57,6 +57,16 @@ def beside(file: Path | None, name: str) -> Path:
     return (file.parent if file else Path()) / os.path.expanduser(name.replace("\\", "/"))
 
 
+def relative_path(file: Path, folder: Path) -> str:
+    """The reverse: how a file in `folder` should name another."""
+    full = file.parent.resolve() / file.name
+    try:
+        path = Path(os.path.relpath(full, folder.resolve())).as_posix()
+    except ValueError:  # on another drive
+        return full.as_posix()
+    return f"./{path}" if path.startswith("~") else path
+
+
 def fingerprints(*paths: Path | None) -> dict[Path, str]:
     """The SHA-256 of each file, by its full path."""
     return {p.resolve(): hashlib.sha256(read_bytes(p)).hexdigest() for p in paths if p}

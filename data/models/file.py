@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from copy import deepcopy
 from dataclasses import dataclass, field, replace
-from functools import reduce
+from functools import cached_property, reduce
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -11,10 +11,11 @@ import pandas as pd
 from pydantic import Field
 
 from cesdemand.data.files.toml import beside, fingerprints, read_toml
+from cesdemand.data.screen.history import history_doubts
 from cesdemand.data.tables.observed import checked, history_years, value_and_price
 from cesdemand.data.tables.table import Table, TableOptions, read_table, table_from_frame
 from cesdemand.model.assembly import check_form, check_size, parameters_of
-from cesdemand.model.errors import InputError, listing, naming, spans, suggest
+from cesdemand.model.errors import InputError, Note, listing, naming, spans, suggest
 from cesdemand.model.forms import FORMS
 from cesdemand.model.specification.history import (
     History,
@@ -34,6 +35,7 @@ class DataSection(TableOptions):
     odd_years: list[Year] = []
     population: str | Annotated[float, Field(gt=0)] = "population"
     source: str | None = None  # shown with every result
+    unit: str | None = None  # of money, as in "million DKK"
 
 
 class FitSection(Section):
@@ -45,6 +47,7 @@ class FitSection(Section):
 class ModelFile(Spec):
     """A specification, and where its data are."""
 
+    title: str | None = None
     data: DataSection = Field(default_factory=DataSection)
     fit: FitSection = Field(default_factory=FitSection)
 
@@ -61,6 +64,12 @@ class LoadedModel:
     text: str | None = None  # of its file, with the user's comments
     data_file: Path | None = None
     inputs: Mapping[Path, str] = field(default_factory=dict)  # files read, with their hashes
+    fitted_in: Path | None = None  # a fit of this very file, which is not being used
+
+    @cached_property
+    def doubts(self) -> tuple[Note, ...]:
+        """About the numbers of its history."""
+        return history_doubts(self.spec, self.history, self.table)
 
     def changed(self, **keys: Any) -> "LoadedModel":
         """The same data under other top-level keys."""
@@ -138,6 +147,12 @@ def load_model(
         history = _history(spec, table)
     found = file.resolve() if file else None
     return LoadedModel(spec, history, table, plain(document), name, None, found, fingerprints(file))
+
+
+def model_on(table: Table, document: dict[str, Any]) -> LoadedModel:
+    """From a model file's keys, on a table that has been read."""
+    spec = ModelFile.parse(document)
+    return LoadedModel(spec, _history(spec, table), table, document)
 
 
 def _history(spec: ModelFile, table: Table) -> History:

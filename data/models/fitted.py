@@ -1,6 +1,5 @@
 """A model written back to a file, in the user's own words where it came from one."""
 
-import os
 import tomllib
 from collections.abc import Mapping
 from contextlib import suppress
@@ -12,8 +11,9 @@ import tomlkit
 from tomlkit.exceptions import TOMLKitError
 from tomlkit.items import InlineTable
 
-from cesdemand.data.files.output import as_csv
+from cesdemand.data.files.output import as_csv, write_files
 from cesdemand.data.files.text import read_text
+from cesdemand.data.files.toml import relative_path
 from cesdemand.data.models.file import LoadedModel
 from cesdemand.data.tables.table import Table, TableOptions
 from cesdemand.model.errors import InputError
@@ -22,21 +22,36 @@ MODEL_FILE, DATA_FILE = "model.toml", "model-data.csv"
 _MARK = (
     "# Fitted by cesdemand. The next fit into this folder replaces it, unless this line is gone.\n"
 )
+_SAVED = (
+    "# Saved by cesdemand. The next save under this name replaces it, unless this line is gone.\n"
+)
 
 
-def model_files(model: LoadedModel, folder: Path) -> dict[str, str]:
+def model_files(
+    model: LoadedModel, folder: Path, name: str = MODEL_FILE, mark: str = _MARK
+) -> dict[str, str]:
     """The model as it should lie in a folder, with its data if they came from no file."""
     data, files = dict(model.document.get("data", {})), {}
     if model.data_file:
-        try:
-            data["file"] = Path(os.path.relpath(model.data_file, folder.resolve())).as_posix()
-        except ValueError:  # on another drive
-            data["file"] = model.data_file.as_posix()
+        data["file"] = relative_path(model.data_file, folder)
     else:
         data = {key: value for key, value in data.items() if key not in TableOptions.model_fields}
-        data["file"], files[DATA_FILE] = DATA_FILE, as_csv(_numbers(model.table))
+        data["file"] = f"{Path(name).stem}-data.csv"
+        files[data["file"]] = as_csv(_numbers(model.table))
     document = _without_none({"format": model.spec.format, **model.document, "data": data})
-    return {MODEL_FILE: _MARK + _written(document, (model.text or "").removeprefix(_MARK)), **files}
+    text = (model.text or "").removeprefix(_MARK).removeprefix(_SAVED)
+    return {name: mark + _written(document, text), **files}
+
+
+def save_model(model: LoadedModel, path: Path) -> None:
+    """It replaces only what an earlier save wrote."""
+    files = model_files(model, path.parent, path.name, _SAVED)
+    ours = path.is_file() and read_text(path).startswith(_SAVED)
+    if taken := [name for name in files if (path.parent / name).is_file() and not ours]:
+        raise InputError(
+            f"{path.parent / taken[0]} is not from an earlier save. Choose another name."
+        )
+    write_files(path.parent, files, [model.data_file] if model.data_file else [])
 
 
 def refuse_to_replace_a_model(folder: Path) -> None:

@@ -1,6 +1,6 @@
 """A model and a scenario to start from, proposed from the columns of a user's table."""
 
-import os
+import tomllib
 from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,10 +8,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from cesdemand.data.models.odd_years import odd_years
+from cesdemand.data.files.toml import relative_path
+from cesdemand.data.models.file import model_on
 from cesdemand.data.proposal.columns import Survey, refusal, survey
 from cesdemand.data.proposal.text import Outline, model_text, scenario_text
 from cesdemand.data.proposal.tree import proposed_tree
+from cesdemand.data.screen.odd_years import odd_years
 from cesdemand.data.tables.observed import value_and_price
 from cesdemand.data.tables.table import Table, read_table
 from cesdemand.model.assembly import check_size
@@ -52,7 +54,7 @@ def propose(data: Path, folder: Path) -> Proposal:
     history = history.loc[history.index[-1] - _GROWTH_YEARS :]
     span = range(history.index[0], history.index[-1] + 1)
     outline = Outline(
-        file=_relative(data, folder),
+        file=relative_path(data, folder),
         years=years,
         base_year=_base_year(prices.drop(index=odd)),
         population=found.population,
@@ -64,7 +66,9 @@ def propose(data: Path, folder: Path) -> Proposal:
         odd=odd,
     )
     files = {"model.toml": model_text(outline), "scenario.toml": scenario_text(outline)}
-    return Proposal(files, _summary(table, found, outline, limits))
+    doubts = model_on(table, tomllib.loads(files["model.toml"])).doubts
+    summary = [_summary(table, found, outline, limits), *(f"Note: {doubt}" for doubt in doubts)]
+    return Proposal(files, "\n".join(summary))
 
 
 def _plain(table: Table, good: str, found: Survey) -> bool:
@@ -79,15 +83,6 @@ def _base_year(prices: pd.DataFrame) -> int:
     """The year that the data's indices have as their base, or else the last."""
     based = (np.isclose(prices, 1) | np.isclose(prices, 100)).all(axis=1)
     return int(prices.index[based][-1] if based.any() else prices.index[-1])
-
-
-def _relative(data: Path, folder: Path) -> str:
-    full = data.parent.resolve() / data.name
-    try:
-        path = Path(os.path.relpath(full, folder.resolve())).as_posix()
-    except ValueError:  # on another drive
-        return full.as_posix()
-    return f"./{path}" if path.startswith("~") else path
 
 
 def _summary(table: Table, found: Survey, outline: Outline, limits: list[str]) -> str:

@@ -6,6 +6,7 @@ import tomlkit
 
 from cesdemand.model.errors import spans
 
+PROPOSED = "# Proposed from the columns of the data."
 _HORIZON = 30
 
 
@@ -28,7 +29,7 @@ class Outline:
 def model_text(outline: Outline) -> str:
     years, adam = outline.years, len(outline.nests) > 1
     lines = [
-        "# Proposed from the columns of the data. `cesdemand estimate model.toml` fits it.",
+        f"{PROPOSED} `cesdemand estimate model.toml` fits it.",
         "format = 1",
         'form = "ces"',
         'price_index = "exact"',
@@ -43,6 +44,7 @@ def model_text(outline: Outline) -> str:
         f"population = {_text(outline.population)}"
         if outline.population
         else "population = 1  # none was found, so spending is per head; or name a column",
+        '# unit = "million DKK"  # and a `source`: the report shows both',
         "",
         "# sigma is the elasticity of substitution: 0 is fixed proportions, 1 is fixed shares.",
         "# After ADAM's tree. Its whole nests start from Statistics Denmark's sigmas of 2017."
@@ -85,6 +87,7 @@ def scenario_text(outline: Outline) -> str:
     lines = [
         f"# The price of {good} is 10% higher from {first}, and stays so.",
         "format = 1",
+        f"title = {_text(f'A 10% rise in the price of {good}')}",
         'model = "model.toml"  # after `cesdemand estimate`: "results/model.toml"',
         f"until = {last}  # solved from the year after history",
         "",

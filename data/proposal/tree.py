@@ -13,6 +13,7 @@ _ADAM: Nests = {  # with Statistics Denmark's sigmas of July 2017
     "non_food": (["goods", "leisure"], 1.0),
     "leisure": (["tourism", "services"], 2.49312),
 }
+PLACEHOLDERS = {_SIGMA, *(sigma for _, sigma in _ADAM.values())}
 
 
 def proposed_tree(goods: list[str]) -> tuple[Nests, list[str]]:

@@ -54,10 +54,8 @@ def require_positive(series: pd.Series, what: str) -> None:
         )
 
 
-def value_and_price(
-    table: Table, good: str, columns: Columns, years: range, base_year: int
-) -> tuple[pd.Series, pd.Series]:
-    """A good's spending and price, from whichever two of its series the table has."""
+def pair_of(table: Table, good: str, columns: Columns) -> dict[str, str]:
+    """The two measures of a good that are used, and the table's names for them."""
     given = columns.model_dump(exclude_none=True, exclude={"stock"})
     for key, name in given.items():
         if not table.matches(name):
@@ -76,11 +74,18 @@ def value_and_price(
             f"{suggest(lacks, [name for name in table.names if name not in has])} "
             f"Other names go in goods.{good}.columns."
         )
-    pair = max(pairs, key=lambda pair: len(given.keys() & pair))
-    first = checked(table, names[pair[0]], years)
+    return {key: names[key] for key in max(pairs, key=lambda pair: len(given.keys() & pair))}
+
+
+def value_and_price(
+    table: Table, good: str, columns: Columns, years: range, base_year: int
+) -> tuple[pd.Series, pd.Series]:
+    """A good's spending and price, from whichever two of its series the table has."""
+    pair, names = zip(*pair_of(table, good, columns).items(), strict=True)
+    first = checked(table, names[0], years)
     if pair[1] == "previous_year_prices":
-        return first, chained_price(first, checked(table, names[pair[1]], years[1:]), base_year)
-    second = checked(table, names[pair[1]], years)
+        return first, chained_price(first, checked(table, names[1], years[1:]), base_year)
+    second = checked(table, names[1], years)
     value = first if pair[0] == "value" else first * second
     return value, {"price": second, "volume": value / second}[pair[1]]
 

@@ -112,6 +112,7 @@ AIDS = Form(
     fixed_point=("log_deflator", "price_index"),
     has_utility=True,
     has_trends=False,
+    concave=False,
     in_logs=False,
     level="alpha",
 )

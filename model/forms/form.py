@@ -34,6 +34,7 @@ class Form:
     has_trends: bool = True  # that a scenario can switch off
     binding: str = REGULARITY_BINDS  # the note on a yearly restriction that binds in `{years}`
     level: str = "share"  # the parameter that sets a good's level
+    concave: bool = True  # whether cost is, whatever the parameters
     in_logs: bool = True  # whether its add factors are in log shares, or else in shares
     adds_up: bool = True  # whether desired shares sum to 1, whatever the parameters
     bar_to_calibration: Callable[[Spec, History], str | None] = lambda *_: None  # as a sentence

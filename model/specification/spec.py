@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from cesdemand.model.errors import suggest
-from cesdemand.model.limits import MAX_GOODS
+from cesdemand.model.limits import MAX_GOODS, MAX_STARTS
 from cesdemand.model.specification.schema import Section, Year
 from cesdemand.model.specification.tree import Tree
 
@@ -147,7 +147,7 @@ class Estimate(Section):
     bounds: dict[str, Interval] = {}
     equal: list[list[str]] = []
     seed: int = Field(default=0, ge=0)
-    starts: int | None = Field(default=None, ge=1)
+    starts: int | None = Field(default=None, ge=1, le=MAX_STARTS)
     robust: bool = False
     standard_priors: bool = False
     priors: Annotated[dict[str, Belief], BeforeValidator(_by_full_name)] = {}

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from cesdemand.data.models.file import LoadedModel
+from cesdemand.data.proposal.placeholders import unfitted
 from cesdemand.model.errors import InputError, SolveError, spans
 from cesdemand.scenarios.comparison.entries import Entry, enter, project
 from cesdemand.scenarios.comparison.indices import Indices, compare_indices
@@ -82,7 +83,7 @@ def _compare(
     plan: Plan, choice: Choice, workers: Workers, fitted: Callable[[LoadedModel], Estimation | None]
 ) -> Compared:
     clock, own, scenario = Stopwatch(), plan.model, plan.scenario
-    exact, notes = as_exact(own), []
+    exact, notes = as_exact(own), list(plan.notes)
     with clock.stage("estimate"):
         fit = fitted(exact)
     if fit and exact.spec.has_spreads and _is_short(exact):  # rivals would only echo the priors
@@ -97,6 +98,7 @@ def _compare(
         indices = compare_indices(projection.plan, choice)
     if (end := projection.plan.horizon.until) < plan.horizon.until:
         notes.append(f"The exact system has no solution after {end}, so its indices end there.")
+    notes += unfitted(own) if given else []
     if fit:
         rivals = rivals_of(fit.model, own)
         if (fit.parameters["status"] == "at bound").any():

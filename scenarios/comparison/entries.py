@@ -28,6 +28,11 @@ class Entry:
     note: str | None = None
     error: Exception | None = None  # of the last projection that failed
 
+    @property
+    def last_year(self) -> int | None:
+        """That before a breakdown. What comes after is not compared."""
+        return self.breakdown[0] - 1 if self.breakdown else None
+
 
 def enter(shared: tuple[LoadedScenario, Choice], task: tuple[Rival, bool]) -> Entry:
     """Estimate one system if asked to, and project it as far as it goes."""

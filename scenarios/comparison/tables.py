@@ -48,7 +48,11 @@ def _quantities(fit: Estimation) -> pd.DataFrame:
 
 def projections(entries: Sequence[Entry]) -> pd.DataFrame:
     """By `year`, `system` and `good`. Gaps in volumes are in %, and in multipliers in points."""
-    tables = {entry.name: _paths(entry.projection) for entry in entries if entry.projection}
+    tables = {
+        entry.name: _paths(entry.projection).loc[: entry.last_year]
+        for entry in entries
+        if entry.projection
+    }
     table = pd.concat(tables, names=["system"]).reset_index()
     exact = tables.get(entries[0].name, table.set_index(["year", "good"]).iloc[:0])
     beside = exact.reindex(pd.MultiIndex.from_frame(table[["year", "good"]]))

@@ -16,7 +16,6 @@ from cesdemand.scenarios.forecasts.forecast import forecast, shortened
 from cesdemand.scenarios.forecasts.origins import origins_of
 from cesdemand.solvers.estimation.estimate import estimate_model
 from cesdemand.solvers.estimation.fitting.freeing import wishes_of
-from cesdemand.solvers.estimation.inference.notes import unnamed_odd_years
 from cesdemand.solvers.ipopt.record import Stopwatch
 from cesdemand.solvers.ipopt.routes import Choice
 from cesdemand.solvers.simulation.elasticities import own_elasticities
@@ -60,8 +59,8 @@ def backtest_models(
             wishes_of(build_system(model.spec, model.history))
             years = origins_of(model.history, origins, until)
         tasks |= {(name, origin): (model, origin, ahead, choice) for origin, ahead in years.items()}
-        tested = shortened(model, max(ahead[-1] for ahead in years.values())).history
-        notes += [f"{name}: {note}" for note in unnamed_odd_years(tested)]
+        tested = shortened(model, max(ahead[-1] for ahead in years.values()))
+        notes += [f"{name}: {note}" for note in tested.doubts]
     with clock.stage("origins"):
         results = dict(
             zip(

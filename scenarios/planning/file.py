@@ -13,8 +13,9 @@ from cesdemand.data.files.toml import beside, fingerprints, read_toml
 from cesdemand.data.models.file import LoadedModel, read_model
 from cesdemand.data.tables.table import Table, TableOptions, read_table, table_from_frame
 from cesdemand.model.errors import InputError, naming
-from cesdemand.model.specification.schema import Section, Span, Year
+from cesdemand.model.specification.schema import Section, Span, Year, plain
 from cesdemand.model.specification.spec import FORMAT, Format
+from cesdemand.scenarios.planning.alignment import by_years
 from cesdemand.solvers.arrays import Floats
 
 
@@ -82,6 +83,7 @@ class ScenarioFile(Section):
     """The keys of a scenario file."""
 
     format: Format = FORMAT
+    title: str | None = None
     model: str | None = None
     until: Year
     baseline: Baseline = Field(default_factory=Baseline)
@@ -112,6 +114,7 @@ class LoadedScenario:
     table: Table | None
     name: str = "scenario"  # what messages call it
     inputs: Mapping[Path, str] = field(default_factory=dict)  # files read, with their hashes
+    document: Mapping[str, Any] = field(default_factory=dict)  # as given, but with full paths
 
     def until(self, year: int) -> Self:
         """With a shorter horizon."""
@@ -149,6 +152,7 @@ def load_scenario(
     """From a scenario file's keys. A model or a DataFrame takes the place of the file named."""
     name, file, table = str(path or "scenario"), None, None
     with naming(name):
+        document = plain(by_years(document))
         spec = ScenarioFile.parse(document)
         if paths is not None:
             table = table_from_frame(paths, "paths")
@@ -161,4 +165,9 @@ def load_scenario(
     if model_file:
         model = read_model(model_file)
     inputs = {**fingerprints(file), **(model.inputs if model else {})}
-    return LoadedScenario(spec, model, table, name, inputs)
+    document = dict(document) | (
+        {"model": str(beside(path, spec.model).resolve())} if spec.model else {}
+    )
+    if file:
+        document["baseline"] = document["baseline"] | {"file": str(file.resolve())}
+    return LoadedScenario(spec, model, table, name, inputs, document)

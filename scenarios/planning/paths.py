@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from cesdemand.data.models.file import LoadedModel
+from cesdemand.data.screen.future import baseline_doubts
 from cesdemand.data.tables.observed import require_positive
 from cesdemand.data.tables.table import Table
 from cesdemand.model.errors import InputError, listing, nearest, spans
@@ -39,7 +40,7 @@ def baseline_paths(
     paths |= {name: given[name].to_numpy() if name in given else np.nan for name in adds}
     frame = pd.DataFrame(paths, index=pd.Index(years, name="year"))
     check_paths(frame, model, "in the baseline", years[0])
-    return frame, notes
+    return frame, [*baseline_doubts(model.spec, history, frame, rates, given), *notes]
 
 
 def _grown(given: np.ndarray, start: float, rate: float) -> np.ndarray:

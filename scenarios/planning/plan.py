@@ -5,10 +5,11 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from cesdemand.data.models.file import LoadedModel
+from cesdemand.data.screen.future import shock_doubts
 from cesdemand.model.assembly import check_size
 from cesdemand.model.equations.goals import Aim
 from cesdemand.model.equations.system import Horizon
-from cesdemand.model.errors import InputError, naming
+from cesdemand.model.errors import InputError, Note, naming
 from cesdemand.model.forms import FORMS
 from cesdemand.scenarios.planning.file import LoadedScenario, ScenarioFile
 from cesdemand.scenarios.planning.goals import aims_of
@@ -26,6 +27,11 @@ class Plan:
     aims: tuple[Aim, ...]
     announced: int  # the first year that can differ from the baseline
     notes: tuple[str, ...]
+
+    @property
+    def doubts(self) -> list[Note]:
+        """The notes that question the numbers given."""
+        return [note for note in self.notes if isinstance(note, Note)]
 
     def since(self, year: int) -> "Plan":
         """Without the years of history before one, in which the model has no solution."""
@@ -60,6 +66,7 @@ def make_plan(scenario: LoadedScenario, model: LoadedModel | None = None) -> Pla
         shocked, aims = shocked_paths(paths.fillna(0.0), spec.shock), aims_of(spec, model, years)
         announced = _announced(spec, years)
         check_paths(shocked, model, "after the shocks", announced)
+    notes = [*model.doubts, *notes, *shock_doubts(model.spec, history, paths.fillna(0.0), shocked)]
     horizon = Horizon(spec.until, spec.trends, spec.growth_correction == "balanced")
     return Plan(
         replace(scenario, model=model), model, horizon, paths, tuple(aims), announced, tuple(notes)

@@ -82,15 +82,18 @@ def _levels(plan: Plan, table: pd.DataFrame) -> pd.DataFrame:
 def _outcomes(
     plan: Plan, baseline: pd.DataFrame, scenario: pd.DataFrame, welfare: pd.DataFrame | None
 ) -> pd.DataFrame:
-    """Differences in per cent, and then welfare in money."""
+    """Differences in per cent, or in an instrument's own units, and then welfare in money."""
     names = [f"{good}_{key}" for good in plan.model.spec.tree.goods for key in _BANDED]
-    names += [
-        "price_index",
-        *(aim.instrument for aim in plan.aims if aim.instrument in plan.model.history.positive),
-    ]
+    names += ["price_index", *(aim.instrument for aim in plan.aims)]
     names = [name for name in dict.fromkeys(names) if name in baseline]
     before, after = (table.loc[plan.paths.index[0] :, names] for table in (baseline, scenario))
-    return pd.concat([percent_change(before, after), welfare], axis=1)
+    levels = (after - before)[_in_levels(plan)]
+    return pd.concat([percent_change(before, after).assign(**levels), welfare], axis=1)
+
+
+def _in_levels(plan: Plan) -> list[str]:
+    instruments = dict.fromkeys(aim.instrument for aim in plan.aims)
+    return [name for name in instruments if name not in plan.model.history.positive]
 
 
 def prepare_bands(plan: Plan, choice: Choice, workers: Workers) -> Job[Drawer] | None:
@@ -123,11 +126,9 @@ def with_bands(projection: Projection, job: Job[Drawer], workers: Workers) -> Pr
     drawn = [
         np.array(x) for x in zip(*(x for x in outcomes if not isinstance(x, str)), strict=True)
     ]
-    bands, money = (
-        _quantiles(central, drawn[0]),
-        [] if projection.welfare is None else projection.welfare.columns,
-    )
-    bands.insert(1, "unit", np.where(bands["series"].isin(money), "money", "percent"))
+    bands, units = _quantiles(central, drawn[0]), dict.fromkeys(_in_levels(plan), "own")
+    units |= {} if projection.welfare is None else dict.fromkeys(projection.welfare, "money")
+    bands.insert(1, "unit", [units.get(name, "percent") for name in bands["series"]])
     fan = _quantiles(_levels(projection.plan, projection.baseline), drawn[1]) if drawn[1:] else None
     notes = [
         f"{failures.total()} of {wishes.draws} draws failed and are left out, so the bands may be "

@@ -9,6 +9,7 @@ import pandas as pd
 from cesdemand.model.assembly import build_system, has_welfare
 from cesdemand.model.equations.system import Unit
 from cesdemand.model.errors import SolveError, listing, naming
+from cesdemand.model.forms import FORMS
 from cesdemand.model.specification.history import History
 from cesdemand.scenarios.planning.goals import targets_of
 from cesdemand.scenarios.planning.paths import shocked_paths
@@ -18,7 +19,7 @@ from cesdemand.solvers.arrays import Floats
 from cesdemand.solvers.ipopt.record import Stopwatch, collector_paused, run_record
 from cesdemand.solvers.ipopt.routes import Choice
 from cesdemand.solvers.ipopt.solver import Solver
-from cesdemand.solvers.simulation.elasticities import Elasticities
+from cesdemand.solvers.simulation.elasticities import Elasticities, not_concave
 from cesdemand.solvers.simulation.simulator import Simulator
 
 
@@ -145,6 +146,9 @@ class Projector:
             max_residual=simulator.tracker.max_residual,
         )
         notes = notes_on(plan, before, after, simulator.uncalibrated)
+        if not FORMS[(spec := plan.model.spec).form].concave:
+            desired = before[[f"{good}_desired_share" for good in spec.tree.goods]]
+            notes += tuple(not_concave(elasticities, desired.set_axis(spec.tree.goods, axis=1)))
         return Projection(plan, before, after, welfare, elasticities, notes, run)
 
     def _table(self, z: Floats, paths: pd.DataFrame) -> pd.DataFrame:

@@ -2,8 +2,10 @@
 
 import pandas as pd
 
+from cesdemand.data.proposal.placeholders import unfitted
+from cesdemand.data.screen.future import shock_doubts
 from cesdemand.model.assembly import has_welfare
-from cesdemand.model.errors import spans
+from cesdemand.model.errors import Note, listing, spans
 from cesdemand.scenarios.planning.plan import Plan
 
 OF_THE_FIT = "From the model's fit: "
@@ -28,14 +30,13 @@ def notes_on(
 ) -> tuple[str, ...]:
     """The plan's own notes, and those that the solution calls for."""
     notes, spec = list(plan.notes), plan.scenario.spec
-    notes += [OF_THE_FIT + caveat for caveat in plan.model.spec.fit.caveats]
+    notes += [Note.on("fit", OF_THE_FIT + caveat) for caveat in plan.model.spec.fit.caveats]
+    notes = [*unfitted(plan.model), *notes, *_on_goals(plan, baseline, scenario)]
     tables = {"baseline": baseline} | ({} if scenario.equals(baseline) else {"scenario": scenario})
     for which, table in tables.items():
         for fault, years in impossible_values(plan, table).items():
-            notes.append(f"In the {which}, {fault} in {spans(years)}.")
-    adds = plan.model.spec.add_factors
-    if has_welfare(plan.model.spec) and not scenario[adds].equals(baseline[adds]):
-        notes.append("Welfare is that of the desired shares: it leaves out what add factors do.")
+            notes.append(Note.on("demand", f"In the {which}, {fault} in {spans(years)}."))
+    notes += _on_welfare(plan, baseline, scenario) if has_welfare(plan.model.spec) else []
     if uncalibrated:
         notes.append(
             f"{uncalibrated} So the shares are not calibrated, and the last add factors are held "
@@ -57,3 +58,26 @@ def notes_on(
     if spec.growth_correction == "balanced" and plan.model.spec.dynamics != "ecm":
         notes.append("growth_correction has no effect, since the model has no error correction.")
     return tuple(notes)
+
+
+def _on_goals(plan: Plan, baseline: pd.DataFrame, scenario: pd.DataFrame) -> list[Note]:
+    """A goal's slip shows in how far its instrument must go."""
+    names = list(dict.fromkeys(aim.instrument for aim in plan.aims))
+    before, after = (table.loc[plan.paths.index, names] for table in (baseline, scenario))
+    return shock_doubts(plan.model.spec, plan.model.history, before, after)
+
+
+def _on_welfare(plan: Plan, baseline: pd.DataFrame, scenario: pd.DataFrame) -> list[Note]:
+    spec, texts = plan.model.spec, []
+    if not scenario[spec.add_factors].equals(baseline[spec.add_factors]):
+        texts.append("Welfare is that of the desired shares: it leaves out what add factors do.")
+    tastes = dict.fromkeys(
+        k for good in spec.goods.values() for k in (*good.shifters, *good.dummies)
+    )
+    if moved := [name for name in tastes if not scenario[name].equals(baseline[name])]:
+        texts.append(
+            f"The scenario changes tastes, through {listing(moved)}. The welfare figures count "
+            "that as a gain or loss, but spending says nothing of its size or sign. So they are "
+            "no measure of what consumers gain or lose."
+        )
+    return [Note.on("welfare", text) for text in texts]

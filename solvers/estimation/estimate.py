@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from cesdemand.data.models.file import LoadedModel
-from cesdemand.model.errors import InputError, naming
+from cesdemand.model.errors import InputError, Note, naming
+from cesdemand.model.forms import FORMS
 from cesdemand.solvers.arrays import Floats
 from cesdemand.solvers.estimation.fitting.least_squares import LeastSquares
 from cesdemand.solvers.estimation.fitting.methods import settle, stages_of
@@ -26,7 +27,7 @@ from cesdemand.solvers.estimation.search.search import Found
 from cesdemand.solvers.estimation.search.weighting import weighted_search
 from cesdemand.solvers.ipopt.record import Stopwatch, run_record
 from cesdemand.solvers.ipopt.routes import Choice
-from cesdemand.solvers.simulation.elasticities import Elasticities
+from cesdemand.solvers.simulation.elasticities import Elasticities, not_concave
 from cesdemand.solvers.workers.local import Job, Workers
 
 
@@ -132,6 +133,9 @@ def _describe(
     tested = np.array([good != s.history.largest for good in s.goods])  # it follows from the rest
     priors = prior_table(model, z, *inference.of_priors()) if model.priors else None
     caveats = caveats_on(model, parameters, statistics, priors, inference.binding_years, found)
+    remarks = remarks_on(model, parameters)
+    if not FORMS[s.spec.form].concave:
+        remarks += not_concave(table, s.history.shares)
     return Estimation(
         model=loaded.with_values(parameters["estimate"].to_dict()).with_caveats(caveats),
         parameters=parameters,
@@ -145,6 +149,6 @@ def _describe(
         homotheticity=inference.wald(lambda z: np.asarray(elasticities(z)[1, tested, 0] - 1)),
         minima=runners_up(model, found, elasticities),
         profile=None,
-        notes=(*caveats, *remarks_on(model, parameters)),
+        notes=(*loaded.doubts, *(Note.on("fit", text) for text in caveats), *remarks),
         run={},
     )

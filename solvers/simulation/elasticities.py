@@ -8,6 +8,7 @@ import pandas as pd
 from cesdemand.model.equations.accounts import spending_share
 from cesdemand.model.equations.results import desired_share
 from cesdemand.model.equations.system import System
+from cesdemand.model.errors import Note, listing, spans
 from cesdemand.solvers.arrays import Floats
 from cesdemand.solvers.translation.problem import Problem
 from cesdemand.solvers.translation.program import Formulas
@@ -77,3 +78,21 @@ def own_elasticities(table: pd.DataFrame, horizon: str, kind: str) -> pd.DataFra
     if kind != "budget":
         rows = rows[rows["good"] == rows["with_respect_to"]]
     return rows.set_index("good")
+
+
+def not_concave(table: pd.DataFrame, shares: pd.DataFrame) -> list[Note]:
+    """A note on the table's years in which substitution has the wrong sign."""
+    years, rising = [], []
+    for year, rows in table.query("horizon == 'long_run' and kind == 'hicks'").groupby("year"):
+        hicks = rows["elasticity"].to_numpy().reshape(shares.shape[1], -1)
+        slutsky = shares.loc[year].to_numpy()[:, None] * hicks
+        if np.isfinite(slutsky).all() and np.linalg.eigvalsh(slutsky + slutsky.T).max() > 1e-6:
+            years.append(year)
+            rising += list(shares.columns[np.diag(hicks) > 0])
+    who = listing(dict.fromkeys(rising)) or "some mix of goods"
+    text = (
+        f"Cost is not concave in prices in {spans(years)}: at the same utility, consumers buy more "
+        f"of {who} when it gets dearer. No utility function gives that, so distrust the effects "
+        "of prices and the welfare figures."
+    )
+    return [Note.on("demand", text)] if years else []

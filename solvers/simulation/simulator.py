@@ -13,7 +13,7 @@ from cesdemand.model.equations.system import Handle, System
 from cesdemand.model.errors import SolveError
 from cesdemand.model.forms import FORMS
 from cesdemand.solvers.arrays import Floats
-from cesdemand.solvers.ipopt.solver import Solver
+from cesdemand.solvers.ipopt.solver import TOLERANCE, Solver
 from cesdemand.solvers.ipopt.tracking import Tracker
 from cesdemand.solvers.simulation.steering import Steering
 from cesdemand.solvers.translation.problem import Problem
@@ -157,7 +157,8 @@ class Simulator:
         target[held] = utility[held]
         z = self.tracker.solve_plain(self._problems[key], prices, target, "cost of utility")
         columns, budget = self.program.columns(spending), s.series["budget"]
-        return np.asarray(budget.to_user(z[columns]) - budget.to_user(prices[columns]))
+        extra = budget.to_user(z[columns]) - budget.to_user(prices[columns])
+        return np.where(np.abs(z[columns] - prices[columns]) < TOLERANCE / 10, 0.0, extra)
 
     def table(self, z: Floats) -> pd.DataFrame:
         """Every result in every year."""

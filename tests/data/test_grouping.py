@@ -127,11 +127,95 @@ def test_the_rest_counts_neither_totals_nor_parts_twice(omit):
     assert not grouped.notes
 
 
-def test_totals_that_only_the_numbers_show_are_noted():
-    path = recipe(across({"Services": ["045", "111"], "04": ["045", "012"]}), 'rest = "other"')
-    hidden, incomplete = group(path).notes
-    assert hidden.startswith("'Services' equals the sum of 111, 045.")
-    assert incomplete.startswith("04 is not used, and its parts in the data make up 33% of it")
+def test_parts_that_miss_their_total_are_noted():
+    (note,) = group(recipe(across({"04": ["045", "012"]}))).notes
+    assert note.startswith("04 is not used, and its parts in the data make up 33% of it")
+
+
+@pytest.mark.parametrize(
+    "extra",
+    [
+        {"Services": ["045", "111"]},
+        {"CPT": list(TRUTH), "Ensemble": list(TRUTH)},
+        {"00": list(TRUTH)},
+        {"01..04+11": list(TRUTH)},
+        {"045_111": ["045", "111"]},
+        {"CP011-CP045": ["011", "012", "045"]},
+        {"011_045": ["011", "012", "045"]},
+    ],
+    ids=lambda extra: next(iter(extra)),
+)
+def test_no_total_or_range_is_counted_beside_its_parts(extra):
+    groups = 'food = ["011", "012"]\nenergy = ["045"]'
+    grouped = group(recipe(across(extra), 'rest = "other"', groups=groups))
+    assert_true(grouped.frame, "other", ["111"])
+    assert grouped.notes == []
+
+
+def test_rest_takes_a_pair_of_codes_once_whether_its_parts_are_blank_or_not():
+    table = across({"012_045": ["012", "045"]})
+    blank = re.sub(r"(?m),(012|045),.*", r",\1,,,,", table)
+    for text, top in ((table, ""), (blank, ""), (blank, 'omit = ["012", "045"]')):
+        frame = group(recipe(text, f'rest = "other"\n{top}', groups='food = ["011"]')).frame
+        assert_true(frame, "other", ["012", "045", "111"])
+
+
+def test_a_line_without_a_code_does_not_take_the_one_above():
+    rows = {f"{code},Purpose {k}": [code] for k, code in enumerate(TRUTH)} | {
+        ",Consommation": TRUTH
+    }
+    for key in ("value", "volume"):
+        lines = (
+            line([label], sum(measure(c, key) for c in codes)) for label, codes in rows.items()
+        )
+        Path(f"{key}.csv").write_text("code,text,2018,2019,2020,2021\n" + "".join(lines))
+    data = 'value = { file = "value.csv" }\nvolume = { file = "volume.csv" }'
+    assert_true(
+        group(recipe(None, 'rest = "other"', data, 'a = ["01", "04"]')).frame, "other", ["111"]
+    )
+
+
+def test_measures_must_share_a_currency_and_be_what_they_are_taken_for():
+    table = across().replace("Current prices", "CP_MEUR:Current prices")
+    assert_true(group(recipe(table.replace("Previous", "PYP_MEUR:Previous"))).frame)
+    with pytest.raises(InputError, match=r"in euro, but .* in national currency"):
+        group(
+            recipe(table.replace("Previous year prices", "PYP_MNAC"), data=PYP_TIMES.format(1.15))
+        )
+    with pytest.raises(InputError, match="same units and currency"):
+        group(recipe(data=PYP_TIMES.format(7.45)))
+    wrong = recipe(
+        across().replace("Previous year prices", "Chained volumes"),
+        data='previous_year_prices = "Chained volumes"',
+    )
+    assert "its heading speaks of volume" in group(wrong).notes[0]
+
+
+PYP_TIMES = "previous_year_prices = {{ multiply = {} }}"
+
+
+@pytest.mark.parametrize(("edition", "other"), [("", "-2018"), ("-2018", "")])
+def test_each_edition_of_coicop_has_its_recipe_and_refuses_the_others(cli, edition, other):
+    common = "011 021 031 041 042 043 044 045 051 061 071 072 081 082 091 092 093 095 111 121"
+    codes = f"{common} {'097 131 132' if edition else '123 125'}".split()
+    lines = (
+        f"{unit},CP{code},{2 if unit[0] == 'C' else 1.9},{2 if unit[0] == 'C' else 1.9}\n"
+        for unit in ("CP_MEUR", "PYP_MEUR")
+        for code in codes
+    )
+    Path("data.csv").write_text("unit,coicop,2009,2010\n" + "".join(lines))
+    for name in (edition, other):
+        cli("init", f"r{name}", "--example", f"adam-groups{name}")
+    assert cli("group", f"r{edition}/recipe.toml", "--data", "data.csv")[0] == 0
+    assert pd.read_csv("history.csv")["goods_value"][0] == 2 * (12 if edition else 10)
+    status, _, error = cli("group", f"r{other}/recipe.toml", "--data", "data.csv")
+    assert (status, error.strip().endswith(f"--example adam-groups{edition}")) == (2, True)
+
+
+def test_labels_without_codes_are_told_to_fetch_them():
+    table = re.sub(r",(\d{3}),", r",Purpose no. \1 here,", across())
+    with pytest.raises(InputError, match="Download the table again with codes"):
+        group(recipe(table))
 
 
 def test_signs_units_omissions_and_other_series(cli):
@@ -172,7 +256,7 @@ def test_a_label_that_is_respelt_in_some_years_is_one_purpose():
 
 def test_a_leap_in_a_price_is_noted():
     table = "year,a_value,a_volume,b_value,b_volume\n2020,10,10,8,1\n2021,12,10,8,20\n"
-    (note,) = group(recipe(table, groups='all = ["a", "b"]')).notes
+    *_, note = group(recipe(table, groups='all = ["a", "b"]')).notes
     assert note.startswith("the price of 'b' changes by a factor of 0.05 in 2021")
 
 

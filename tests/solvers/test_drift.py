@@ -21,7 +21,7 @@ from numpy.testing import assert_allclose
 from theory import calibrated, relative
 
 import cesdemand as cd
-from cesdemand.data.models.odd_years import odd_years
+from cesdemand.data.screen.odd_years import odd_years
 
 CYCLE = np.array([-0.5, 0.0, 3.0, -0.5])
 ECONOMY = with_goods(spec(0.5, 2.5), **{g: {"cycle": k} for g, k in zip(GOODS, CYCLE, strict=True)})

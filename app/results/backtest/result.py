@@ -10,7 +10,7 @@ import pandas as pd
 
 from cesdemand.display import Item
 from cesdemand.inputs import Model, PathLike, loaded_model
-from cesdemand.model.errors import InputError
+from cesdemand.model.errors import InputError, doubting
 from cesdemand.report.page import Page
 from cesdemand.results.backtest.sections import backtest_sections
 from cesdemand.results.backtest.text import backtest_findings, backtest_summary
@@ -29,7 +29,8 @@ class Backtest(Result):
 
     _tested: Tested
 
-    _MAIN_CHARTS = ("price_elasticities",)
+    _COMMAND = "backtest"
+    _MAIN_CHARTS = ["price_elasticities"]
 
     @table
     def scores(self) -> pd.DataFrame:
@@ -97,6 +98,9 @@ def backtest(
     if not all(isinstance(year, Integral) for year in [*years, until or 0]):
         raise InputError("give `origins` as a list of whole years, and `until` as one.")
     named = dict(zip(names_of(models, (model.name for model in loaded)), loaded, strict=True))
-    with open_workers(workers, scheduler, progress) as pool:
+    with (
+        open_workers(workers, scheduler, progress) as pool,
+        doubting(lambda: (d for model in loaded for d in model.doubts)),
+    ):
         choice = Choice.of(solver, ipopt_path)
         return Backtest(backtest_models(named, years, until, choice, pool))

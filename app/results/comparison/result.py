@@ -7,6 +7,7 @@ import pandas as pd
 
 from cesdemand.display import Item
 from cesdemand.inputs import Model, PathLike, Scenario, loaded_scenario, optional_model
+from cesdemand.model.errors import doubting
 from cesdemand.report.page import Page
 from cesdemand.results.comparison.findings import comparison_findings
 from cesdemand.results.comparison.sections import comparison_sections
@@ -26,7 +27,8 @@ class Comparison(Result):
 
     _compared: Compared
 
-    _MAIN_CHARTS = ("indices",)
+    _COMMAND = "compare"
+    _MAIN_CHARTS = ["indices"]
 
     @table
     def indices(self) -> pd.DataFrame:
@@ -68,8 +70,9 @@ class Comparison(Result):
 
     def _page(self) -> Page:
         c, model = self._compared, self._compared.projection.plan.model
-        title = "Consumer demand with exact and approximate price indices"
-        sections = [tree_section(model), *comparison_sections(c)]
+        named = c.projection.plan.scenario.spec.title or model.spec.title
+        title = named or "Consumer demand with exact and approximate price indices"
+        sections = [*comparison_sections(c), tree_section(model)]
         return Page(title, model, comparison_findings(c), c.notes, sections)
 
     def _record(self) -> dict[str, Any]:
@@ -88,5 +91,5 @@ def compare(
 ) -> Comparison:
     """Compare indices, estimates and projections. `workers` defaults to all cores."""
     plan = make_plan(loaded_scenario(scenario), optional_model(model))
-    with open_workers(workers, scheduler, progress) as pool:
+    with open_workers(workers, scheduler, progress) as pool, doubting(lambda: plan.doubts):
         return Comparison(compare_systems(plan, Choice.of(solver, ipopt_path), pool))

@@ -17,8 +17,8 @@ _PERFECT = 1e-3  # per cent of a share
 def fit_findings(e: Estimation, holdout: Holdout | None) -> list[Finding]:
     """The fit, and the responses that it implies."""
     return [
-        Finding("The fit", " ".join(_fit(e, holdout))),
-        Finding("Elasticities", _responses(e)),
+        Finding("The fit", " ".join(_fit(e, holdout)), ["fit"]),
+        Finding("Elasticities", _responses(e), ["demand"]),
     ]
 
 

@@ -7,9 +7,15 @@ from typing import Any
 
 import pandas as pd
 
-from cesdemand.data.models.fitted import MODEL_FILE, model_files, refuse_to_replace_a_model
+from cesdemand.data.models.fitted import (
+    DATA_FILE,
+    MODEL_FILE,
+    model_files,
+    refuse_to_replace_a_model,
+)
 from cesdemand.display import Item
 from cesdemand.inputs import Model, PathLike, loaded_model
+from cesdemand.model.errors import doubting
 from cesdemand.report.page import Page
 from cesdemand.results.fit.findings import fit_findings
 from cesdemand.results.fit.sections import fit_sections
@@ -29,8 +35,9 @@ class Fit(Result):
     _estimation: Estimation
     _holdout: Holdout | None = None
 
-    _FILES = (MODEL_FILE,)
-    _MAIN_CHARTS = ("fit",)
+    _COMMAND = "estimate"
+    _FILES = (MODEL_FILE, DATA_FILE)
+    _MAIN_CHARTS = ["fit"]
 
     @property
     def model(self) -> Model:
@@ -40,7 +47,7 @@ class Fit(Result):
     @property
     def objective(self) -> float:
         """The weighted sum of squared residuals."""
-        return float(self._estimation.run["objective"])
+        return float(self._record()["objective"])
 
     @table
     def parameters(self) -> pd.DataFrame:
@@ -92,7 +99,7 @@ class Fit(Result):
 
     def _page(self) -> Page:
         e, holdout = self._estimation, self._holdout
-        title = "An estimated model of consumer demand"
+        title = e.model.spec.title or "An estimated model of consumer demand"
         return Page(title, e.model, fit_findings(e, holdout), e.notes, fit_sections(e, holdout))
 
     def _other_files(self, folder: Path) -> dict[str, str]:
@@ -131,6 +138,6 @@ def estimate(
         loaded = loaded.with_estimate(seed=seed)
     if holdout is not None:
         check_holdout(loaded, holdout)
-    with open_workers(workers, scheduler, progress) as pool:
+    with open_workers(workers, scheduler, progress) as pool, doubting(lambda: loaded.doubts):
         tested = None if holdout is None else hold_out(loaded, holdout, choice, pool)
         return Fit(estimate_model(loaded, choice, pool, profile), tested)

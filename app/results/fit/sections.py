@@ -20,7 +20,7 @@ _WITH_DRIFT = (
 
 
 def fit_sections(e: Estimation, holdout: Holdout | None) -> list[Section]:
-    """From the tree to the checks."""
+    """From the elasticities to the checks."""
     fit = Section(
         "Fit against the data",
         _WITH_DRIFT if e.model.spec.drift else _WITHOUT_DRIFT,
@@ -29,7 +29,7 @@ def fit_sections(e: Estimation, holdout: Holdout | None) -> list[Section]:
     estimates = Section(
         "Estimates",
         "Each parameter is named after its good or nest. A t beyond ±2 means that the data tell "
-        "it from zero; the elasticities below say what the parameters imply for demand.",
+        "it from zero; the elasticities above say what the parameters imply for demand.",
         [charts.sigmas(e), *text.priors(e), text.estimates(e), text.homotheticity(e)],
     )
     checks = Section(
@@ -46,4 +46,4 @@ def fit_sections(e: Estimation, holdout: Holdout | None) -> list[Section]:
         ],
     )
     elasticities = elasticity_section(e.model, e.elasticities)
-    return [tree_section(e.model, e), fit, estimates, elasticities, checks]
+    return [elasticities, tree_section(e.model, e), fit, estimates, checks]

@@ -19,6 +19,7 @@ from cesdemand.charts.chart import (
 )
 from cesdemand.results.simulation.text import headline_series, telling_years
 from cesdemand.scenarios.projection.projector import Projection
+from cesdemand.words import money
 
 _EACH_PANEL = "Volumes and the price index, % from the baseline. Each panel has its own scale."
 
@@ -106,7 +107,7 @@ def welfare(p: Projection) -> Chart | None:
     parts = (100 * p.welfare.div(p.baseline["budget"], axis=0)).loc[p.welfare.index].round(6)
     tables = {
         "% of the baseline budget": parts,
-        "In the budget's units, at each year's prices": p.welfare.where(parts != 0, 0.0),
+        f"In {money(p.plan.model)}, at each year's prices": p.welfare.where(parts != 0, 0.0),
     }
     name, scales = "equivalent_variation", (100 / p.baseline["budget"][parts.index], 1)
     panels = [
@@ -131,7 +132,7 @@ def instruments(p: Projection) -> Chart | None:
         logged = name in p.plan.model.history.positive
         change = p.difference(percent=logged).loc[last:, name].round(9)
         title = f"{name}, {'%' if logged else 'in its own units'}"
-        panels.append(Lines(title, [Trace("", change)], reference=0))
+        panels.append(Lines(title, [Trace("", change, bands=_bands(p.bands, name))], reference=0))
     chart = Chart(
         "instruments", "What it takes to meet the goals", "Change from the baseline", panels
     )

@@ -8,7 +8,7 @@ import pandas as pd
 from cesdemand.display import amount, percent, sentence
 from cesdemand.model.errors import spans
 from cesdemand.report.page import Finding
-from cesdemand.results.simulation.text import telling_years
+from cesdemand.results.simulation.text import overlaps, telling_years
 from cesdemand.scenarios.projection.projector import Projection
 from cesdemand.words import change_in_words, series_name
 
@@ -19,24 +19,52 @@ _MOST_CHANGES = 3
 def simulation_findings(p: Projection) -> list[Finding]:
     """The scenario, its effects and welfare; or the baseline, if there is no more."""
     if not p.plan.scenario.spec.changes:
-        return [Finding("The baseline", _baseline(p))]
+        return [Finding("The baseline", _baseline(p), ["scenario", "demand", "fit"])]
     return [
-        Finding("The scenario", " ".join([*_changes(p), *_instruments(p)])),
-        Finding("Demand", " ".join(_demand(p))),
-        Finding("Welfare", _welfare(p)),
+        Finding(
+            "The scenario", " ".join([*_changes(p), *_together(p), *_instruments(p)]), ["scenario"]
+        ),
+        Finding("Demand", " ".join(_demand(p)), ["demand", "fit"]),
+        Finding("Welfare", _welfare(p), ["welfare"]),
         *([] if p.bands is None else [Finding("How sure", _uncertainty(p, p.bands))]),
     ]
 
 
 def _uncertainty(p: Projection, bands: pd.DataFrame) -> str:
-    year = telling_years(p)[0]
-    good = _volumes(p, p.difference(percent=True)).loc[year].abs().idxmax()
-    row = bands.loc[year].set_index("series").loc[f"{good}_volume"]
-    low, high = (percent(row[end], signed=True) for end in ("lower_95", "upper_95"))
+    """A goal holds its result in every draw, so the doubt is then in what that takes."""
+    model, year = p.plan.model, telling_years(p)[0]
+    if p.plan.aims:
+        _, name, year = p.plan.aims[0]
+        verb = "meet the goal by moving"
+    else:
+        name, verb = (
+            f"{_volumes(p, p.difference(percent=True)).loc[year].abs().idxmax()}_volume",
+            "move",
+        )
+    row = bands.loc[year].set_index("series").loc[name]
+    ends = row[["lower_95", "upper_95"]]
+    low, high = (percent(x, signed=True) if row["unit"] == "percent" else f"{x:+.3g}" for x in ends)
     return (
-        f"With the parameters estimated again in {p.run['draws'] - p.run['failed_draws']} "
-        f"draws, 95% of them move the volume of {p.plan.model.spec.label(good)} in {year} by "
-        f"between {low} and {high}. This leaves out doubt about the model's form and the baseline."
+        f"With the parameters estimated again in {p.run['draws'] - p.run['failed_draws']} draws, "
+        f"95% of them {verb} {series_name(model, name)} in {year} by between {low} and {high}. "
+        "This leaves out doubt about the model's form and the baseline."
+    )
+
+
+def _together(p: Projection) -> list[str]:
+    """The whole of the change in each series that several shocks move in the same years."""
+    return [
+        f"In all, {series_name(p.plan.model, name)} is {_path(p, name, years)}."
+        for name, years in list(overlaps(p).items())[:_MOST_CHANGES]
+    ]
+
+
+def _path(p: Projection, name: str, years: list[int]) -> str:
+    logged = name in p.plan.model.history.positive
+    return _course(
+        p.difference(percent=logged).loc[years[0] : years[-1], name],
+        years,
+        _against if logged else _in_units,
     )
 
 
@@ -72,10 +100,7 @@ def _instruments(p: Projection) -> list[str]:
     texts, model = [], p.plan.model
     for name in list(dict.fromkeys(aim.instrument for aim in p.plan.aims))[:_MOST_CHANGES]:
         years = sorted({aim.year for aim in p.plan.aims if aim.instrument == name})
-        logged = name in model.history.positive
-        path = p.difference(percent=logged).loc[years, name]
-        words = _course(path, years, _against if logged else _in_units)
-        texts.append(f"That requires {series_name(model, name)} to be {words}.")
+        texts.append(f"That requires {series_name(model, name)} to be {_path(p, name, years)}.")
     return texts
 
 
@@ -148,15 +173,10 @@ def _demand(p: Projection) -> list[str]:
 def _welfare(p: Projection) -> str:
     if p.welfare is None:
         return "It is not measured, since that takes a utility function and its exact price index."
-    money = p.welfare["equivalent_variation"].loc[p.plan.announced :]
-    part, years = 100 * money / p.baseline["budget"][money.index], telling_years(p)
+    amounts = p.welfare["equivalent_variation"].loc[p.plan.announced :]
+    part, years = 100 * amounts / p.baseline["budget"][amounts.index], telling_years(p)
     text = f"Consumers {_course(part, years, _gain)}."
     if abs(part[years[0]]) >= _NOTHING:
-        text += f" In {years[0]} that is {amount(abs(money[years[0]]))} in the budget's units."
-    moved = [shock.series for shock in p.plan.scenario.spec.shock]
-    moved += [aim.instrument for aim in p.plan.aims]
-    if any(name in moved for name in p.plan.model.spec.add_factors):
-        text += (
-            " This leaves out any cost of the change in add factors, which utility does not see."
-        )
+        unit = p.plan.model.spec.data.unit or "in the budget's units"
+        text += f" In {years[0]} that is {amount(abs(amounts[years[0]]))} {unit}."
     return text

@@ -22,7 +22,8 @@ class Simulation(Result):
 
     _projection: Projection
 
-    _MAIN_CHARTS = ("scenario", "levels")
+    _COMMAND = "simulate"
+    _MAIN_CHARTS = ["scenario", "levels"]
 
     @table
     def baseline(self) -> pd.DataFrame:
@@ -68,9 +69,17 @@ class Simulation(Result):
 
     def _page(self) -> Page:
         p, model = self._projection, self._projection.plan.model
-        sections = [tree_section(model), elasticity_section(model, p.elasticities)]
-        title = f"Consumer demand to {p.plan.horizon.until}"
-        return Page(title, model, simulation_findings(p), p.notes, sections + scenario_sections(p))
+        sections = [
+            *scenario_sections(p),
+            elasticity_section(model, p.elasticities),
+            tree_section(model),
+        ]
+        title = (
+            p.plan.scenario.spec.title
+            or model.spec.title
+            or f"Consumer demand to {p.plan.horizon.until}"
+        )
+        return Page(title, model, simulation_findings(p), p.notes, sections)
 
     def _record(self) -> dict[str, Any]:
         return self._projection.run

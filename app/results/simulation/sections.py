@@ -2,11 +2,12 @@
 
 from cesdemand.report.page import Section
 from cesdemand.results.simulation import charts, text
+from cesdemand.results.simulation.assumptions import assumptions_section
 from cesdemand.scenarios.projection.projector import Projection
 
 
 def scenario_sections(p: Projection) -> list[Section]:
-    """The scenario and welfare, or the baseline alone."""
+    """The scenario and welfare, or the baseline alone; and then the assumptions."""
     durables = any(g.durable or g.yield_ for g in p.plan.model.spec.all_goods.values())
     use = " “Use” is the service that a good yields; “purchases” is what is bought." * durables
     fan = [charts.fan(p), *text.fan(p)]
@@ -15,7 +16,10 @@ def scenario_sections(p: Projection) -> list[Section]:
             "The baseline is what the model implies for the assumed prices and budget. It is a "
             f"projection on those assumptions, not a forecast of them.{use}"
         )
-        return [Section("The baseline", guide, [charts.levels(p), text.growth(p), *fan])]
+        return [
+            Section("The baseline", guide, [charts.levels(p), text.growth(p), *fan]),
+            assumptions_section(p),
+        ]
     scenario = Section(
         "Scenario against baseline",
         "The baseline is the projection without the scenario's changes, so the difference is "
@@ -39,4 +43,4 @@ def scenario_sections(p: Projection) -> list[Section]:
         "the scenario's prices. Neither counts what others gain or lose, such as tax revenue.",
         [charts.welfare(p), *text.welfare(p)],
     )
-    return [scenario] if p.welfare is None else [scenario, welfare]
+    return [scenario, *[welfare] * (p.welfare is not None), assumptions_section(p)]

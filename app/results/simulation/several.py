@@ -9,7 +9,7 @@ import pandas as pd
 
 from cesdemand.display import Grid, Item
 from cesdemand.inputs import Model, PathLike, Scenario, loaded_scenario, optional_model
-from cesdemand.model.errors import InputError
+from cesdemand.model.errors import InputError, doubting
 from cesdemand.report.page import Finding, Page, Section
 from cesdemand.results.result import Result
 from cesdemand.results.shared.names import folder_names, listed, names_of
@@ -32,6 +32,7 @@ class Simulations(Result):
 
     _projections: dict[str, Projection]
 
+    _COMMAND = "simulate"
     _FILES = ("scenarios.csv",)
 
     @property
@@ -56,8 +57,10 @@ class Simulations(Result):
             grids.append(Grid.of(f"In {year}, % from each scenario's baseline", table))
         return grids
 
-    def _notes(self) -> list[str]:
-        return [f"{name}: {note}" for name, p in self._projections.items() for note in p.notes]
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Each scenario's, after its name."""
+        return tuple(f"{name}: {x}" for name, p in self._projections.items() for x in p.notes)
 
     def _items(self) -> list[Item]:
         every = self._projections
@@ -65,7 +68,7 @@ class Simulations(Result):
             *dict.fromkeys(describe_model(p.plan.model) for p in every.values()),
             *(f"{name}. {describe_changes(p) or 'No shock.'}" for name, p in every.items()),
             *self._grids(),
-            *(f"Note: {note}" for note in self._notes()),
+            *(f"Note: {note}" for note in self.notes),
         ]
 
     def _page(self) -> Page:
@@ -82,7 +85,7 @@ class Simulations(Result):
         others = list(dict.fromkeys(describe_model(p.plan.model) for p in every.values()))[1:]
         model = next(iter(every.values())).plan.model
         notes = [f"Not all scenarios use the same model. Another is: {other}" for other in others]
-        return Page(f"{len(every)} scenarios", model, findings, notes + self._notes(), [section])
+        return Page(f"{len(every)} scenarios", model, findings, [*notes, *self.notes], [section])
 
     def _tables(self) -> dict[str, pd.DataFrame | None]:
         return {"scenarios": self.table}
@@ -129,7 +132,10 @@ def simulate(  # type: ignore[misc]
     if not loaded:
         raise InputError("give at least one scenario.")
     plans = [make_plan(one, optional_model(model)) for one in loaded]
-    with open_workers(workers, scheduler, progress) as pool:
+    with (
+        open_workers(workers, scheduler, progress) as pool,
+        doubting(lambda: (d for plan in plans for d in plan.doubts)),
+    ):
         projections = project_all(plans, Choice.of(solver, ipopt_path), pool)
     if not several:
         return Simulation(projections[0])

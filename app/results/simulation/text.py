@@ -1,13 +1,17 @@
 """A simulation in sentences and small tables."""
 
+from collections import Counter
+
 import pandas as pd
 
 from cesdemand.data.models.file import LoadedModel
 from cesdemand.display import Grid, Item, amount, decimals
 from cesdemand.model.errors import spans
+from cesdemand.model.specification.patterns import select
+from cesdemand.results.simulation.assumptions import assumptions
 from cesdemand.scenarios.planning.file import Change
 from cesdemand.scenarios.projection.projector import Projection
-from cesdemand.words import describe_model
+from cesdemand.words import describe_model, money
 
 
 def simulation_summary(p: Projection) -> list[Item]:
@@ -21,7 +25,7 @@ def simulation_summary(p: Projection) -> list[Item]:
         items += [describe_changes(p), differences(p), *instruments(p), *welfare(p), *intervals(p)]
     else:
         items += ["There is no shock, so the scenario is the baseline.", growth(p)]
-    return items + fan(p) + [f"Note: {note}" for note in p.notes]
+    return items + fan(p) + [assumptions(p)] + [f"Note: {note}" for note in p.notes]
 
 
 def describe_changes(p: Projection) -> str:
@@ -29,13 +33,33 @@ def describe_changes(p: Projection) -> str:
     spec = p.plan.scenario.spec
     sentences = [f"Shock: {_change(shock)}." for shock in spec.shock]
     sentences += [f"Goal: {_change(goal)}, by {goal.instrument}." for goal in spec.goal]
+    for name, years in list(overlaps(p).items())[:3]:
+        logged = name in p.plan.model.history.positive
+        total = p.difference(percent=logged).loc[years[0], name]
+        sentences.append(f"In all, {name} {total:+.4g}{'%' * logged} in {years[0]}.")
     if spec.announced is not None:
         sentences.append(f"Announced in {spec.announced}.")
     return " ".join(sentences)
 
 
+def overlaps(p: Projection) -> dict[str, list[int]]:
+    """The years in which more than one shock moves a series."""
+    counts = Counter(
+        (name, year)
+        for shock in p.plan.scenario.spec.shock
+        for name in select(shock.series, list(p.plan.paths), "shock", "a series")
+        for year in shock.span
+    )
+    years: dict[str, list[int]] = {}
+    for name, year in sorted(cell for cell, count in counts.items() if count > 1):
+        years.setdefault(name, []).append(year)
+    return years
+
+
 def _change(change: Change) -> str:
-    if isinstance(change.multiply, float):
+    if change.multiply == 1 or change.add == 0:
+        what = "held at the baseline"
+    elif isinstance(change.multiply, float):
         what = f"{100 * (change.multiply - 1):+.4g}%"
     elif isinstance(change.add, float):
         what = f"{change.add:+g}"
@@ -102,7 +126,7 @@ def welfare(p: Projection) -> list[Item]:
         "  % of the budget": (100 * equivalent / p.baseline["budget"]).dropna().map(decimals(2)),
         "Compensating variation": table["compensating_variation"].map(amount),
     }
-    return [Grid.of("Welfare, in the budget's units; a loss is negative", pd.DataFrame(rows).T)]
+    return [Grid.of(f"Welfare, in {money(p.plan.model)}; a loss is negative", pd.DataFrame(rows).T)]
 
 
 def intervals(p: Projection) -> list[Item]:
@@ -110,11 +134,12 @@ def intervals(p: Projection) -> list[Item]:
     if p.bands is None:
         return []
     names = headline_series(p.plan.model)
+    names |= {aim.instrument: aim.instrument for aim in p.plan.aims}
     names |= {} if p.welfare is None else {"equivalent_variation": "Equivalent variation"}
     columns = {}
     for year in telling_years(p):
         rows = p.bands.loc[year].set_index("series").loc[list(names)]
-        styles = [amount if unit == "money" else decimals(2) for unit in rows["unit"]]
+        styles = [decimals(2) if unit == "percent" else amount for unit in rows["unit"]]
         ends = zip(styles, rows["lower_95"], rows["upper_95"], strict=True)
         columns[year] = [f"{show(low)} to {show(high)}" for show, low, high in ends]
     title = (

@@ -5,10 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from cesdemand.data.models.odd_years import odd_years
 from cesdemand.model.errors import listing, spans
 from cesdemand.model.forms import FORMS
-from cesdemand.model.specification.history import History
 from cesdemand.solvers.estimation.fitting.least_squares import LeastSquares
 from cesdemand.solvers.estimation.search.search import Found
 
@@ -39,7 +37,6 @@ def caveats_on(
             f"Not identified, since other values fit equally well: {listing(unknown.index, 20)}."
         )
     notes += [] if priors is None else _on_priors(priors)
-    notes += unnamed_odd_years(s.history)
     if binding_years:
         notes.append(FORMS[s.spec.form].binding.format(years=spans(binding_years)))
     if (
@@ -77,19 +74,6 @@ def remarks_on(model: LeastSquares, parameters: pd.DataFrame) -> list[str]:
             "`cesdemand backtest` shows whether they help."
         )
     return notes
-
-
-def unnamed_odd_years(history: History) -> list[str]:
-    """A note on those that the data show, unless the model names them all."""
-    seen = set(odd_years(history.values, history.prices))
-    if seen <= history.odd:
-        return []
-    ending = ", and a projection sets out from them" * (history.ordinary[-1] in seen)
-    return [
-        f"Spending was far from its usual pattern in {spans(seen - history.odd)}. Such years steer "
-        f"the fit{ending}. To leave them out, set odd_years = {sorted(seen | history.odd)} "
-        "under [data]."
-    ]
 
 
 def telling(priors: pd.DataFrame) -> pd.DataFrame:

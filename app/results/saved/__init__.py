@@ -1,0 +1,1 @@
+"""Results brought back from their folders."""

@@ -1,0 +1,46 @@
+"""What a baseline takes as given."""
+
+import pandas as pd
+
+from cesdemand.display import Grid, Item, amount, decimals
+from cesdemand.report.page import Section
+from cesdemand.scenarios.projection.projector import Projection
+from cesdemand.words import describe_budget
+
+_RECENT, _MOST_IN_A_SUMMARY = 10, 24
+
+
+def assumptions(p: Projection, most: int | None = _MOST_IN_A_SUMMARY) -> Item:
+    """Each exogenous series at both ends, and its growth beside that of recent history."""
+    history, end = p.plan.model.history, p.plan.horizon.until
+    last, first = history.years[-1], history.years[-_RECENT - 1 :][0]
+    adds = [name for name in p.plan.model.spec.add_factors if p.plan.paths[name].notna().any()]
+    every = [*history.series.columns, *adds]
+    # A series that is not a price is the likelier surprise, so those are the last to be cut.
+    kept = set(sorted(every, key=lambda name: name.endswith("_price"))[:most])
+    series = p.baseline[[name for name in every if name in kept]]
+
+    def growth(start: int, stop: int) -> pd.Series:
+        ratio = (series.loc[stop] / series.loc[start]).where(series.columns.isin(history.positive))
+        return (100 * (ratio ** (1 / (stop - start)) - 1)).map(decimals(1))
+
+    columns = {str(year): series.loc[year].map(amount) for year in (last, end)}
+    columns[f"% a year, {last}-{end}"] = growth(last, end)
+    columns |= {f"{first}-{last}": growth(first, last)} if first < last else {}
+    cut = f", for {len(kept)} of its {len(every)} series" * (len(kept) < len(every))
+    return Grid.of(f"The baseline's assumptions{cut}", pd.DataFrame(columns))
+
+
+def assumptions_section(p: Projection) -> Section:
+    """With what the budget leaves out."""
+    spec = p.plan.scenario.spec
+    guide = (
+        "The model takes these as given. They are assumptions, not forecasts, and the last column "
+        "shows how they moved in recent history."
+    )
+    rules = ["Tastes and living standards no longer move the shares after history."] * (
+        not spec.trends
+    )
+    return Section(
+        "What is assumed", guide, [describe_budget(p.plan.model), *rules, assumptions(p, None)]
+    )

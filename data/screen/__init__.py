@@ -1,0 +1,1 @@
+"""Numbers that can be computed with, but are more likely slips than facts."""

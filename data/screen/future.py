@@ -1,0 +1,106 @@
+"""Doubts about a baseline, and about the changes to it."""
+
+from collections.abc import Collection, Iterator, Mapping
+
+import numpy as np
+import pandas as pd
+
+from cesdemand.data.screen.leaps import in_words, leaps
+from cesdemand.model.errors import Note, spans
+from cesdemand.model.specification.history import History
+from cesdemand.model.specification.spec import Spec
+
+_RECENT = 10  # years of history, whose median change is the usual one
+_FAST, _FAST_POPULATION = 0.15, 0.04  # a lasting yearly log change, beyond the usual
+_SHOCK = {"budget": 1.6, "population": 1.6}  # the factor from the baseline that is a doubt
+_OTHER_SHOCK = 3.0
+_FAR = 10.0  # times the largest size in history, for a series that is not in logs
+_ADD = 1.0  # in a log share
+_PASSING = 5  # years; a dummy that has been on for longer is meant to last
+_MOST = 8
+
+
+def baseline_doubts(
+    spec: Spec,
+    history: History,
+    paths: pd.DataFrame,
+    rates: Mapping[str, float],
+    given: Collection[str],
+) -> list[Note]:
+    """`rates` are the growth rates by series, and `given` the series that a file has."""
+    doubts = [*_dummies(spec, history, paths, given)]
+    for name, past in history.series.items():
+        if name not in history.positive:
+            doubts += _far(name, past, paths[name], "In the baseline")
+            continue
+        usual = float(np.log(past).diff().tail(_RECENT).median()) if len(past) > 1 else 0.0
+        rate, fast = rates.get(name, 0.0), _FAST_POPULATION if name == "population" else _FAST
+        if min(abs(np.log1p(rate) - usual), abs(np.log1p(rate))) > fast:
+            doubts.append(
+                f"In the baseline, {name} changes by {rate:+.0%} a year from {paths.index[0]}. "
+                f"A growth rate is a fraction: write {rate:g}% as {rate / 100:g}."
+            )
+        elif name in given and len(factors := leaps(pd.concat([past.tail(1), paths[name]]), usual)):
+            doubts.append(
+                f"In the baseline, {name} {in_words(factors)}. Its file must have the units of "
+                f"history, where it is {past.iloc[-1]:,.6g} in {past.index[-1]}."
+            )
+    return _as_notes(doubts)
+
+
+def _dummies(
+    spec: Spec, history: History, paths: pd.DataFrame, given: Collection[str]
+) -> Iterator[str]:
+    for name in dict.fromkeys(name for good in spec.goods.values() for name in good.dummies):
+        past = history.series[name]
+        on = past.index[(past != 0)[::-1].cummin()[::-1]]
+        if 0 < len(on) <= min(_PASSING, len(past) - 1) and name not in given:
+            yield (
+                f"The dummy {name}, which is on in {spans(on)}, stays on through the baseline to "
+                f"{paths.index[-1]}. Give its future values in the baseline's file."
+            )
+
+
+def shock_doubts(
+    spec: Spec, history: History, baseline: pd.DataFrame, scenario: pd.DataFrame
+) -> list[Note]:
+    """From the exogenous series of both, after history."""
+    doubts = []
+    for name in scenario.columns[(scenario != baseline).any()]:
+        before, after = baseline[name], scenario[name]
+        if name in history.positive:
+            distance = np.abs(np.log(after / before))
+            if len(years := distance.index[distance > np.log(_SHOCK.get(name, _OTHER_SHOCK))]):
+                first = years[0]
+                doubts.append(
+                    f"In the scenario, {name} is {after[first]:,.6g} in {first}, against "
+                    f"{before[first]:,.6g} in the baseline. `multiply = 1.1` is 10% more, and "
+                    "`set` and `add` are in the data's units."
+                )
+        elif name in spec.add_factors:
+            if len(far := (after - before).loc[lambda x: x.abs() > _ADD]):
+                doubts.append(
+                    f"In the scenario, {name} moves by {far.iloc[0]:g} in {far.index[0]}. An add "
+                    "factor of 0.1 is about 10% of the good's share."
+                )
+        else:
+            doubts += _far(
+                name, pd.concat([history.series[name], before]), after, "In the scenario"
+            )
+    return _as_notes(doubts)
+
+
+def _far(name: str, known: pd.Series, path: pd.Series, where: str) -> list[str]:
+    """A series in levels that leaves its range at a stroke."""
+    reach = pd.concat([known, path]).abs().cummax().shift().iloc[len(known) :].to_numpy()
+    far = path[(reach > 0) & (path.abs() > _FAR * reach)]
+    return [
+        f"{where}, {name} is {value:,.6g} in {year}, far beyond its earlier values. "
+        "Are the units the same?"
+        for year, value in far.head(1).items()
+    ]
+
+
+def _as_notes(doubts: list[str]) -> list[Note]:
+    more = [f"{len(doubts) - _MOST} more series are in doubt as well."] * (len(doubts) > _MOST)
+    return [Note.on("scenario", text) for text in (*doubts[:_MOST], *more)]

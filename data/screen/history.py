@@ -1,0 +1,98 @@
+"""Doubts about a model's history."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from cesdemand.data.screen.leaps import in_words, leaps, rebasings
+from cesdemand.data.screen.odd_years import odd_years
+from cesdemand.data.tables.observed import pair_of
+from cesdemand.data.tables.table import Table
+from cesdemand.model.errors import Note, listing, spans
+from cesdemand.model.specification.history import History
+from cesdemand.model.specification.spec import Spec
+from cesdemand.model.specification.stocks import rate_series
+
+_COLLAPSE = 10.0  # the factor that is a leap even in an odd year
+_STOCK_GAP = 5.0  # between a given stock and the one that the purchases would keep up
+_MOST = 12
+
+
+def history_doubts(spec: Spec, history: History, table: Table) -> tuple[Note, ...]:
+    """Each names its series and years."""
+    seen = set(odd_years(history.values, history.prices))
+    broken = list(_breaks(spec, history, seen | history.odd))
+    doubts = [*_units(spec, history, table), *broken[:_MOST]]
+    doubts += [f"{len(broken) - _MOST} more series leap as well."] * (len(broken) > _MOST)
+    return tuple(Note.on("fit", text) for text in (*doubts, *_unnamed(spec, history, seen)))
+
+
+def _breaks(spec: Spec, history: History, odd: set[int]) -> Iterator[str]:
+    advice = "Has its unit or base year changed, or is a decimal mark misread? If so, mend it."
+    found = {
+        name: leaps(history.series[name]) for name in history.series if name in history.positive
+    }
+    del found["budget"]  # it is the sum of the values
+    for good in spec.tree.goods:
+        price = history.series[f"{good}_price"]
+        stock = history.stocks.get(good)
+        value = history.values[good] if stock is None else stock["purchases"] * price
+        found[f"{good}_price"] = found[f"{good}_price"].combine_first(rebasings(price, value))
+        sharp = leaps(value)
+        excused = sharp.index.isin([*odd, *(year + 1 for year in odd)])
+        found[f"{good}_value"] = sharp[
+            ~excused | sharp.index.isin(leaps(value, factor=_COLLAPSE).index)
+        ]
+    for name, factors in found.items():
+        if len(factors):
+            yield f"In the data, {name} {in_words(factors)}. {advice}"
+
+
+def _units(spec: Spec, history: History, table: Table) -> Iterator[str]:
+    """A price at 100 beside a volume or a stock in money makes a value 100 times too large."""
+    at_100 = []
+    for name, good in spec.all_goods.items():
+        price = history.series[f"{name}_price"]
+        if "value" not in pair_of(table, name, good.columns) and _is_near_100(price):
+            at_100.append(f"{name}_price ({price.iloc[-1]:.4g} in {price.index[-1]})")
+        if good.durable:
+            past = history.stocks[name]
+            rate = history.series[rate_series(name, good.durable)["depreciation"]]
+            ratio = float((past["stock"] * rate / past["purchases"]).median())
+            if not 1 / _STOCK_GAP < ratio < _STOCK_GAP:
+                yield (
+                    f"{name}_stock is {ratio:.3g} times what the purchases of "
+                    f"{spans(history.years)} would keep up, and gives {name} "
+                    f"{history.shares[name].iloc[-1]:.0%} of the budget. It must be in the units "
+                    f"of {name}_value over {name}_price: if the price "
+                    "is an index at 100, divide it by 100."
+                )
+    if at_100:
+        yield (
+            f"Spending is price times volume, but these seem to be at 100: {listing(at_100)}. "
+            "If the volumes are in money, that makes spending 100 times too large. Divide such "
+            "prices by 100, or give values in place of the volumes."
+        )
+
+
+def _is_near_100(price: pd.Series) -> bool:
+    return bool(
+        price.min() < 130
+        and price.max() > 75
+        and (np.isclose(price, 100).any() or 75 < price.iloc[-1] < 200)
+    )
+
+
+def _unnamed(spec: Spec, history: History, seen: set[int]) -> Iterator[str]:
+    """Odd years that the model neither names nor has a dummy for."""
+    left = seen - history.odd
+    for name in {name for good in spec.goods.values() for name in good.dummies}:
+        left -= set(history.series.index[history.series[name] != history.series[name].median()])
+    if left:
+        ending = ", and a projection keeps their shares" * (history.ordinary[-1] in left)
+        yield (
+            f"Spending was far from its usual pattern in {spans(left)}. Such years steer a fit"
+            f"{ending}. To leave them out, set odd_years = {sorted(left | history.odd)} "
+            "under [data]."
+        )
