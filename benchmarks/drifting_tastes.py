@@ -3,7 +3,7 @@
 python benchmarks/drifting_tastes.py [SAMPLES] [DRAWS] [FIRST_SEED]
 
 Each sample has 40 years and is estimated under the recommended settings, without starting values.
-Seeds below 10,000 were used in development.
+Seeds below 20,000 were used in development.
 """
 
 import sys
@@ -64,7 +64,7 @@ def sample(design, draws, seed):
 
 
 if __name__ == "__main__":
-    samples, draws, first = [*map(int, sys.argv[1:]), *[100, 100, 10_000][len(sys.argv) - 1 :]]
+    samples, draws, first = [*map(int, sys.argv[1:]), *[100, 50, 20_000][len(sys.argv) - 1 :]]
     with ProcessPoolExecutor() as pool:
         for name in DESIGNS:
             results = pool.map(partial(sample, name, draws), range(first, first + samples))

@@ -87,4 +87,4 @@ def monte_carlo(samples):
 if __name__ == "__main__":
     for case in ("denmark", "usa"):
         real_data(case)
-    monte_carlo(int(sys.argv[1]) if sys.argv[1:] else 30)
+    monte_carlo(int(sys.argv[1]) if sys.argv[1:] else 20)

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -123,13 +124,19 @@ def with_bands(projection: Projection, job: Job[Drawer], workers: Workers) -> Pr
     if failures.total() == wishes.draws:
         raise SolveError(f"all {wishes.draws} draws failed: {reasons}.")
     central = _outcomes(plan, projection.baseline, projection.scenario, projection.welfare)
+    # Weibull's quantiles cover as they should with few draws too. Plain files keep NumPy's.
+    method = "weibull" if plan.model.spec.has_spreads else "linear"
     drawn = [
         np.array(x) for x in zip(*(x for x in outcomes if not isinstance(x, str)), strict=True)
     ]
-    bands, units = _quantiles(central, drawn[0]), dict.fromkeys(_in_levels(plan), "own")
+    bands, units = _quantiles(central, drawn[0], method), dict.fromkeys(_in_levels(plan), "own")
     units |= {} if projection.welfare is None else dict.fromkeys(projection.welfare, "money")
     bands.insert(1, "unit", [units.get(name, "percent") for name in bands["series"]])
-    fan = _quantiles(_levels(projection.plan, projection.baseline), drawn[1]) if drawn[1:] else None
+    fan = (
+        _quantiles(_levels(projection.plan, projection.baseline), drawn[1], method)
+        if drawn[1:]
+        else None
+    )
     notes = [
         f"{failures.total()} of {wishes.draws} draws failed and are left out, so the bands may be "
         f"too narrow: {reasons}."
@@ -153,11 +160,11 @@ def with_bands(projection: Projection, job: Job[Drawer], workers: Workers) -> Pr
     return replace(projection, bands=bands, fan=fan, notes=(*projection.notes, *notes), run=run)
 
 
-def _quantiles(central: pd.DataFrame, draws: Floats) -> pd.DataFrame:
+def _quantiles(central: pd.DataFrame, draws: Floats, method: Any) -> pd.DataFrame:
     columns = {
         "series": np.tile(central.columns, len(central)),
         "estimate": central.to_numpy().ravel(),
     }
-    quantiles = np.quantile(draws, list(QUANTILES.values()), axis=0)
+    quantiles = np.quantile(draws, list(QUANTILES.values()), axis=0, method=method)
     columns |= {name: values.ravel() for name, values in zip(QUANTILES, quantiles, strict=True)}
     return pd.DataFrame(columns, central.index.repeat(central.shape[1]))

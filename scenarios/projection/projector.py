@@ -146,9 +146,8 @@ class Projector:
             max_residual=simulator.tracker.max_residual,
         )
         notes = notes_on(plan, before, after, simulator.uncalibrated)
-        if not FORMS[(spec := plan.model.spec).form].concave:
-            desired = before[[f"{good}_desired_share" for good in spec.tree.goods]]
-            notes += tuple(not_concave(elasticities, desired.set_axis(spec.tree.goods, axis=1)))
+        if not FORMS[plan.model.spec.form].concave:
+            notes += tuple(not_concave(elasticities))
         return Projection(plan, before, after, welfare, elasticities, notes, run)
 
     def _table(self, z: Floats, paths: pd.DataFrame) -> pd.DataFrame:

@@ -135,7 +135,7 @@ def _describe(
     caveats = caveats_on(model, parameters, statistics, priors, inference.binding_years, found)
     remarks = remarks_on(model, parameters)
     if not FORMS[s.spec.form].concave:
-        remarks += not_concave(table, s.history.shares)
+        remarks += not_concave(table)
     return Estimation(
         model=loaded.with_values(parameters["estimate"].to_dict()).with_caveats(caveats),
         parameters=parameters,

@@ -80,15 +80,17 @@ def own_elasticities(table: pd.DataFrame, horizon: str, kind: str) -> pd.DataFra
     return rows.set_index("good")
 
 
-def not_concave(table: pd.DataFrame, shares: pd.DataFrame) -> list[Note]:
+def not_concave(table: pd.DataFrame) -> list[Note]:
     """A note on the table's years in which substitution has the wrong sign."""
-    years, rising = [], []
-    for year, rows in table.query("horizon == 'long_run' and kind == 'hicks'").groupby("year"):
-        hicks = rows["elasticity"].to_numpy().reshape(shares.shape[1], -1)
-        slutsky = shares.loc[year].to_numpy()[:, None] * hicks
+    years, rising, goods = [], [], table["good"].unique()
+    for year, rows in table[table["horizon"] == "long_run"].groupby("year"):
+        values = rows["elasticity"].to_numpy().reshape(len(goods), -1)
+        budget, marshall, hicks = np.split(values, [1, len(goods) + 1], axis=1)
+        shares = (budget.T @ (hicks - marshall)).T / np.sum(budget**2)  # by Slutsky's equation
+        slutsky = shares * hicks
         if np.isfinite(slutsky).all() and np.linalg.eigvalsh(slutsky + slutsky.T).max() > 1e-6:
             years.append(year)
-            rising += list(shares.columns[np.diag(hicks) > 0])
+            rising += list(goods[np.diag(hicks) > 0])
     who = listing(dict.fromkeys(rising)) or "some mix of goods"
     text = (
         f"Cost is not concave in prices in {spans(years)}: at the same utility, consumers buy more "

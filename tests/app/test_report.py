@@ -143,8 +143,9 @@ def test_a_goal_is_told_with_what_it_takes():
 
 def test_welfare_is_said_to_miss_a_change_in_add_factors(dearer):
     result = simulate(goal=[shock("a_volume", multiply=0.9, instrument="a_add")])
-    assert "leaves out any cost of the change in add factors" in findings(result)["Welfare"]
-    assert "add factors" not in findings(dearer)["Welfare"]
+    welfare = result._page().findings[2]
+    assert "leaves out what add factors do" in result._page().beside(welfare)[0]
+    assert dearer.notes == ()
 
 
 def test_without_a_shock_the_baseline_is_told_and_drawn():
@@ -166,7 +167,9 @@ def test_a_model_without_utility_claims_no_welfare():
     document = spec(form="adam", goods={good: {} for good in "abcd"})
     result = simulate(with_ecm(document), shock=DEARER)
     assert findings(result)["Welfare"].startswith("It is not measured")
-    with pytest.raises(cd.InputError, match=r"no chart 'welfare'.*elasticities, effects, scenario"):
+    with pytest.raises(
+        cd.InputError, match=r"no chart 'welfare'.*effects, scenario, levels, elasticities"
+    ):
         result.plot("welfare")
 
 
@@ -196,7 +199,7 @@ def test_the_findings_of_a_comparison(comparison):
 def test_a_study_holds_every_chart_and_note_once(fit, dearer, comparison, tmp_path):
     noted = cd.Fit(replace(fit._estimation, notes=("Mind the gap.",) * 2), fit._holdout)
     text = page(Study(noted, dearer, comparison), tmp_path)
-    names = "fit sigmas elasticities profile holdout effects scenario levels welfare indices gaps"
+    names = "effects scenario levels welfare elasticities fit sigmas profile holdout indices gaps"
     shown = [name for name in re.findall(r'<figure id="(\w+)"', text) if name != "minima"]
     assert shown == f"{names} drift estimates projections adding_up".split()
     assert text.count("Mind the gap.") == 1

@@ -119,7 +119,11 @@ def test_models_and_scenarios_go_back_to_files_and_dicts(project):
 
 def test_a_series_is_aligned_on_its_years():
     path = pd.Series({2020: 1.3, 2019: 1.2, 2018: 1.1, 2030: 9.0})
-    for amount in (path, path.rename(str), path.set_axis(pd.PeriodIndex(path.index, freq="Y"))):
+    for amount in (
+        path,
+        path.rename(str),
+        path.set_axis(pd.PeriodIndex(path.index.astype(str), freq="Y")),
+    ):
         keys = scenario(shock=[shock("a_price", 2018, 2020, multiply=amount)]).to_dict()
         assert keys["shock"][0]["multiply"] == [1.1, 1.2, 1.3]
     with pytest.raises(cd.InputError, match=r"shock\[1\].multiply: the Series lacks 2021"):

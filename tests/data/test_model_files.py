@@ -132,7 +132,7 @@ def test_paths_win_over_growth_and_names_over_patterns():
     assert_allclose(table.a_price.loc[2016:2019], [1.02 * table.a_price[2015], 2, 3, 3.06])
     rise = (table.loc[2025] / table.loc[2015]) ** 0.1 - 1
     assert_allclose(rise[["b_price", "c_price", "budget"]], [0.01, 0.02, 0.05])
-    assert "gdp" in result.notes[0]
+    assert "gdp" in result.notes[-1]
 
 
 def test_shocks_apply_in_order():

@@ -98,8 +98,8 @@ def test_projections_and_breakdowns(full):
     assert last.loc[("exact", "a"), "multiplier"] < -10
     broken = result.breakdowns.set_index("system")
     assert "exact" not in broken.index
-    aids = result.projections.query("system == 'aids' and volume < 0")
-    assert broken["year"]["aids"] <= aids.index[0]
+    aids = result.projections.query("system == 'aids'")
+    assert (aids.index[-1], (aids["volume"] > 0).all()) == (broken["year"]["aids"] - 1, True)
     assert f"aids breaks down in {broken['year']['aids']}" in result.summary()
 
 

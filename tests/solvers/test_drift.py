@@ -137,13 +137,19 @@ def test_under_error_correction_an_add_factor_moves_drifting_tastes_for_good():
         assert np.log(ratios["a_share"] / ratios["b_share"]) == pytest.approx(lasting, abs=1e-4)
 
 
-def test_unnamed_odd_years_are_named_and_reach_the_scenario(tmp_path):
-    fit = estimate(recommended(ECONOMY, starts=1), upset(2018, 2019))
-    (note,) = [note for note in fit.notes if "odd_years = [2018, 2019]" in note]
-    fit.save(tmp_path, report=False)
-    assert f"From the model's fit: {note}" in simulate(cd.Model.read(tmp_path / "model.toml")).notes
-    named = fit.model.to_dict() | {"data": {"odd_years": [2018, 2019]}}
-    assert "odd_years" not in str(estimate(named, upset(2018, 2019)).model.to_dict().get("fit"))
+def test_unnamed_odd_years_are_named():
+    document = recommended(ECONOMY, starts=1)
+    assert "odd_years = [2018, 2019]" in estimate(document, upset(2018, 2019)).notes[0]
+    named = cd.Model.from_dict(TRUE | {"data": {"odd_years": [2018, 2019]}}, upset(2018, 2019))
+    assert simulate(named).notes == ()
+
+
+def test_a_fits_caveats_reach_its_scenarios_until_the_next_fit(tmp_path):
+    bounded = estimate(spec(estimate={"bounds": {"inner.sigma": [0, 0.5]}, "starts": 1}), DATA)
+    bounded.save(tmp_path, report=False)
+    model = cd.Model.read(tmp_path / "model.toml")
+    assert simulate(model).notes[0].startswith("From the model's fit: At a bound")
+    assert "fit" not in estimate(model.to_dict() | recommended(ECONOMY), DATA).model.to_dict()
 
 
 @pytest.mark.parametrize(("years", "found"), [((), []), ((2005,), [2005]), (range(2005, 2020), [])])
