@@ -54,7 +54,7 @@ def describe_budget(model: LoadedModel) -> str:
         f"The budget is spending on {listing(map(spec.label, spec.tree.goods), 12)}: "
         f"{amount(model.history.series['budget'][year])} in {year}, in {money(model)}.",
         f"It leaves out {f'{listing(others)}, which the data also have, and ' * bool(others)}all "
-        "other spending and saving. None of those responds to the scenario.",
+        "other spending and saving. Those do not respond to the scenario.",
     ]
     if durables := listing(map(spec.label, model.history.stocks)):
         texts.append(f"It counts the cost of using {durables}, in place of the purchases.")

@@ -143,8 +143,8 @@ def test_a_goal_is_told_with_what_it_takes():
 
 def test_welfare_is_said_to_miss_a_change_in_add_factors(dearer):
     result = simulate(goal=[shock("a_volume", multiply=0.9, instrument="a_add")])
-    welfare = result._page().findings[2]
-    assert "leaves out what add factors do" in result._page().beside(welfare)[0]
+    shown = result._page()
+    assert "leaves out what add factors do" in shown.beside(shown.findings[2])[0]
     assert dearer.notes == ()
 
 
