@@ -5,6 +5,7 @@ import textwrap
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from html import escape
+from pathlib import PurePath
 from typing import Any
 
 import pandas as pd
@@ -115,3 +116,8 @@ def _table(grid: Grid) -> str:
         f"<thead><tr>{cells('th', grid.header)}</tr></thead>"
         f"<tbody>{body}</tbody></table></div></div>"
     )
+
+
+def typed(path: PurePath) -> str:
+    """A path as it must be typed in a command."""
+    return f'"{path}"' if set(str(path)) & set(" &()';,") else str(path)

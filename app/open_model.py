@@ -5,7 +5,8 @@ from typing import Any
 from cesdemand.inputs import Model, PathLike, Scenario, loaded_scenario, optional_model
 from cesdemand.model.errors import doubting
 from cesdemand.scenarios.planning.plan import make_plan
-from cesdemand.scenarios.projection.open_model import open_model, solve_model
+from cesdemand.scenarios.projection.open_model import open_model
+from cesdemand.solvers.ipopt.any_model import solve_model
 from cesdemand.solvers.ipopt.routes import Choice
 
 

@@ -1,13 +1,13 @@
-"""A block of FRML equations as one Pyomo model over all years."""
+"""FRML equations as Pyomo expressions, and a block of them as one model over all years."""
 
 import math
 import operator
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import reduce
+from functools import cached_property
 from typing import Any, NamedTuple
 
-from pyomo.core import ConcreteModel, Constraint, Set, Var, exp, log, quicksum
+from pyomo.core import ConcreteModel, Constraint, Expr_if, Set, Var, exp, log, quicksum
 
 from cesdemand.model.equations.system import Expr
 
@@ -20,61 +20,68 @@ class Series(NamedTuple):
 
 
 class Call(NamedTuple):
-    """An operator or a function, applied to formulas."""
+    """An operator or a function, applied to formulas that are read `shift` years later."""
 
     operation: str
     arguments: tuple[Any, ...]
+    shift: int = 0
 
 
 Formula = float | Series | Call
+Lookup = Callable[[str, int], Expr]
+Cells = dict[tuple[str, int], float]
 
-DIFFERENCES = ("dif", "dlog")
 OPERATIONS: dict[str, Callable[..., Expr]] = {
     "+": lambda *terms: quicksum(terms),
     "-": operator.neg,
-    "*": lambda *factors: reduce(operator.mul, factors),
+    "*": operator.mul,
     "/": operator.truediv,
     "**": lambda base, power: math.pow(base, power) if _are_numbers(base, power) else base**power,
     "log": log,
     "exp": exp,
     "abs": abs,
+    "max": lambda a, b: max(a, b) + 0 * (a + b) if _are_numbers(a, b) else Expr_if(b <= a, a, b),
+    "min": lambda a, b: min(a, b) + 0 * (a + b) if _are_numbers(a, b) else Expr_if(a <= b, a, b),
 }
 
 
 @dataclass(frozen=True)
 class Equation:
-    """`left(name) = right`, with what its code adds."""
+    """`name = right`, with what its code adds."""
 
     line: int
     name: str
-    left: str | None  # log, dlog or dif
-    right: Formula
+    right: Formula  # f: solved for the level of the left side
     add: str | None = None  # the add factor's prefix: j, jd or jr
     switch: bool = False  # whether the D and Z series can exogenise it
     optional: frozenset[str] = field(default_factory=frozenset)  # series that are 0 if missing
+    turn: int = 0  # from 1, if it runs once after each year's solve
+    only_if: str | None = None  # a series: where that is 0, the bank's value stays
 
-    def series(self) -> set[Series]:
+    @cached_property
+    def series(self) -> frozenset[Series]:
         """Every series that it reads."""
-        own = [Series(self.name, -1)] * (self.left in DIFFERENCES)
-        terms = [self.add] * bool(self.add) + ["d", "z"] * self.switch
-        return {*_leaves(self.right), *own, *(Series(f"{term}{self.name}") for term in terms)}
+        names = [*self.implied, *filter(None, [self.only_if])]
+        return frozenset({*_leaves(self.right, 0), *map(Series, names)})
+
+    @property
+    def implied(self) -> list[str]:
+        """The J, D and Z series of its code."""
+        return [
+            f"{term}{self.name}" for term in [self.add] * bool(self.add) + ["d", "z"] * self.switch
+        ]
 
 
-def _leaves(formula: Formula) -> Iterator[Series]:
+def _leaves(formula: Formula, shift: int) -> Iterator[Series]:
     if isinstance(formula, Series):
-        yield formula
+        yield Series(formula.name, formula.shift + shift)
     elif isinstance(formula, Call):
-        inner = {leaf for argument in formula.arguments for leaf in _leaves(argument)}
-        yield from inner
-        if formula.operation in DIFFERENCES:
-            yield from (Series(name, shift - 1) for name, shift in inner)
+        for argument in formula.arguments:
+            yield from _leaves(argument, shift + formula.shift)
 
 
 def _are_numbers(*items: Any) -> bool:
     return all(isinstance(item, int | float) for item in items)
-
-
-Lookup = Callable[[str, int], Expr]
 
 
 def evaluate(formula: Formula, at: Lookup, t: int) -> Expr:
@@ -83,53 +90,90 @@ def evaluate(formula: Formula, at: Lookup, t: int) -> Expr:
         return at(formula.name, t + formula.shift)
     if not isinstance(formula, Call):
         return formula
-    if formula.operation in DIFFERENCES:
-        now, before = (evaluate(formula.arguments[0], at, year) for year in (t, t - 1))
-        return now - before if formula.operation == "dif" else log(now / before)
-    return OPERATIONS[formula.operation](*(evaluate(x, at, t) for x in formula.arguments))
+    year = t + formula.shift
+    return OPERATIONS[formula.operation](*(evaluate(x, at, year) for x in formula.arguments))
 
 
-def level(equation: Equation, at: Lookup, t: int) -> Expr:
-    """f: the right side, solved for the level of the left."""
-    right = evaluate(equation.right, at, t)
-    if equation.left in DIFFERENCES:
-        before = at(equation.name, t - 1)
-        return before + right if equation.left == "dif" else before * exp(right)
-    return exp(right) if equation.left else right
-
-
-def outcome(equation: Equation, at: Lookup, t: int, switch: float) -> Expr:
+def outcome(equation: Equation, at: Lookup, t: int, switch: Expr) -> Expr:
     """y: f with its add factor, and as far as D switches the equation off, Z."""
-    name = equation.name
-    if switch == 1:
+    name, known = equation.name, _are_numbers(switch)
+    if known and switch == 1:
         return at(f"z{name}", t)
-    y = level(equation, at, t)
+    y = evaluate(equation.right, at, t)
     if equation.add:
         add = at(equation.add + name, t)
         y = y * (1 + add) if equation.add == "jr" else y + add
-    return (1 - switch) * y + switch * at(f"z{name}", t) if switch else y
+    return y if known and not switch else (1 - switch) * y + switch * at(f"z{name}", t)
 
 
-def build_block(
-    equations: Sequence[Equation],
-    values: Mapping[tuple[str, int], float],
-    sizes: Mapping[str, float],
-    years: range,
-) -> Any:
-    """`values` are data, and starting values where an equation applies.
+def after_solving(equations: Sequence[Equation]) -> list[Equation]:
+    """Gekko's own last steps: each Z is set to its series, and J to what gives that with D off."""
+    taken, turn = {e.name for e in equations}, max((e.turn for e in equations), default=0) + 1
+    steps = []
+    for e in (e for e in equations if e.switch):
+        y = Series(e.name)
+        steps.append(Equation(e.line, f"z{e.name}", y, turn=turn))
+        if e.add:
+            ratio, gap = (
+                Call("+", (Call("/", (y, e.right)), -1.0)),
+                Call("+", (y, Call("-", (e.right,)))),
+            )
+            refitted = ratio if e.add == "jr" else gap
+            steps.append(
+                Equation(e.line, e.add + e.name, refitted, turn=turn, only_if=f"d{e.name}")
+            )
+    return [step for step in steps if step.name not in taken]
 
-    Each residual is relative to its series' size, so that the units of money do not matter.
+
+class Timing:
+    """Which value of a series an equation sees.
+
+    A series that is computed after the solve keeps the bank's value until its turn has come. With
+    `constant_end`, a solved series stays at its last value beyond the last year.
     """
+
+    def __init__(self, equations: Sequence[Equation], years: range, constant_end: bool) -> None:
+        self.years, self._constant_end = years, constant_end
+        self._turns = {equation.name: equation.turn for equation in equations}
+
+    def has_run(self, reader: Equation, series: Series) -> bool:
+        """Whether the reader sees the series' own equation, in the years solved."""
+        if (turn := self._turns.get(series.name)) is None:
+            return False
+        return not turn or series.shift < 0 or (series.shift == 0 and turn < reader.turn)
+
+    def solved_year(self, reader: Equation, series: Series, t: int) -> int | None:
+        """The year of the solution that it sees in `t`, or None if it sees the bank."""
+        year = min(t + series.shift, self.years[-1]) if self._constant_end else t + series.shift
+        return year if year in self.years and self.has_run(reader, series) else None
+
+    def value(self, equation: Equation, t: int, solved: Lookup, bank: Lookup) -> Expr:
+        """What an equation gives in a year."""
+
+        def at(name: str, year: int) -> Expr:
+            seen = self.solved_year(equation, Series(name, year - t), t)
+            return bank(name, year) if seen is None else solved(name, seen)
+
+        if equation.only_if and _are_numbers(on := at(equation.only_if, t)) and not on:
+            return bank(equation.name, t)
+        return outcome(equation, at, t, at(f"d{equation.name}", t) if equation.switch else 0.0)
+
+
+def build_block(equations: Sequence[Equation], timing: Timing, bank: Cells, starts: Cells) -> Any:
+    """Each residual is relative to its series' first value, if that is above 1."""
     m, by_name = ConcreteModel(name="frml"), {equation.name: equation for equation in equations}
-    m.cells = Set(initialize=list(values), dimen=2)
-    m.series = Var(m.cells, initialize=values)
-    for (name, t), variable in m.series.items():
-        variable.fixed = name not in by_name or t not in years
+    m.cells = Set(initialize=[(name, t) for name in by_name for t in timing.years], dimen=2)
+    m.series = Var(m.cells, initialize=lambda _, name, t: starts[name, t])
+    m.bank = Var(Set(initialize=list(bank), dimen=2), initialize=bank)
+    m.bank.fix()
+    switches = {f"d{e.name}" for e in equations if e.switch} | {e.only_if for e in equations}
+
+    def given(name: str, t: int) -> Expr:
+        return bank[name, t] if name in switches else m.bank[name, t]
 
     def rule(m: Any, name: str, t: int) -> Expr:
-        switch = values[f"d{name}", t] if by_name[name].switch else 0.0
-        y = outcome(by_name[name], lambda name, t: m.series[name, t], t, switch)
-        return (m.series[name, t] - y) / sizes[name] == 0
+        y = timing.value(by_name[name], t, lambda *cell: m.series[cell], given)
+        return (m.series[name, t] - y) / max(1.0, abs(starts[name, timing.years[0]])) == 0
 
-    m.equation = Constraint(list(by_name), years, rule=rule)
+    m.equation = Constraint(m.cells, rule=rule)
     return m

@@ -36,21 +36,40 @@ def shared():
 
 @pytest.fixture(scope="session")
 def pounce():
-    """A program that speaks IPOPT's protocol, from the package pounce-solver."""
+    """A program that speaks IPOPT's protocol, from pounce-solver; or CESDEMAND_IPOPT."""
+    if "CESDEMAND_IPOPT" in os.environ:
+        return os.environ["CESDEMAND_IPOPT"]
     folders = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
     return shutil.which("pounce", path=folders) or absent("pounce-solver is not installed")
 
 
-@pytest.fixture(params=["cyipopt", "executable"])
-def other_route(request):
-    """Keyword arguments for each route but the default."""
-    if request.param == "executable":
-        return {"solver": "executable", "ipopt_path": request.getfixturevalue("pounce")}
+@pytest.fixture(scope="session")
+def cyipopt():
     try:
-        import cyipopt  # noqa: F401
+        import cyipopt
     except ImportError:
         absent("cyipopt is not installed")
-    return {"solver": "cyipopt"}
+    return cyipopt
+
+
+def keywords_of(request):
+    if request.param == "executable":
+        return {"solver": "executable", "ipopt_path": request.getfixturevalue("pounce")}
+    if request.param == "cyipopt":
+        request.getfixturevalue("cyipopt")
+    return {"solver": request.param}
+
+
+@pytest.fixture(params=["bundled", "cyipopt", "executable"])
+def route(request):
+    """Keyword arguments for each route."""
+    return keywords_of(request)
+
+
+@pytest.fixture(params=["cyipopt", "executable"])
+def other_route(request):
+    """The same for each but the default."""
+    return keywords_of(request)
 
 
 @pytest.fixture

@@ -7,6 +7,7 @@ from cesdemand.data.files.output import write_files
 from cesdemand.data.files.toml import read_toml
 from cesdemand.data.models.file import read_model
 from cesdemand.data.proposal.placeholders import unfitted
+from cesdemand.display import typed
 from cesdemand.model.errors import doubting
 from cesdemand.scenarios.gekko.export import export_files
 from cesdemand.scenarios.planning.file import is_model, load_scenario, read_scenario
@@ -26,7 +27,7 @@ def export_to(file: Path, out: Path, choice: Choice) -> str:
         scenario = load_scenario({"until": model.history.years.stop}, model, None)
     plan = make_plan(with_unused_fit(scenario, out))
     with doubting(lambda: plan.doubts):
-        files = export_files(plan, choice, projected)
+        files, remarks = export_files(plan, choice, projected)
     earlier = _OPTIONAL if (out / "model.frm").exists() else ()
     encoded = {name: text.encode("cp1252", "replace") for name, text in files.items()}
     write_files(out, encoded, scenario.inputs, earlier)
@@ -35,10 +36,10 @@ def export_to(file: Path, out: Path, choice: Choice) -> str:
     if plan.model.spec.data.source:
         lines.append(f"Data: {plan.model.spec.data.source}")
     notes = plan.notes if projected else plan.model.doubts
-    lines += [f"Note: {note}" for note in (*unfitted(plan.model), *notes)]
+    lines += [f"Note: {note}" for note in (*unfitted(plan.model), *notes, *remarks)]
     if not projected:
         lines.append("The databank ends with history. Export a scenario file to project it too.")
     if len(years):
-        command = f"frml {out / 'model.frm'} --data {out / 'databank.csv'}"
+        command = f"frml {typed(out / 'model.frm')} --data {typed(out / 'databank.csv')}"
         lines.append(f"To solve them here: cesdemand {command} --years {years[0]} {years[-1]}")
     return "\n".join(lines)

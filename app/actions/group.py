@@ -5,6 +5,7 @@ from pathlib import Path
 from cesdemand.data.files.output import as_csv, write_files
 from cesdemand.data.grouping.group import Grouped, group
 from cesdemand.data.grouping.purposes import shown
+from cesdemand.display import typed
 from cesdemand.model.errors import InputError, spans
 
 
@@ -14,7 +15,7 @@ def group_file(recipe: Path, out: Path, data: Path | None) -> str:
         raise InputError(f"--out {out}: give the name of a CSV file, such as history.csv.")
     grouped = group(recipe, data)
     write_files(out.parent, {out.name: as_csv(grouped.frame)}, grouped.inputs)
-    return f"{describe(grouped)}\n\nWrote {out}\nNext: cesdemand init DIR --data {out}"
+    return f"{describe(grouped)}\n\nWrote {out}\nNext: cesdemand init DIR --data {typed(out)}"
 
 
 def describe(grouped: Grouped) -> str:

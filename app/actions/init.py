@@ -5,6 +5,7 @@ from pathlib import Path
 
 from cesdemand.data.files.output import write_files
 from cesdemand.data.proposal.propose import propose
+from cesdemand.display import typed
 from cesdemand.model.errors import InputError, listing
 from cesdemand.scenarios.examples.bundled import RECIPE, example_files
 
@@ -16,13 +17,15 @@ def start_project(folder: Path, example: str | None, data: Path | None = None) -
     if data is not None:
         proposal = propose(data, folder)
         files, about = proposal.files, proposal.summary
-        step = f"run {folder / 'scenario.toml'}"
+        step = f"run {typed(folder / 'scenario.toml')}"
     elif RECIPE in (files := example_files(example)):
         about = "The recipe needs a download of household consumption by purpose."
-        step = f"group {folder / RECIPE} --data DOWNLOAD --out {folder / 'history.csv'}"
+        step = (
+            f"group {typed(folder / RECIPE)} --data DOWNLOAD --out {typed(folder / 'history.csv')}"
+        )
     else:
         about = "The history is generated, not observed."
-        step = f"simulate {folder / 'scenario.toml'}"
+        step = f"simulate {typed(folder / 'scenario.toml')}"
     if taken := [name for name in files if os.path.lexists(folder / name)]:
         raise InputError(f"{folder} already has {listing(taken)}. Choose another folder.")
     write_files(folder, files)

@@ -18,6 +18,9 @@ def frml(
         str | None, typer.Option(metavar="MARK", help="The bank's decimal mark, if it is in doubt.")
     ] = None,
     sheet: Annotated[str | None, typer.Option(metavar="NAME", help="The bank's sheet.")] = None,
+    terminal: Annotated[
+        str, typer.Option(metavar="RULE", help="What ends a lead: bank, or constant as in Gekko.")
+    ] = "bank",
 ) -> None:
     """Solve a block of FRML equations over all years at once."""
     from cesdemand.data.tables.table import TableOptions
@@ -26,5 +29,7 @@ def frml(
 
     saving.check(Solution, [file, data])
     options = TableOptions.parse({"decimal": decimal, "sheet": sheet})
-    solved = solve_frml(file, data, options, range(years[0], years[1] + 1), route.choice())
+    solved = solve_frml(
+        file, data, options, range(years[0], years[1] + 1), terminal, route.choice()
+    )
     saving.deliver(Solution(solved))

@@ -2,7 +2,6 @@
 
 import atexit
 import gc
-import io
 import sys
 from typing import Annotated
 
@@ -11,6 +10,7 @@ import typer
 from cesdemand.commands.backtest import backtest
 from cesdemand.commands.check import check
 from cesdemand.commands.compare import compare
+from cesdemand.commands.console import spell_out_unknown_characters
 from cesdemand.commands.estimate import estimate
 from cesdemand.commands.export import export
 from cesdemand.commands.frml import frml
@@ -53,8 +53,7 @@ def _root(
 
 def main() -> None:
     """Run a command, and turn its errors into a message and an exit status."""
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="replace")  # a console may lack σ or æ
+    spell_out_unknown_characters()
     try:
         app(prog_name="cesdemand")
     except (InputError, SolveError) as error:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import pandas as pd
 
-from cesdemand.data.files.output import as_csv, check_destination, write_files
+from cesdemand.data.files.output import as_csv, check_destination, refusing_denial, write_files
 from cesdemand.display import Item, as_html, as_text
 from cesdemand.inputs import PathLike
 from cesdemand.model.errors import InputError
@@ -132,7 +132,8 @@ class Result(ABC):
         stale, own = [], []
         for place, result in {"": self, **self._parts()}.items():
             names = {*result._files(), _REPORT, _WORKBOOK}
-            kept, gone = make_room(folder / place, result._COMMAND, names, inputs)
+            with refusing_denial(folder):
+                kept, gone = make_room(folder / place, result._COMMAND, names, inputs)
             contents = result._contents(folder / place, report, xlsx)
             facts = {
                 "command": result._COMMAND,

@@ -35,7 +35,13 @@ class Solution(Result):
             f"Solved {len(solved.endogenous)} equations for {spans(years)} at once; the largest "
             f"residual is {solved.run['max_residual']:.1e}.",
             Grid.of(title, solved.series.loc[shown, names].T, amount),
+            *(f"Note: {note}" for note in self.notes),
         ]
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Where Gekko would differ, and what was not run."""
+        return tuple(self._solved.notes)
 
     def _record(self) -> dict[str, Any]:
         return self._solved.run

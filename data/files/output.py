@@ -1,10 +1,9 @@
 """Writing results: all files or none, and never over an input."""
 
 import os
-import shutil
-import tempfile
-from collections.abc import Iterable, Mapping
-from contextlib import suppress
+import uuid
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import pandas as pd
@@ -43,22 +42,50 @@ def as_typed(text: str) -> str:
 
 def check_destination(folder: Path, names: Iterable[str], inputs: Iterable[Path]) -> None:
     """Refuse a folder that cannot take these files, or where one would replace an input."""
-    nearest = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
-    if not nearest.is_dir():
-        raise InputError(
-            f"{nearest} is a file, not a folder. Choose another place for the results."
-        )
-    if not os.access(nearest, os.W_OK | os.X_OK):
-        raise InputError(f"{nearest} cannot be written to. Choose another place for the results.")
-    sources = [path for path in inputs if path.exists()]
-    for target in (folder / name for name in names):
-        if target.is_dir():
-            raise InputError(f"{target} is a folder, where a result file belongs. Move it away.")
-        if target.exists() and any(target.samefile(source) for source in sources):
+    with refusing_denial(folder):
+        nearest = next(p for p in (folder, *folder.absolute().parents) if os.path.lexists(p))
+        if not nearest.is_dir():
             raise InputError(
-                f"{target} is an input of this run, and a result would replace it. "
-                "Choose another place for the results."
+                f"{nearest} is a file, not a folder. Choose another place for the results."
             )
+        try:  # on Windows, only trying tells
+            (probe := _beside(nearest / "probe")).touch(exist_ok=False)
+            probe.unlink()
+        except OSError as error:
+            raise InputError(
+                f"{nearest} cannot be written to ({error.strerror or error}). Choose another place "
+                "for the results."
+            ) from None
+        sources = [path for path in inputs if path.exists()]
+        for target in (folder / name for name in names):
+            _check_target(target, sources)
+
+
+def _check_target(target: Path, sources: list[Path]) -> None:
+    if target.is_dir():
+        raise InputError(f"{target} is a folder, where a result file belongs. Move it away.")
+    if not target.is_file():
+        return
+    if any(target.samefile(source) for source in sources):
+        raise InputError(
+            f"{target} is an input of this run, and a result would replace it. "
+            "Choose another place for the results."
+        )
+    if os.access(target, os.W_OK):  # and yet it fails to open, if another program has locked it
+        target.open("r+b").close()
+
+
+@contextmanager
+def refusing_denial(place: Path) -> Iterator[None]:
+    """Turn a denied or locked file, or a full disk, into an error that names it."""
+    try:
+        yield
+    except OSError as error:
+        raise InputError(
+            f"{error.filename or place}: the results could not be written, and nothing was "
+            f"changed: {error.strerror or error}. Is the file open in another program, such as "
+            "Excel? Is the folder read-only, or the disk full?"
+        ) from None
 
 
 def write_files(
@@ -71,47 +98,54 @@ def write_files(
     stale = [name for name in stale if name not in files]
     check_destination(folder, [*files, *stale], inputs)
     places = sorted({folder, *((folder / name).parent for name in files)}, reverse=True)
-    created = [path for path in (*places, *folder.absolute().parents) if not path.exists()]
+    created = [path for path in (*places, *folder.absolute().parents) if not os.path.exists(path)]
     try:
-        for place in places:
-            place.mkdir(parents=True, exist_ok=True)
-        _swap_in(folder, files, stale)
-    except BaseException as error:
+        with refusing_denial(folder):
+            for place in places:
+                place.mkdir(parents=True, exist_ok=True)
+            _swap_in({folder / name: files.get(name) for name in [*files, *stale]})
+    except BaseException:
         for path in created:
             with suppress(OSError):
                 path.rmdir()
-        if not isinstance(error, OSError):
-            raise
-        raise InputError(
-            f"{folder}: the results could not be written, and nothing was changed: {error}. "
-            "Is a file open in another program, or the disk full?"
-        ) from None
-
-
-def _swap_in(folder: Path, files: Mapping[str, str | bytes], stale: list[str]) -> None:
-    work = Path(tempfile.mkdtemp(prefix=".writing-", dir=folder))
-    moves = [
-        (folder / name, work / f"old-{k}", work / f"new-{k}" if name in files else None)
-        for k, name in enumerate([*files, *stale])
-    ]
-    begun = []
-    try:
-        for k, content in enumerate(files.values()):
-            (work / f"new-{k}").write_bytes(
-                content.encode() if isinstance(content, str) else content
-            )
-        for target, old, new in moves:
-            begun.append((target, old, new))
-            if os.path.lexists(target):
-                os.replace(target, old)
-            if new:
-                os.replace(new, target)
-    except BaseException:
-        for target, old, new in begun:  # should this fail too, the earlier files stay in `work`
-            if os.path.lexists(old):
-                os.replace(old, target)
-            elif new and not new.exists():
-                target.unlink()
-        shutil.rmtree(work, ignore_errors=True)
         raise
-    shutil.rmtree(work, ignore_errors=True)
+
+
+def _beside(target: Path) -> Path:
+    """A file made there gets its folder's permissions, which one from `tempfile` would not."""
+    return target.with_name(f".writing-{uuid.uuid4().hex[:12]}")
+
+
+def _swap_in(contents: Mapping[Path, str | bytes | None]) -> None:
+    new = {target: _beside(target) for target, x in contents.items() if x is not None}
+    old, placed = {target: _beside(target) for target in contents}, []
+    try:
+        for target, content in contents.items():
+            if isinstance(content, str):
+                content = content.encode(errors="backslashreplace")  # a path may be any bytes
+            if content is not None:
+                new[target].write_bytes(content)
+        for target in contents:
+            if os.path.lexists(target):
+                os.replace(target, old[target])
+            if target in new:
+                placed.append(target)
+                os.replace(new[target], target)
+    except BaseException as error:
+        if isinstance(error, OSError):
+            error.filename = target
+        for target in contents:  # should this fail too, the earlier file stays beside its place
+            with suppress(OSError):
+                if os.path.lexists(old[target]):
+                    os.replace(old[target], target)
+                elif target in placed:
+                    target.unlink()
+        _remove(new.values())
+        raise
+    _remove(old.values())
+
+
+def _remove(paths: Iterable[Path]) -> None:
+    for path in paths:
+        with suppress(OSError):
+            path.unlink()

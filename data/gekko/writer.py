@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from pyomo.core import expr as px
 
-_SUM, _PRODUCT, _POWER, _ATOM = range(4)
+_SUM, _PRODUCT, _ATOM = range(3)
 _SPELT = str.maketrans({"æ": "ae", "ø": "oe", "å": "aa", "Æ": "Ae", "Ø": "Oe", "Å": "Aa"})
 
 
@@ -37,12 +37,34 @@ def identifier(name: str, taken: set[str]) -> str:
     return unique
 
 
-def statement(code: str, left: str, right: Term) -> str:
-    """One equation, wrapped."""
-    line = f"FRML {code:<5} {left} = {_shown(right, _SUM)} $"
-    return textwrap.fill(
-        line, 100, subsequent_indent=" " * 11, break_long_words=False, break_on_hyphens=False
-    )
+class Statement(NamedTuple):
+    """An equation for a series, or for its log."""
+
+    code: str
+    name: str
+    right: Term
+    logged: bool = False
+
+    @property
+    def reads(self) -> set[str]:
+        """The words of its right side that are not lags or functions."""
+        return set(re.findall(r"\b[A-Za-z]\w*\b(?!\()", _shown(self.right, _SUM)))
+
+    @property
+    def implied(self) -> list[str]:
+        """The names, in lower case, that Gekko takes for its J, D and Z series."""
+        prefixes = [self.code[2:4].strip("_"), *"DZ" * (self.code[4:5] == "D")]
+        return [(prefix + self.name).lower() for prefix in prefixes if prefix]
+
+    def damped(self) -> "Statement":
+        return self._replace(code=f"{self.code:_<6}Z")
+
+    def text(self) -> str:
+        left = f"log({self.name})" if self.logged else self.name
+        line = f"FRML {self.code:<7} {left} = {_shown(self.right, _SUM)} $"
+        return textwrap.fill(
+            line, 100, subsequent_indent=" " * 13, break_long_words=False, break_on_hyphens=False
+        )
 
 
 def written(node: Any, leaf: Callable[[Any], Term | None]) -> Term:
@@ -66,7 +88,8 @@ def written(node: Any, leaf: Callable[[Any], Term | None]) -> Term:
     if isinstance(node, px.DivisionExpression):
         return divided(*terms)
     if isinstance(node, px.PowExpression):
-        return Text(f"{_shown(terms[0], _ATOM)}**{_shown(terms[1], _ATOM)}", _POWER)
+        # In brackets, since Gekko reads -x**2 as (-x)**2.
+        return Text(f"({_shown(terms[0], _ATOM)}**{_shown(terms[1], _ATOM)})")
     return called(node.getname(), terms[0])
 
 
@@ -93,7 +116,7 @@ def divided(a: Term, b: Term) -> Term:
     if not isinstance(b, Text):
         return multiplied(a, 1 / b)
     top, factor = (_bare(a, _PRODUCT), a.factor) if isinstance(a, Text) else ("1", a)
-    return multiplied(Text(f"{top} / {_bare(b, _POWER)}", _PRODUCT), factor / b.factor)
+    return multiplied(Text(f"{top} / {_bare(b, _ATOM)}", _PRODUCT), factor / b.factor)
 
 
 def called(function: str, argument: Term) -> Text:

@@ -14,6 +14,7 @@ from cesdemand.data.tables.across import read_across
 from cesdemand.data.tables.delimited import delimited_grid
 from cesdemand.data.tables.down import read_down
 from cesdemand.data.tables.frame import frame_grid
+from cesdemand.data.tables.gbk import is_gbk, read_gbk
 from cesdemand.data.tables.grid import Found, Grid, RawSeries, check_size, quoted
 from cesdemand.data.tables.header import Header, require_header
 from cesdemand.data.tables.jsonstat import is_json, read_jsonstat
@@ -21,7 +22,7 @@ from cesdemand.data.tables.names import Names
 from cesdemand.data.tables.numbers import Notation, notations, number
 from cesdemand.data.tables.px import declared_encoding, is_px, read_px
 from cesdemand.data.tables.tsd import read_tsd
-from cesdemand.data.tables.workbook import GBK_REFUSAL, workbook_grid
+from cesdemand.data.tables.workbook import workbook_grid
 from cesdemand.data.tables.xls import XLS_START, xls_grid
 from cesdemand.model.errors import InputError, listing, suggest
 from cesdemand.model.limits import MAX_YEARS
@@ -139,20 +140,21 @@ def table_from_frame(frame: pd.DataFrame, source: str = "data") -> Table:
 
 def _read(content: bytes, path: Path, options: TableOptions) -> Table:
     suffix = path.suffix.lower()
-    if suffix == ".gbk":
-        raise InputError(GBK_REFUSAL)
+    gbk = suffix == ".gbk" or is_gbk(content)
+    if options.select and (gbk or suffix == ".tsd"):
+        raise InputError("select: a databank has no keys to select by. Remove the key.")
+    if gbk and options.sheet is None:
+        return _table(read_gbk(content), Grid([], "point", "entry"), str(path), options)
     for start, refusal in _REFUSED.items():
         if content.startswith(start):
             raise InputError(refusal)
-    if content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+    if content.startswith((b"PK\x03\x04", b"PK\x05\x06")) and not gbk:
         grid = workbook_grid(content, options.sheet)
     elif content.startswith(XLS_START):
         grid = xls_grid(content, options.sheet)
     elif options.sheet is not None:
         raise InputError("sheet: this file is not a workbook. Remove the key.")
     elif suffix == ".tsd":
-        if options.select:
-            raise InputError("select: a tsd file has no keys to select by. Remove the key.")
         found = read_tsd(decode(content, options.encoding))
         return _table(found, Grid([], "ungrouped"), str(path), options)
     else:

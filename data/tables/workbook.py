@@ -22,10 +22,6 @@ from cesdemand.data.tables.names import trim
 from cesdemand.data.tables.sheets import choose_sheet, sheet_grid
 from cesdemand.model.errors import InputError
 
-GBK_REFUSAL = (
-    "a gbk databank is in Gekko's own binary format. In Gekko, READ it and run "
-    "EXPORT <csv> data; or EXPORT <tsd> data; and use the file that this writes."
-)
 _FORMULA = re.compile(rb"[<:]f[ >/]")
 
 
@@ -61,8 +57,6 @@ def _inspect(content: bytes) -> bool:
     """Refuse an archive that is too large or no workbook, and say whether it has formulas."""
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         names = [name.lower() for name in archive.namelist()]
-        if "databankinfo.xml" in names:
-            raise InputError(GBK_REFUSAL)
         if not any(name.startswith("xl/") and name.endswith("workbook.xml") for name in names):
             raise InputError(
                 "this is an archive, but not an .xlsx workbook. "

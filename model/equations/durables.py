@@ -124,6 +124,7 @@ def _add_stock(s: System, i: str, durable: Durable) -> None:
         left = next_stock(b.stock[t - 1], 0, _rates(s, i, durable, t))
         return b.purchases[t] == b.stock[t] - left
 
+    s.steps["dating"] = lambda b, t, residual: (b.stock[t], -2 * residual)  # of mid-year dating
     if _adjusts_stock(s, i):
         s.parts["inertia"].extend([b.service_demand, b.dating, b.service, b.stock])
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from pyomo.core import Expression, Var, exp, log, quicksum, value
 
-from cesdemand.model.equations.smooth import box_cox
+from cesdemand.model.equations.smooth import box_cox, inverse_box_cox
 from cesdemand.model.equations.system import Block, Expr, System
 
 LogPrice = Callable[[str, int], Expr]
@@ -48,6 +48,10 @@ def add_ces_prices(b: Block, s: System, years: Any, log_price: LogPrice) -> None
         gaps = (m.theta[c] * box_cox(q(c, t) - q(n, t), 1 - m.sigma[n]) for c in tree.children[n])
         return quicksum(gaps) == 0
 
+    s.steps["nest_price"] = lambda b, index, residual: (
+        b.log_nest_price[index],
+        inverse_box_cox(residual, 1 - value(m.sigma[index[0]])),
+    )
     add_price_effects(b, s, years, log_price)
 
 

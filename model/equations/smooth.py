@@ -2,7 +2,7 @@
 
 from math import factorial
 
-from pyomo.core import Expr_if, exp
+from pyomo.core import Expr_if, exp, log
 
 from cesdemand.model.equations.system import Expr
 
@@ -21,3 +21,8 @@ def box_cox(d: Expr, a: Expr) -> Expr:
     near = abs(a) <= _NEAR_ZERO
     # Both branches are evaluated, so the one not taken must not divide by zero either.
     return Expr_if(near, d * series, (exp(x) - 1) / Expr_if(near, 1, a))
+
+
+def inverse_box_cox(y: Expr, a: float) -> Expr:
+    """The d that gives y. Near a = 0 it is right to the first order, which iteration completes."""
+    return y if abs(a) <= _NEAR_ZERO else log(1 + a * y) / a

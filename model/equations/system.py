@@ -81,6 +81,9 @@ class System:
         self.columns: dict[str, dict[str, Column]] = defaultdict(dict)  # from `report`
         self.results: dict[str, Column] = {}  # every column of the result files
         self.parts: dict[str, list[Any]] = defaultdict(list)  # from `part`
+        # By constraint without one variable on its left: from its block, index and residual, the
+        # variable that it gives, and the step in that which meets it.
+        self.steps: dict[str, Callable[[Block, Any, Expr], tuple[Expr, Expr]]] = {}
         self.regularity: Mapping[int, Expr] = {}  # R by year, if cost can fall with utility
         self.unexplained: Any = None  # by good and year: how far tastes are from the model's
         self.looks_ahead = False  # whether any equation has a lead

@@ -38,7 +38,7 @@ class Ipopt:
             cache[key] = _solver(problem, options)
         program, unknown, active = problem.program, problem.unknown, problem.active
         with _interrupts_held():
-            x, *_ = cache[key](
+            x, _, _, _, multipliers, _ = cache[key](
                 z[unknown],
                 z,
                 program.lower[unknown],
@@ -49,7 +49,8 @@ class Ipopt:
                 np.zeros(problem.size[0]),
             )
         stats = cache[key].stats()
-        return Attempt(problem.with_unknowns(z, x), stats["iter_count"], stats["success"])
+        z, said = problem.with_unknowns(z, x), stats["return_status"].replace("_", " ")
+        return Attempt(z, stats["iter_count"], stats["success"], said, multipliers)
 
 
 def _solver(problem: Problem, options: Options) -> Compiled:

@@ -47,7 +47,8 @@ class Ipopt:
             nlp.add_option(name, setting)
         x, report = nlp.solve(z[unknown])
         optimal = report["status"] in (0, 1)  # solved, or solved to the acceptable level
-        return Attempt(problem.with_unknowns(z, x), callbacks.iterations, optimal)
+        z, said = problem.with_unknowns(z, x), report["status_msg"].decode(errors="replace")
+        return Attempt(z, callbacks.iterations, optimal, said, report["mult_g"])
 
 
 class _Callbacks:

@@ -1,4 +1,4 @@
-"""An IPOPT program on disk, through Pyomo's own interface."""
+"""An IPOPT program on disk. Pyomo writes the model for it."""
 
 import logging
 import os
@@ -10,10 +10,13 @@ from contextlib import contextmanager
 from io import StringIO
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
-from pyomo.common.errors import ApplicationError
+import numpy as np
+from pyomo.common.errors import InfeasibleConstraintException
 from pyomo.common.log import LoggingIntercept
-from pyomo.environ import SolverFactory, SolverStatus, check_optimal_termination
+from pyomo.core import minimize
+from pyomo.repn.plugins.nl_writer import NLWriter
 
 from cesdemand.model.errors import InputError, SolveError
 from cesdemand.solvers.arrays import Floats
@@ -24,46 +27,60 @@ _HOW = (
     "Get one with `pip install idaes-pse` and `idaes get-extensions`, or with `conda install -c "
     "conda-forge ipopt`. Then put it on PATH, or name it with --ipopt-path."
 )
+_BAD_POINT = re.compile(r"EXIT: (?!Invalid option|Some unknown).*|.*(?:evaluating|evaluate).*")
+_SOLVED = range(100)  # of AMPL's result codes
 
 
 class Ipopt:
     def __init__(self, path: str | None = None) -> None:
-        found = shutil.which(os.path.expanduser(path)) if path else _search()
+        found = shutil.which(path) if path else _search()
         if found is None:
             where = f"at {path}" if path else "on PATH or in IDAES's folder"
             raise InputError(f"there is no IPOPT program {where}. {_HOW}")
         self._path = os.path.abspath(found)
         try:
-            reply = subprocess.run(
-                [self._path, "-v"], capture_output=True, text=True, timeout=30, check=True
-            )
+            reply = self._call("-v", timeout=30)
         except (OSError, subprocess.SubprocessError) as error:
             raise InputError(f"{found} does not run as IPOPT: {error} {_HOW}") from None
+        if reply.returncode:
+            raise InputError(f"{found} does not run as IPOPT. {_last_words(reply)} {_HOW}")
         self.version = reply.stdout.strip().partition("\n")[0]
 
     def run(self, problem: Problem, z: Floats, options: Options) -> Attempt:
-        model = problem.program.model
-        with (
-            _stated(problem, z),
-            TemporaryDirectory() as folder,
-            LoggingIntercept(StringIO(), "pyomo", logging.WARNING),
-        ):
-            log = Path(folder, "ipopt.log")
-            solver = SolverFactory("ipopt", executable=self._path)
+        """Options go in a file, since a program before 3.14 takes few on its command line."""
+        with TemporaryDirectory(ignore_cleanup_errors=True) as folder:
             try:
-                results = solver.solve(
-                    model, options=dict(options), load_solutions=False, logfile=str(log)
-                )
-            except (ApplicationError, OSError, ValueError) as error:
-                said = log.read_text(errors="replace")[-400:].strip() if log.exists() else ""
-                if "EXIT:" in said or "evaluating" in said:  # a bad point, not a bad program
-                    return Attempt(z, 0, False)
-                raise SolveError(f"{self._path} gave no answer: {error} {said}") from None
-            optimal = check_optimal_termination(results)
-            results.solver.status = SolverStatus.ok  # load the last point whatever it is
-            model.solutions.load_from(results)
-            counted = re.search(r"Number of Iterations\.*: *(\d+)", log.read_text(errors="replace"))
-            return Attempt(problem.program.point(), int(counted[1]) if counted else 0, optimal)
+                written = _write(problem, z, Path(folder, "model.nl"))
+            except (InfeasibleConstraintException, ArithmeticError) as error:
+                return Attempt(z, 0, False, str(error))
+            lines = (f"{name} {setting}\n" for name, setting in options.items())
+            Path(folder, "ipopt.opt").write_text("".join(lines), "ascii")
+            reply = self._call("model.nl", "-AMPL", "option_file_name=ipopt.opt", cwd=folder)
+            answer = _read(Path(folder, "model.sol"))
+        said = _BAD_POINT.findall(reply.stdout)
+        if answer is None or len(answer[1]) != len(written.variables):
+            if said:
+                return Attempt(z, 0, False, said[-1])
+            raise SolveError(f"{self._path} gave no answer. {_last_words(reply)}")
+        (duals, values, code), program = answer, problem.program
+        z, multipliers = z.copy(), np.zeros(len(problem.active))
+        z[program.columns(written.variables)] = values
+        if len(duals):
+            multipliers[program.rows(written.constraints)] = -duals
+        counted = re.search(r"Number of Iterations\.*: *(\d+)", reply.stdout)
+        iterations, last = int(counted[1]) if counted else 0, "".join(said[-1:])
+        return Attempt(z, iterations, code in _SOLVED, last, multipliers[problem.active])
+
+    def _call(self, *arguments: str, **settings: Any) -> subprocess.CompletedProcess[str]:
+        return subprocess.run(
+            [self._path, *arguments],
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            errors="replace",
+            env={name: x for name, x in os.environ.items() if name.lower() != "ipopt_options"},
+            **settings,
+        )
 
 
 def _search() -> str | None:
@@ -75,13 +92,69 @@ def _search() -> str | None:
     return shutil.which("ipopt") or shutil.which("ipopt", path=idaes)
 
 
+def _last_words(reply: subprocess.CompletedProcess[str]) -> str:
+    text = reply.stdout.strip()
+    text = text if len(text) <= 1200 else f"{text[:400]}\n...\n{text[-800:]}"
+    return f"It ended with status {reply.returncode}, and said" + (
+        f":\n{text}\n" if text else " nothing."
+    )
+
+
+def _write(problem: Problem, z: Floats, path: Path) -> Any:
+    """The model in AMPL's format. Returns the order of its variables and constraints."""
+    with (
+        _stated(problem, z),
+        path.open("w", encoding="utf-8", newline="") as file,
+        LoggingIntercept(StringIO(), "pyomo", logging.WARNING),
+    ):
+        return NLWriter().write(
+            problem.program.model, file, linear_presolve=False, scale_model=False
+        )
+
+
+def _read(path: Path) -> tuple[Floats, Floats, int] | None:
+    """The duals, the variables and the result code in an answer of AMPL's format.
+
+    Pyomo's reader would drop the point after "Search Direction is becoming Too Small", although
+    it may be the solution.
+    """
+    try:
+        text = path.read_text(errors="replace").rpartition("\nOptions")[2]
+        numbers, _, rest = text.partition("objno")
+        words = numbers.split()
+        sizes = words[1 + int(words[0]) :]
+        duals, count = int(sizes[1]), int(sizes[3])
+        values = np.array(words[len(words) - duals - count :], dtype=float)
+        return values[:duals], values[duals:], int(rest.split()[1])
+    except (OSError, ValueError, IndexError):
+        return None
+
+
 @contextmanager
 def _stated(problem: Problem, z: Floats) -> Iterator[None]:
-    """Let the Pyomo model be this problem at this point, and then put it back."""
+    """Let the Pyomo model be this problem at this point, and then put it back.
+
+    It always minimises, since versions differ on the sign of a maximum's duals.
+    """
     program = problem.program
-    before, values = Problem.as_stated(program), program.point()
-    problem.state(z)
+    before, values = Problem.as_stated(program), [v.value for v in program.variables]
+    scaled = {k: program.constraints[k].expr for k in np.flatnonzero(program.row_sizes != 1)}
+    goal = program.objective
+    stated = None if goal is None else (goal.expr, goal.sense)
     try:
+        problem.state(z)
+        for k in scaled:
+            parts = program.constraints[k].to_bounded_expression(True)
+            size = float(program.row_sizes[k])
+            program.constraints[k].set_value(tuple(x if x is None else x / size for x in parts))
+        if stated:
+            goal.expr, goal.sense = int(stated[1]) * stated[0], minimize
         yield
     finally:
-        before.state(values)
+        for k, expression in scaled.items():
+            program.constraints[k].set_value(expression)
+        if stated:
+            goal.expr, goal.sense = stated
+        before.state(z)
+        for variable, value in zip(program.variables, values, strict=True):
+            variable.set_value(value, skip_validation=True)

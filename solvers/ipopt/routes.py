@@ -21,6 +21,8 @@ class Attempt:
     z: Floats
     iterations: int
     optimal: bool  # IPOPT's own opinion
+    said: str = ""  # its closing words
+    multipliers: Floats | None = None  # by active row: what a rise in its bound takes off the cost
 
 
 class Route(Protocol):
@@ -44,7 +46,8 @@ class Choice:
             raise InputError(f"there is no solver '{name}'. {suggest(name, ROUTES)}")
         if ipopt_path and name != "executable":
             raise InputError(f"a path to IPOPT is for the executable solver, not for '{name}'.")
-        return cls(name, os.fspath(ipopt_path) if ipopt_path else None)
+        path = os.path.expanduser(ipopt_path) if ipopt_path else None
+        return cls(name, os.path.abspath(path) if path and os.path.isfile(path) else path)
 
     def open(self) -> Route:
         """The route, or an InputError that says how to get it."""

@@ -69,10 +69,13 @@ class Tracker:
 
         return self.solver.follow(problem, origin, target, regular)
 
-    def _below(self, z: Floats, years: range, limit: float) -> dict[int, float]:
-        """R in the years where it is not above the limit."""
+    def regularity(self, z: Floats, years: range) -> dict[int, float]:
+        """R by year, for a form that has it."""
         every = zip(self._years, self._regularity(z).tolist(), strict=True)
-        return {t: r for t, r in every if t in years and r <= limit}
+        return {t: r for t, r in every if t in years}
+
+    def _below(self, z: Floats, years: range, limit: float) -> dict[int, float]:
+        return {t: r for t, r in self.regularity(z, years).items() if r <= limit}
 
     def _is_recursive(self, problem: Problem, years: range) -> bool:
         """Whether each of these years depends on earlier ones alone."""

@@ -71,12 +71,17 @@ class Problem:
     @cached_property
     def unknown(self) -> Mask:
         """The free variables that occur in the active constraints or the objective."""
+        return self.free & self.used
+
+    @cached_property
+    def used(self) -> Mask:
+        """The same for all variables."""
         occurs = np.zeros_like(self.free)
         for shape in self.program.shapes:
             occurs[shape.slots[self.active[shape.rows]]] = True
         for shape in self.program.objective_shapes if self.minimise else ():
             occurs[shape.slots] = True
-        return self.free & occurs
+        return occurs
 
     @cached_property
     def size(self) -> tuple[int, int]:

@@ -1,6 +1,7 @@
 """A Pyomo model translated once, with all its values in one vector."""
 
 from collections.abc import Iterable, Sequence
+from copy import copy
 from functools import cached_property
 from typing import Any
 
@@ -35,15 +36,26 @@ class Program:
         bounded = [constraint.to_bounded_expression(True) for constraint in self.constraints]
         self.row_lower = _bounds((lower for lower, _, _ in bounded), -np.inf)
         self.row_upper = _bounds((upper for _, _, upper in bounded), np.inf)
+        self.row_sizes = np.ones(len(self.constraints))  # what each row has been divided by
         self.lower = _bounds((variable.lb for variable in self.variables), -np.inf)
         self.upper = _bounds((variable.ub for variable in self.variables), np.inf)
         self.shapes = sort_by_shape((body for _, body, _ in bounded), self.position)
         objectives = list(model.component_data_objects(Objective, active=True))
         if len(objectives) > 1:
             raise InputError("the model has several active objectives. Deactivate all but one.")
-        self.objective = objectives[0] if objectives else None
+        self.objective: Any = objectives[0] if objectives else None
         costs = [objective.expr * int(objective.sense) for objective in objectives]
         self.objective_shapes = sort_by_shape(costs, self.position)
+
+    def scaled(self, sizes: Floats) -> "Program":
+        """A copy with each row divided by its size."""
+        other = copy(self)
+        other.shapes = [copy(shape) for shape in self.shapes]
+        for shape in other.shapes:
+            shape.signs = shape.signs / sizes[shape.rows]
+        other.row_lower, other.row_upper = self.row_lower / sizes, self.row_upper / sizes
+        other.row_sizes = self.row_sizes * sizes
+        return other
 
     def point(self) -> Floats:
         """The Pyomo model's current values."""
@@ -119,6 +131,16 @@ class Slopes:
         dense = np.zeros(self.symbolic.size_out(0))
         dense[self._cells] = self._compiled(z)[0]
         return dense
+
+    def largest(self, z: Floats, weights: Floats) -> Floats:
+        """By row: the largest finite slope times its column's weight, without sign."""
+        rows, columns = (np.array(index, dtype=np.int64) for index in self._cells)
+        terms, most = (
+            np.abs(self._compiled(z)[0] * weights[columns]),
+            np.zeros(self.symbolic.size1_out(0)),
+        )
+        np.maximum.at(most, rows, np.where(np.isfinite(terms), terms, 0.0))
+        return most
 
 
 def _ranks(numbers: Ints) -> Ints:

@@ -193,6 +193,8 @@ class _Encoder:
         if kind is _NAMED:
             return self.visit(node.expr)
         if kind is _VARIABLE:
+            if key not in self._position:
+                raise InputError(f"{node.name} is used in the model, but is no variable of it.")
             self.slots.append(self._position[key])
             code.append(_VARIABLE)
         else:

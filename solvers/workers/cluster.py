@@ -8,11 +8,13 @@ from typing import Any
 from cesdemand.model.errors import InputError
 from cesdemand.solvers.workers.local import Job, Progress, State, Workers, perform
 
-_PATIENCE = 10  # seconds to wait for the scheduler, and for a cluster that has no workers
+# Seconds to wait: for the scheduler, for a first worker, and for one in place of those lost.
+_CONNECTING, _STARTING, _REPLACING = 10, 30, 10
+_ADAPTING = 900  # for any worker of a cluster that is known to start them on demand
 
 
-def open_workers(count: int | None, scheduler: str | None, progress: Progress | None) -> Workers:
-    """Local processes, or the cluster at a scheduler's address."""
+def open_workers(count: int | None, scheduler: Any, progress: Progress | None) -> Workers:
+    """Local processes, or a Dask cluster: given as itself, its Client or its address."""
     if scheduler is None:
         return Workers(count, progress)
     if count is not None:
@@ -23,7 +25,7 @@ def open_workers(count: int | None, scheduler: str | None, progress: Progress | 
 class Cluster(Workers):
     """Dask gives a lost worker's tasks to another. What no worker can do is done here."""
 
-    def __init__(self, address: str, progress: Progress | None) -> None:
+    def __init__(self, scheduler: Any, progress: Progress | None) -> None:
         super().__init__(1, progress)
         try:
             import distributed
@@ -31,38 +33,65 @@ class Cluster(Workers):
             raise InputError(
                 'a scheduler needs Dask. Install the `dask` extra: pip install ".[dask]"'
             ) from None
-        self._dask = distributed
+        self._dask, self._borrowed = distributed, isinstance(scheduler, distributed.Client)
+        self._client = scheduler if self._borrowed else self._connect(scheduler)
+        if self._client.status != "running" or self._client.asynchronous:
+            raise InputError("scheduler: this Dask Client is closed, or asynchronous.")
+        self._adaptive = getattr(self._client.cluster, "_adaptive", None) is not None
+        self._futures: list[Any] = []
         try:
-            self._client = distributed.Client(address, timeout=_PATIENCE, set_as_default=False)
-        except (OSError, ValueError, TypeError) as error:
+            self._require_workers()
+        except BaseException:
+            self.__exit__()
+            raise
+
+    def _connect(self, scheduler: Any) -> Any:
+        if not isinstance(scheduler, str) and not hasattr(scheduler, "scheduler_address"):
             raise InputError(
-                f"scheduler: no Dask scheduler answers at {address}: {error}"
-            ) from None
+                f"scheduler: give a Dask Client, cluster or address, not {scheduler!r}."
+            )
         try:
-            self._client.wait_for_workers(1, timeout=_PATIENCE)
-            same = set(self._client.run(version, "cesdemand").values()) == {version("cesdemand")}
-        except (TimeoutError, PackageNotFoundError):
+            return self._dask.Client(scheduler, timeout=_CONNECTING, set_as_default=False)
+        except (OSError, ValueError, TypeError, RuntimeError) as error:
+            raise InputError(
+                f"scheduler: no Dask scheduler answers at {scheduler}: {error}"
+            ) from None
+
+    def _require_workers(self) -> None:
+        """With a task, since an adaptive cluster starts no worker until there is one."""
+        ours = version("cesdemand")
+        self._futures = [self._client.submit(version, "cesdemand", pure=False)]
+        self.progress("Waiting for a worker", 0, 1)
+        try:
+            started = self._wait(self._futures[0], _STARTING) and self._futures[0].result() == ours
+            same = started and set(self._client.run(version, "cesdemand").values()) <= {ours}
+        except PackageNotFoundError:
             same = False
         if not same:
-            self._client.close()
             raise InputError(
-                f"scheduler: the cluster at {address} needs workers, each with cesdemand "
-                f"{version('cesdemand')} installed."
+                f"scheduler: the cluster at {self._client.scheduler.address} needs workers, each "
+                f"with cesdemand {ours} installed."
             )
 
     def __exit__(self, *_: object) -> None:
-        self._client.close()  # which also cancels what is still queued
+        if not self._borrowed:
+            self._client.close()  # which also cancels what is still queued
+        elif self._client.status == "running":
+            self._client.cancel(self._futures)
 
     def map(
         self, job: Job[State], task: Callable[[State, Any], Any], items: Sequence[Any], what: str
     ) -> list[Any]:
         """`task(job.state, item)` for each item, in order."""
-        futures = [self._client.submit(perform, job.recipe, task, x, pure=False) for x in items]
+        self._futures = [
+            self._client.submit(perform, job.recipe, task, x, pure=False) for x in items
+        ]
         results: list[Any] = []
         deserted = False
-        for future, item in zip(futures, items, strict=True):
+        for future, item in zip(self._futures, items, strict=True):
             self.progress(what, len(results), len(items))
-            deserted = not future.done() and (deserted or not self._wait(future))
+            patience = _REPLACING if results else _STARTING
+            deserted = not future.done() and (deserted or not self._wait(future, patience))
             try:
                 results.append(task(job.state, item) if deserted else future.result())
             except (self._dask.KilledWorker, self._dask.client.FutureCancelledError):
@@ -70,10 +99,10 @@ class Cluster(Workers):
         self.progress(what, len(items), len(items))
         return results
 
-    def _wait(self, future: Any) -> bool:
+    def _wait(self, future: Any, patience: float) -> bool:
         """Until the task has ended, or the cluster has been without workers for too long."""
         staffed = time.monotonic()
-        while time.monotonic() - staffed < _PATIENCE:
+        while time.monotonic() - staffed < (_ADAPTING if self._adaptive else patience):
             try:
                 future.exception(timeout=1)
             except TimeoutError:

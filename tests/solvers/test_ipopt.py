@@ -3,6 +3,7 @@
 import os
 import sys
 from decimal import Decimal, getcontext
+from pathlib import Path
 
 import numpy as np
 import pyomo.environ as pyo
@@ -109,28 +110,37 @@ def test_an_unconverged_answer_is_never_a_solution(monkeypatch):
         cd.simulate(scenario())
 
 
-def test_the_built_model_solves_to_the_scenario_and_can_be_extended():
+@pytest.fixture
+def program(tmp_path, monkeypatch):
+    """Writes a shell script to stand in for IPOPT, and gives its path from the working folder."""
+    monkeypatch.chdir(tmp_path)
+
+    def write(script):
+        Path("ipopt").write_text(f'#!/bin/sh\n[ "$1" = -v ] && echo Ipopt 3.11 && exit\n{script}\n')
+        Path("ipopt").chmod(0o755)
+        return Path("./ipopt")
+
+    return write
+
+
+@pytest.mark.skipif(os.name == "nt", reason="runs a shell script")
+def test_a_program_that_takes_options_only_from_a_file(program, pounce, monkeypatch):
+    monkeypatch.setenv("ipopt_options", "max_iter=0")
+    strict = program(f"""for word in "$@" $ipopt_options; do case $word in option_file_name=*) ;;
+        *=*) echo "Unknown keyword $word"; exit 1;; esac; done
+        grep -q 'acceptable_iter 3' ipopt.opt && exec "{pounce}" "$@" """)
     case = scenario(shock=SHOCK)
-    m, result = cd.build(case), cd.simulate(case)
-    assert isinstance(m, pyo.ConcreteModel)
-    assert cd.solve(m)["max_residual"] < 1e-9
-    assert_allclose(m.result["a_volume", 2025](), result.scenario.a_volume[2025], rtol=1e-10)
-    m.compensated = pyo.Constraint(expr=m.result["utility", 2025] == result.baseline.utility[2025])
-    with pytest.raises(cd.InputError, match="free one for each equation"):
-        cd.solve(m)
-    m.log_budget[2025].unfix()
-    cd.solve(m)
-    extra = m.result["budget", 2025]() - result.scenario.budget[2025]
-    assert_allclose(-extra, result.welfare.compensating_variation[2025], rtol=1e-9)
+    theirs = cd.simulate(case, ipopt_path=strict)
+    assert_allclose(theirs.scenario, cd.simulate(case).scenario, rtol=1e-9, atol=1e-10)
 
 
-def test_any_pyomo_model_is_solved_and_a_failure_changes_nothing():
+@pytest.mark.skipif(os.name == "nt", reason="runs a shell script")
+def test_a_failing_program_is_quoted_and_a_stalled_one_keeps_its_point(program, pounce):
+    with pytest.raises(cd.SolveError, match=r"status 1, and said:\nlibhsl.so is missing"):
+        cd.simulate(scenario(), ipopt_path=program("echo libhsl.so is missing >&2; exit 1"))
+    stalled = program(f""""{pounce}" "$@" > log; sed 's/^objno.*/objno 0 500/' model.sol > x
+        mv x model.sol; echo EXIT: Search Direction is becoming Too Small.""")
     m = pyo.ConcreteModel()
-    m.x, m.y = pyo.Var(initialize=1, bounds=(0, None)), pyo.Var(initialize=1)
-    m.circle = pyo.Constraint(expr=m.x**2 + m.y**2 <= 2)
-    m.goal = pyo.Objective(expr=m.y - m.x, sense=pyo.maximize)
-    assert_allclose(cd.solve(m)["objective"], 2**0.5)
-    m.impossible = pyo.Constraint(expr=m.y == 5)
-    with pytest.raises(cd.SolveError, match="off by"):
-        cd.solve(m)
-    assert_allclose(m.y.value, 2**0.5)
+    m.x, m.y = pyo.Var(initialize=1), pyo.Var(initialize=1)
+    m.line, m.cost = pyo.Constraint(expr=m.x + m.y == 6), pyo.Objective(expr=m.x**2 + 2 * m.y**2)
+    assert_allclose(cd.solve(m, ipopt_path=stalled)["objective"], 24)

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 import psutil
 import pytest
-from distributed import LocalCluster
+from distributed import Client, LocalCluster
 from economies import estimate, generated, scenario, shock, spec, unknown
 
 import cesdemand as cd
@@ -77,6 +77,20 @@ def test_a_dask_cluster_with_a_worker_killed_midway(serial):
         assert cd.simulate(cases, scheduler=address).table.equals(
             cd.simulate(cases, workers=1).table
         )
+
+
+def test_a_client_of_an_adaptive_cluster_that_has_no_worker_yet():
+    local = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
+    with (
+        LocalCluster(n_workers=0, processes=False, protocol="tcp", **local) as cluster,
+        Client(cluster) as client,
+    ):
+        cluster.adapt(minimum=0, maximum=1, interval="100ms")
+        there = cd.simulate(case(20), scheduler=client).bands
+        assert there.equals(cd.simulate(case(20), workers=1).bands)
+        assert client.submit(abs, -1).result() == 1
+    with pytest.raises(cd.InputError, match="closed"):
+        cd.simulate(case(), scheduler=client)
 
 
 def test_bad_choices_of_workers(monkeypatch):

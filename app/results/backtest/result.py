@@ -84,7 +84,7 @@ def backtest(
     solver: str | None = None,
     ipopt_path: PathLike | None = None,
     workers: int | None = None,
-    scheduler: str | None = None,
+    scheduler: Any = None,
     progress: Progress | None = None,
 ) -> Backtest:
     """Fit each model up to each origin, and predict up to ten years at the actual prices.

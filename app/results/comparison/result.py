@@ -86,7 +86,7 @@ def compare(
     solver: str | None = None,
     ipopt_path: PathLike | None = None,
     workers: int | None = None,
-    scheduler: str | None = None,
+    scheduler: Any = None,
     progress: Progress | None = None,
 ) -> Comparison:
     """Compare indices, estimates and projections. `workers` defaults to all cores."""

@@ -125,7 +125,7 @@ def estimate(
     solver: str | None = None,
     ipopt_path: PathLike | None = None,
     workers: int | None = None,
-    scheduler: str | None = None,
+    scheduler: Any = None,
     progress: Progress | None = None,
 ) -> Fit:
     """Fit a model to its history, searching for the global minimum.

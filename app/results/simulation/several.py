@@ -119,7 +119,7 @@ def simulate(  # type: ignore[misc]
     solver: str | None = None,
     ipopt_path: PathLike | None = None,
     workers: int | None = None,
-    scheduler: str | None = None,
+    scheduler: Any = None,
     progress: Progress | None = None,
 ) -> Simulation | Simulations:
     """Solve a scenario and its baseline, or several from a list or a dict by name.

@@ -289,11 +289,6 @@ def test_tsd(read: Read) -> None:
         read(tsd()[:-5], "bank.tsd")
 
 
-def test_gbk_is_refused_with_the_way_out(read: Read) -> None:
-    with pytest.raises(InputError, match="EXPORT <csv>"):
-        read(b"PK\x03\x04", "adam.gbk")
-
-
 def test_a_table_is_immutable_and_picklable(read: Read) -> None:
     table = read(f"year,a\n2020,{math.pi!r}")
     series = table.series("A")

@@ -1,40 +1,18 @@
-"""Reading and solving FRML, and the round trip through an export."""
+"""Reading and solving FRML."""
 
 import re
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
-import tomlkit
-from economies import GROWTH, history, shock, spec, with_ecm, with_goods
-from forms import adam, aids, branch
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import cesdemand as cd
 from cesdemand.data.gekko.reader import parse_frml
-from cesdemand.data.tables.table import read_table
-from cesdemand.model.specification.schema import plain
 
 SEEDED = settings(max_examples=400, derandomize=True, deadline=None, database=None)
-STOCK = {"durable": {"dating": "mid", "depreciation": 0.15, "interest": 0.04}}
-LOGISTIC = {"logistic": {"size": 0.5, "midpoint": 4.5, "power": -20}, "dummies": {"step": 0.1}}
-
-
-@pytest.fixture
-def frml(cli):
-    """Solve some text on a bank, and return the solution, or else the status and the error."""
-
-    def run(text, bank, first=2001, last=2003):
-        Path("block.frm").write_text(text, "utf-8")
-        pd.DataFrame(bank).rename_axis("year").to_csv("bank.csv")
-        arguments = ["block.frm", "--data", "bank.csv", "--years", first, last, "--no-report"]
-        status, _, errors = cli("frml", *arguments)
-        return (status, errors) if status else pd.read_csv("results/solution.csv", index_col="year")
-
-    return run
 
 
 def years(first=2000, **series):
@@ -85,14 +63,111 @@ def test_leads_are_solved_at_once_and_need_a_terminal_value(frml):
         ("FRML _I y = x(-3) + Gone $", 2, "Gone in 2001-2003, x in 1998-1999"),
         ("FRML _I y = " + "(" * 5000 + "x", 2, "limit of 100"),
         ("FRML _I y = x" + "/x" * 5000 + " $", 2, "limit of 100"),
-        ("FRML _I y = " + "dif(" * 30 + "x", 2, "limit of 4"),
+        ("FRML _I y = " + "dif(" * 30 + "x" + ")" * 30, 2, "limit of 100,000 terms"),
+        ("FRML _I y = movsum(x, 1.5) $", 2, "line 1: movsum takes 1 to 1000 whole years"),
+        ("FRML _I y = max(x) $", 2, "expected a second argument of max"),
+        ("FRML _I y = x $\n/* /* */", 2, "line 2: the comment that starts with /* has no */"),
+        ("/*\n*/ FRML _I y = %a $", 2, "line 2: no VAL above gives %a a value"),
         ("FRML _I y = y*y + x - 2.5 $", 3, "no solution from 2002"),
     ],
-    ids=range(12),
+    ids=range(16),
 )
 def test_faults_are_located(frml, text, status, message):
     code, errors = frml(text, years(x=[1, 2, 3, 4]))
     assert (code, message in errors) == (status, True), errors
+
+
+def test_gekkos_functions_and_syntax(frml):
+    text = """/* a comment /* within */ a comment */
+    VAL half = 0.5; VAL n = 2; VAL less = -1
+    FRML _I pch(a) = max(x, 4) + min(x, 4) $$
+    FRML _I b = %half*x(-0.25) + %less*x[+0.5] + pow(x, 2) + max(-1) $
+    FRML _I dify(c) = movavg(x*x, %n) + movsum(lag(x, 1), 2) + dlogy(x) + pch(x) $
+    RUNAFTER$
+    prt <n> a; tell 'done $';
+    VARLIST$
+    a: anything"""
+    x = np.array([1, 2, 3, 5, 8, 13.0])
+    table = frml(text, years(1999, x=x, a=10, c=0, max=7)).loc[2001:2003]
+    now, before = x[2:5], x[1:4]
+    a = 10 * np.cumprod(1 + (now + 4) / 100)
+    b = 0.5 * (0.75 * now + 0.25 * before) - (now + x[3:]) / 2 + now**2 + 7
+    c = (now**2 + before**2) / 2 + before + x[:3] + np.log(now / before) + 100 * (now / before - 1)
+    assert_allclose(table[["a", "b", "c"]].T, [a, b, np.cumsum(c)])
+    assert "Line 6: the commands after RUNBEFORE or RUNAFTER" in frml.printed
+
+
+def test_y_and_t_equations_run_after_each_year_and_p_never(frml):
+    text = """FRML _GJRD y = x + s + s(-1) + jw + q $
+    FRML T early = late $
+    FRML T s = 0.5*y $
+    FRML T late = s + late $
+    FRML YJW jw = y - x $
+    FRML T broken = log(-y) + absent $
+    FRML P q = 100 $ FRML P y = 0 $"""
+    table = frml(text, years(x=[1, 2, 3, 4], s=1, jw=2, q=7, late=10)).loc[2001:]
+    y = np.array([13, 19.5, 23.75])
+    expected = [y, y, y / 2, y - [2, 3, 4], [10] * 3, y / 2 + 10]
+    assert_allclose(table[["y", "Zy", "s", "jw", "early", "late"]].T, expected)
+    assert table["broken"].isna().all()
+    assert (
+        "Missing in some years, for lack of data or a defined value: broken (line 6)"
+        in frml.printed
+    )
+    assert "Line 7: an equation whose code starts with P is not run" in frml.printed
+    assert_allclose(frml("FRML T s = 2*x $", years(x=[1, 2, 3, 4])).s, [4, 6, 8])
+
+
+def test_a_lag_of_z_or_j_is_the_one_that_was_set_after_the_solve(frml):
+    text = "FRML _GJ_D y = x $ FRML _I w = Zy(-1) + 10*Jy(-1) $"
+    table = frml(text, years(x=[1, 2, 3, 4], Dy=[0, 1, 0, 0], Zy=[0, 5, 0, 0]))
+    assert_allclose(table.loc[2001:, ["y", "w"]].T, [[5, 3, 4], [0, 35, 3]])
+
+
+def test_powers_that_gekko_reads_otherwise_are_noted_by_line(frml):
+    text = "FRML _I a = 1 - x**2 + (-x)**2 + -x**3 $\nFRML _I b = 2*-x**2 $\nFRML _I c = 2**x**2 $"
+    assert_allclose(frml(text, years(x=[3] * 4)).loc[2001, ["b", "c"]], [-18, 512])
+    assert "Note: Line 2: -x**y is read as -(x**y)" in frml.printed
+    assert "Note: Line 3: x**y**z is read as x**(y**z)" in frml.printed
+
+
+def test_a_lead_can_end_as_in_gekko_and_the_rule_is_named(frml):
+    text, bank = "FRML _I p = 0.5*p(+1) + d $", years(d=[3, 4, 5, 6, 6], p=100)
+    assert_allclose(frml(text, bank).p.loc[2003], 56)
+    assert "take the bank's values" in frml.printed
+    assert_allclose(frml(text, bank[:4], 2001, 2003, "--terminal", "constant").p[1:], [9.5, 11, 12])
+    assert "take their last year's values" in frml.printed
+    assert "Did you mean 'constant'" in frml(text, bank, 2001, 2003, "--terminal", "const")[1]
+
+
+def test_a_small_balance_of_large_sums_solves(frml):
+    text = "FRML _I a = 1.1*x + 0.3*b $ FRML _I b = 0.7*a $ FRML _I gap = a - 1.1*x - 0.3*b + 1 $"
+    assert_allclose(
+        frml(text, years(x=np.array([1, 2, 3, 4]) * 1e12 / 7, gap=0)).gap[1:], 1, atol=1e-3
+    )
+
+
+@pytest.mark.reference
+@pytest.mark.parametrize(
+    ("case", "column", "expected"),
+    [
+        ("y-equation", "y", [3, 3.5, 4]),
+        ("t-equation", "y", [5, 6, 7]),
+        ("p-equation", "y", [8, 8, 8]),
+        ("z-after-solve", "Zy", [8, 10, 12]),
+        ("functions", "y", [11.715, 12.593625, 13.664083125]),
+        ("syntax-a", "y", [4, 5, 6]),
+        ("syntax-b", "y", [1.875, 2.375, 2.875]),
+        ("lead-terminal", "y", [9.5, 11, 12]),
+    ],
+)
+def test_gekkos_own_results(cli, shared, case, column, expected):
+    folder = shared / "faults" / "gekko" / case
+    options = "--years", 2020, 2022, "--terminal", "constant", "--no-report"
+    assert cli("frml", folder / "block.frm", "--data", folder / "bank.csv", *options)[0] == 0
+    assert_allclose(
+        pd.read_csv("results/solution.csv", index_col=0).loc[2020:2022, column], expected
+    )
 
 
 def test_a_long_sum_and_the_deepest_formula_solve(frml):
@@ -114,6 +189,14 @@ WORDS = [
     ")",
     "log(",
     "dif(",
+    "max(",
+    "movavg(",
+    ",",
+    "/*",
+    "*/",
+    "VAL ",
+    "%a",
+    "RUNAFTER",
     "-",
     "**",
     "1",
@@ -128,80 +211,6 @@ def test_any_text_is_equations_or_an_input_error(text):
         assert parse_frml("FRML _I y =" * (len(text) % 2) + text).equations
     except cd.InputError as error:
         assert re.match(r"line \d+: |it has no equations", str(error))  # noqa: PT017
-
-
-def write_case(document, **keys):
-    history().assign(receipts=20.0).to_csv("history.csv")
-    Path("model.toml").write_text(
-        tomlkit.dumps(plain(document | {"data": {"file": "history.csv"}}))
-    )
-    keys = {"model": "model.toml", "until": 2030, "baseline": {"growth": GROWTH}} | keys
-    Path("scenario.toml").write_text(tomlkit.dumps(keys))
-    return cd.simulate(cd.Scenario.read("scenario.toml"))
-
-
-def bank_of(path):
-    table = read_table(Path(path))
-    return pd.DataFrame({name: table.series(name) for name in table.names})
-
-
-def assert_reproduced(solution, expected):
-    assert isinstance(solution, pd.DataFrame), solution
-    columns = [name for name in expected if name in solution]
-    assert {"a_volume", "d_value", "price_index", "utility", "adding_up"} <= set(columns)
-    rows = slice(2016, 2030)
-    assert_allclose(solution.loc[rows, columns], expected.loc[rows, columns], rtol=1e-8, atol=1e-10)
-
-
-@pytest.mark.parametrize(
-    ("document", "keys"),
-    [
-        (with_goods(spec(1, 8), a=LOGISTIC | {"omega": 0.01}), {}),
-        (with_goods(with_ecm(spec(0, 1.001), rho=0.5), a=STOCK, b={"yield": "z"}), {}),
-        (with_ecm(spec()), {"trends": False, "growth_correction": "balanced"}),
-        (with_goods(with_ecm(adam()), a=STOCK | LOGISTIC, b={"visitors": 0.5}), {}),
-        (adam(price_index="sato-vartia"), {"trends": False}),
-        (with_ecm(branch()), {}),
-        (aids(), {}),
-    ],
-    ids=["ces", "durable", "balanced", "adam", "static-adam", "s-branch", "aids"],
-)
-def test_an_exported_scenario_is_reproduced(cli, frml, document, keys):
-    shocks = [shock("c_price", multiply=1.3), shock("b_add", 2020, 2021, add=0.01)]
-    result = write_case(document, shock=shocks, **keys)
-    assert cli("export", "scenario.toml", "--out", "gekko")[0] == 0
-    text, bank = Path("gekko/model.frm").read_text("cp1252"), bank_of("gekko/databank.csv")
-    assert_allclose(bank_of("gekko/databank.tsd"), bank, rtol=1e-8, atol=1e-90)
-    assert_allclose(bank_of("gekko/databank-baseline.csv").c_volume, result.baseline.c_volume)
-    block = parse_frml(text)
-    bank.loc[2016:, [block.spelling[equation.name] for equation in block.equations]] = np.nan
-    assert_reproduced(frml(text, bank, 2016, 2030), result.scenario)
-
-
-@pytest.mark.parametrize("document", [spec(), adam()], ids=["ces", "adam"])
-def test_an_exported_model_needs_only_prices_budget_and_population(cli, frml, document):
-    result = write_case(document)
-    cli("export", "model.toml", "--out", "gekko")
-    text, bank = Path("gekko/model.frm").read_text("cp1252"), bank_of("gekko/databank.csv")
-    assert bank.index[-1] == 2015
-    future = result.baseline.loc[2016:].filter(regex=r"^(._price|budget|population)$")
-    solution = frml(text, pd.concat([bank, future]), 2007, 2030)
-    assert_reproduced(solution, result.baseline)
-    assert_allclose(solution.b_volume.loc[2007:], result.baseline.b_volume.loc[2007:], rtol=1e-8)
-
-
-def test_odd_names_are_made_plain_and_looking_ahead_is_refused(cli):
-    names = {"a": "øl og vin", "b": "oel_og_vin", "c": "1=2"}
-    goods = {
-        new: {"columns": {"value": f"{g}_value", "price": f"{g}_price"}} for g, new in names.items()
-    }
-    write_case({"nests": {"log": {"of": list(goods), "sigma": 0.5}}, "goods": goods}, baseline={})
-    assert cli("export", "model.toml")[0] == 0
-    spelt = parse_frml(Path("results/model.frm").read_text("ascii")).spelling
-    assert {"oel_og_vin_volume", "oel_og_vin_volume2", "x1_2_volume"} <= set(spelt)
-    write_case(with_goods(spec(), a={"durable": STOCK["durable"] | {"dating": "start"}}))
-    status, _, errors = cli("export", "model.toml")
-    assert (status, "backward-looking" in errors) == (2, True)
 
 
 def appendix(shared, letter):

@@ -1,0 +1,207 @@
+"""FRML statements and their series, read off one year of a model's Pyomo equations."""
+
+from collections import Counter
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from pyomo.core import Expression, Var, value
+from pyomo.core import expr as px
+
+from cesdemand.data.gekko.functions import FUNCTIONS
+from cesdemand.data.gekko.order import in_solving_order
+from cesdemand.data.gekko.writer import (
+    Statement,
+    Term,
+    Text,
+    added,
+    called,
+    divided,
+    identifier,
+    multiplied,
+    written,
+)
+from cesdemand.model.equations.system import Handle
+from cesdemand.model.specification.history import constant_rates
+from cesdemand.solvers.arrays import Floats
+from cesdemand.solvers.simulation.simulator import Simulator
+from cesdemand.solvers.translation.program import Formulas
+
+_BEHAVIOURAL = ("static_share", "error_correction")
+_PLAIN_NAMES = {"old_efficiencies": "old", "durable": ""}
+_LOOPS_CUT_AT = ("log_utility", "log_nest_price", "log_index", "log_weight", "weight")
+_RESERVED = {"frml", "after", "after2", "varlist", "val", "runbefore", "runafter", *FUNCTIONS}
+_EASY = (0.5, 3.0)  # a range of R in which Gekko's damping by half is enough for utility
+
+
+@dataclass(frozen=True)
+class _Series:
+    name: str
+    handle: Handle
+
+
+class Statements:
+    """The statements, and the series that they name."""
+
+    def __init__(
+        self,
+        simulator: Simulator,
+        year: int,
+        regularity: Sequence[float],
+        avoid: Collection[str] = (),
+    ) -> None:
+        """`regularity` is R in the years to solve. No coded equation gets a name in `avoid`."""
+        s = self._system = simulator.system
+        self._program, self._year, self._avoid = simulator.program, year, avoid
+        self._taken = set(_RESERVED)
+        self._series: dict[tuple[int, tuple[str, ...]], _Series] = {}
+        self._waiting: list[_Series] = []  # named expressions that still need their identity
+        self._defaults: dict[str, bool] = {}  # series with an equation for convenience; if held
+        self._results: dict[str, str] = {}
+        self.renamed: dict[str, str] = {}
+        easy = all(_EASY[0] <= r <= _EASY[1] for r in regularity)
+        self._utility_step = 1.0 if easy else float(f"{1.5 / max(regularity):.2g}")
+        for column, result in s.results.items():
+            handle = _as_handle(result(year))
+            if handle is None or _family(handle.at(year)) in self._series:
+                self._results[identifier(column, self._taken)] = column
+            elif (old := self._register(column, handle)) in self.renamed:
+                self._results[old] = column
+        self._statements = [
+            *self._conveniences(simulator.holds_add),
+            *self._equations(simulator),
+            *(
+                Statement("_I", name, self._text(s.results[c](year)))
+                for name, c in self._results.items()
+            ),
+        ]
+        while self._waiting:
+            series = self._waiting.pop(0)
+            self._statements.append(
+                self._solved_for("_I", series, self._text(series.handle.at(year).expr))
+            )
+
+    def clashing(self) -> set[str]:
+        """The series whose J, D or Z would have another series' name."""
+        used = Counter([*self._taken, *(name for x in self._statements for name in x.implied)])
+        return {x.name for x in self._statements if any(used[name] > 1 for name in x.implied)}
+
+    def in_order(self) -> list[Statement]:
+        kinds = {x.name: x.handle.var.local_name for x in self._series.values()}
+        rank = {
+            name: _LOOPS_CUT_AT.index(k) if k in _LOOPS_CUT_AT else len(_LOOPS_CUT_AT)
+            for name, k in kinds.items()
+        }
+        return in_solving_order(self._statements, rank)
+
+    def _conveniences(self, holds_add: bool) -> Iterator[Statement]:
+        """Equations that spare the user from extending these series. J changes them."""
+        s = self._system
+        defaults = {f"{i}_add": holds_add for i in s.goods} | dict.fromkeys(
+            constant_rates(s.spec), True
+        )
+        for column, held in defaults.items():
+            name = self._of(s.series[column].at(self._year)).name
+            self._defaults[name] = held
+            yield Statement("_GJ_D", name, Text(f"{name}(-1)") if held else 0.0)
+        time = self._of(s.m.time[self._year]).name
+        yield Statement("_I", time, Text(f"{time}(-1) + 1"))
+
+    def _equations(self, simulator: Simulator) -> Iterator[Statement]:
+        rows = simulator.response.active & (self._program.row_years == self._year)
+        for constraint in (self._program.constraints[k] for k in np.flatnonzero(rows)):
+            kind, (left, right) = constraint.parent_component().local_name, constraint.expr.args
+            if not left.is_variable_type():
+                block, index = constraint.parent_block(), constraint.index()
+                variable, step = self._system.steps[kind](block, index, left - right)
+                yield self._solved_for("_I", self._of(variable), self._text(variable + step))
+                continue
+            if kind == "utility" and self._utility_step != 1:
+                right = left + self._utility_step * (right - left)
+            series = self._of(left)
+            code = (
+                f"_{'S' if kind in _BEHAVIOURAL else 'G'}J{'R' if series.handle.logged else '_'}D"
+            )
+            yield self._solved_for(code, series, self._text(right))
+
+    def _solved_for(self, code: str, series: _Series, right: Term) -> Statement:
+        if series.handle.logged:
+            right = added(float(np.log(series.handle.unit)), right)
+            return Statement(code, series.name, right, logged=True)
+        return Statement(code, series.name, multiplied(series.handle.unit, right))
+
+    def _text(self, expression: Any) -> Term:
+        return written(expression, self._leaf)
+
+    def _leaf(self, item: Any) -> Term | None:
+        year = _index(item)[-1]
+        if not isinstance(year, int) or year <= self._system.last:
+            return float(value(item))  # a parameter, or a value from history
+        if item.is_named_expression_type() and _family(item) not in self._series:
+            inner = item.expr
+            if not hasattr(inner, "args") or inner.is_named_expression_type():
+                return None  # just another name for something
+        series = self._of(item)
+        lag = f"({year - self._year})" if year != self._year else ""
+        level = divided(Text(series.name + lag), series.handle.unit)
+        return called("log", level) if series.handle.logged else level
+
+    def _of(self, item: Any) -> _Series:
+        """The series of a variable or a named expression, named after it if it has no name yet."""
+        if _family(item) not in self._series:
+            component, key = item.parent_component(), _index(item)[:-1]
+            block, own = item.parent_block(), component.local_name
+            place = [] if block is self._system.m else [block.parent_component().local_name]
+            words = [*key, *([block.index()] if place and block.index() else [])]
+            words += [*(_PLAIN_NAMES[name] for name in place), own.removeprefix("log_")]
+            name = "_".join(filter(None, words)) + "_index" * (own == "log_price")
+            self._register(name, Handle(component, key, own.startswith("log_")))
+        return self._series[_family(item)]
+
+    def _register(self, wanted: str, handle: Handle) -> str:
+        """Returns the name that it has, or would have had but for a clash."""
+        name = identifier(wanted, self._taken)
+        if name in self._avoid:
+            self.renamed[name] = identifier(f"{name}_eq{len(self.renamed) + 1}", self._taken)
+        series = _Series(self.renamed.get(name, name), handle)
+        self._series[_family(handle.at(self._year))] = series
+        if handle.var.ctype is Expression:
+            self._waiting.append(series)
+        return name
+
+    def bank(self, z: Floats) -> pd.DataFrame:
+        """Every series at a solution, with the J terms that make the equations reproduce it."""
+        s = self._system
+        cells: dict[tuple[int, str], Any] = {}
+        for series in self._series.values():
+            handle = series.handle
+            years = (t for t in s.years if ((*handle.key, t) if handle.key else t) in handle.var)
+            cells |= {(t, series.name): handle.level(t) for t in years}
+        for name, column in self._results.items():
+            cells |= {(t, name): s.results[column](t) for t in s.years}
+        values = Formulas(self._program, list(cells.values()))(z)
+        bank = pd.Series(values, pd.MultiIndex.from_tuples(cells)).unstack()
+        adds = {f"J{n}": bank[n].diff() if held else bank[n] for n, held in self._defaults.items()}
+        return bank.assign(**adds)
+
+
+def _index(item: Any) -> tuple[Any, ...]:
+    return item.index() if isinstance(item.index(), tuple) else (item.index(),)
+
+
+def _family(item: Any) -> tuple[int, tuple[str, ...]]:
+    return id(item.parent_component()), _index(item)[:-1]
+
+
+def _as_handle(result: Any) -> Handle | None:
+    """For a result that is one variable or named expression in other units."""
+    unit, logged = 1.0, False
+    if isinstance(result, px.ProductExpression) and isinstance(result.args[0], int | float):
+        unit, result = result.args
+    if isinstance(result, px.UnaryFunctionExpression) and result.getname() == "exp":
+        logged, result = True, result.args[0]
+    if getattr(result, "ctype", None) not in (Var, Expression):
+        return None
+    return Handle(result.parent_component(), _index(result)[:-1], logged, float(unit))

@@ -1,0 +1,44 @@
+"""Equations in any units: each is judged against the size of its own terms."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from cesdemand.model.errors import SolveError
+from cesdemand.solvers.arrays import Floats
+from cesdemand.solvers.ipopt.solver import TOLERANCE
+from cesdemand.solvers.translation.problem import Problem
+
+_LARGE = 1e3  # terms up to this size need no scaling: their rounding is far below the tolerance
+_MOST_ROUNDS = 6
+
+
+def solve_in_scale(
+    problem: Problem, start: Floats, solve: Callable[[Problem, Floats], Floats]
+) -> tuple[Problem, Floats]:
+    """A solution, and the scaled problem that it solves.
+
+    The sizes are those at the start. If they are too large for the solution, it is solved again.
+    """
+    slopes = problem.slopes(np.arange(len(start)))
+    bounds = np.abs([problem.program.row_lower, problem.program.row_upper])
+    bounds = np.where(np.isfinite(bounds), bounds, 0.0).max(axis=0)
+
+    def sizes_at(z: Floats) -> Floats:
+        terms = bounds.copy()
+        steepest = slopes.largest(z, np.maximum(np.abs(z), 1.0))
+        terms[problem.active] = np.maximum(terms[problem.active], steepest)
+        return np.maximum(terms / _LARGE, 1.0)
+
+    z, sizes = start, sizes_at(start)
+    for _ in range(_MOST_ROUNDS):
+        scaled = replace(problem, program=problem.program.scaled(sizes))
+        z = solve(scaled, z)
+        misses = np.abs(scaled.evaluate(z)[1]) * sizes[problem.active]
+        sizes = sizes_at(z)
+        if (misses < TOLERANCE * sizes[problem.active] / 10).all():
+            return scaled, z
+        if (scaled.program.row_sizes <= sizes).all():
+            return scaled, z
+    raise SolveError("the solution does not settle. Give starting values nearer to it.")
