@@ -32,15 +32,24 @@ class Model:
         return cls(read_model(Path(path)))
 
     @classmethod
-    def from_dict(cls, spec: Mapping[str, Any], data: pd.DataFrame | None = None) -> "Model":
-        """From a model file's keys. `data`, with one row a year, replaces `data.file`."""
-        return cls(load_model(_keys(spec), _frame(data, "data")))
+    def from_dict(
+        cls,
+        spec: Mapping[str, Any],
+        data: pd.DataFrame | None = None,
+        households: pd.DataFrame | None = None,
+    ) -> "Model":
+        """From a model file's keys. `data` replaces `data.file`, and `households` its own."""
+        return cls(
+            load_model(_keys(spec), _frame(data, "data"), None, _frame(households, "households"))
+        )
 
     def to_dict(self) -> dict[str, Any]:
         """The keys, for `from_dict`. The data file has its full path."""
         document = deepcopy(self._loaded.document)
         if self._loaded.data_file:
             document["data"]["file"] = str(self._loaded.data_file)
+        if self._loaded.survey_file:
+            document["households"]["file"] = str(self._loaded.survey_file)
         return document
 
     def save(self, path: PathLike) -> Path:
@@ -94,7 +103,9 @@ class Scenario:
 
     def __repr__(self) -> str:
         spec = self._loaded.spec
-        changes = listing(f"{c.series} in {spans(c.span)}" for c in spec.changes)
+        texts = [f"{c.series} in {spans(c.span)}" for c in (*spec.shock, *spec.goal)]
+        texts += [f"the best {listing(spec.optimise.instruments)}"] if spec.optimise else []
+        changes = listing(texts)
         return f"Scenario until {spec.until}. Changes: {changes or 'none'}."
 
 

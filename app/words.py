@@ -8,7 +8,21 @@ from cesdemand.data.tables.names import loosen
 from cesdemand.data.tables.observed import pair_of
 from cesdemand.display import amount
 from cesdemand.model.errors import listing, spans
-from cesdemand.scenarios.planning.file import Change
+from cesdemand.scenarios.planning.file import Change, Limit
+
+_OF_TAXES = {
+    "carbon_tax": "the carbon tax",
+    "transfer": "the transfer",
+    "revenue": "the revenue",
+    "net_revenue": "the net revenue",
+    "emissions": "the amount of emissions",
+    "*_vat": "the VAT on every good that has one",
+}
+_MULTIPLES = {
+    1e3: r"thousands?|tusinde?|1[ .,]?000",
+    1e6: r"millions?|millioner|mio\.?|mill\.?|mn\.?",
+    1e9: r"billions?|milliarder|mia\.?|mrd\.?|bn\.?",
+}
 
 
 def describe_model(model: LoadedModel) -> str:
@@ -34,6 +48,25 @@ def describe_form(model: LoadedModel, name: Callable[[str], str] = str) -> str:
 def money(model: LoadedModel) -> str:
     """What amounts are in."""
     return model.spec.data.unit or "the budget's units"
+
+
+def multiple_of(unit: str) -> tuple[float, str]:
+    """A factor and what it multiplies, such as 1e6 and DKK for million DKK."""
+    for factor, words in _MULTIPLES.items():
+        rest, count = re.subn(rf"(?i)(?<!\S)(?:{words})(?: of)?(?!\S)", "", unit)
+        if count == 1 and rest.strip():
+            return factor, " ".join(rest.split())
+    return 1.0, unit
+
+
+def small_money(model: LoadedModel) -> tuple[float, str]:
+    """The factor and the unit for one household's amounts."""
+    return multiple_of(money(model))
+
+
+def with_unit(x: float, unit: str | None, fallback: str = "in the budget's units") -> str:
+    """An amount without its sign."""
+    return f"{amount(abs(x))} {unit or fallback}"
 
 
 def describe_budget(model: LoadedModel) -> str:
@@ -68,10 +101,13 @@ def series_name(model: LoadedModel, series: str) -> str:
     owner, _, key = series.rpartition("_")
     nouns = {"price": "price of", "volume": "volume of", "value": "spending on"}
     nouns |= {"share": "budget share of", "add": "add factor of", "stock": "stock of"}
+    nouns |= {"vat": "VAT on", "excise": "excise on", "revenue": "revenue from"}
     if key in nouns and owner in model.spec.tree.depth:
         return f"the {nouns[key]} {model.spec.label(owner)}"
     if series == "utility":
         return series
+    if model.spec.taxed and series in _OF_TAXES:
+        return _OF_TAXES[series]
     return f"the {series}" if series in ("budget", "population") else f"the series {series}"
 
 
@@ -89,3 +125,19 @@ def change_in_words(model: LoadedModel, change: Change) -> str:
     else:
         what = "follows a given path"
     return f"{series_name(model, change.series)} {what} in {spans(change.span)}"
+
+
+def limit_in_words(limit: Limit) -> str:
+    """As a clause."""
+    if limit.multiply == 1 or limit.add == 0:
+        what = "the baseline's"
+    elif isinstance(limit.multiply, float):
+        what = f"{100 * limit.multiply:.4g}% of the baseline's"
+    elif isinstance(limit.add, float):
+        what = f"the baseline's {'plus' if limit.add > 0 else 'less'} {abs(limit.add):,.10g}"
+    else:
+        what = f"{limit.set:,.10g}" if isinstance(limit.set, float) else "a given path"
+    side, when = "most" if limit.bound == "upper" else "least", spans(limit.span)
+    return f"{limit.series} at {side} {what} " + (
+        f"over {when} in all" if limit.total else f"in {when}"
+    )

@@ -1,25 +1,35 @@
 """A whole model from its form and the shared units, and what a specification must meet."""
 
-from cesdemand.model.equations.accounts import add_adding_up, add_per_head
+from cesdemand.model.equations.accounts import add_adding_up, add_per_head, add_weights
 from cesdemand.model.equations.durables import add_services, declare_stocks
 from cesdemand.model.equations.results import add_results
 from cesdemand.model.equations.system import Horizon, System, Unit
 from cesdemand.model.errors import InputError, listing, spans
 from cesdemand.model.forms import FORMS
 from cesdemand.model.limits import MAX_GOOD_YEARS, MAX_YEARS
+from cesdemand.model.policy.taxes import add_revenue, add_taxes
 from cesdemand.model.specification.history import History
 from cesdemand.model.specification.parameters import Parameter, list_parameters
 from cesdemand.model.specification.spec import Spec
 
+
+def _add_form(s: System) -> None:
+    form = FORMS[s.spec.form]
+    add_weights(s, form.in_logs)
+    form.add(s)
+
+
 # In the order of building. Each unit's components are a part of the system, under its name.
 UNITS: dict[str, Unit] = {
+    "taxes": add_taxes,
     "stocks": declare_stocks,
     "per_head": add_per_head,
-    "form": lambda s: FORMS[s.spec.form].add(s),
+    "form": _add_form,
     "dynamics": lambda s: FORMS[s.spec.form].dynamics[s.spec.dynamics](s),
     "accounts": add_adding_up,
     "services": add_services,
     "results": add_results,
+    "revenue": add_revenue,
 }
 
 

@@ -26,6 +26,7 @@ PRICES = {  # mean yearly rise, and its spread
     "tourism": (0.02, 0.025),
     "services": (0.026, 0.008),
 }
+ENGEL = dict(zip(PRICES, [1.0, 1.5, 0.5, 0.65, 1.05, 1.4, 1.1], strict=True))  # across groups
 
 
 def exogenous(rng: np.random.Generator) -> pd.DataFrame:
@@ -69,5 +70,21 @@ def generate() -> pd.DataFrame:
     return pd.DataFrame(history).join(paths[list(digits)].round(digits)).loc[KEPT_FROM:]
 
 
+def survey(history: pd.DataFrame) -> pd.DataFrame:
+    """Five groups on Engel curves, with the last year's spending in kroner a household."""
+    richness, size = np.array([0.5, 0.72, 0.92, 1.15, 1.7]), np.array([1.9, 2.0, 2.1, 2.2, 2.3])
+    count = round(1000 * history["population"].iloc[-1] / size.sum(), -3)
+    table = {"households": int(count), "persons_per_household": size}
+    for good, slope in ENGEL.items():
+        parts = richness**slope / (richness**slope).sum()
+        table[f"{good}_value"] = (
+            (1e6 * history[f"{good}_value"].iloc[-1] * parts / count).round().astype(int)
+        )
+    return pd.DataFrame(
+        table, pd.Index(["poorest", "second", "middle", "fourth", "richest"], name="group")
+    )
+
+
 if __name__ == "__main__":
-    generate().to_csv(EXAMPLES / "common" / "history.csv", lineterminator="\n")
+    (history := generate()).to_csv(EXAMPLES / "common" / "history.csv", lineterminator="\n")
+    survey(history).to_csv(EXAMPLES / "carbon-tax" / "households.csv", lineterminator="\n")

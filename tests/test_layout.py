@@ -49,3 +49,5 @@ def test_the_example_history_comes_from_its_script():
     script = runpy.run_path(str(ROOT / "scripts" / "generate_example.py"))
     stored = pd.read_csv(script["EXAMPLES"] / "common" / "history.csv", index_col="year")
     pd.testing.assert_frame_equal(script["generate"](), stored, check_index_type=False)
+    groups = pd.read_csv(script["EXAMPLES"] / "carbon-tax" / "households.csv", index_col="group")
+    pd.testing.assert_frame_equal(script["survey"](stored), groups)

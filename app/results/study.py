@@ -82,6 +82,7 @@ class Study(Result):
             **runs.get("estimate", runs["simulate"]),
             "max_residual": max(run["max_residual"] for run in runs.values()),
             **{key: runs["simulate"][key] for key in _OF_DRAWS if key in runs["simulate"]},
+            "policy_objective": runs["simulate"]["objective"],
             "timings": {name: run["timings"] for name, run in runs.items()},
             "inputs": runs["simulate"]["inputs"],
         }

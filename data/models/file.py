@@ -11,8 +11,10 @@ import pandas as pd
 from pydantic import Field
 
 from cesdemand.data.files.toml import beside, fingerprints, read_toml
+from cesdemand.data.models.survey import KEY, groups_of
 from cesdemand.data.screen.history import history_doubts
 from cesdemand.data.tables.observed import checked, history_years, value_and_price
+from cesdemand.data.tables.records import Records, read_records, records_from_frame
 from cesdemand.data.tables.table import Table, TableOptions, read_table, table_from_frame
 from cesdemand.model.assembly import check_form, check_size, parameters_of
 from cesdemand.model.errors import InputError, Note, listing, naming, spans, suggest
@@ -24,7 +26,8 @@ from cesdemand.model.specification.history import (
     prepare_history,
 )
 from cesdemand.model.specification.schema import Section, Span, Year, plain
-from cesdemand.model.specification.spec import Spec
+from cesdemand.model.specification.spec import LEVIES, Spec
+from cesdemand.model.specification.taxes import TOTALS, tax_series
 
 
 class DataSection(TableOptions):
@@ -36,6 +39,13 @@ class DataSection(TableOptions):
     population: str | Annotated[float, Field(gt=0)] = "population"
     source: str | None = None  # shown with every result
     unit: str | None = None  # of money, as in "million DKK"
+    emissions_unit: str | None = None
+
+
+class HouseholdsSection(TableOptions):
+    """The `[households]` table."""
+
+    file: str | None = None
 
 
 class FitSection(Section):
@@ -49,6 +59,7 @@ class ModelFile(Spec):
 
     title: str | None = None
     data: DataSection = Field(default_factory=DataSection)
+    households: HouseholdsSection | None = None
     fit: FitSection = Field(default_factory=FitSection)
 
 
@@ -65,6 +76,8 @@ class LoadedModel:
     data_file: Path | None = None
     inputs: Mapping[Path, str] = field(default_factory=dict)  # files read, with their hashes
     fitted_in: Path | None = None  # a fit of this very file, which is not being used
+    survey: Records | None = None
+    survey_file: Path | None = None
 
     @cached_property
     def doubts(self) -> tuple[Note, ...]:
@@ -79,7 +92,22 @@ class LoadedModel:
         """The same data under another specification."""
         with naming(self.name):
             spec = ModelFile.parse(document)
-            return replace(self, spec=spec, history=_history(spec, self.table), document=document)
+            survey = self.survey if spec.households else None
+            history = _history(spec, self.table)
+            return replace(self, spec=spec, history=history, document=document, survey=survey)
+
+    def without_households(self) -> "LoadedModel":
+        """For work that has no use for the groups."""
+        document = {key: value for key, value in self.document.items() if key != "households"}
+        return self.respecified(document) if self.survey else self
+
+    def without_taxes(self) -> "LoadedModel":
+        """For a baseline alone, which they do not change."""
+        goods = {
+            name: {key: x for key, x in good.items() if key not in (*LEVIES, "pass_through")}
+            for name, good in self.document.get("goods", {}).items()
+        }
+        return self.changed(goods=goods) if self.spec.taxed else self
 
     def with_values(self, values: Mapping[str, float]) -> "LoadedModel":
         """With other values of some parameters, and the base year that they refer to."""
@@ -131,10 +159,14 @@ def read_model(path: Path) -> LoadedModel:
 
 
 def load_model(
-    document: Mapping[str, Any], data: pd.DataFrame | None, path: Path | None = None
+    document: Mapping[str, Any],
+    data: pd.DataFrame | None,
+    path: Path | None = None,
+    households: pd.DataFrame | None = None,
 ) -> LoadedModel:
-    """From a model file's keys, with a DataFrame in place of the data file if one is given."""
+    """From a model file's keys. A DataFrame takes the place of a file, if one is given."""
     name, file = str(path or "model"), None
+    document = document if households is None else {**document, "households": {}}
     with naming(name):
         spec = ModelFile.parse(document)
         if data is not None:
@@ -145,8 +177,25 @@ def load_model(
             file = beside(path, spec.data.file)
             table = read_table(file, spec.data)
         history = _history(spec, table)
-    found = file.resolve() if file else None
-    return LoadedModel(spec, history, table, plain(document), name, None, found, fingerprints(file))
+        survey, survey_file = _survey(spec.households, households, path)
+        if survey:
+            groups_of(survey, history)
+    found, inputs = file.resolve() if file else None, fingerprints(file, survey_file)
+    model = LoadedModel(spec, history, table, plain(document), name, None, found, inputs)
+    return replace(model, survey=survey, survey_file=survey_file)
+
+
+def _survey(
+    keys: HouseholdsSection | None, frame: pd.DataFrame | None, path: Path | None
+) -> tuple[Records | None, Path | None]:
+    if keys is None:
+        return None, None
+    if frame is not None:
+        return records_from_frame(frame, KEY, "households"), None
+    if keys.file is None or keys.select:
+        raise InputError('households: give file = "survey.csv", and no `select`.')
+    file = beside(path, keys.file)
+    return read_records(file, KEY, keys), file.resolve()
 
 
 def model_on(table: Table, document: dict[str, Any]) -> LoadedModel:
@@ -189,16 +238,32 @@ def _history(spec: ModelFile, table: Table) -> History:
                     "throughout, so that the two move together in a projection."
                 )
             observed[name] = checked(table, columns.get(name, name), years, positive)
+    observed |= _taxes(spec, table, years)
     frame = pd.DataFrame(observed).rename_axis("year")
     history = prepare_history(spec, frame, base_year, odd)
     check_form(spec, history)
     return history
 
 
+def _taxes(spec: ModelFile, table: Table, years: range) -> dict[str, pd.Series]:
+    wanted = tax_series(spec)
+    results = [*TOTALS, *(f"{i}_{key}" for i in spec.tree.goods for key in TOTALS)]
+    if clash := sorted(other_series(spec).keys() & {*wanted, *results} if wanted else ()):
+        raise InputError(
+            f"the model uses a series '{clash[0]}', a name that taxes need. Rename it."
+        )
+    given = {k: (k if table.matches(k) else 0.0) if x is None else x for k, x in wanted.items()}
+    return {
+        name: checked(table, x, years, False) if isinstance(x, str) else pd.Series(x, list(years))
+        for name, x in given.items()
+    }
+
+
 def _column_names(spec: ModelFile, table: Table) -> dict[str, str]:
     names = {
         f"{i}_price": good.columns.price for i, good in spec.goods.items() if good.columns.price
     }
+    names |= {name: x for name, x in tax_series(spec).items() if isinstance(x, str)}
     if isinstance(spec.data.population, str):
         names["population"] = spec.data.population
     if "receipts" not in table and "receipts_value" in table:

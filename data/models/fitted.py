@@ -1,7 +1,7 @@
 """A model written back to a file, in the user's own words where it came from one."""
 
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -15,10 +15,11 @@ from cesdemand.data.files.output import as_csv, write_files
 from cesdemand.data.files.text import read_text
 from cesdemand.data.files.toml import relative_path
 from cesdemand.data.models.file import LoadedModel
-from cesdemand.data.tables.table import Table, TableOptions
+from cesdemand.data.models.survey import KEY
+from cesdemand.data.tables.table import TableOptions
 from cesdemand.model.errors import InputError
 
-MODEL_FILE, DATA_FILE = "model.toml", "model-data.csv"
+MODEL_FILE, DATA_FILES = "model.toml", ("model-data.csv", "model-households.csv")
 _MARK = (
     "# Fitted by cesdemand. The next fit into this folder replaces it, unless this line is gone.\n"
 )
@@ -37,8 +38,14 @@ def model_files(
     else:
         data = {key: value for key, value in data.items() if key not in TableOptions.model_fields}
         data["file"] = f"{Path(name).stem}-data.csv"
-        files[data["file"]] = as_csv(_numbers(model.table))
+        files[data["file"]] = as_csv(_numbers(model.table.names, model.table.series))
     document = _without_none({"format": model.spec.format, **model.document, "data": data})
+    if model.survey and model.survey_file:
+        document["households"]["file"] = relative_path(model.survey_file, folder)
+    elif model.survey:
+        document["households"] = {"file": f"{Path(name).stem}-households.csv"}
+        columns = _numbers(model.survey.headings, model.survey.numbers)
+        files[document["households"]["file"]] = as_csv(columns.rename_axis(KEY))
     text = (model.text or "").removeprefix(_MARK).removeprefix(_SAVED)
     return {name: mark + _written(document, text), **files}
 
@@ -51,7 +58,7 @@ def save_model(model: LoadedModel, path: Path) -> None:
         raise InputError(
             f"{path.parent / taken[0]} is not from an earlier save. Choose another name."
         )
-    write_files(path.parent, files, [model.data_file] if model.data_file else [])
+    write_files(path.parent, files, filter(None, [model.data_file, model.survey_file]))
 
 
 def refuse_to_replace_a_model(folder: Path) -> None:
@@ -64,11 +71,11 @@ def refuse_to_replace_a_model(folder: Path) -> None:
         )
 
 
-def _numbers(table: Table) -> pd.DataFrame:
+def _numbers(names: Iterable[str], read: Callable[[str], pd.Series]) -> pd.DataFrame:
     columns = {}
-    for name in table.names:
+    for name in names:
         with suppress(InputError):  # a column of text, which no model uses
-            columns[name] = table.series(name)
+            columns[name] = read(name)
     return pd.DataFrame(columns)
 
 

@@ -9,6 +9,7 @@ from cesdemand.data.screen.leaps import in_words, leaps
 from cesdemand.model.errors import Note, spans
 from cesdemand.model.specification.history import History
 from cesdemand.model.specification.spec import Spec
+from cesdemand.model.specification.taxes import TRANSFER, tax_series
 
 _RECENT = 10  # years of history, whose median change is the usual one
 _FAST, _FAST_POPULATION = 0.15, 0.04  # a lasting yearly log change, beyond the usual
@@ -30,17 +31,26 @@ def baseline_doubts(
     """`rates` are the growth rates by series, and `given` the series that a file has."""
     doubts = [*_dummies(spec, history, paths, given)]
     for name, past in history.series.items():
-        if name not in history.positive:
-            doubts += _far(name, past, paths[name], "In the baseline")
+        logged = name in history.positive
+        if not logged and (far := _far(name, past, paths[name], "In the baseline")):
+            doubts += far
             continue
-        usual = float(np.log(past).diff().tail(_RECENT).median()) if len(past) > 1 else 0.0
+        if not logged and name not in tax_series(spec):
+            continue
+        usual = (
+            float(np.log(past).diff().tail(_RECENT).median()) if logged and len(past) > 1 else 0.0
+        )
         rate, fast = rates.get(name, 0.0), _FAST_POPULATION if name == "population" else _FAST
         if min(abs(np.log1p(rate) - usual), abs(np.log1p(rate))) > fast:
             doubts.append(
                 f"In the baseline, {name} changes by {rate:+.0%} a year from {paths.index[0]}. "
                 f"A growth rate is a fraction: write {rate:g}% as {rate / 100:g}."
             )
-        elif name in given and len(factors := leaps(pd.concat([past.tail(1), paths[name]]), usual)):
+        elif (
+            logged
+            and name in given
+            and len(factors := leaps(pd.concat([past.tail(1), paths[name]]), usual))
+        ):
             doubts.append(
                 f"In the baseline, {name} {in_words(factors)}. Its file must have the units of "
                 f"history, where it is {past.iloc[-1]:,.6g} in {past.index[-1]}."
@@ -66,7 +76,7 @@ def shock_doubts(
 ) -> list[Note]:
     """From the exogenous series of both, after history."""
     doubts = []
-    for name in scenario.columns[(scenario != baseline).any()]:
+    for name in scenario.columns[(scenario != baseline[scenario.columns]).any()]:
         before, after = baseline[name], scenario[name]
         if name in history.positive:
             distance = np.abs(np.log(after / before))
@@ -83,9 +93,29 @@ def shock_doubts(
                     f"In the scenario, {name} moves by {far.iloc[0]:g} in {far.index[0]}. An add "
                     "factor of 0.1 is about 10% of the good's share."
                 )
-        else:
+        elif name == TRANSFER and spec.taxed:
+            budget = baseline["budget"]
+            for year in after.index[(after - before).abs() > (_SHOCK["budget"] - 1) * budget][:1]:
+                doubts.append(
+                    f"In the scenario, the transfer is {after[year]:,.6g} in {year}, beside a "
+                    f"budget of {budget[year]:,.6g}. It is a total, in the budget's units."
+                )
+        elif name not in tax_series(spec):  # a tax is judged by the prices that it moves
             doubts += _far(
                 name, pd.concat([history.series[name], before]), after, "In the scenario"
+            )
+    return _as_notes(doubts)
+
+
+def tax_doubts(scenario: pd.DataFrame, paid: pd.DataFrame) -> list[Note]:
+    """From the exogenous series of a scenario, and the prices that its taxes give."""
+    doubts = []
+    for name, price in paid.items():
+        ratio = price / scenario[name]
+        for year in ratio.index[np.abs(np.log(ratio)) > np.log(_OTHER_SHOCK)][:1]:
+            doubts.append(
+                f"In the scenario, taxes make {name} {ratio[year]:,.3g} times as high in {year}. "
+                "An excise is money per unit of volume, and carbon_tax per unit of emissions."
             )
     return _as_notes(doubts)
 

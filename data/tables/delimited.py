@@ -18,13 +18,17 @@ _CUSTOMS: dict[str, Custom] = {",": "point", _BLANKS: "ungrouped"}
 _DECLARED = re.compile(r'"?sep=([^\w"\n])"?[,;\t]*\n', re.IGNORECASE)
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 _EUROSTAT = re.compile(r"\w+(,\w+)*\\\w+")
+_BESIDE = r'(?im)^[ "]{{0,9}}{0}[ "]*([\t;,|])|([\t;,|])[ "]{{0,9}}{0}[ "]*(?:\2|$)'
 _SAMPLE = 2_000_000
 
 
-def delimited_grid(text: str, prn: bool = False) -> Grid:
+def delimited_grid(text: str, prn: bool = False, heading: str | None = None) -> Grid:
+    """`heading` is one that the table is known to have, if it has no years to be found by."""
     check_size(text.count("\n"), MAX_CELLS, "cells")
     if declared := _DECLARED.match(text):
         separator, text = declared[1], text[declared.end() - 1 :]
+    elif heading and (found := re.search(_BESIDE.format(heading), text[:_SAMPLE])):
+        separator = found[1] or found[2]
     else:
         separator = _separator(text[:_SAMPLE], prn)
     if separator != _BLANKS:

@@ -20,11 +20,11 @@ def frame_grid(frame: pd.DataFrame) -> tuple[Grid, Header]:
     if not len(frame):
         raise InputError("the table has no rows of data.")
     headings = [_heading(label) for label in frame.columns]
-    columns = [[_text(value) for value in column.tolist()] for _, column in frame.items()]
+    columns = [[cell_text(value) for value in column.tolist()] for _, column in frame.items()]
     has_years = any(YEAR_HEADING.fullmatch(heading) for heading in headings)
     for level in reversed(range(frame.index.nlevels)):
         heading = _heading(frame.index.names[level])
-        cells = [_text(value) for value in frame.index.get_level_values(level).tolist()]
+        cells = [cell_text(value) for value in frame.index.get_level_values(level).tolist()]
         numbering = not heading and cells[0].isdigit() and not is_period(cells[0])
         if not (numbering or heading in filter(None, headings) or (has_years and not heading)):
             headings.insert(0, heading or ("year" if all(map(is_period, cells)) else ""))
@@ -42,10 +42,10 @@ def frame_grid(frame: pd.DataFrame) -> tuple[Grid, Header]:
 
 
 def _heading(label: object) -> str:
-    return join(map(_text, label)) if isinstance(label, tuple) else _text(label)
+    return join(map(cell_text, label)) if isinstance(label, tuple) else cell_text(label)
 
 
-def _text(value: object) -> str:
+def cell_text(value: object) -> str:
     if value is None or value is pd.NA or value is pd.NaT:
         return ""
     if isinstance(value, bool):

@@ -14,7 +14,7 @@ def add_per_head(s: System) -> None:
         return s.log_spending[t] - m.log_population[t]
 
 
-def add_weights(s: System, logged: bool = True) -> None:
+def add_weights(s: System, logged: bool) -> None:
     """The weights b, observed in history, and the add factors j, which are given after it."""
     m, shares = s.m, s.history.shares
     var = Var(m.goods, m.years)
@@ -23,7 +23,7 @@ def add_weights(s: System, logged: bool = True) -> None:
     for i in m.goods:
         s.weights[i] = Handle(var, (i,), logged)
         s.observe(s.weights[i], shares[i])
-        s.series[f"{i}_add"] = Handle(m.add, (i,))
+        s.series[f"{i}_add"], s.sizes[f"{i}_add"] = Handle(m.add, (i,)), 1.0
         for t in m.future:
             m.add[i, t].fix()
 

@@ -64,16 +64,16 @@ def add_services(s: System) -> None:
     @m.Constraint(fuels, m.future)
     def service_price(m: Block, i: str, t: int) -> Expr:
         """The price of a kilometre is that of a litre, divided by the yield."""
-        litre, distance = s.series[f"{i}_price"], s.series[str(s.goods[i].yield_)]
+        litre, distance = s.paid[i], s.series[str(s.goods[i].yield_)]
         return m.log_price[i, t] == litre.at(t) - distance.at(t)
 
 
 def _litres(s: System, i: str, t: int) -> Expr:
-    return s.results[f"{i}_value"](t) / s.series[f"{i}_price"].level(t)
+    return s.results[f"{i}_value"](t) / s.paid[i].level(t)
 
 
 def _report_stock(s: System, i: str) -> None:
-    stock, budget = s.stocks[i], s.series["budget"]
+    stock, budget = s.stocks[i], s.budget
 
     def value(t: int) -> Expr:
         """A durable is paid for at its user cost, whatever its shadow price."""
@@ -94,7 +94,7 @@ def _add_user_cost(s: System, i: str, durable: Durable) -> None:
 
     @b.Constraint(s.m.future)
     def expectation(b: Block, t: int) -> Expr:
-        """E: the rise in the price that buyers expect."""
+        """E: the rise in the price that buyers expect. A change in a tax is no part of it."""
         coming, rates = rise(min(t + 1, s.future[-1])), _rates(s, i, durable, t)
         return b.expected[t] == expected_rise(durable, rise(t), coming, b.expected[t - 1], rates)
 
@@ -102,7 +102,7 @@ def _add_user_cost(s: System, i: str, durable: Durable) -> None:
     def cost_of_use(b: Block, t: int) -> Expr:
         """c: what it costs to hold a unit for a year."""
         rates = _rates(s, i, durable, t)
-        return cost.at(t) == log(user_cost(price.level(t), b.expected[t], rates) / cost.unit)
+        return cost.at(t) == log(user_cost(s.paid[i].level(t), b.expected[t], rates) / cost.unit)
 
 
 def _add_stock(s: System, i: str, durable: Durable) -> None:
@@ -149,7 +149,7 @@ def _add_shadow_prices(s: System, goods: list[str]) -> None:
             * (base_shares[i] * m.durable[i].service[t])
             for i in goods
         )
-        return m.log_shadow_budget[t] == log(exp(m.log_budget[t]) + quicksum(markups))
+        return m.log_shadow_budget[t] == log(exp(s.budget.at(t)) + quicksum(markups))
 
 
 def _durables(s: System) -> dict[str, Durable]:

@@ -4,13 +4,14 @@ from pyomo.core import exp
 
 from cesdemand.model.equations.accounts import spending_share
 from cesdemand.model.equations.system import Column, Expr, System
+from cesdemand.model.specification.spec import Spec
 
 
 def add_results(s: System) -> None:
     """Fill `s.results`, in the order of the result files."""
     m = s.m
     s.results |= {
-        "budget": s.series["budget"].level,
+        "budget": s.budget.level,
         "population": s.series["population"].level,
         "utility": lambda t: exp(m.log_utility[t]),
         "price_index": lambda t: exp(m.log_index[t]),
@@ -27,8 +28,14 @@ def desired_share(s: System, i: str, t: int) -> Expr:
     return exp(s.m.log_desired[i, t]) if s.weights[i].logged else s.m.desired[i, t]
 
 
+def purchases_column(spec: Spec, i: str) -> str:
+    """The result that holds what is bought of a good, in volume."""
+    good = spec.all_goods[i]
+    return f"{i}_{'purchases' if good.durable or good.yield_ else 'volume'}"
+
+
 def _of_good(s: System, i: str) -> dict[str, Column]:
-    good, budget = s.goods[i], s.series["budget"]
+    good, budget = s.goods[i], s.budget
 
     def residents(t: int) -> Expr:
         return budget.unit * exp(s.log_spending[t]) * spending_share(s, i, t)
@@ -38,7 +45,7 @@ def _of_good(s: System, i: str) -> dict[str, Column]:
         return residents(t) + visitors
 
     return {
-        "price": s.series[f"{i}_price"].level,
+        "price": s.paid[i].level,
         "volume": lambda t: value(t) / s.prices[i].level(t),
         "value": value,
         "share": lambda t: residents(t) / budget.level(t),

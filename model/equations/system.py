@@ -3,17 +3,20 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from copy import copy
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import groupby
 from typing import Any, TypeAlias
 
 import numpy as np
+from pyomo.core import Block as NewBlock
 from pyomo.core import ConcreteModel, Set, Var, exp
 
 from cesdemand.model.specification.history import History
 from cesdemand.model.specification.parameters import Parameter
 from cesdemand.model.specification.spec import Spec
+from cesdemand.model.specification.taxes import tax_units
 
 Block: TypeAlias = Any  # a Pyomo block or model
 Expr: TypeAlias = Any  # a Pyomo expression or variable, or a number
@@ -76,6 +79,7 @@ class System:
         self.handles: dict[str, Handle] = {}  # of the parameters
         self.series: dict[str, Handle] = {}  # exogenous
         self.prices: dict[str, Handle] = {}  # those that the demand system sees, by good
+        self.paid: dict[str, Handle] = {}  # by good: the price of a purchase, with today's taxes
         self.stocks: dict[str, dict[str, Handle]] = {}  # by durable
         self.weights: dict[str, Handle] = {}  # b, by good
         self.columns: dict[str, dict[str, Column]] = defaultdict(dict)  # from `report`
@@ -86,6 +90,15 @@ class System:
         self.steps: dict[str, Callable[[Block, Any, Expr], tuple[Expr, Expr]]] = {}
         self.regularity: Mapping[int, Expr] = {}  # R by year, if cost can fall with utility
         self.unexplained: Any = None  # by good and year: how far tastes are from the model's
+        self.sizes: dict[str, float] = {}  # of the results that may be near 0, as a scale for goals
+        self.twins: list[tuple[Any, Any]] = []  # from `at_baseline`: each twin, and its variable
+        self.inputs: dict[
+            str, Handle
+        ] = {}  # fixed series that are no results, by a name for export
+        self.groups: dict[str, System] = {}  # of households, from `like`
+        self.valuations: dict[str, System] = {}  # the same at the baseline's prices, by result
+        self.source: System | None = None  # what `like` made this one from
+        self.size = 1.0  # its part of the population
         self.looks_ahead = False  # whether any equation has a lead
         m = self.m = ConcreteModel(name="cesdemand")
         m.years = Set(initialize=self.years)
@@ -94,8 +107,38 @@ class System:
         m.goods = Set(initialize=self.tree.goods)
         m.nests = Set(initialize=self.tree.nests)
         self._add_series()
+        self.budget = self.series["budget"]  # with any change in the transfer
         self.log_spending = m.log_budget  # what the demand system shares out
         self._add_parameters()
+        m.baseline = NewBlock()
+        self._given = dict(m.component_map())
+
+    def like(self, block: Block, **own: Any) -> "System":
+        """Another consumer, on a block of this model, for a form to be added to.
+
+        It has the same data and parameters, but for its `own` and its budget, and no dynamics.
+        """
+        other, past = copy(self), {self.base, self.anchor, self.last}
+        other.m, other.source, other.parts = block, self, defaultdict(list)
+        other.spec = self.spec.model_copy(update={"dynamics": "none"})
+        other.columns, other.steps = defaultdict(dict), {}
+        block.years = Set(initialize=[*sorted(past), *self.future])
+        other.log_spending = block.log_spending = Var(block.years, initialize=0)
+        other._given = self._given | own | {"years": block.years}
+        for name, component in other._given.items():  # as plain attributes: Pyomo would move them
+            object.__setattr__(block, name, component)
+        return other
+
+    def at_baseline(self, handle: Handle) -> Handle:
+        """A fixed twin of a series, which holds the baseline's values in a scenario too."""
+        name = handle.var.local_name
+        if self.m.baseline.component(name) is None:
+            self.m.baseline.add_component(name, Var(handle.var.index_set(), dense=False))
+        twin = replace(handle, var=self.m.baseline.component(name))
+        for t in (t for t in self.years if not twin.at(t).fixed):
+            twin.at(t).fix(handle.at(t).value)
+            self.twins.append((twin.at(t), handle.at(t)))
+        return twin
 
     @contextmanager
     def part(self, name: str) -> Iterator[None]:
@@ -145,16 +188,19 @@ class System:
         }
         for i, good in self.goods.items():
             self.prices[i] = Handle(m.log_price, (i,), True, float(history.prices[i][self.base]))
-            if good.durable or good.yield_:
+            if good.durable or good.yield_ or good.levies:
                 self.observe(self.prices[i], history.prices[i])
             else:
                 homes[f"{i}_price"] = (m.log_price, (i,))
+        units = tax_units(self.spec, history.series.iloc[-1])
         for name, base in at_base.items():
             if name in history.positive:
                 var, key = homes.get(name, (m.log_series, (name,)))
                 self.exogenous(name, Handle(var, key, logged=True, unit=base))
             else:
-                self.exogenous(name, Handle(m.series, (name,)))
+                self.exogenous(name, Handle(m.series, (name,), unit=units.get(name, 1.0)))
+                self.sizes[name] = units.get(name, 1.0)
+        self.paid = {i: self.series[f"{i}_price"] for i in self.goods}
         self.per_head_at_base = at_base["budget"] / at_base["population"]
 
     def _add_parameters(self) -> None:

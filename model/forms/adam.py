@@ -2,7 +2,6 @@
 
 from pyomo.core import Constraint, Var, exp, log, quicksum
 
-from cesdemand.model.equations.accounts import add_weights
 from cesdemand.model.equations.chain import index_equation
 from cesdemand.model.equations.nests import add_ces_prices, add_nest_shares, add_price_effects
 from cesdemand.model.equations.restrictions import restrict_shares
@@ -17,7 +16,6 @@ _LEAST_ROOM = 0.1  # of the residual goods' observed share
 def add_adam(s: System) -> None:
     """The `adam` form. It has no utility function: `log_utility` is log(y/y₀)."""
     m, root = s.m, s.tree.root
-    add_weights(s)
     _add_nest_prices(s)
     m.log_utility = Var(m.years, initialize=0)
 

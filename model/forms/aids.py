@@ -7,7 +7,6 @@ from typing import Any
 
 from pyomo.core import Var, exp, quicksum
 
-from cesdemand.model.equations.accounts import add_weights
 from cesdemand.model.equations.chain import index_equation
 from cesdemand.model.equations.cycle import add_cycle
 from cesdemand.model.equations.system import Block, Expr, System
@@ -22,7 +21,6 @@ _ROUNDING = 1e-3  # by how much published coefficients may miss a restriction
 def add_aids(s: System) -> None:
     """The `aids` form. Prices are as in the data, not rebased."""
     m = s.m
-    add_weights(s, logged=False)
     m.log_deflator = Var(m.years, initialize=0)
     m.log_utility = Var(m.years, initialize=0)
 

@@ -4,7 +4,6 @@ import math
 
 from pyomo.core import Var, exp, log, quicksum
 
-from cesdemand.model.equations.accounts import add_weights
 from cesdemand.model.equations.restrictions import restrict_efficiencies
 from cesdemand.model.equations.system import Block, Expr, System
 from cesdemand.model.equations.utility import add_old_efficiencies, add_utility
@@ -17,7 +16,6 @@ from cesdemand.model.specification.spec import Spec
 def add_branch(s: System) -> None:
     """The `s-branch` form. `m.minimum` is a minimum's cost as a share of the base year's budget."""
     m = s.m
-    add_weights(s)
     m.log_left = Var(m.years, initialize=0)
 
     @m.Constraint(m.years)

@@ -1,6 +1,5 @@
 """Exact nested CES, with efficiencies that depend on utility."""
 
-from cesdemand.model.equations.accounts import add_weights
 from cesdemand.model.equations.restrictions import restrict_efficiencies
 from cesdemand.model.equations.system import Block, Expr, System
 from cesdemand.model.equations.utility import add_old_efficiencies, add_utility
@@ -10,7 +9,6 @@ from cesdemand.model.forms.form import IN_LOGS, TASTES, Form
 def add_ces(s: System) -> None:
     """The `ces` form."""
     m, root = s.m, s.tree.root
-    add_weights(s)
     add_utility(s, lambda t: m.log_per_head[t])
 
     @m.Expression(m.goods, m.years)

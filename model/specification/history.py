@@ -9,6 +9,7 @@ import pandas as pd
 from cesdemand.model.errors import InputError, spans
 from cesdemand.model.specification.spec import Spec
 from cesdemand.model.specification.stocks import rate_series, stock_history
+from cesdemand.model.specification.taxes import check_rates, tax_series
 
 
 @dataclass(frozen=True)
@@ -123,6 +124,7 @@ def prepare_history(
     series |= {f"{name}_price": observed[f"{name}_price"] for name in values}
     others = other_series(spec)
     positive = frozenset(series) | {name for name in others if others[name]}
-    series |= {name: observed[name] for name in others}
+    series |= {name: observed[name] for name in (*others, *tax_series(spec))}
+    check_rates(spec, observed, "in the model")
     tables = pd.DataFrame(prices), pd.DataFrame(values)
     return History(base_year, pd.DataFrame(series), positive, *tables, stocks, odd)

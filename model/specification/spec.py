@@ -12,6 +12,7 @@ from cesdemand.model.specification.schema import Section, Year
 from cesdemand.model.specification.tree import Tree
 
 FORMAT = 1
+LEVIES = ("vat", "excise", "intensity")
 
 
 def _readable(version: int) -> int:
@@ -92,6 +93,15 @@ class Good(Section):
     visitors: float = Field(default=0.0, ge=0, le=1)
     yield_: str | None = Field(default=None, alias="yield")
     durable: Durable | None = None
+    vat: Rate | None = None
+    excise: Rate | None = None
+    intensity: Rate | None = None
+    pass_through: float = Field(default=1.0, ge=0, le=3)
+
+    @property
+    def levies(self) -> dict[str, Rate]:
+        """Those of `vat`, `excise` and `intensity` that it has."""
+        return {key: rate for key in LEVIES if (rate := getattr(self, key)) is not None}
 
     @model_validator(mode="after")
     def _one_kind_of_service(self) -> Self:
@@ -99,6 +109,8 @@ class Good(Section):
             raise ValueError("a durable can have neither `yield` nor `visitors`.")
         if self.columns.stock and not self.durable:
             raise ValueError("`columns.stock` is for a good with a `durable` table.")
+        if self.pass_through != 1 and not self.levies:
+            raise ValueError("`pass_through` is for a good with `vat`, `excise` or `intensity`.")
         return self
 
 
@@ -221,6 +233,11 @@ class Spec(Section):
         """Whether estimation divides each residual by its good's own spread."""
         wishes = self.estimate
         return self.drift or wishes.robust or wishes.standard_priors or bool(wishes.priors)
+
+    @cached_property
+    def taxed(self) -> list[str]:
+        """The goods whose prices a tax can move."""
+        return [name for name, good in self.all_goods.items() if good.levies]
 
     @property
     def add_factors(self) -> list[str]:

@@ -9,6 +9,7 @@ import pandas as pd
 from cesdemand.data.models.file import LoadedModel
 from cesdemand.data.proposal.placeholders import unfitted
 from cesdemand.model.errors import InputError, SolveError, spans
+from cesdemand.scenarios.comparison.common import for_every_system
 from cesdemand.scenarios.comparison.entries import Entry, enter, project
 from cesdemand.scenarios.comparison.indices import Indices, compare_indices
 from cesdemand.scenarios.comparison.rivals import (
@@ -65,6 +66,7 @@ def _is_short(model: LoadedModel) -> bool:
 
 def compare_systems(plan: Plan, choice: Choice, workers: Workers) -> Compared:
     """For a model that has not just been estimated."""
+    plan = for_every_system(plan, choice)
     return _compare(
         plan, choice, workers, lambda exact: _exact_fit(exact, plan.model, choice, workers)
     )
@@ -75,7 +77,8 @@ def compare_with_fit(
 ) -> Compared:
     """`fit` is what `fit_if_possible` gave, and the plan has its model if there is one."""
     if as_exact(plan.model) is plan.model:
-        return _compare(plan, choice, workers, lambda _: fit)
+        fit = fit and replace(fit, model=fit.model.without_households())
+        return _compare(for_every_system(plan, choice), choice, workers, lambda _: fit)
     return compare_systems(plan, choice, workers)
 
 

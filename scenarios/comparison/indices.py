@@ -60,7 +60,8 @@ def _temporary_shock(plan: Plan) -> Change:
 
 
 def _drift(plan: Plan, shock: Change, choice: Choice) -> pd.DataFrame:
-    keys = {"shock": [shock], "goal": [], "announced": None, "until": shock.span[-1] + _AFTERMATH}
+    keys = {"shock": [shock], "goal": [], "until": shock.span[-1] + _AFTERMATH}
+    keys |= {"announced": None, "recycle": None}
     scenario = replace(plan.scenario, spec=plan.scenario.spec.model_copy(update=keys))
     numbers = _IndexNumbers(make_plan(scenario, plan.model), choice)
     baseline, paths = numbers.projector.baseline()

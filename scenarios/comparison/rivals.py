@@ -10,12 +10,13 @@ from cesdemand.model.forms import FORMS
 from cesdemand.model.specification.parameters import ECM_KEYS
 from cesdemand.model.specification.patterns import by_name, select, specificity
 from cesdemand.model.specification.priors import own_priors
+from cesdemand.model.specification.spec import LEVIES
 from cesdemand.solvers.estimation.fitting.freeing import wishes_of
 
 EXACT = "exact"
 SHORTCUTS = ("tornqvist", "paasche", "laspeyres")
 _WEIGHTS = {(True, False): "sur", (False, True): "share"}  # by whether each form is in logs
-_DATA_KEYS = ("label", "columns", "durable", "yield", "visitors")
+_DATA_KEYS = ("label", "columns", "durable", "yield", "visitors", *LEVIES, "pass_through")
 _TRANSFERABLE = (
     "sigma",
     "share",

@@ -22,7 +22,9 @@ def example_files(name: str | None) -> dict[str, str]:
         return {RECIPE: read_text(recipes[name])}
     if name not in models:
         raise InputError(f"there is no example '{name}'. {suggest(name, models | recipes)}")
-    files = {"model.toml": models[name], **{path.name: path for path in sorted(_COMMON.iterdir())}}
+    own = _FOLDER / name  # files in place of the common scenarios
+    others = [_COMMON / "history.csv", *own.iterdir()] if own.is_dir() else [*_COMMON.iterdir()]
+    files = {"model.toml": models[name], **{path.name: path for path in sorted(others)}}
     return {file: read_text(path) for file, path in files.items()}
 
 

@@ -63,7 +63,11 @@ class Statements:
         self.renamed: dict[str, str] = {}
         easy = all(_EASY[0] <= r <= _EASY[1] for r in regularity)
         self._utility_step = 1.0 if easy else float(f"{1.5 / max(regularity):.2g}")
+        for name, given in s.inputs.items():
+            self._register(name, given)
         for column, result in s.results.items():
+            if column in s.valuations:
+                continue
             handle = _as_handle(result(year))
             if handle is None or _family(handle.at(year)) in self._series:
                 self._results[identifier(column, self._taken)] = column

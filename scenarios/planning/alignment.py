@@ -10,11 +10,15 @@ from cesdemand.model.errors import InputError, spans
 
 
 def by_years(document: Mapping[str, Any]) -> dict[str, Any]:
-    """With each shock's and goal's Series as a list in the order of its `years`."""
+    """With each shock's, goal's and limit's Series as a list in the order of its `years`."""
     aligned = dict(document)
     for key in ("shock", "goal"):
         if isinstance(changes := document.get(key), list | tuple):
             aligned[key] = [_change(x, f"{key}[{k}]") for k, x in enumerate(changes, 1)]
+    best = document.get("optimise")
+    if isinstance(best, Mapping) and isinstance(limits := best.get("limit"), list | tuple):
+        every = [_change(x, f"optimise.limit[{k}]") for k, x in enumerate(limits, 1)]
+        aligned["optimise"] = {**best, "limit": every}
     return aligned
 
 

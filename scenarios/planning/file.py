@@ -7,14 +7,14 @@ from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 import pandas as pd
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from cesdemand.data.files.toml import beside, fingerprints, read_toml
 from cesdemand.data.models.file import LoadedModel, read_model
 from cesdemand.data.tables.table import Table, TableOptions, read_table, table_from_frame
 from cesdemand.model.errors import InputError, naming
 from cesdemand.model.specification.schema import Section, Span, Year, plain
-from cesdemand.model.specification.spec import FORMAT, Format
+from cesdemand.model.specification.spec import FORMAT, Format, Interval
 from cesdemand.scenarios.planning.alignment import by_years
 from cesdemand.solvers.arrays import Floats
 
@@ -51,6 +51,11 @@ class Change(Section):
     def span(self) -> range:
         return range(self.years[0], self.years[1] + 1)
 
+    @property
+    def start(self) -> int:
+        """The first year in which it acts."""
+        return self.years[0]
+
     def until(self, year: int) -> Self:
         """Cut off after a year."""
         span = self.span[: year + 1 - self.span[0]]
@@ -70,6 +75,63 @@ class Goal(Change):
     """A result held in some years, by setting an instrument free in them: a `[[goal]]`."""
 
     instrument: str
+    phase_in: Year | None = None
+
+    @model_validator(mode="after")
+    def _one_year(self) -> Self:
+        if self.phase_in is not None and not self.phase_in <= self.years[0] == self.years[1]:
+            raise ValueError(
+                "`phase_in` is for a goal of one later year, as in phase_in = 2025 with "
+                "years = [2035, 2035]."
+            )
+        return self
+
+    @property
+    def start(self) -> int:
+        return self.phase_in or self.years[0]
+
+
+class Limit(Change):
+    """A bound on a result, in each of some years or on their sum: an `[[optimise.limit]]`."""
+
+    bound: Literal["upper", "lower"]
+    total: bool = False
+
+
+class Optimise(Section):
+    """The `[optimise]` table."""
+
+    instruments: list[str] = Field(min_length=1)
+    years: Span
+    discount: float
+    bounds: dict[str, Interval] = {}
+    shape: Literal["free", "constant", "linear"] = "free"
+    limit: list[Limit] = []
+
+    @model_validator(mode="before")
+    @classmethod
+    def _limits_share_its_years(cls, given: Any) -> Any:
+        if isinstance(given, dict) and isinstance(given.get("limit"), list) and "years" in given:
+            years = {"years": given["years"]}
+            return given | {
+                "limit": [years | x if isinstance(x, dict) else x for x in given["limit"]]
+            }
+        return given
+
+    @field_validator("discount")
+    @classmethod
+    def _a_fraction(cls, rate: float) -> float:
+        if not -0.5 < rate < 1:
+            raise ValueError(f"it is a yearly rate, as 0.04 is for 4%, and cannot be {rate:g}.")
+        return rate
+
+    @property
+    def span(self) -> range:
+        return range(self.years[0], self.years[1] + 1)
+
+    @property
+    def start(self) -> int:
+        return self.years[0]
 
 
 class Uncertainty(Section):
@@ -89,20 +151,23 @@ class ScenarioFile(Section):
     baseline: Baseline = Field(default_factory=Baseline)
     shock: list[Change] = []
     goal: list[Goal] = []
+    recycle: str | None = None
+    transfer_to: str | None = None
+    optimise: Optimise | None = None
     uncertainty: Uncertainty | None = None
     announced: Year | None = None
     trends: bool = True
     growth_correction: Literal["none", "balanced"] = "none"
 
     @property
-    def changes(self) -> list[Change]:
+    def changes(self) -> list[Change | Optimise]:
         """All that sets the scenario apart from its baseline."""
-        return [*self.shock, *self.goal]
+        return [*self.shock, *self.goal, *filter(None, [self.optimise])]
 
     @property
     def first_change(self) -> int | None:
-        """The year when the first shock or goal begins."""
-        return min((change.span[0] for change in self.changes), default=None)
+        """The year when the first change begins."""
+        return min((change.start for change in self.changes), default=None)
 
 
 @dataclass(frozen=True)

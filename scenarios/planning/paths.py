@@ -1,6 +1,6 @@
 """The exogenous series after history: a baseline, and the shocks to it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -12,8 +12,10 @@ from cesdemand.data.tables.table import Table
 from cesdemand.model.errors import InputError, listing, nearest, spans
 from cesdemand.model.specification.history import require_receipts
 from cesdemand.model.specification.patterns import by_name, select
+from cesdemand.model.specification.spec import LEVIES
 from cesdemand.model.specification.stocks import costs, require_positive_cost
-from cesdemand.scenarios.planning.file import Change
+from cesdemand.model.specification.taxes import CARBON_TAX, TRANSFER, check_rates
+from cesdemand.scenarios.planning.file import Change, Optimise
 
 EXOGENOUS = "an exogenous series of this model"
 
@@ -88,13 +90,29 @@ def shocked_paths(baseline: pd.DataFrame, shocks: Sequence[Change]) -> pd.DataFr
     years = range(baseline.index[0], baseline.index[-1] + 1)
     for number, shock in enumerate(shocks, 1):
         rows = rows_of(shock, years, f"shock[{number}]")
-        for name in select(shock.series, names, f"shock[{number}].series", EXOGENOUS):
+        for name in exogenous(shock.series, names, f"shock[{number}].series"):
             with np.errstate(over="ignore", invalid="ignore"):
                 values[rows, names.index(name)] = shock.applied_to(values[rows, names.index(name)])
     return pd.DataFrame(values, baseline.index, baseline.columns)
 
 
-def rows_of(change: Change, years: range, key: str) -> slice:
+def exogenous(pattern: str, names: Collection[str], key: str) -> list[str]:
+    """The series that a pattern matches. A tax that the model lacks is told from a misspelling."""
+    try:
+        return select(pattern, names, key, EXOGENOUS)
+    except InputError:
+        good, _, levy = pattern.rpartition("_")
+        if levy in LEVIES and (f"{good}_price" in names or "*" in good):
+            lack = f"{'no good has' if '*' in good else f'{good} has no'} {levy}"
+            remedy = f"Give it {levy} = 0 under [goods] in the model file"
+        elif pattern in (CARBON_TAX, TRANSFER):
+            lack, remedy = "the model has no taxes", "Give a good `vat`, `excise` or `intensity`"
+        else:
+            raise
+        raise InputError(f"{key}: there is no '{pattern}', since {lack}. {remedy}.") from None
+
+
+def rows_of(change: Change | Optimise, years: range, key: str) -> slice:
     """Where a shock's or a goal's years lie in the horizon."""
     if change.span[0] not in years or change.span[-1] not in years:
         raise InputError(
@@ -107,6 +125,7 @@ def rows_of(change: Change, years: range, key: str) -> slice:
 def check_paths(paths: pd.DataFrame, model: LoadedModel, where: str, known: int) -> None:
     """Refuse values that the equations cannot take, on paths that are known from a given year."""
     history = model.history
+    check_rates(model.spec, paths, where)
     for name in history.series.columns:
         if name in history.positive:
             require_positive(paths[name], f"{name} {where}")

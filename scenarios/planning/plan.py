@@ -5,14 +5,18 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from cesdemand.data.models.file import LoadedModel
-from cesdemand.data.screen.future import shock_doubts
+from cesdemand.data.models.survey import groups_of, survey_notes
+from cesdemand.data.screen.future import shock_doubts, tax_doubts
 from cesdemand.model.assembly import check_size
-from cesdemand.model.equations.goals import Aim
 from cesdemand.model.equations.system import Horizon
 from cesdemand.model.errors import InputError, Note, naming
 from cesdemand.model.forms import FORMS
+from cesdemand.model.limits import MAX_GOOD_YEARS
+from cesdemand.model.policy.controls import Controls
+from cesdemand.model.specification.groups import Groups
+from cesdemand.model.specification.taxes import prices_paid
+from cesdemand.scenarios.planning.controls import controls_of, require_welfare
 from cesdemand.scenarios.planning.file import LoadedScenario, ScenarioFile
-from cesdemand.scenarios.planning.goals import aims_of
 from cesdemand.scenarios.planning.paths import baseline_paths, check_paths, shocked_paths
 
 
@@ -24,14 +28,15 @@ class Plan:
     model: LoadedModel
     horizon: Horizon
     paths: pd.DataFrame  # of the baseline; NaN for an add factor that is not given
-    aims: tuple[Aim, ...]
+    controls: Controls
+    groups: Groups | None
     announced: int  # the first year that can differ from the baseline
     notes: tuple[str, ...]
 
     @property
     def doubts(self) -> list[Note]:
         """The notes that question the numbers given."""
-        return [note for note in self.notes if isinstance(note, Note)]
+        return [x for x in self.notes if isinstance(x, Note) and x.topic != "households"]
 
     def since(self, year: int) -> "Plan":
         """Without the years of history before one, in which the model has no solution."""
@@ -63,21 +68,40 @@ def make_plan(scenario: LoadedScenario, model: LoadedModel | None = None) -> Pla
             raise InputError(f"trends: the {model.spec.form} form has none to switch off.")
         check_size(len(model.spec.tree.goods), len(history.years) + len(years))
         paths, notes = baseline_paths(model, years, spec.baseline.growth, scenario.table)
-        shocked, aims = shocked_paths(paths.fillna(0.0), spec.shock), aims_of(spec, model, years)
-        announced = _announced(spec, years)
+        prices_paid(model.spec, paths, paths, "in the baseline")
+        shocked, announced = shocked_paths(paths.fillna(0.0), spec.shock), _announced(spec, years)
+        groups = _groups(spec, model, len(years))
+        controls = controls_of(spec, model, groups, years, announced)
         check_paths(shocked, model, "after the shocks", announced)
+        paid = prices_paid(model.spec, paths, shocked, "after the shocks")
     notes = [*model.doubts, *notes, *shock_doubts(model.spec, history, paths.fillna(0.0), shocked)]
+    notes += tax_doubts(shocked, paid)
+    notes += survey_notes(model.survey, groups) if model.survey and groups else []
     horizon = Horizon(spec.until, spec.trends, spec.growth_correction == "balanced")
-    return Plan(
-        replace(scenario, model=model), model, horizon, paths, tuple(aims), announced, tuple(notes)
-    )
+    scenario = replace(scenario, model=model)
+    return Plan(scenario, model, horizon, paths, controls, groups, announced, tuple(notes))
+
+
+def _groups(spec: ScenarioFile, model: LoadedModel, years: int) -> Groups | None:
+    if model.survey is None:
+        if spec.transfer_to:
+            raise InputError(
+                "transfer_to: the model has no [households] to share a transfer among."
+            )
+        return None
+    require_welfare(model, "[households] in the model")
+    with naming("transfer_to"):
+        groups = groups_of(model.survey, model.history, spec.transfer_to or "persons")
+    if len(groups.names) * len(groups.goods.columns) * years > MAX_GOOD_YEARS:
+        raise InputError(f"groups times goods times years is over the limit of {MAX_GOOD_YEARS:,}.")
+    return groups
 
 
 def _announced(spec: ScenarioFile, years: range) -> int:
     """By default, everything becomes known in the year when the first change begins."""
     first = spec.first_change
     if spec.announced is None:
-        return first or years[0]
+        return max(first or years[0], years[0])
     if not years[0] <= spec.announced <= (first or years[-1]):
         raise InputError(
             f"announced: {spec.announced} must lie from the first projected year, {years[0]}, "

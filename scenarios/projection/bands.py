@@ -9,6 +9,7 @@ import pandas as pd
 
 from cesdemand.model.errors import InputError, SolveError, naming
 from cesdemand.scenarios.planning.plan import Plan
+from cesdemand.scenarios.projection.policy import with_policy
 from cesdemand.scenarios.projection.projector import Projection, Projector, percent_change
 from cesdemand.solvers.arrays import Floats
 from cesdemand.solvers.estimation.fitting.least_squares import LeastSquares
@@ -55,7 +56,9 @@ class Drawer:
             baseline, paths = projector.baseline(start)
             scenario = projector.scenario(baseline, paths, check_goals=False)[0]
             welfare = projector.welfare(baseline, scenario)
-            outcomes = [_outcomes(projector.plan, table(baseline), table(scenario), welfare)]
+            tables = table(baseline), table(scenario)
+            policy = projector.policy((baseline, scenario), tables, welfare)
+            outcomes = [_outcomes(projector.plan, *tables, welfare, *policy)]
             if sampling.drift:
                 drifted = _drifted(projector.plan, paths, sampling.drift, rng)
                 future = table(projector.simulator.baseline(baseline, drifted))
@@ -81,20 +84,25 @@ def _levels(plan: Plan, table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _outcomes(
-    plan: Plan, baseline: pd.DataFrame, scenario: pd.DataFrame, welfare: pd.DataFrame | None
+    plan: Plan,
+    baseline: pd.DataFrame,
+    scenario: pd.DataFrame,
+    welfare: pd.DataFrame | None,
+    policy: pd.DataFrame | None,
+    households: pd.DataFrame | None,
 ) -> pd.DataFrame:
-    """Differences in per cent, or in an instrument's own units, and then welfare in money."""
+    """Differences from the baseline, by unit and series."""
     names = [f"{good}_{key}" for good in plan.model.spec.tree.goods for key in _BANDED]
-    names += ["price_index", *(aim.instrument for aim in plan.aims)]
-    names = [name for name in dict.fromkeys(names) if name in baseline]
-    before, after = (table.loc[plan.paths.index[0] :, names] for table in (baseline, scenario))
-    levels = (after - before)[_in_levels(plan)]
-    return pd.concat([percent_change(before, after).assign(**levels), welfare], axis=1)
-
-
-def _in_levels(plan: Plan) -> list[str]:
-    instruments = dict.fromkeys(aim.instrument for aim in plan.aims)
-    return [name for name in instruments if name not in plan.model.history.positive]
+    levels = [x for x in plan.controls.instruments if x not in plan.model.history.positive]
+    names += ["price_index", *plan.controls.instruments]
+    names = [name for name in dict.fromkeys(names) if name in baseline and name not in levels]
+    before, after = (table.loc[plan.paths.index] for table in (baseline, scenario))
+    parts = {
+        "percent": percent_change(before[names], after[names]),
+        "own": (after - before)[[x for x in levels if policy is None or x not in policy]],
+    }
+    parts |= {} if welfare is None else {"money": welfare}
+    return pd.concat(with_policy(parts, policy, households), axis=1)
 
 
 def prepare_bands(plan: Plan, choice: Choice, workers: Workers) -> Job[Drawer] | None:
@@ -123,15 +131,15 @@ def with_bands(projection: Projection, job: Job[Drawer], workers: Workers) -> Pr
     reasons = "; ".join(f"{reason} ({count})" for reason, count in failures.most_common(3))
     if failures.total() == wishes.draws:
         raise SolveError(f"all {wishes.draws} draws failed: {reasons}.")
-    central = _outcomes(plan, projection.baseline, projection.scenario, projection.welfare)
+    p = projection
+    central = _outcomes(plan, p.baseline, p.scenario, p.welfare, p.policy, p.households)
     # Weibull's quantiles cover as they should with few draws too. Plain files keep NumPy's.
     method = "weibull" if plan.model.spec.has_spreads else "linear"
     drawn = [
         np.array(x) for x in zip(*(x for x in outcomes if not isinstance(x, str)), strict=True)
     ]
-    bands, units = _quantiles(central, drawn[0], method), dict.fromkeys(_in_levels(plan), "own")
-    units |= {} if projection.welfare is None else dict.fromkeys(projection.welfare, "money")
-    bands.insert(1, "unit", [units.get(name, "percent") for name in bands["series"]])
+    bands = _quantiles(central.droplevel(0, axis=1), drawn[0], method)
+    bands.insert(1, "unit", np.tile(central.columns.get_level_values(0), len(central)))
     fan = (
         _quantiles(_levels(projection.plan, projection.baseline), drawn[1], method)
         if drawn[1:]

@@ -8,6 +8,7 @@ import pandas as pd
 from cesdemand.model.errors import SolveError
 from cesdemand.scenarios.planning.plan import Plan
 from cesdemand.scenarios.projection.bands import prepare_bands, with_bands
+from cesdemand.scenarios.projection.policy import with_policy
 from cesdemand.scenarios.projection.projector import Projection, Projector
 from cesdemand.solvers.ipopt.routes import Choice
 from cesdemand.solvers.workers.local import Job, Workers
@@ -29,7 +30,9 @@ def project_all(plans: Sequence[Plan], choice: Choice, workers: Workers) -> list
 
 def _same_model(a: Plan, b: Plan) -> bool:
     """Whether the two have the same equations and history."""
-    if (a.horizon, a.aims, a.model.document) != (b.horizon, b.aims, b.model.document):
+    if (a.horizon, a.controls, a.model.document) != (b.horizon, b.controls, b.model.document):
+        return False
+    if a.groups and b.groups and not a.groups.equals(b.groups):
         return False
     one, two = a.model.history, b.model.history
     pairs = [(one.series, two.series), (one.values, two.values)]
@@ -59,6 +62,7 @@ def side_by_side(projections: Mapping[str, Projection]) -> pd.DataFrame:
             "percent": p.difference(True).filter([*names, "price_index"]).loc[p.plan.paths.index]
         }
         parts |= {} if p.welfare is None else {"money": p.welfare}
+        parts = with_policy(parts, p.policy, p.households)
         both = pd.concat(parts, axis=1, names=["unit", "series"])
         columns[name] = both.stack(["series", "unit"], future_stack=True)
     table = pd.concat(columns, axis=1, sort=False)

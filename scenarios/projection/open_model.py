@@ -1,9 +1,12 @@
 """The Pyomo model of a scenario, as it is handed to the user."""
 
+from dataclasses import replace
 from typing import Any
 
 from pyomo.core import Expression
 
+from cesdemand.model.assembly import has_welfare
+from cesdemand.model.policy.households import welfare_names
 from cesdemand.scenarios.planning.paths import shocked_paths
 from cesdemand.scenarios.planning.plan import Plan
 from cesdemand.scenarios.projection.projector import Projector
@@ -13,12 +16,20 @@ from cesdemand.solvers.ipopt.routes import Choice
 
 def open_model(plan: Plan, choice: Choice) -> Any:
     """With history fixed, the shocks applied, and the baseline as starting values."""
+    if has_welfare(spec := plan.model.spec) and (spec.taxed or plan.groups):
+        valued = tuple(welfare_names(plan.groups))
+        plan = replace(plan, controls=replace(plan.controls, valued=valued))
     projector = Projector(plan, choice)
     simulator, s = projector.simulator, projector.simulator.system
     baseline, paths = projector.baseline()
     shocked = shocked_paths(paths, plan.scenario.spec.shock)
     origin, target = simulator.shock_ends(baseline, shocked, projector.targets(baseline))
-    simulator.shock_problem(plan.announced if s.looks_ahead else s.future[0]).state(target)
+    known = plan.announced if s.looks_ahead else s.future[0]
+    if plan.controls.latitude:
+        chooser = simulator.best_policy(known)
+        chooser.problem.state(chooser.aimed(target, projector.limits(baseline)))
+    else:
+        simulator.shock_problem(known).state(target)
     s.m.result = Expression(list(s.results), s.m.years, rule=lambda _, name, t: s.results[name](t))
     s.m._last_solved = LastSolved.of(simulator.program, origin, s.regularity)
     return s.m

@@ -10,15 +10,19 @@ from cesdemand.model.assembly import build_system, has_welfare
 from cesdemand.model.equations.system import Unit
 from cesdemand.model.errors import SolveError, listing, naming
 from cesdemand.model.forms import FORMS
+from cesdemand.model.policy.households import WELFARE
 from cesdemand.model.specification.history import History
-from cesdemand.scenarios.planning.goals import targets_of
+from cesdemand.model.specification.taxes import TRANSFER
 from cesdemand.scenarios.planning.paths import shocked_paths
 from cesdemand.scenarios.planning.plan import Plan
-from cesdemand.scenarios.projection.warnings import notes_on
+from cesdemand.scenarios.planning.targets import limits_of, targets_of
+from cesdemand.scenarios.projection.policy import households_table, limits_table, policy_table
+from cesdemand.scenarios.projection.warnings import notes_on, policy_notes
 from cesdemand.solvers.arrays import Floats
 from cesdemand.solvers.ipopt.record import Stopwatch, collector_paused, run_record
 from cesdemand.solvers.ipopt.routes import Choice
 from cesdemand.solvers.ipopt.solver import Solver
+from cesdemand.solvers.simulation.best_policy import Best
 from cesdemand.solvers.simulation.elasticities import Elasticities, not_concave
 from cesdemand.solvers.simulation.simulator import Simulator
 
@@ -36,6 +40,9 @@ class Projection:
     run: dict[str, Any]
     bands: pd.DataFrame | None = None  # of the scenario's effects
     fan: pd.DataFrame | None = None  # round the baseline
+    policy: pd.DataFrame | None = None
+    households: pd.DataFrame | None = None
+    limits: pd.DataFrame | None = None
 
     def difference(self, percent: bool) -> pd.DataFrame:
         """The scenario less the baseline."""
@@ -65,6 +72,7 @@ class Projector:
         self.plan, self.clock, self.solver = plan, Stopwatch(), Solver(choice)
         self.simulator = simulator or self._translate(plan.model.history, extend)
         self.simulator.tracker.solver, self.simulator.tracker.max_residual = self.solver, 0.0
+        self.best: Best | None = None  # from the latest scenario with [optimise]
         self.plan = plan.since(self.simulator.system.first)
 
     def _translate(self, history: History, extend: Unit | None) -> Simulator:
@@ -75,7 +83,7 @@ class Projector:
                 if extend:
                     extend(system)
             with self.clock.stage("translate"):
-                simulator = Simulator(system, self.solver, plan.aims)
+                simulator = Simulator(system, self.solver, plan.controls, plan.groups)
         # Every other method has solved the fixed point of each year at its estimates.
         unproven = plan.model.spec.estimate.method == "substitution"
         if unproven and (first := simulator.solvable_since()) > system.first:
@@ -89,38 +97,72 @@ class Projector:
             history = simulator.history() if start is None else simulator.history_at(start)
         with self.clock.stage("baseline"):
             paths = self.plan.paths.fillna(self.simulator.default_adds(history))
-            return self.simulator.baseline(history, paths), paths
+            return simulator.households.in_baseline(simulator.baseline(history, paths)), paths
 
     def scenario(
         self, baseline: Floats, paths: pd.DataFrame, check_goals: bool = True
     ) -> tuple[Floats, pd.DataFrame]:
         """The solved scenario and its exogenous paths."""
-        plan = self.plan
+        plan, simulator = self.plan, self.simulator
         with self.clock.stage("scenario"):
             shocked = shocked_paths(paths, plan.scenario.spec.shock)
-            if not plan.aims and shocked.equals(paths):
+            if not plan.controls.instruments and shocked.equals(paths):
                 return baseline, paths
             targets = self.targets(baseline, check_goals)
             try:
-                return self.simulator.shock(baseline, shocked, targets, plan.announced), shocked
+                z = simulator.shock(baseline, shocked, targets, plan.announced)
             except SolveError as error:
-                goals = listing(f"{g.series} by {g.instrument}" for g in plan.scenario.spec.goal)
+                spec = plan.scenario.spec
+                goals = [f"{g.series} by {g.instrument}" for g in spec.goal]
+                goals += [f"net_revenue by {spec.recycle}"] * bool(spec.recycle)
                 if goals:
-                    error.args = (
-                        f"{error}\nA goal may be out of its instrument's reach: {goals}.",
-                    )
+                    hint = f"A goal may be out of its instrument's reach: {listing(goals)}."
+                    error.args = (f"{error}\n{hint}",)
                 raise
+            if plan.controls.latitude:
+                self.best = simulator.best_policy(plan.announced).solve(z, self.limits(baseline))
+                z = self.best.z
+            return simulator.households.in_scenario(baseline, z), shocked
 
     def targets(self, baseline: Floats, check: bool = True) -> Floats:
         """The goals' values, after a `check` that the instruments can move them."""
         plan, steering = self.plan, self.simulator.steering
-        if not plan.aims:
+        if not (aims := plan.controls.aims):
             return np.zeros(0)
         with naming(plan.scenario.name):
             if check:
-                known = range(plan.announced, plan.horizon.until + 1)
-                steering.require_control(self.simulator.response.within(known), baseline)
-            return targets_of(plan.scenario.spec.goal, plan.aims, steering.results(baseline))
+                steering.require_control(self.simulator.steerable(plan.announced), baseline)
+            return targets_of(plan.scenario.spec.goal, aims, steering.results(baseline))
+
+    def limits(self, baseline: Floats) -> Floats:
+        """The values of the best policy's limits."""
+        wishes, latitude = self.plan.scenario.spec.optimise, self.plan.controls.latitude
+        assert wishes is not None
+        assert latitude is not None
+        yearly = self.simulator.best_policy(self.plan.announced).yearly(baseline)
+        return limits_of(wishes.limit, latitude.caps, yearly)
+
+    def policy(
+        self,
+        points: tuple[Floats, Floats],
+        tables: tuple[pd.DataFrame, pd.DataFrame],
+        welfare: pd.DataFrame | None,
+    ) -> tuple[pd.DataFrame | None, pd.DataFrame | None]:
+        """The tables of the taxes and of the household groups, for the model that has them."""
+        plan, simulator, years = self.plan, self.simulator, self.plan.paths.index
+        before, after = (table.loc[years] for table in tables)
+        policy = households = equivalent = None
+        with self.clock.stage("policy"):
+            if plan.model.spec.taxed and welfare is not None:
+                z = simulator.with_budget(points[0], welfare[WELFARE].to_numpy(), plan.announced)
+                equivalent = welfare[WELFARE], simulator.table(z)["net_revenue"][years]
+            if plan.model.spec.taxed:
+                policy = policy_table(plan.model.spec, before, after, equivalent)
+            if plan.groups:
+                gains = simulator.group_welfare(*points, plan.announced)
+                transfer = 0 * before["budget"] if policy is None else policy[TRANSFER]
+                households = households_table(plan.groups, gains, before["budget"], transfer)
+        return policy, households
 
     def welfare(self, baseline: Floats, scenario: Floats) -> pd.DataFrame | None:
         """None for a model without a utility function."""
@@ -138,21 +180,29 @@ class Projector:
         with self.clock.stage("tables"), collector_paused():
             before, after = self._table(baseline, paths), self._table(scenario, shocked)
             elasticities = self._elasticities(baseline)
+        policy, households = self.policy((baseline, scenario), (before, after), welfare)
         run = run_record(
             self.solver,
             simulator.projection,
             self.clock,
             {**plan.scenario.inputs, **plan.model.inputs},
             max_residual=simulator.tracker.max_residual,
+            objective=self.best.objective if self.best else None,
         )
         notes = notes_on(plan, before, after, simulator.uncalibrated)
         if not FORMS[plan.model.spec.form].concave:
             notes += tuple(not_concave(elasticities))
-        return Projection(plan, before, after, welfare, elasticities, notes, run)
+        notes += tuple(policy_notes(plan, before, after, self.best))
+        latitude = plan.controls.latitude
+        limits = limits_table(latitude.caps, self.best) if latitude and self.best else None
+        tables = {"policy": policy, "households": households, "limits": limits}
+        return Projection(plan, before, after, welfare, elasticities, notes, run, **tables)
 
     def _table(self, z: Floats, paths: pd.DataFrame) -> pd.DataFrame:
         """The results, with inputs as they were given and not as they come back from logs."""
-        table = self.simulator.table(z)
+        table = self.simulator.table(z).drop(
+            columns=WELFARE if self.plan.controls.valued else [], errors="ignore"
+        )
         given = pd.concat([self.plan.model.history.series, paths]).reindex(columns=table.columns)
         same = np.isclose(given, table, rtol=1e-13, atol=0)
         return pd.DataFrame(np.where(same, given, table), table.index, table.columns)

@@ -3,11 +3,15 @@
 import pandas as pd
 
 from cesdemand.data.proposal.placeholders import unfitted
-from cesdemand.data.screen.future import shock_doubts
+from cesdemand.data.screen.future import shock_doubts, tax_doubts
 from cesdemand.model.assembly import has_welfare
 from cesdemand.model.errors import Note, listing, spans
+from cesdemand.model.specification.taxes import CARBON_TAX, TRANSFER, tax_series
+from cesdemand.scenarios.planning.paths import shocked_paths
 from cesdemand.scenarios.planning.plan import Plan
+from cesdemand.solvers.simulation.best_policy import Best
 
+_NEAR_THE_END = 5  # years
 OF_THE_FIT = "From the model's fit: "
 
 
@@ -62,9 +66,74 @@ def notes_on(
 
 def _on_goals(plan: Plan, baseline: pd.DataFrame, scenario: pd.DataFrame) -> list[Note]:
     """A goal's slip shows in how far its instrument must go."""
-    names = list(dict.fromkeys(aim.instrument for aim in plan.aims))
-    before, after = (table.loc[plan.paths.index, names] for table in (baseline, scenario))
-    return shock_doubts(plan.model.spec, plan.model.history, before, after)
+    names, before = list(plan.controls.instruments), baseline.loc[plan.paths.index]
+    after = scenario.loc[plan.paths.index]
+    doubts = shock_doubts(plan.model.spec, plan.model.history, before, after[names])
+    prices = [f"{good}_price" for good in plan.model.spec.taxed]
+    return doubts + (tax_doubts(before, after[prices]) if names else [])
+
+
+def policy_notes(
+    plan: Plan, baseline: pd.DataFrame, scenario: pd.DataFrame, best: Best | None
+) -> list[Note]:
+    """What the figures on revenue and cost do not mean."""
+    spec, notes, years = plan.model.spec, [], plan.paths.index
+    if best and not best.unique:
+        text = (
+            "The best policy is not unique: other paths of the instruments give the same welfare "
+            "within the limits. The one shown is about the smallest change. To choose among them, "
+            "drop an instrument or add `bounds`."
+        )
+        notes.append(Note.on("scenario", text))
+    best_of = plan.scenario.spec.optimise
+    if (
+        best_of
+        and best_of.shape == "free"
+        and (spec.dynamics != "none" or plan.model.history.stocks)
+    ):
+        text = (
+            "The best path's last few years take advantage of the horizon: what they do to later "
+            'stocks and habits counts for nothing. Solve further ahead, or use shape = "linear".'
+        )
+        notes += [Note.on("scenario", text)] * (best_of.span[-1] > years[-1] - _NEAR_THE_END)
+    if not spec.taxed:
+        return notes
+    taxes = tax_series(spec)
+    for name in (name for name in plan.controls.instruments if name in taxes and name != TRANSFER):
+        if len(below := years[(scenario[name][years] < -1e-6) & (baseline[name][years] >= 0)]):
+            notes.append(
+                Note.on("scenario", f"{name} is below zero, a subsidy, in {spans(below)}.")
+            )
+    shocked = shocked_paths(plan.paths.fillna(0.0), plan.scenario.spec.shock)
+    moved = [
+        *shocked.columns[(shocked != plan.paths.fillna(0.0)).any()],
+        *plan.controls.instruments,
+    ]
+    if CARBON_TAX in moved and not scenario["emissions"][years].any():
+        notes.append(Note.on("scenario", "carbon_tax has no effect: no good has an `intensity`."))
+    others = [name for name in dict.fromkeys(moved) if name not in taxes]
+    if others and has_welfare(spec):
+        text = (
+            f"The scenario also moves {listing(others)}. The excess burden and the cost per unit "
+            "count that too, so they are not those of the taxes alone."
+        )
+        notes.append(Note.on("cost", text))
+    changed = [
+        i for i in spec.taxed if (scenario[f"{i}_revenue"] != baseline[f"{i}_revenue"]).any()
+    ]
+    if has_welfare(spec) and (durables := [i for i in changed if spec.all_goods[i].durable]):
+        text = (
+            f"Taxes on {listing(durables)} are paid on purchases, and welfare counts the cost of use. "
+            "The excess burden mixes the two, most in the years when purchases swing."
+        )
+        notes.append(Note.on("cost", text))
+    if partial := [i for i in spec.taxed if spec.all_goods[i].pass_through != 1]:
+        text = (
+            f"Sellers of {listing(partial)} bear or keep a part of any change in the taxes. "
+            "Welfare and the excess burden leave that out, and so misstate the cost to society."
+        )
+        notes += [Note.on("cost", text)] * (has_welfare(spec) and bool(moved))
+    return notes
 
 
 def _on_welfare(plan: Plan, baseline: pd.DataFrame, scenario: pd.DataFrame) -> list[Note]:

@@ -1,5 +1,6 @@
 """Problems with room to choose: their optimum, and what their constraints cost."""
 
+import casadi as ca
 import numpy as np
 
 from cesdemand.model.errors import SolveError
@@ -64,9 +65,8 @@ def marginal_values(
     jacobian = problem.functions.jacobian(z[problem.unknown], z)[1]
     program = problem.program
     if rows == count and (program.row_lower == program.row_upper)[problem.active].all():
-        from scipy.sparse.linalg import spsolve  # IPOPT ignores a square problem's objective
-
-        multipliers = np.atleast_1d(spsolve(jacobian.sparse().T.tocsc(), -gradient))
+        # IPOPT ignores the objective of a square problem.
+        multipliers = ca.solve(jacobian.T, -gradient, "csparse").full().ravel()
     assert multipliers is not None
     reduced = gradient + (jacobian.T @ multipliers).full().ravel() if rows else gradient
     return -multipliers / program.row_sizes[problem.active], reduced

@@ -1,20 +1,26 @@
 """History, baseline and shock: the same equations, with different variables fixed."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from cesdemand.model.assembly import is_calibrated
-from cesdemand.model.equations.goals import Aim, add_goals
 from cesdemand.model.equations.restrictions import add_share_sum
 from cesdemand.model.equations.system import Handle, System
 from cesdemand.model.errors import SolveError
 from cesdemand.model.forms import FORMS
+from cesdemand.model.policy.best import add_best_policy
+from cesdemand.model.policy.controls import Controls, add_controls
+from cesdemand.model.policy.households import WELFARE, add_households, add_valuations
+from cesdemand.model.specification.groups import Groups
 from cesdemand.solvers.arrays import Floats
 from cesdemand.solvers.ipopt.solver import TOLERANCE, Solver
 from cesdemand.solvers.ipopt.tracking import Tracker
+from cesdemand.solvers.simulation.best_policy import BestPolicy
+from cesdemand.solvers.simulation.households import Households
 from cesdemand.solvers.simulation.steering import Steering
 from cesdemand.solvers.translation.problem import Problem
 from cesdemand.solvers.translation.program import Formulas, Program
@@ -23,8 +29,11 @@ from cesdemand.solvers.translation.program import Formulas, Program
 class Simulator:
     """A system translated once, and solved as often as wanted."""
 
-    def __init__(self, system: System, solver: Solver, aims: Sequence[Aim] = ()) -> None:
+    def __init__(
+        self, system: System, solver: Solver, controls: Controls, groups: Groups | None = None
+    ) -> None:
         s = self.system = system
+        self._controls = controls
         wanted = is_calibrated(s.spec)
         # Why the shares are not calibrated, if the form would have them be.
         self.uncalibrated = (
@@ -33,13 +42,22 @@ class Simulator:
         self._calibrates = wanted and not self.uncalibrated
         if self._calibrates:
             add_share_sum(s)
-        add_goals(s, aims)
+        if groups:
+            add_households(s, groups)
+        add_valuations(s, controls.valued, groups)
+        add_controls(s, controls)
+        if controls.latitude:
+            add_best_policy(s, controls, controls.latitude)
         self.program = Program(s.m)
-        self.steering = Steering(s, self.program, aims)
+        self.steering = Steering(s, self.program, controls)
+        self._twins = [self.program.columns([pair[k] for pair in s.twins]) for k in (0, 1)]
         self.start = self.program.point()
         recursive = None if s.looks_ahead else s.last + 1
         self.tracker = Tracker(self.program, solver, s.regularity, recursive)
-        self.whole = Problem.as_stated(self.program)
+        self._stated = replace(Problem.as_stated(self.program), minimise=False)
+        self.households = Households(s, self._stated, self.tracker)
+        blocks = [view.m for view in (*s.groups.values(), *s.valuations.values())]
+        self.whole = self._stated.swap(fix=blocks, drop=blocks)
         past = self.whole.within(s.history.years, timeless=True)
         self._as_given = self._past = past.swap(drop=s.parts["share_sum"])
         if self._calibrates:  # the largest good's add factor is zero too, by adding up
@@ -50,6 +68,7 @@ class Simulator:
         self.response = self.projection.swap(fix=settled, drop=settled)
         self._exogenous = Grid(self.program, s.series, s.future)
         self._problems: dict[tuple[str, int], Problem] = {}
+        self._choosers: dict[int, BestPolicy] = {}
 
     @property
     def holds_add(self) -> bool:
@@ -111,16 +130,40 @@ class Simulator:
     def baseline(self, history: Floats, paths: pd.DataFrame) -> Floats:
         """Every year after history at once, with the exogenous series on these paths."""
         s = self.system
-        still = self.program.repeat_year(history, s.last, s.future)
-        target = self._exogenous.put(history, paths)
-        return self.tracker.solve(self.projection, s.future, still, target, "baseline")
+        still = self._twinned(self.program.repeat_year(history, s.last, s.future))
+        target = self._twinned(self._exogenous.put(history, paths))
+        z = self.tracker.solve(self.projection, s.future, still, target, "baseline")
+        return self._twinned(z.copy())
+
+    def _twinned(self, z: Floats) -> Floats:
+        z[self._twins[0]] = z[self._twins[1]]
+        return z
+
+    def steerable(self, announced: int) -> Problem:
+        """The years from `announced` on, with the levers' effects and the valuations in use."""
+        s = self.system
+        views = [view for twin in s.valuations.values() for view in (twin, twin.source) if view]
+        valued = self._stated.only([view.m for view in views if view is not s])
+        tied = self.response.joined(valued).swap(free=self.steering.tied, add=s.m.instrument)
+        return tied.within(self._from(announced))
+
+    def best_policy(self, announced: int) -> BestPolicy:
+        """For a scenario with `[optimise]`."""
+        latitude = self._controls.latitude
+        assert latitude is not None
+        if announced not in self._choosers:
+            square = self.shock_problem(announced)
+            self._choosers[announced] = BestPolicy(
+                self.system, self._controls, latitude, square, self.tracker
+            )
+        return self._choosers[announced]
 
     def shock_problem(self, announced: int) -> Problem:
         """The years from `announced` on, with the goals. Earlier ones stay as in the baseline."""
         key = ("shock", announced)
         if key not in self._problems:
-            steered = self.response.swap(free=self.steering.instruments, add=self.system.m.goal)
-            self._problems[key] = steered.within(self._from(announced))
+            problem = self.steerable(announced)
+            self._problems[key] = problem.swap(free=self.steering.drivers, add=self.system.m.goal)
         return self._problems[key]
 
     def shock_ends(
@@ -136,29 +179,63 @@ class Simulator:
         problem, ends = self.shock_problem(announced), self.shock_ends(baseline, paths, targets)
         return self.tracker.solve(problem, self._from(announced), *ends, "scenario")
 
+    def with_budget(self, baseline: Floats, extra: Floats, announced: int) -> Floats:
+        """The baseline with more money to spend in each projected year."""
+        s, key, target = self.system, ("budget", announced), baseline.copy()
+        if key not in self._problems:
+            self._problems[key] = self.response.within(self._from(announced))
+        budget = s.series["budget"]
+        columns = self.program.columns([budget.at(t) for t in s.future])
+        target[columns] += np.log1p(extra / budget.to_user(baseline[columns]))
+        what = "baseline at the scenario's utility"
+        return self.tracker.solve(
+            self._problems[key], self._from(announced), baseline, target, what
+        )
+
     def welfare(self, baseline: Floats, scenario: Floats, announced: int) -> pd.DataFrame:
         """Equivalent and compensating variation, in the budget's units."""
+        s = self.system
         columns = {
-            "equivalent_variation": self._extra_cost(baseline, scenario, announced),
-            "compensating_variation": 0.0 - self._extra_cost(scenario, baseline, announced),
+            WELFARE: self._extra_cost([s], baseline, scenario, announced)[0],
+            "compensating_variation": 0.0 - self._extra_cost([s], scenario, baseline, announced)[0],
         }
-        return pd.DataFrame(columns, index=pd.Index(self.system.future, name="year"))
+        return pd.DataFrame(columns, index=pd.Index(s.future, name="year"))
 
-    def _extra_cost(self, prices: Floats, utility: Floats, announced: int) -> Floats:
+    def group_welfare(self, baseline: Floats, scenario: Floats, announced: int) -> pd.DataFrame:
+        """Each group's equivalent variation."""
+        s = self.system
+        gains = self._extra_cost([*s.groups.values()], baseline, scenario, announced)
+        return pd.DataFrame(gains.T, pd.Index(s.future, name="year"), list(s.groups))
+
+    def _extra_cost(
+        self, consumers: Sequence[System], prices: Floats, utility: Floats, announced: int
+    ) -> Floats:
         """What one solution's utility costs in the other's world, beyond that one's budget."""
-        s, key = self.system, ("cost", announced)
-        spending = [s.log_spending[t] for t in s.future]
+        s, key = self.system, ("cost" if consumers[0] is self.system else "groups", announced)
+        spending = [c.log_spending[t] for c in consumers for t in s.future]
+        levels = [c.m.log_utility[t] for c in consumers for t in s.future]
         if prices is utility:
-            return np.zeros(len(spending))
+            return np.zeros((len(consumers), len(s.future)))
         if key not in self._problems:
-            cost = self.projection.only(s.parts["form"]).swap(fix=s.m.log_utility, free=spending)
-            self._problems[key] = cost.within(self._from(announced))
-        target, held = prices.copy(), self.program.columns([s.m.log_utility[t] for t in s.future])
+            cost = self._stated.only([c.parts["form"] for c in consumers])
+            self._problems[key] = cost.swap(fix=levels, free=spending).within(self._from(announced))
+        target, held = prices.copy(), self.program.columns(levels)
         target[held] = utility[held]
         z = self.tracker.solve_plain(self._problems[key], prices, target, "cost of utility")
-        columns, budget = self.program.columns(spending), s.series["budget"]
-        extra = budget.to_user(z[columns]) - budget.to_user(prices[columns])
-        return np.where(np.abs(z[columns] - prices[columns]) < TOLERANCE / 10, 0.0, extra)
+        after, before = (
+            x[self.program.columns(spending)].reshape(len(consumers), -1) for x in (z, prices)
+        )
+        extra = s.budget.to_user(after) - s.budget.to_user(before)
+        sizes = np.array([[c.size] for c in consumers])
+        return np.where(np.abs(after - before) < TOLERANCE / 10, 0.0, sizes * extra)
+
+    def paths(self, z: Floats) -> pd.DataFrame:
+        """The exogenous series after history, with any that were solved for."""
+        s, columns = self.system, self._exogenous.columns.T
+        paths = {
+            name: h.to_user(z[at]) for (name, h), at in zip(s.series.items(), columns, strict=True)
+        }
+        return pd.DataFrame(paths, pd.Index(s.future, name="year"))
 
     def table(self, z: Floats) -> pd.DataFrame:
         """Every result in every year."""

@@ -61,6 +61,10 @@ class Problem:
         free[self.program.columns(parts)] = active[self.program.rows(parts)] = True
         return replace(self, free=self.free & free, active=self.active & active)
 
+    def joined(self, other: "Problem") -> Self:
+        """With another's variables and constraints too."""
+        return replace(self, free=self.free | other.free, active=self.active | other.active)
+
     def swap(self, fix: Any = (), free: Any = (), drop: Any = (), add: Any = ()) -> Self:
         """Fix or free variables, and drop or add constraints."""
         program, now_free, active = self.program, self.free.copy(), self.active.copy()
@@ -103,14 +107,16 @@ class Problem:
         return z
 
     def linear_solve(self, z: Floats, b: Floats) -> Floats:
-        """J⁻¹ b for the Jacobian at `z`; NaN if that is singular. Good enough to start from."""
+        """J⁻¹ b for the Jacobian at `z`, and a vector or a matrix b; NaN if J is singular."""
+        count, cache = b.size // max(len(b), 1), self.functions.cache
+        if ("inverse", count) not in cache:
+            cache["inverse", count] = self._inverse_times(count)
         try:
-            return self._inverse_times(z[self.unknown], z, b)[0]
+            return cache["inverse", count](z[self.unknown], z, b.T)[0].reshape(b.T.shape).T
         except RuntimeError:
-            return np.full(self.size[1], np.nan)
+            return np.full(b.shape, np.nan)
 
-    @cached_property
-    def _inverse_times(self) -> Compiled:
+    def _inverse_times(self, count: int) -> Compiled:
         # By CasADi, since importing SciPy beside Pyomo takes longer than a whole simulation.
         # Sorted by year, the matrix is block triangular and its factors stay sparse.
         program, functions = self.program, self.functions
@@ -118,11 +124,11 @@ class Problem:
             np.argsort(np.where(years == TIMELESS, np.inf, years), kind="stable")
             for years in (program.row_years[self.active], program.variable_years[self.unknown])
         )
-        b = ca.MX.sym("b", len(rows))
+        b = ca.MX.sym("b", len(rows), count)
         jacobian = functions.jacobian(functions.x, functions.p)[1]
-        y = ca.solve(jacobian[rows.tolist(), columns.tolist()], b[rows.tolist()], "csparse")
+        y = ca.solve(jacobian[rows.tolist(), columns.tolist()], b[rows.tolist(), :], "csparse")
         inputs = [functions.x, functions.p, b]
-        return Compiled(ca.Function("solve", inputs, [y[np.argsort(columns).tolist()]]))
+        return Compiled(ca.Function("solve", inputs, [y[np.argsort(columns).tolist(), :]]))
 
     def evaluate(self, z: Floats) -> tuple[float, Floats]:
         """The objective, and by how much each active constraint is missed."""

@@ -2,28 +2,30 @@
 
 from typing import Any
 
+import casadi as ca
 import numpy as np
 
 from cesdemand.model.errors import SolveError
 from cesdemand.solvers.arrays import Floats, Ints
+from cesdemand.solvers.translation.assembly import Compiled
 from cesdemand.solvers.translation.problem import Problem
 
 
 def tangents(problem: Problem, z: Floats, drivers: Ints) -> Floats:
     """How every variable moves with each of some fixed ones: a column for each driver."""
-    from scipy.sparse.linalg import splu  # beside Pyomo, slower to import than a whole simulation
-
-    unknown = np.flatnonzero(problem.unknown)
     moves = np.zeros((len(z), len(drivers)))
     moves[drivers, np.arange(len(drivers))] = 1
-    try:
-        factors = splu(jacobian(problem, z, unknown))
-    except RuntimeError:
-        raise SolveError(
-            "the equations are singular at the solution, so it is not unique."
-        ) from None
-    moves[unknown] = -factors.solve(problem.slopes(drivers)(z))
+    moves[problem.unknown] = -problem.linear_solve(z, problem.slopes(drivers)(z))
+    if not np.isfinite(moves).all():
+        raise SolveError("the equations are singular at the solution, so it is not unique.")
     return moves
+
+
+def times(matrix: Any, columns: Floats) -> Floats:
+    """A sparse CasADi matrix times a dense one."""
+    a, b = ca.MX.sym("a", matrix.sparsity()), ca.MX.sym("b", *columns.shape)
+    product = Compiled(ca.Function("times", [a, b], [ca.densify(a @ b)]))
+    return product(matrix.nonzeros(), columns.T)[0].reshape(columns.shape[1], -1).T
 
 
 def jacobian(problem: Problem, z: Floats, columns: Ints) -> Any:

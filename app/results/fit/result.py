@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from cesdemand.data.models.fitted import (
-    DATA_FILE,
+    DATA_FILES,
     MODEL_FILE,
     model_files,
     refuse_to_replace_a_model,
@@ -36,7 +36,7 @@ class Fit(Result):
     _holdout: Holdout | None = None
 
     _COMMAND = "estimate"
-    _FILES = (MODEL_FILE, DATA_FILE)
+    _FILES = (MODEL_FILE, *DATA_FILES)
     _MAIN_CHARTS = ["fit"]
 
     @property

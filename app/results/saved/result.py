@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from cesdemand.data.models.fitted import (
-    DATA_FILE,
+    DATA_FILES,
     MODEL_FILE,
     model_files,
     refuse_to_replace_a_model,
@@ -44,7 +44,7 @@ class _Saved(Result):
         stored = {
             name.removesuffix(".csv"): read_result(folder / file, name.removesuffix(".csv"))
             for name, file in names.items()
-            if name.endswith(".csv") and name in self._files() and name != DATA_FILE
+            if name.endswith(".csv") and name in self._files() and name not in DATA_FILES
         }
         vars(self).update(_folder=folder, _facts=record, _stored=stored, _names=names)
 

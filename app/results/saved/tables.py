@@ -10,7 +10,7 @@ from cesdemand.model.errors import InputError
 
 _LONG = ("elasticities", "estimates", "breakdowns", "origins", "forecasts")
 _INDEX_COLUMNS = dict.fromkeys(_LONG, 0) | {"by_good": 2, "by_horizon": 2}  # otherwise one
-_NAMES = ("parameter", "quantity", "model", "system", "good", "with_respect_to", "series")
+_NAMES = ("parameter", "quantity", "model", "system", "good", "with_respect_to", "series", "group")
 
 
 def read_result(path: Path, name: str) -> pd.DataFrame:

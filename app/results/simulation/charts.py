@@ -29,7 +29,7 @@ def _percent(p: Projection) -> pd.DataFrame:
     return p.difference(percent=True).loc[p.plan.model.history.years[-1] :].round(6)
 
 
-def _bands(
+def bands_of(
     table: pd.DataFrame | None, name: str, scale: Any = 1
 ) -> list[tuple[pd.Series, pd.Series]]:
     """The 95% and the 68% band of a series, if there were draws."""
@@ -39,7 +39,7 @@ def _bands(
     return [(rows[f"lower_{level}"], rows[f"upper_{level}"]) for level in (95, 68)]
 
 
-def _shading(p: Projection, what: str = "") -> str:
+def shading(p: Projection, what: str = "") -> str:
     if p.bands is None:
         return ""
     count = p.run["draws"] - p.run["failed_draws"]
@@ -63,10 +63,10 @@ def scenario(p: Projection) -> Chart:
     """Each good's path."""
     change = _percent(p)
     panels = [
-        Lines(title, [Trace("", change[name], bands=_bands(p.bands, name))], reference=0)
+        Lines(title, [Trace("", change[name], bands=bands_of(p.bands, name))], reference=0)
         for name, title in headline_series(p.plan.model).items()
     ]
-    unit = _EACH_PANEL + _shading(p)
+    unit = _EACH_PANEL + shading(p)
     return Chart("scenario", "The scenario against the baseline, year by year", unit, panels, True)
 
 
@@ -90,11 +90,11 @@ def fan(p: Projection) -> Chart | None:
     spec, last, panels = p.plan.model.spec, p.plan.model.history.years[-1], []
     for good in spec.tree.goods:
         shares = 100 * p.baseline[name := f"{good}_share"]
-        future = Trace("Baseline", shares.loc[last:], bands=_bands(p.fan, name, 100))
+        future = Trace("Baseline", shares.loc[last:], bands=bands_of(p.fan, name, 100))
         panels.append(
             Lines(spec.label(good), [Trace("Data", shares.loc[:last], BLACK, True), future])
         )
-    unit = "% of the budget, at the assumed prices and budget." + _shading(
+    unit = "% of the budget, at the assumed prices and budget." + shading(
         p, " of the parameters and of future tastes"
     )
     return Chart("fan", "How sure is the baseline?", unit, panels, True)
@@ -114,27 +114,27 @@ def welfare(p: Projection) -> Chart | None:
         Lines(
             title,
             [
-                Trace("Equivalent variation", table[name], bands=_bands(p.bands, name, scale)),
+                Trace("Equivalent variation", table[name], bands=bands_of(p.bands, name, scale)),
                 Trace("Compensating variation", table["compensating_variation"], RED),
             ],
             reference=0,
         )
         for (title, table), scale in zip(tables.items(), scales, strict=True)
     ]
-    unit = "Per year. A loss is negative." + _shading(p, " of the equivalent variation")
+    unit = "Per year. A loss is negative." + shading(p, " of the equivalent variation")
     return Chart("welfare", "Consumers' gain or loss", unit, panels)
 
 
 def instruments(p: Projection) -> Chart | None:
     """What it takes to meet the goals."""
     panels, last = [], p.plan.model.history.years[-1]
-    for name in dict.fromkeys(aim.instrument for aim in p.plan.aims):
+    for name in p.plan.controls.instruments:
         logged = name in p.plan.model.history.positive
         change = p.difference(percent=logged).loc[last:, name].round(9)
         title = f"{name}, {'%' if logged else 'in its own units'}"
-        panels.append(Lines(title, [Trace("", change, bands=_bands(p.bands, name))], reference=0))
+        panels.append(Lines(title, [Trace("", change, bands=bands_of(p.bands, name))], reference=0))
     chart = Chart(
-        "instruments", "What it takes to meet the goals", "Change from the baseline", panels
+        "instruments", "The instruments that were solved for", "Change from the baseline", panels
     )
     return chart if panels else None
 

@@ -1,18 +1,15 @@
 """What a scenario shows, in plain sentences."""
 
-from collections.abc import Callable
-from itertools import pairwise
-
 import pandas as pd
 
 from cesdemand.display import amount, percent, sentence
-from cesdemand.model.errors import spans
 from cesdemand.report.page import Finding
+from cesdemand.results.policy.findings import policy_findings, policy_rules
+from cesdemand.results.simulation.phrases import NOTHING, against, course, gain, in_units
 from cesdemand.results.simulation.text import overlaps, telling_years
 from cesdemand.scenarios.projection.projector import Projection
 from cesdemand.words import change_in_words, series_name
 
-_NOTHING = 0.005  # per cent
 _MOST_CHANGES = 3
 
 
@@ -20,10 +17,10 @@ def simulation_findings(p: Projection) -> list[Finding]:
     """The scenario, its effects and welfare; or the baseline, if there is no more."""
     if not p.plan.scenario.spec.changes:
         return [Finding("The baseline", _baseline(p), ["scenario", "demand", "fit"])]
+    changes = [*_changes(p), *_together(p), *policy_rules(p), *_instruments(p)]
     return [
-        Finding(
-            "The scenario", " ".join([*_changes(p), *_together(p), *_instruments(p)]), ["scenario"]
-        ),
+        Finding("The scenario", " ".join(changes), ["scenario"]),
+        *policy_findings(p),
         Finding("Demand", " ".join(_demand(p)), ["demand", "fit"]),
         Finding("Welfare", _welfare(p), ["welfare"]),
         *([] if p.bands is None else [Finding("How sure", _uncertainty(p, p.bands))]),
@@ -33,9 +30,14 @@ def simulation_findings(p: Projection) -> list[Finding]:
 def _uncertainty(p: Projection, bands: pd.DataFrame) -> str:
     """A goal holds its result in every draw, so the doubt is then in what that takes."""
     model, year = p.plan.model, telling_years(p)[0]
-    if p.plan.aims:
-        _, name, year = p.plan.aims[0]
+    if (spec := p.plan.scenario.spec).goal:
+        _, name, year, _ = p.plan.controls.aims[0]
         verb = "meet the goal by moving"
+    elif spec.optimise:
+        name, year = next(tie[:2] for tie in reversed(p.plan.controls.ties))
+        verb = "find it best to move"
+    elif p.policy is not None and p.policy["revenue"][year]:
+        name, verb = "revenue", "move"
     else:
         name, verb = (
             f"{_volumes(p, p.difference(percent=True)).loc[year].abs().idxmax()}_volume",
@@ -43,12 +45,16 @@ def _uncertainty(p: Projection, bands: pd.DataFrame) -> str:
         )
     row = bands.loc[year].set_index("series").loc[name]
     ends = row[["lower_95", "upper_95"]]
-    low, high = (percent(x, signed=True) if row["unit"] == "percent" else f"{x:+.3g}" for x in ends)
+    low, high = (percent(x, signed=True) if row["unit"] == "percent" else _signed(x) for x in ends)
     return (
         f"With the parameters estimated again in {p.run['draws'] - p.run['failed_draws']} draws, "
         f"95% of them {verb} {series_name(model, name)} in {year} by between {low} and {high}. "
         "This leaves out doubt about the model's form and the baseline."
     )
+
+
+def _signed(x: float) -> str:
+    return f"{x:+.3g}" if abs(x) < 100 else "+" * (x > 0) + amount(x)
 
 
 def _together(p: Projection) -> list[str]:
@@ -61,10 +67,10 @@ def _together(p: Projection) -> list[str]:
 
 def _path(p: Projection, name: str, years: list[int]) -> str:
     logged = name in p.plan.model.history.positive
-    return _course(
-        p.difference(percent=logged).loc[years[0] : years[-1], name],
+    return course(
+        p.difference(percent=logged).loc[years[0] : years[-1], name].round(9),
         years,
-        _against if logged else _in_units,
+        against if logged else in_units,
     )
 
 
@@ -88,7 +94,9 @@ def _baseline(p: Projection) -> str:
 def _changes(p: Projection) -> list[str]:
     spec, model = p.plan.scenario.spec, p.plan.model
     texts = [sentence(change_in_words(model, shock)) for shock in spec.shock]
-    texts += [f"The goal is that {change_in_words(model, goal)}." for goal in spec.goal]
+    for goal in spec.goal:
+        gradually = f", by equal steps from {goal.phase_in}" * bool(goal.phase_in)
+        texts.append(f"The goal is that {change_in_words(model, goal)}{gradually}.")
     if len(texts) > _MOST_CHANGES + 1:
         texts[_MOST_CHANGES:] = [f"{len(texts) - _MOST_CHANGES} more changes are listed below."]
     if p.plan.announced != spec.first_change:
@@ -98,63 +106,28 @@ def _changes(p: Projection) -> list[str]:
 
 def _instruments(p: Projection) -> list[str]:
     texts, model = [], p.plan.model
-    for name in list(dict.fromkeys(aim.instrument for aim in p.plan.aims))[:_MOST_CHANGES]:
-        years = sorted({aim.year for aim in p.plan.aims if aim.instrument == name})
+    chosen = p.plan.controls.instruments
+    for name, years in [x for x in chosen.items() if x[0] != "transfer"][:_MOST_CHANGES]:
         texts.append(f"That requires {series_name(model, name)} to be {_path(p, name, years)}.")
     return texts
-
-
-def _against(x: float) -> str:
-    if abs(x) < _NOTHING:
-        return "at the baseline"
-    return f"{percent(abs(x))} {'above' if x > 0 else 'below'} the baseline"
-
-
-def _in_units(x: float) -> str:
-    return f"{abs(x):.3g} {'above' if x > 0 else 'below'} the baseline"
-
-
-def _gain(x: float) -> str:
-    if abs(x) < _NOTHING:
-        return "neither gain nor lose"
-    return f"{'gain' if x > 0 else 'lose'} the equivalent of {percent(abs(x))} of their budget"
-
-
-def _course(path: pd.Series, years: list[int], words: Callable[[float], str]) -> str:
-    """A path in its first and last year, and at its peak if that lies well beyond both."""
-    shown, peak = {years[0], years[-1]}, int(path.abs().idxmax())
-    if abs(path[peak]) > max(_NOTHING, 1.1 * path[list(shown)].abs().max()):
-        shown.add(peak)
-    first, *later = sorted(shown)
-    if later and len({words(x) for x in path.loc[first : later[-1]]}) == 1:
-        return f"{words(path[first])} throughout {spans([*range(first, later[-1] + 1)])}"
-    parts = [f"{words(path[first])} in {first}"]
-    for before, year in pairwise([first, *later]):
-        x, earlier = path[year], path[before]
-        alike = x * earlier > 0 and min(abs(x), abs(earlier)) >= _NOTHING
-        text = words(x).removesuffix(" the baseline") if alike else words(x)
-        parts.append(f"{percent(abs(x)) if alike and words is _gain else text} in {year}")
-    return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
 
 
 def _demand(p: Projection) -> list[str]:
     change, years = p.difference(percent=True).loc[p.plan.announced :], telling_years(p)
     volumes, spec = _volumes(p, change), p.plan.model.spec
-    if not (sizes := volumes.abs().max()).max() >= _NOTHING:
-        return [f"No volume moves by as much as {_NOTHING}% in any year."]
+    if not (sizes := volumes.abs().max()).max() >= NOTHING:
+        return [f"No volume moves by as much as {NOTHING}% in any year."]
     most = sizes.idxmax()
     texts = [
         f"The volume of {spec.label(most)} moves most: it is "
-        f"{_course(volumes[most], years, _against)}."
+        f"{course(volumes[most], years, against)}."
     ]
-    year = (
-        years[0] if abs(volumes.loc[years[0], most]) >= _NOTHING else volumes[most].abs().idxmax()
-    )
+    year = years[0] if abs(volumes.loc[years[0], most]) >= NOTHING else volumes[most].abs().idxmax()
     rest = volumes.loc[year].drop(most)
     low, high = (percent(x, signed=True) for x in (rest.min(), rest.max()))
     if low == high:
         others = spec.label(rest.index[0]) if len(rest) == 1 else "every other good"
-        texts.append(f"In {year}, the volume of {others} is {_against(rest.min())}.")
+        texts.append(f"In {year}, the volume of {others} is {against(rest.min())}.")
     else:
         texts.append(
             f"In {year}, the other volumes move by between {low} ({spec.label(rest.idxmin())}) "
@@ -162,10 +135,10 @@ def _demand(p: Projection) -> list[str]:
         )
     for name in [name for name, good in spec.all_goods.items() if good.durable][:2]:
         bought = change[f"{name}_purchases"].fillna(0)
-        if abs(bought[peak := bought.abs().idxmax()]) >= max(_NOTHING, 2 * sizes[name]):
+        if abs(bought[peak := bought.abs().idxmax()]) >= max(NOTHING, 2 * sizes[name]):
             texts.append(
                 f"Purchases of {spec.label(name)} swing more than their use, and are "
-                f"{_against(bought[peak])} in {peak}."
+                f"{against(bought[peak])} in {peak}."
             )
     return texts
 
@@ -175,8 +148,8 @@ def _welfare(p: Projection) -> str:
         return "It is not measured, since that takes a utility function and its exact price index."
     amounts = p.welfare["equivalent_variation"].loc[p.plan.announced :]
     part, years = 100 * amounts / p.baseline["budget"][amounts.index], telling_years(p)
-    text = f"Consumers {_course(part, years, _gain)}."
-    if abs(part[years[0]]) >= _NOTHING:
+    text = f"Consumers {course(part, years, gain)}."
+    if abs(part[years[0]]) >= NOTHING:
         unit = p.plan.model.spec.data.unit or "in the budget's units"
         text += f" In {years[0]} that is {amount(abs(amounts[years[0]]))} {unit}."
     return text

@@ -41,6 +41,21 @@ class Simulation(Result):
         return self._projection.welfare
 
     @table
+    def policy(self) -> pd.DataFrame | None:
+        """Changes in revenue and emissions, and their cost, by year. None without taxes."""
+        return self._projection.policy
+
+    @table
+    def households(self) -> pd.DataFrame | None:
+        """Each group's gain or loss, by year. None without `[households]`."""
+        return self._projection.households
+
+    @table
+    def limits(self) -> pd.DataFrame | None:
+        """Each limit's slack and shadow price. None without `[optimise]`."""
+        return self._projection.limits
+
+    @table
     def elasticities(self) -> pd.DataFrame:
         """A long table, for the baseline's first and last year."""
         return self._projection.elasticities

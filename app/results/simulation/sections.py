@@ -1,6 +1,7 @@
 """A simulation's sections of the report."""
 
 from cesdemand.report.page import Section
+from cesdemand.results.policy.sections import policy_sections
 from cesdemand.results.simulation import charts, text
 from cesdemand.results.simulation.assumptions import assumptions_section
 from cesdemand.scenarios.projection.projector import Projection
@@ -40,7 +41,9 @@ def scenario_sections(p: Projection) -> list[Section]:
         "Welfare",
         "The equivalent variation is the change in the budget, at baseline prices, that consumers "
         "would find as good or as bad as the scenario; the compensating variation values it at "
-        "the scenario's prices. Neither counts what others gain or lose, such as tax revenue.",
+        "the scenario's prices. Neither counts what others gain or lose, such as tax revenue "
+        "that is not handed back.",
         [charts.welfare(p), *text.welfare(p)],
     )
-    return [scenario, *[welfare] * (p.welfare is not None), assumptions_section(p)]
+    welfares = [welfare] * (p.welfare is not None)
+    return [*policy_sections(p), scenario, *welfares, assumptions_section(p)]

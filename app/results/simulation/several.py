@@ -11,6 +11,7 @@ from cesdemand.display import Grid, Item
 from cesdemand.inputs import Model, PathLike, Scenario, loaded_scenario, optional_model
 from cesdemand.model.errors import InputError, doubting
 from cesdemand.report.page import Finding, Page, Section
+from cesdemand.results.policy.text import BANDED, by_group
 from cesdemand.results.result import Result
 from cesdemand.results.shared.names import folder_names, listed, names_of
 from cesdemand.results.simulation.charts import several, several_welfare
@@ -149,4 +150,14 @@ def _column(p: Projection, year: int) -> pd.Series:
     if p.welfare is not None:
         part = 100 * p.welfare["equivalent_variation"] / p.baseline["budget"]
         column["Equivalent variation, % of budget"] = part.get(year)
+    if p.policy is not None and year in p.policy.index:
+        for name in ("revenue", "excess_burden"):
+            if name in p.policy:
+                column[f"{BANDED[name]}, % of budget"] = (
+                    100 * p.policy[name][year] / p.baseline["budget"][year]
+                )
+        column["Emissions"] = p.difference(percent=True)["emissions"][year]
+    if p.households is not None and year in p.households.index:
+        for name, gain in by_group(p, "percent").loc[year].head(20).items():
+            column[f"Gain of {name}, % of its budget"] = gain
     return column[~column.index.duplicated()]

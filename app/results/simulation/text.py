@@ -6,12 +6,13 @@ import pandas as pd
 
 from cesdemand.data.models.file import LoadedModel
 from cesdemand.display import Grid, Item, amount, decimals
-from cesdemand.model.errors import spans
+from cesdemand.model.errors import listing, spans
 from cesdemand.model.specification.patterns import select
+from cesdemand.results.policy.text import BANDED, policy_grids
 from cesdemand.results.simulation.assumptions import assumptions
 from cesdemand.scenarios.planning.file import Change
 from cesdemand.scenarios.projection.projector import Projection
-from cesdemand.words import describe_model, money
+from cesdemand.words import describe_model, limit_in_words, money
 
 
 def simulation_summary(p: Projection) -> list[Item]:
@@ -22,7 +23,9 @@ def simulation_summary(p: Projection) -> list[Item]:
         f"residual is {p.run['max_residual']:.1e}."
     ]
     if spec.changes:
-        items += [describe_changes(p), differences(p), *instruments(p), *welfare(p), *intervals(p)]
+        years = shown_years(p)
+        items += [describe_changes(p), *policy_grids(p, years), differences(p), *instruments(p)]
+        items += [*welfare(p), *intervals(p)]
     else:
         items += ["There is no shock, so the scenario is the baseline.", growth(p)]
     return items + fan(p) + [assumptions(p)] + [f"Note: {note}" for note in p.notes]
@@ -32,7 +35,14 @@ def describe_changes(p: Projection) -> str:
     """The shocks and goals, as the file gives them."""
     spec = p.plan.scenario.spec
     sentences = [f"Shock: {_change(shock)}." for shock in spec.shock]
-    sentences += [f"Goal: {_change(goal)}, by {goal.instrument}." for goal in spec.goal]
+    for goal in spec.goal:
+        gradually = f", phased in from {goal.phase_in}" * bool(goal.phase_in)
+        sentences.append(f"Goal: {_change(goal)}, by {goal.instrument}{gradually}.")
+    if best := spec.optimise:
+        limits = "".join(f"; {limit_in_words(limit)}" for limit in best.limit)
+        sentences.append(f"Best paths: {listing(best.instruments)} in {spans(best.span)}{limits}.")
+    if spec.recycle and spec.changes:
+        sentences.append(f"Net revenue is held by {spec.recycle}.")
     for name, years in list(overlaps(p).items())[:3]:
         logged = name in p.plan.model.history.positive
         total = p.difference(percent=logged).loc[years[0], name]
@@ -104,8 +114,8 @@ def differences(p: Projection) -> Grid:
 
 def instruments(p: Projection) -> list[Item]:
     """What it takes to meet the goals."""
-    names = list(dict.fromkeys(aim.instrument for aim in p.plan.aims))
-    years = sorted({aim.year for aim in p.plan.aims})
+    names = p.plan.controls.instruments
+    years = sorted({year for when in names.values() for year in when})
     shown = sorted({*years[:: max(1, len(years) // 4)], *years[-1:]})
     changes = {}
     for name in names:
@@ -134,7 +144,8 @@ def intervals(p: Projection) -> list[Item]:
     if p.bands is None:
         return []
     names = headline_series(p.plan.model)
-    names |= {aim.instrument: aim.instrument for aim in p.plan.aims}
+    names |= {name: name for name in p.plan.controls.instruments}
+    names |= {} if p.policy is None else {k: x for k, x in BANDED.items() if k in p.policy}
     names |= {} if p.welfare is None else {"equivalent_variation": "Equivalent variation"}
     columns = {}
     for year in telling_years(p):
@@ -143,8 +154,8 @@ def intervals(p: Projection) -> list[Item]:
         ends = zip(styles, rows["lower_95"], rows["upper_95"], strict=True)
         columns[year] = [f"{show(low)} to {show(high)}" for show, low, high in ends]
     title = (
-        f"95% bands, % from the baseline and welfare in money: {p.run['draws']} draws, "
-        f"of which {p.run['failed_draws']} failed"
+        f"95% bands, % from the baseline, and other changes in their own units: "
+        f"{p.run['draws']} draws, of which {p.run['failed_draws']} failed"
     )
     return [Grid.of(title, pd.DataFrame(columns, index=list(names.values())))]
 

@@ -1,0 +1,140 @@
+"""What a minister asks of a policy, answered in plain sentences."""
+
+import re
+
+import pandas as pd
+
+from cesdemand.display import amount, percent
+from cesdemand.model.errors import listing, spans
+from cesdemand.report.page import Finding
+from cesdemand.results.policy.text import by_group, has_emissions, left_out
+from cesdemand.results.simulation.phrases import NOTHING, against, course
+from cesdemand.results.simulation.text import telling_years
+from cesdemand.scenarios.projection.projector import Projection
+from cesdemand.words import limit_in_words, multiple_of, series_name, small_money, with_unit
+
+
+def policy_findings(p: Projection) -> list[Finding]:
+    """Revenue, emissions, the cost, and who gains: those that the model has."""
+    found = []
+    if p.policy is not None:
+        found.append(Finding("Revenue", _revenue(p, p.policy), ["revenue"]))
+        found += [Finding("Emissions", _emissions(p, p.policy))] if has_emissions(p) else []
+        found.append(Finding("The cost", _cost(p, p.policy), ["cost"]))
+    if p.households is not None:
+        found.append(Finding("Who gains and who loses", _groups(p), ["households"]))
+    return found
+
+
+def policy_rules(p: Projection) -> list[str]:
+    """How the best policy was chosen, and how revenue is handed back."""
+    spec, model, texts = p.plan.scenario.spec, p.plan.model, []
+    if best := spec.optimise:
+        names = listing(series_name(model, name) for name in best.instruments)
+        limits = "; ".join(map(limit_in_words, best.limit[:4])) + "; and more" * bool(
+            best.limit[4:]
+        )
+        texts.append(
+            f"For {spans(best.span)}, the path of {names} is the one that serves consumers best, "
+            f"at a discount rate of {100 * best.discount:.4g}%{f', with {limits}' * bool(limits)}."
+        )
+    if spec.recycle:
+        texts.append(
+            f"Net revenue is held at the baseline's by {series_name(model, spec.recycle)}."
+        )
+    return texts
+
+
+def _money(p: Projection, x: float) -> str:
+    return with_unit(x, p.plan.model.spec.data.unit)
+
+
+def _moves(p: Projection, x: float, up: str = "rises", down: str = "falls") -> str:
+    return f"{up if x > 0 else down} by {_money(p, x)}" if x else "is unchanged"
+
+
+def _revenue(p: Projection, policy: pd.DataFrame) -> str:
+    first, *later = years = telling_years(p)
+    row = policy.loc[first]
+    moves = [f"{_moves(p, policy['revenue'][year])} in {year}" for year in years]
+    if later and row["revenue"] * policy["revenue"][later[0]] > 0:
+        moves[1] = f"by {amount(abs(policy['revenue'][later[0]]))} in {later[0]}"
+    texts = [f"Revenue from the taxes on consumption {', and '.join(moves)}."]
+    if not policy["revenue"].any():
+        texts = ["Revenue from the taxes on consumption is unchanged in every year."]
+    elif later and abs(peak := policy["revenue"].abs()).max() > 1.5 * peak[years].max():
+        texts.append(f"In {peak.idxmax()} it {_moves(p, policy['revenue'][peak.idxmax()])}.")
+    if row["behavioural"]:
+        would = _moves(p, row["mechanical"], "rise", "fall").replace(
+            "is ", "be ", not row["mechanical"]
+        )
+        response = "adds" if row["behavioural"] > 0 else "takes off"
+        texts.append(
+            f"At unchanged purchases it would {would} in {first}; the change in what is bought "
+            f"{response} {amount(abs(row['behavioural']))}."
+        )
+    if row["transfer"]:
+        texts.append(f"The transfer to households {_moves(p, row['transfer'])} that year.")
+    return " ".join(texts)
+
+
+def _emissions(p: Projection, policy: pd.DataFrame) -> str:
+    change = p.difference(percent=True)["emissions"].loc[p.plan.announced :].fillna(0)
+    text = f"Emissions from what households buy are {course(change, telling_years(p), against)}."
+    if total := policy["emissions"].sum():
+        size = with_unit(total, p.plan.model.spec.data.emissions_unit, "units")
+        text += (
+            f" Over {spans(change.index)} they {'rise' if total > 0 else 'fall'} by {size} in all."
+        )
+    return text
+
+
+def _cost(p: Projection, policy: pd.DataFrame) -> str:
+    if "excess_burden" not in policy:
+        return "It is not measured, since that takes a utility function and its exact price index."
+    year, texts = telling_years(p)[0], []
+    burden, each = policy["excess_burden"][year], policy["cost_per_unit"][year]
+    if burden > 0:
+        lost = f"consumers lose {_money(p, burden)} more than the state gains"
+        texts.append(f"In {year} {lost}: that is the excess burden.")
+    elif burden < 0:
+        gained = f"consumers and the state together gain {_money(p, burden)}"
+        texts.append(f"In {year} {gained}: the excess burden is negative.")
+    else:
+        texts.append(f"In {year} there is no excess burden.")
+    if burden > 0 and each > 0:
+        texts.append(f"It is {_per_unit(p, each)}.")
+    if total := p.run["objective"]:
+        verb = "gain" if total > 0 else "lose"
+        texts.append(f"Discounted over all years, consumers {verb} {_money(p, total)}.")
+    return " ".join([*texts, left_out(p)])
+
+
+def _per_unit(p: Projection, x: float) -> str:
+    """Million kroner per million tonnes are kroner per tonne."""
+    data = p.plan.model.spec.data
+    if not (data.unit and data.emissions_unit):
+        return f"{_money(p, x)} for each unit of emissions that is cut"
+    (money, currency), (weight, mass) = multiple_of(data.unit), multiple_of(data.emissions_unit)
+    mass = re.sub(r"^(ton(?:ne)?)s", r"\1", mass)
+    return f"{amount(x * money / weight)} {currency} per {mass} cut"
+
+
+def _groups(p: Projection) -> str:
+    (factor, unit), texts = small_money(p.plan.model), []
+    for year in telling_years(p):
+        gains, each = (by_group(p, column).loc[year] for column in ("percent", "per_household"))
+        if gains.abs().max() < NOTHING:
+            texts.append(f"In {year} no group gains or loses as much as {NOTHING}% of its budget.")
+            continue
+        ends = []
+        for name in dict.fromkeys([gains.idxmax(), gains.idxmin()]):
+            size = with_unit(factor * each[name], unit if p.plan.model.spec.data.unit else None)
+            part = f"{'gains' if gains[name] > 0 else 'loses'} {percent(abs(gains[name]))}"
+            ends.append(f"{name}, which {part} of its budget ({size} a household)")
+        count = int((gains > 0).sum())
+        who = {0: "no group gains", len(gains): "every group gains"}.get(count)
+        who = who or f"{count} of the {len(gains)} groups gain{'s' * (count == 1)}"
+        spread = f"They range from {ends[0]}, to {ends[1]}." if ends[1:] else f"See {ends[0]}."
+        texts.append(f"In {year}, {who}. {spread}")
+    return " ".join(texts)

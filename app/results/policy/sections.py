@@ -1,0 +1,77 @@
+"""A policy's sections of the report, with their charts."""
+
+import pandas as pd
+
+from cesdemand.charts.chart import BLUE, GREEN, RED, Chart, Lines, Rows, Trace
+from cesdemand.report.page import Section
+from cesdemand.results.policy import text
+from cesdemand.results.simulation.charts import bands_of, shading
+from cesdemand.results.simulation.text import shown_years, telling_years
+from cesdemand.scenarios.projection.projector import Projection
+from cesdemand.words import money
+
+_TAXES = (
+    "Revenue is that of the taxes in the model, at each year's prices. The excess burden is what "
+    "consumers lose beyond what the state gains, counting the revenue that the baseline's taxes "
+    "would give at the scenario's welfare."
+)
+_SLOW = (
+    " That revenue comes from the model's own path with the budget so changed: slow adjustment "
+    "and the purchases of durables are in it, while welfare is that of the desired use. So the "
+    "burden of a single early year says little."
+)
+
+
+def policy_sections(p: Projection) -> list[Section]:
+    """Who pays, and then revenue, emissions and cost."""
+    sections, years, model = [], shown_years(p), p.plan.model
+    if p.households is not None:
+        guide = (
+            "A group's gain is the change in its budget, at the baseline's prices, that it would "
+            "find as good as the scenario. It includes the group's part of any transfer."
+        )
+        sections.append(
+            Section("Who gains and who loses", guide, [winners(p), *text.households(p, years)])
+        )
+    if p.policy is not None:
+        slow = model.spec.dynamics != "none" or bool(model.history.stocks)
+        guide = _TAXES + _SLOW * slow if p.welfare is not None else _TAXES.partition(" The")[0]
+        blocks = [policy(p, p.policy), *text.taxes(p, years), *text.limits(p)]
+        sections.append(Section("Revenue, emissions and cost", guide, blocks))
+    elif limits := text.limits(p):
+        sections.append(Section("The limits", "", limits))
+    return sections
+
+
+def winners(p: Projection) -> Chart:
+    """Each group in the first year of change and the last, on one scale."""
+    gains = text.by_group(p, "percent").loc[telling_years(p)].round(6)
+    panels = [
+        Rows(f"In {year}", list(gains), [Trace("", row)], in_view=list(gains.to_numpy().ravel()))
+        for year, row in gains.iterrows()
+    ]
+    return Chart(
+        "households",
+        "Winners and losers",
+        "Gain, % of the group's budget. A loss is negative.",
+        panels,
+    )
+
+
+def policy(p: Projection, table: pd.DataFrame) -> Chart:
+    """Year by year."""
+    unit = p.plan.model.spec.data.emissions_unit
+
+    def trace(label: str, name: str) -> Trace:
+        return Trace(label, table[name], BLUE, bands=bands_of(p.bands, name))
+
+    revenue = [trace("", "revenue"), Trace("At unchanged purchases", table["mechanical"], RED)]
+    revenue += [Trace("Transfer", table["transfer"], GREEN)] * bool(table["transfer"].any())
+    panels = {"Revenue": revenue}
+    if text.has_emissions(p):
+        panels["Emissions" + f", {unit}" * bool(unit)] = [trace("", "emissions")]
+    if "excess_burden" in table:
+        panels["Excess burden"] = [trace("", "excess_burden")]
+    about = f"Change from the baseline; money in {money(p.plan.model)}.{shading(p)}"
+    lines = [Lines(title, traces, reference=0) for title, traces in panels.items()]
+    return Chart("policy", "What it raises, cuts and costs", about, lines)

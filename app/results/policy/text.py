@@ -1,0 +1,98 @@
+"""A policy in small tables."""
+
+import pandas as pd
+
+from cesdemand.display import Grid, Item, amount, decimals
+from cesdemand.model.errors import spans
+from cesdemand.scenarios.projection.projector import Projection
+from cesdemand.words import money, small_money
+
+BANDED = {"revenue": "Revenue", "emissions": "Emissions", "excess_burden": "Excess burden"}
+_MOST_ROWS = 20
+
+
+def policy_grids(p: Projection, years: list[int]) -> list[Item]:
+    """Those that the model has."""
+    return [*taxes(p, years), *households(p, years), *limits(p)]
+
+
+def has_emissions(p: Projection) -> bool:
+    return p.policy is not None and bool(
+        p.baseline["emissions"].any() or p.scenario["emissions"].any()
+    )
+
+
+def taxes(p: Projection, years: list[int]) -> list[Item]:
+    """Revenue, emissions and cost."""
+    if p.policy is None:
+        return []
+    table, unit = p.policy.loc[years], p.plan.model.spec.data.emissions_unit
+    names = {"revenue": "Revenue", "mechanical": "  at unchanged purchases"}
+    names |= {"behavioural": "  from the response", "transfer": "Transfer"}
+    names |= {"emissions": "Emissions" + f", {unit}" * bool(unit)} if has_emissions(p) else {}
+    names |= {"excess_burden": "Excess burden"}
+    names |= {"cost_per_unit": "  per unit of emissions cut"} if has_emissions(p) else {}
+    title = f"Taxes, change from the baseline; money in {money(p.plan.model)}"
+    grid = Grid.of(title, table.filter(names).rename(columns=names).T, amount)
+    return [grid, left_out(p)] if p.welfare is not None else [grid]
+
+
+def left_out(p: Projection) -> str:
+    """What stands beside any figure of cost."""
+    spec = p.plan.model.spec
+    things = ["the damage that emissions do"] * has_emissions(p)
+    if any(good.pass_through != 1 for good in spec.goods.values()):
+        things.append("what sellers lose or gain")
+    return (
+        f"Welfare and the excess burden leave out {', and '.join(things) or 'effects on incomes'}."
+    )
+
+
+def by_group(p: Projection, column: str) -> pd.DataFrame:
+    """With a row for each year, and a column for each group."""
+    assert p.households is not None
+    return p.households.set_index("group", append=True)[column].unstack(sort=False)
+
+
+def gap_to_the_whole(p: Projection, year: int) -> str:
+    assert p.welfare is not None
+    together, whole = (
+        by_group(p, "equivalent_variation").loc[year].sum(),
+        p.welfare.iloc[:, 0][year],
+    )
+    return (
+        f"In {year} the groups' equivalent variations sum to {amount(together)}, against "
+        f"{amount(whole)} for all households as one: a gap of {amount(together - whole)}, since "
+        "each group has its own shares."
+    )
+
+
+def households(p: Projection, years: list[int]) -> list[Item]:
+    """Each group's gain, in per cent and for one household."""
+    if p.households is None:
+        return []
+    (factor, unit), year = small_money(p.plan.model), p.plan.scenario.spec.first_change or years[0]
+    table = by_group(p, "percent").loc[years].T.map(decimals(2))
+    table[f"Each, {year}"] = (factor * by_group(p, "per_household").loc[year]).map(amount)
+    shown = table.iloc[:: -(-len(table) // _MOST_ROWS)]
+    title = f"Each group's gain, % of its budget; and for each household, in {unit}"
+    title += f". {len(shown)} of {len(table)} groups are shown" * (len(shown) < len(table))
+    return [Grid.of(title, shown), gap_to_the_whole(p, year)]
+
+
+def limits(p: Projection) -> list[Item]:
+    """The binding ones are the last to be cut."""
+    if p.limits is None or p.limits.empty:
+        return []
+    rows = p.limits.reset_index()
+    kept = rows.loc[
+        sorted(rows["shadow_price"].eq(0).sort_values(kind="stable").index[:_MOST_ROWS])
+    ]
+    kept.index = [
+        f"{x.series}, {spans(range(x.first_year, x.last_year + 1))}, {x.bound}"
+        for x in kept.itertuples()
+    ]
+    names = {"target": "Limit", "value": "Result", "slack": "Slack", "shadow_price": "Shadow price"}
+    title = "Limits. A shadow price is what the objective gains if the limit is one unit higher"
+    title += f". {len(kept)} of {len(rows)} are shown" * (len(kept) < len(rows))
+    return [Grid.of(title, kept[list(names)].rename(columns=names), amount)]

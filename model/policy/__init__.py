@@ -1,0 +1,1 @@
+"""Taxes, household groups, goals and the best policy, as further constraints."""

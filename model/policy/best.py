@@ -1,0 +1,81 @@
+"""The best policy: its objective, its limits and its instruments' bounds."""
+
+import math
+
+from pyomo.core import Objective, Set, Var, maximize, quicksum
+
+from cesdemand.model.equations.system import Block, Expr, System
+from cesdemand.model.policy.controls import Controls, Latitude, Lever
+from cesdemand.model.policy.households import WELFARE
+
+# The objective is in thousandths of a year's budget, where IPOPT's barrier is small beside it.
+SCALE = 1000.0
+PRIORITIES = ("welfare", "misses", "changes")
+
+
+def add_best_policy(s: System, controls: Controls, latitude: Latitude) -> None:
+    """The constraints are inactive until the policy is chosen.
+
+    Two more terms of the objective have no weight unless the solver needs them: to find how near
+    the limits can come, and the smallest of several equally good changes.
+    """
+    m = s.m
+    m.limits = Set(initialize=[str(k) for k in range(1, len(latitude.caps) + 1)])
+    m.limit_target, m.limit_size = Var(m.limits, initialize=0), Var(m.limits, initialize=1)
+    m.miss = Var(m.limits, initialize=0)
+    m.priority = Var(PRIORITIES, initialize=lambda _, name: float(name == "welfare"))
+    m.lever_was = Var(Set(initialize=latitude.levers, dimen=2), initialize=0)
+    for given in (m.limit_target, m.limit_size, m.miss, m.priority, m.lever_was):
+        given.fix()
+
+    @m.Constraint(m.limits)
+    def limit(m: Block, k: str) -> Expr:
+        """A result, or its sum over some years, stays on one side of its target."""
+        cap = latitude.caps[int(k) - 1]
+        terms = [s.results[cap.series](t) for t in cap.years]
+        return (
+            quicksum([cap.sign * x / m.limit_size[k] for x in (*terms, -m.limit_target[k])])
+            <= m.miss[k]
+        )
+
+    bounds = {(name, t): ends for name, t, *ends in latitude.bounds}
+
+    @m.Constraint(Set(initialize=list(bounds), dimen=2))
+    def instrument_bounds(m: Block, name: str, t: int) -> Expr:
+        handle = s.series[name]
+        low, high = (
+            float(handle.to_model(x)) if math.isfinite(x) and (x > 0 or not handle.logged) else None
+            for x in bounds[name, t]
+        )
+        return low, handle.at(t), high
+
+    for constraint in (*m.limit.values(), *m.instrument_bounds.values()):
+        constraint.deactivate()
+    gains = [
+        m.priority["welfare"] * x * (SCALE / last_budget(s)) for x in welfare_terms(s, latitude)
+    ]
+    costs = [m.priority["misses"] * m.miss[k] ** 2 for k in m.limits]
+    costs += [
+        m.priority["changes"] * w * (m.lever[key] - m.lever_was[key]) ** 2
+        for key, w in reach(controls, latitude).items()
+    ]
+    m.best_policy = Objective(expr=quicksum([*gains, *(-x for x in costs)]), sense=maximize)
+
+
+def welfare_terms(s: System, latitude: Latitude) -> list[Expr]:
+    """The discounted equivalent variations, in money."""
+    return [latitude.weight(t) * s.results[WELFARE](t) for t in s.future if t >= latitude.first]
+
+
+def last_budget(s: System) -> float:
+    return float(s.history.series["budget"].iloc[-1])
+
+
+def reach(controls: Controls, latitude: Latitude) -> dict[Lever, float]:
+    """How much of the discounted horizon each lever moves."""
+    found = dict.fromkeys(latitude.levers, 0.0)
+    for tie in controls.ties:
+        for lever, weight in tie.weights:
+            if lever in found:
+                found[lever] += weight**2 * latitude.weight(tie.year)
+    return found

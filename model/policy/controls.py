@@ -1,0 +1,96 @@
+"""Goals: results held at given values. Each needs an instrument, or a lever, to be set free."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from pyomo.core import Set, Var, log, quicksum
+
+from cesdemand.model.equations.system import Block, Expr, System
+
+Lever = tuple[str, int | str]  # a number that moves instruments: whose it is, and a year or a word
+
+
+class Aim(NamedTuple):
+    """One year of one goal. With a lever, that is set free in place of the instrument."""
+
+    series: str
+    instrument: str
+    year: int
+    lever: Lever | None = None
+
+
+class Tie(NamedTuple):
+    """One year of an instrument that follows levers, each times a weight."""
+
+    instrument: str
+    year: int
+    weights: tuple[tuple[Lever, float], ...]
+
+
+class Cap(NamedTuple):
+    """A limit on the sum of a result over some years."""
+
+    limit: int  # its place in the file, from 1
+    series: str
+    years: range
+    sign: int  # 1 for an upper limit, and -1 for a lower
+
+
+class Latitude(NamedTuple):
+    """What the best policy may choose, and within what."""
+
+    levers: tuple[Lever, ...]
+    bounds: tuple[tuple[str, int, float, float], ...]  # instrument, year, lowest and highest
+    caps: tuple[Cap, ...]
+    first: int
+    discount: float
+
+    def weight(self, year: int) -> float:
+        return float((1 + self.discount) ** (self.first - year))
+
+
+@dataclass(frozen=True)
+class Controls:
+    """All that a scenario solves for."""
+
+    aims: tuple[Aim, ...] = ()
+    ties: tuple[Tie, ...] = ()
+    latitude: Latitude | None = None
+    valued: tuple[str, ...] = ()  # the equivalent variations that they use
+
+    @property
+    def instruments(self) -> dict[str, list[int]]:
+        """Each with the years in which it is solved for."""
+        years: dict[str, list[int]] = {}
+        direct = [(aim.instrument, aim.year) for aim in self.aims if not aim.lever]
+        for name, year in (*direct, *((tie.instrument, tie.year) for tie in self.ties)):
+            years.setdefault(name, []).append(year)
+        return {name: sorted(when) for name, when in years.items()}
+
+
+def add_controls(s: System, controls: Controls) -> None:
+    """The constraints, inactive until a scenario switches them on."""
+    m, ties = s.m, {(tie.instrument, tie.year): tie.weights for tie in controls.ties}
+    levers = dict.fromkeys(lever for weights in ties.values() for lever, _ in weights)
+    m.goals = Set(initialize=[(aim.series, aim.year) for aim in controls.aims], dimen=2)
+    m.ties = Set(initialize=list(ties), dimen=2)
+    m.goal_target = Var(m.goals, initialize=0)
+    m.goal_size = Var(m.goals, initialize=1)
+    m.lever = Var(Set(initialize=list(levers), dimen=2), initialize=0)
+    m.unmoved = Var(m.ties, initialize=0)
+    for given in (m.goal_target, m.goal_size, m.lever, m.unmoved):
+        given.fix()
+
+    @m.Constraint(m.goals)
+    def goal(m: Block, series: str, t: int) -> Expr:
+        """The result meets its target, measured relative to its size."""
+        return (s.results[series](t) - m.goal_target[series, t]) / m.goal_size[series, t] == 0
+
+    @m.Constraint(m.ties)
+    def instrument(m: Block, name: str, t: int) -> Expr:
+        """Its levers move a price or the like by a fraction, and other series in their units."""
+        handle, move = s.series[name], quicksum(w * m.lever[key] for key, w in ties[name, t])
+        return handle.at(t) == m.unmoved[name, t] + (log(1 + move) if handle.logged else move)
+
+    for constraint in (*m.goal.values(), *m.instrument.values()):
+        constraint.deactivate()

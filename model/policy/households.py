@@ -1,0 +1,111 @@
+"""Household groups, and the value of a scenario to them and to all, as blocks of the model."""
+
+from collections.abc import Collection
+from functools import partial
+
+import numpy as np
+from pyomo.core import Block as NewBlock
+from pyomo.core import Var, exp, log, quicksum
+
+from cesdemand.model.equations.accounts import add_per_head
+from cesdemand.model.equations.results import desired_share
+from cesdemand.model.equations.system import Block, Expr, Handle, System
+from cesdemand.model.forms import FORMS
+from cesdemand.model.policy.taxes import extra_transfer
+from cesdemand.model.specification.groups import Groups
+
+WELFARE = "equivalent_variation"
+_LEAST_TILT = 1e-9  # for a group that buys none of a good
+
+
+def welfare_names(groups: Groups | None) -> dict[str, str | None]:
+    """The results that `add_valuations` can add, each with its group."""
+    return {
+        WELFARE: None,
+        **{f"{name}_{WELFARE}": name for name in (groups.names if groups else ())},
+    }
+
+
+def add_households(s: System, groups: Groups) -> None:
+    """Each has the model's form, with shares of its own. Its spending is scaled to everyone's."""
+    s.m.households = NewBlock(groups.names)
+    for name in groups.names:
+        s.groups[name] = _add_group(s, s.m.households[name], groups, name)
+
+
+def _add_group(s: System, b: Block, groups: Groups, name: str) -> System:
+    form, spending, persons = FORMS[s.spec.form], groups.spending[name], groups.persons[name]
+    theirs = [s.handles[f"{i}.{form.level}"] for i in s.goods]
+    key, logged = theirs[0].var.local_name, theirs[0].logged
+    b.add_component(key, Var(s.m.goods, initialize={h.key[0]: h.at().value for h in theirs}))
+    group = s.like(b, **{key: b.component(key)})
+    group.size = float(persons)
+    # How it differs from the whole. With these at 0 it is the whole, which is where a solve starts.
+    tilts = np.log(np.maximum(groups.goods.loc[name] / spending, _LEAST_TILT))
+    b.log_tilt = Var(s.m.goods, initialize=tilts.to_dict())
+    b.log_richness = Var(initialize=float(np.log(spending / persons)))
+    b.log_tilt.fix()
+    b.log_richness.fix()
+    _add_demand(group)
+
+    @b.Constraint(b.years)
+    def group_budget(b: Block, t: int) -> Expr:
+        """A constant part of the given budget, and its part of the change in the transfer."""
+        extra = extra_transfer(s, t)
+        given = exp(b.log_richness) * (exp(s.log_spending[t]) - extra)
+        return b.log_spending[t] == log(given + float(groups.transfer[name] / persons) * extra)
+
+    desired = {i: desired_share(s, i, s.anchor) for i in s.goods}
+    tilted = {i: desired[i] * exp(b.log_tilt[i]) for i in s.goods}
+    scale = quicksum(desired.values()) / quicksum(tilted.values())
+
+    @b.Constraint([i for i in s.goods if i != s.history.largest])
+    def group_share(b: Block, i: str) -> Expr:
+        """In the last year, it differs from the whole's desired shares as it does in the survey."""
+        own, wanted = desired_share(group, i, s.anchor), tilted[i] * scale
+        return log(own / wanted) == 0 if form.in_logs else own == wanted
+
+    @b.Constraint()
+    def group_share_sum(b: Block) -> Expr:
+        own = (Handle(b.component(key), (i,), logged).level() for i in s.goods)
+        return quicksum(own) == quicksum(handle.level() for handle in theirs)
+
+    return group
+
+
+def add_valuations(s: System, wanted: Collection[str], groups: Groups | None) -> None:
+    """Equivalent variations as results, for a goal, a limit or the objective to use."""
+    s.m.valuation = NewBlock(list(wanted))
+    if not wanted:
+        return
+    tastes = dict.fromkeys(k for good in s.goods.values() for k in (*good.shifters, *good.dummies))
+    series = {name: s.at_baseline(s.series[name]) for name in (*tastes, "population")}
+    prices = [s.at_baseline(handle) for handle in s.prices.values()]
+    spending = s.at_baseline(Handle(s.log_spending, unit=s.budget.unit, logged=True))
+    for result in wanted:
+        name, b = welfare_names(groups)[result], s.m.valuation[result]
+        consumer = s if name is None else s.groups[name]
+        twin = consumer.like(b, log_price=prices[0].var, log_population=series["population"].var)
+        twin.series = s.series | series
+        _add_demand(twin)
+
+        @b.Constraint(b.years)
+        def same_utility(b: Block, t: int, consumer: System = consumer) -> Expr:
+            """Its budget is what the scenario's utility costs at the baseline's prices."""
+            return b.log_utility[t] == consumer.m.log_utility[t]
+
+        part = 1.0 if name is None or groups is None else float(groups.spending[name])
+        s.valuations[result], s.sizes[result] = twin, part * s.budget.unit / 10
+        s.results[result] = partial(_equivalent_variation, twin, spending, part)
+
+
+def _equivalent_variation(twin: System, spending: Handle, part: float, t: int) -> Expr:
+    if t not in twin.future:
+        return 0.0
+    return twin.size * spending.unit * exp(twin.log_spending[t]) - part * spending.level(t)
+
+
+def _add_demand(consumer: System) -> None:
+    add_per_head(consumer)
+    with consumer.part("form"):
+        FORMS[consumer.spec.form].add(consumer)

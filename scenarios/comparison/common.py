@@ -1,0 +1,29 @@
+"""A scenario in a form that every system can take."""
+
+from dataclasses import replace
+
+from cesdemand.scenarios.planning.file import Change
+from cesdemand.scenarios.planning.plan import Plan, make_plan
+from cesdemand.scenarios.projection.projector import Projector
+from cesdemand.solvers.ipopt.routes import Choice
+
+
+def for_every_system(plan: Plan, choice: Choice) -> Plan:
+    """Without household groups. A policy that takes welfare or a phasing in is solved with the
+    user's own model, and its instruments' paths become shocks."""
+    spec, controls, notes = plan.scenario.spec, plan.controls, plan.notes
+    keys: dict[str, object] = {"transfer_to": None}
+    if controls.valued or any(goal.phase_in for goal in spec.goal):
+        projector = Projector(plan, choice)
+        paths = projector.simulator.paths(projector.scenario(*projector.baseline())[0])
+        shocks = [
+            Change(series=name, years=[t, t], set=float(paths[name][t]))
+            for name, years in controls.instruments.items()
+            for t in years
+        ]
+        keys |= {"shock": [*spec.shock, *shocks], "goal": [], "optimise": None, "recycle": None}
+        notes += ("Every system is compared under the policy that the model's own solution chose.",)
+    elif not plan.groups:
+        return plan
+    scenario = replace(plan.scenario, spec=spec.model_copy(update=keys))
+    return replace(make_plan(scenario, plan.model.without_households()), notes=notes)

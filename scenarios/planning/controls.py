@@ -1,0 +1,159 @@
+"""A scenario's goals, recycling and best policy, checked against the model before any solve."""
+
+from collections import Counter
+from collections.abc import Iterable
+from math import inf
+
+from cesdemand.data.models.file import LoadedModel
+from cesdemand.model.assembly import build_system, has_welfare
+from cesdemand.model.errors import InputError, listing, spans
+from cesdemand.model.policy.controls import Aim, Cap, Controls, Latitude, Lever, Tie
+from cesdemand.model.policy.households import WELFARE, welfare_names
+from cesdemand.model.specification.groups import Groups
+from cesdemand.model.specification.patterns import by_name, select
+from cesdemand.scenarios.planning.file import Goal, Optimise, ScenarioFile
+from cesdemand.scenarios.planning.paths import exogenous, rows_of
+
+
+def require_welfare(model: LoadedModel, key: str) -> None:
+    """Refuse a key for a model that has no utility function."""
+    if not has_welfare(spec := model.spec):
+        raise InputError(
+            f"{key}: this needs welfare, which the {spec.form} form with the {spec.price_index} "
+            'price index lacks. Use form = "ces" with price_index = "exact".'
+        )
+
+
+def controls_of(
+    spec: ScenarioFile, model: LoadedModel, groups: Groups | None, years: range, announced: int
+) -> Controls:
+    """Each goal's years in turn, and then those of recycling."""
+    if not (spec.goal or spec.recycle or spec.optimise):
+        return Controls()
+    planner = _Planner(model, groups, years)
+    for number, goal in enumerate(spec.goal, 1):
+        planner.add_goal(goal, f"goal[{number}]")
+    recycled = planner.recycle(spec.recycle, range(announced, years.stop)) if spec.recycle else []
+    latitude = planner.latitude(spec.optimise) if spec.optimise else None
+    controls = Controls(tuple(planner.aims), tuple(planner.ties), latitude, tuple(planner.valued))
+    _refuse_repeats(
+        ((aim.series, aim.year) for aim in controls.aims), "is held by more than one goal"
+    )
+    freed = [(name, t) for name, when in controls.instruments.items() for t in when]
+    _refuse_repeats(freed, "is the instrument of more than one goal, and each needs its own")
+    shocked = {
+        (name, t)
+        for shock in spec.shock
+        for name in exogenous(shock.series, planner.series, "shock")
+        for t in shock.span
+        if name not in recycled or len(recycled) == 1  # a pattern moves its series after the shocks
+    }
+    _refuse_repeats([*freed, *shocked], "is both shocked and set free as an instrument")
+    adds = model.spec.add_factors
+    counts = Counter(year for name, year in freed if name in adds)
+    if full := [year for year, count in counts.items() if count == len(adds)]:
+        raise InputError(
+            f"goal: every good is exogenised in {spans(full)} ({listing(adds, 12)}), but their "
+            "values must sum to the budget. Drop one goal, or make `budget` its instrument."
+        )
+    return controls if spec.changes else Controls()
+
+
+def _refuse_repeats(cells: Iterable[tuple[str, int]], fault: str) -> None:
+    if repeated := [cell for cell, count in Counter(cells).items() if count > 1]:
+        name = repeated[0][0]
+        raise InputError(f"goal: in {spans(t for n, t in repeated if n == name)}, {name} {fault}.")
+
+
+class _Planner:
+    def __init__(self, model: LoadedModel, groups: Groups | None, years: range) -> None:
+        names = build_system(model.spec, model.history)
+        self._model, self._years, self._welfare = model, years, welfare_names(groups)
+        self.series, self._results = names.series, [*names.results, *self._welfare]
+        self.aims: list[Aim] = []
+        self.ties: list[Tie] = []
+        self.valued: dict[str, None] = {}
+
+    def add_goal(self, goal: Goal, key: str) -> None:
+        rows_of(goal, self._years, key)
+        series = self._select(goal.series, f"{key}.series")
+        instruments = exogenous(goal.instrument, self.series, f"{key}.instrument")
+        if len(series) > 1 or len(instruments) > 1:
+            raise InputError(f"{key}: a goal has one series and one instrument, and no pattern.")
+        lever = (key, "size") if goal.phase_in else None
+        self.aims += [Aim(series[0], instruments[0], t, lever) for t in goal.span]
+        if lever:
+            if goal.start not in self._years:
+                raise InputError(
+                    f"{key}.phase_in: {goal.start} is outside the horizon, {spans(self._years)}."
+                )
+            steps = goal.span.stop - goal.start
+            for t in range(goal.start, self._years.stop):
+                self.ties.append(
+                    Tie(instruments[0], t, ((lever, min(1.0, (t - goal.start + 1) / steps)),))
+                )
+
+    def recycle(self, pattern: str, years: range) -> list[str]:
+        """Hold net revenue by one lever a year, which moves every instrument alike."""
+        if not self._model.spec.taxed:
+            raise InputError(
+                "recycle: the model has no taxes. Give a good `vat`, `excise` or `intensity`."
+            )
+        handles = {name: self.series[name] for name in exogenous(pattern, self.series, "recycle")}
+        units = {name: 1.0 if handle.logged else handle.unit for name, handle in handles.items()}
+        for t in years:
+            lever = ("recycle", t)
+            self.aims.append(Aim("net_revenue", pattern, t, lever))
+            self.ties += [
+                Tie(name, t, ((lever, min(units.values()) / unit),)) for name, unit in units.items()
+            ]
+        return list(handles)
+
+    def latitude(self, wishes: Optimise) -> Latitude:
+        require_welfare(self._model, "optimise")
+        rows_of(wishes, self._years, "optimise")
+        self.valued[WELFARE] = None
+        chosen = (exogenous(x, self.series, "optimise.instruments") for x in wishes.instruments)
+        names = list(dict.fromkeys(name for group in chosen for name in group))
+        ties = [Tie(name, t, _shape(wishes, name, t)) for name in names for t in wishes.span]
+        self.ties += ties
+        ends = by_name(wishes.bounds, names, "optimise.bounds", "one of the instruments")
+        for name, (_, high) in ends.items():
+            if self.series[name].logged and high <= 0:
+                raise InputError(f"optimise.bounds: they are levels, and {name} must be positive.")
+        caps = []
+        for number, limit in enumerate(wishes.limit, 1):
+            key, sign = f"optimise.limit[{number}]", 1 if limit.bound == "upper" else -1
+            rows_of(limit, self._years, key)
+            if limit.span[-1 if limit.total else 0] < wishes.start:
+                raise InputError(
+                    f"{key}.years: no instrument acts in {limit.start}, before {wishes.start}."
+                )
+            series = self._select(limit.series, f"{key}.series")
+            pieces = [limit.span] if limit.total else [range(t, t + 1) for t in limit.span]
+            caps += [Cap(number, name, years, sign) for name in series for years in pieces]
+        levers = dict.fromkeys(lever for tie in ties for lever, _ in tie.weights)
+        bounds = [
+            (name, t, low, high)
+            for name, (low, high) in ends.items()
+            for t in wishes.span
+            if low > -inf or high < inf
+        ]
+        return Latitude(tuple(levers), tuple(bounds), tuple(caps), wishes.start, wishes.discount)
+
+    def _select(self, pattern: str, key: str) -> list[str]:
+        names = select(pattern, self._results, key, "a result of this model")
+        for name in self._welfare.keys() & names:
+            require_welfare(self._model, f"{key} = '{name}'")
+        self.valued |= dict.fromkeys(name for name in names if name in self._welfare)
+        return names
+
+
+def _shape(wishes: Optimise, name: str, t: int) -> tuple[tuple[Lever, float], ...]:
+    """How an instrument's change from the baseline follows its levers."""
+    if wishes.shape == "free":
+        return (((name, t), 1.0),)
+    if wishes.shape == "constant" or len(wishes.span) == 1:
+        return (((name, "level"), 1.0),)
+    along = (t - wishes.start) / (len(wishes.span) - 1)
+    return ((name, "first"), 1 - along), ((name, "last"), along)

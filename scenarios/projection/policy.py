@@ -1,0 +1,92 @@
+"""The tables of a policy: what it raises, cuts and costs, who pays, and its limits."""
+
+import numpy as np
+import pandas as pd
+
+from cesdemand.model.equations.results import purchases_column
+from cesdemand.model.policy.controls import Cap
+from cesdemand.model.policy.households import WELFARE
+from cesdemand.model.specification.groups import Groups
+from cesdemand.model.specification.spec import Spec
+from cesdemand.model.specification.taxes import TRANSFER, Rates
+from cesdemand.solvers.simulation.best_policy import Best
+
+_NOISE = 1e-10  # of the budget, or of emissions
+
+
+def policy_table(
+    spec: Spec,
+    baseline: pd.DataFrame,
+    scenario: pd.DataFrame,
+    equivalent: tuple[pd.Series, pd.Series] | None,
+) -> pd.DataFrame:
+    """Of projected years. `equivalent` is EV, and net revenue with that much more to spend."""
+    change, budget = scenario - baseline, baseline["budget"]
+    at_old_purchases = sum(
+        baseline[purchases_column(spec, i)]
+        * Rates.of(spec, i, scenario.__getitem__).tax_in(scenario[f"{i}_price"])
+        for i in spec.taxed
+    )
+    mechanical = at_old_purchases - baseline["revenue"]
+    table = pd.DataFrame({"mechanical": mechanical, "behavioural": change["revenue"] - mechanical})
+    table = _without_noise(table.join(change[["revenue", TRANSFER]]), budget)
+    table["emissions"] = _without_noise(change["emissions"], baseline["emissions"])
+    if equivalent:
+        table[WELFARE], compensated = equivalent
+        burden = -table[WELFARE] - (scenario["net_revenue"] - compensated)
+        table["excess_burden"] = _without_noise(burden, budget)
+        table["cost_per_unit"] = table["excess_burden"] / -table["emissions"].where(lambda x: x < 0)
+    return table
+
+
+def _without_noise(table: pd.DataFrame, sizes: pd.Series) -> pd.DataFrame:
+    return table.where(table.abs().gt(_NOISE * sizes, axis=0), 0.0)
+
+
+def households_table(
+    groups: Groups, gains: pd.DataFrame, budget: pd.Series, transfer: pd.Series
+) -> pd.DataFrame:
+    """`gains` are by year and group. The number of households is the survey's in every year."""
+    years = gains.index
+    columns = {
+        WELFARE: gains,
+        "percent": 100 * gains / np.outer(budget, groups.spending),
+        "per_household": gains / groups.households,
+        TRANSFER: pd.DataFrame(np.outer(transfer, groups.transfer), years, gains.columns),
+    }
+    table = pd.DataFrame({name: part.stack() for name, part in columns.items()})
+    return table.rename_axis(["year", "group"]).reset_index("group")
+
+
+def limits_table(caps: tuple[Cap, ...], best: Best) -> pd.DataFrame:
+    """A row for each year of a limit, or for its total."""
+    signs = np.array([cap.sign for cap in caps])
+    slack = np.maximum(signs * (best.targets - best.values), 0.0)
+    columns = {
+        "series": [cap.series for cap in caps],
+        "bound": ["upper" if cap.sign > 0 else "lower" for cap in caps],
+        "first_year": [cap.years[0] for cap in caps],
+        "last_year": [cap.years[-1] for cap in caps],
+        "target": best.targets,
+        "value": best.values,
+        "slack": np.where(best.shadow_prices == 0, slack, 0.0),
+        "shadow_price": best.shadow_prices,
+    }
+    return pd.DataFrame(columns, pd.Index([cap.limit for cap in caps], name="limit"))
+
+
+def with_policy(
+    by_unit: dict[str, pd.DataFrame], policy: pd.DataFrame | None, households: pd.DataFrame | None
+) -> dict[str, pd.DataFrame]:
+    """Tables by their unit, with the policy's columns and the groups' gains added."""
+    money, own = [by_unit.get("money")], [by_unit.get("own")]
+    if policy is not None:
+        own.append(policy.filter(["emissions", "cost_per_unit"]))
+        money.append(policy.drop(columns=[WELFARE, "emissions", "cost_per_unit"], errors="ignore"))
+    if households is not None:
+        gains = households.set_index("group", append=True)[WELFARE].unstack(sort=False)
+        money.append(gains.add_suffix(f"_{WELFARE}").rename_axis(columns=None))
+    for unit, parts in {"money": money, "own": own}.items():
+        if tables := [part for part in parts if part is not None]:
+            by_unit = by_unit | {unit: pd.concat(tables, axis=1)}
+    return by_unit

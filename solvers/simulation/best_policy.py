@@ -1,0 +1,164 @@
+"""Choosing the best policy, with its shadow prices; or showing that no policy meets the limits."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import casadi as ca
+import numpy as np
+
+from cesdemand.model.equations.system import System
+from cesdemand.model.errors import SolveError, spans
+from cesdemand.model.policy.best import SCALE, last_budget, reach, welfare_terms
+from cesdemand.model.policy.controls import Controls, Latitude
+from cesdemand.solvers.arrays import Floats
+from cesdemand.solvers.ipopt.optimum import OPTIMISE, Optimiser
+from cesdemand.solvers.ipopt.tracking import Tracker
+from cesdemand.solvers.translation.problem import Problem
+from cesdemand.solvers.translation.program import Formulas
+from cesdemand.solvers.translation.sensitivity import tangents, times
+
+_OPTIONS = {**OPTIMISE, "tol": 1e-9, "max_iter": 150, "mu_init": 1e-2, "nlp_scaling_method": "none"}
+# The weights of welfare, of missed limits, and of the size of the change.
+_BEST, _NEAREST = (1.0, 0.0, 0.0), (0.0, 1e3, 1e-5)
+_RESTRAINTS = (10.0, 1.0, *[0.1] * 18)  # the last of those weights, in each of several rounds
+_SETTLED = 1e-7  # a lever's move in one round
+_MISSED = 1e-4  # of a limit's size
+_FLAT = 1e-6  # a curvature, as a part of the largest
+_BINDS = 1e-6  # a multiplier
+
+
+@dataclass(frozen=True)
+class Best:
+    """The optimum. The arrays have a number for each cap."""
+
+    z: Floats
+    objective: float
+    targets: Floats
+    values: Floats
+    shadow_prices: Floats  # the objective's slope in the target
+    unique: bool
+
+
+class BestPolicy:
+    """`square` is the scenario's problem with the policy's levers fixed."""
+
+    def __init__(
+        self, s: System, controls: Controls, latitude: Latitude, square: Problem, tracker: Tracker
+    ) -> None:
+        m, program = s.m, square.program
+        self._system, self._caps, self._square = s, latitude.caps, square
+        self._optimiser = Optimiser(tracker, s.future, "best policy")
+        levers = [m.lever[key] for key in latitude.levers]
+        chosen = square.swap(free=levers, add=[m.limit, m.instrument_bounds])
+        self.problem = replace(chosen, minimise=True)
+        self._levers, self._reach = (
+            program.columns(levers),
+            np.array([*reach(controls, latitude).values()]),
+        )
+        self._welfare = Formulas(program, welfare_terms(s, latitude))
+        self._results = Formulas(
+            program, [s.results[cap.series](t) for cap in self._caps for t in cap.years]
+        )
+
+    def yearly(self, z: Floats) -> list[Floats]:
+        """Each cap's result in its years."""
+        ends = np.cumsum([len(cap.years) for cap in self._caps], dtype=int)
+        return np.split(self._results(z), ends)[:-1]
+
+    def aimed(self, z: Floats, targets: Floats) -> Floats:
+        """The point with the limits at their targets."""
+        s, z, columns = self._system, z.copy(), self.problem.program.columns
+        least = [s.sizes.get(cap.series, 0.0) * len(cap.years) for cap in self._caps]
+        sizes = np.abs(np.array([targets, self._values(z), least])).max(axis=0)
+        z[columns(s.m.limit_target)], z[columns(s.m.limit_size)] = (
+            targets,
+            np.where(sizes, sizes, 1),
+        )
+        return z
+
+    def solve(self, start: Floats, targets: Floats) -> Best:
+        """From the scenario without the policy."""
+        s, start = self._system, self.aimed(start, targets)
+        try:
+            z = self._run(self.problem, start, _BEST)
+            unique = self._is_unique(z)
+            z = z if unique else self._smallest(start)
+        except SolveError as error:
+            feasible = self._meeting_the_limits(start, targets)
+            try:
+                z = self._smallest(feasible)
+            except SolveError:
+                raise SolveError(
+                    f"{error}\nWelfare may rise without end, as it does with a subsidy that nobody "
+                    "pays for. Add `recycle`, a limit on net_revenue, or `bounds`."
+                ) from None
+            unique = self._is_unique(z)
+        program, multipliers = self.problem.program, np.zeros(len(self.problem.active))
+        multipliers[self.problem.active] = self._optimiser.multipliers
+        binding = multipliers[program.rows(s.m.limit)]
+        signs = np.array([cap.sign for cap in self._caps])
+        prices = signs * binding * last_budget(s) / SCALE / z[program.columns(s.m.limit_size)]
+        prices = np.where(np.abs(binding) > _BINDS, prices, 0.0)
+        return Best(z, float(self._welfare(z).sum()), targets, self._values(z), prices, unique)
+
+    def _values(self, z: Floats) -> Floats:
+        return np.array([values.sum() for values in self.yearly(z)])
+
+    def _run(self, problem: Problem, z: Floats, weights: tuple[float, ...]) -> Floats:
+        z = z.copy()
+        z[problem.program.columns(self._system.m.priority)] = weights
+        return self._optimiser.solve(problem, z, _OPTIONS)
+
+    def _smallest(self, z: Floats) -> Floats:
+        """An optimum near the smallest change, in rounds that each have a cost on moving."""
+        z, was = z.copy(), self.problem.program.columns(self._system.m.lever_was)
+        for restraint in _RESTRAINTS:
+            z = self._run(self.problem, z, (1.0, 0.0, restraint))
+            if np.abs(z[self._levers] - z[was]).max() < _SETTLED:
+                return z
+            z[was] = z[self._levers]
+        raise SolveError("the best policy does not settle.")
+
+    @cached_property
+    def _elastic(self) -> Problem:
+        return self.problem.swap(free=self._system.m.miss)
+
+    def _meeting_the_limits(self, start: Floats, targets: Floats) -> Floats:
+        """A point that does, or an error that says how near they came."""
+        if not self._caps:
+            return start
+        z = self._run(self._elastic, start, _NEAREST)
+        misses, values = (
+            z[where := self.problem.program.columns(self._system.m.miss)],
+            self._values(z),
+        )
+        lines = [
+            f"  limit[{cap.limit}]: {cap.series} in {spans(cap.years)} must be at "
+            f"{'most' if cap.sign > 0 else 'least'} {targets[k]:,.6g}, and came to {values[k]:,.6g}"
+            for k in np.argsort(-misses, kind="stable")
+            if misses[k] > _MISSED and (cap := self._caps[k])
+        ]
+        if lines:
+            more = [f"  and {len(lines) - 8} more"] * (len(lines) > 8)
+            advice = "Ease a limit, widen `bounds`, or add an instrument."
+            raise SolveError(
+                "\n".join(["the limits cannot be met. At the nearest:", *lines[:8], *more, advice])
+            )
+        z[where] = 0.0
+        return z
+
+    def _is_unique(self, z: Floats) -> bool:
+        """Whether welfare falls in every direction that keeps the binding limits and bounds."""
+        problem, multipliers = self.problem, self._optimiser.multipliers
+        assert multipliers is not None
+        at = z[problem.unknown], z
+        moves = tangents(self._square, z, self._levers)[problem.unknown] / np.sqrt(self._reach)
+        upper = problem.functions.hessian(*at, 1.0, multipliers)
+        curvature = moves.T @ times(ca.triu2symm(upper), moves)
+        equal = (problem.program.row_lower == problem.program.row_upper)[problem.active]
+        held = ~self._square.active[problem.active] & (equal | (np.abs(multipliers) > _BINDS))
+        slopes = times(problem.functions.jacobian(*at)[1], moves)[held]
+        _, strengths, directions = np.linalg.svd(np.vstack([slopes, np.zeros(len(self._levers))]))
+        free = directions[(strengths > 1e-9 * strengths.max()).sum() :].T
+        least = np.linalg.eigvalsh(free.T @ curvature @ free).min(initial=np.inf)
+        return bool(least > _FLAT * max(np.abs(curvature).max(), SCALE / 100))
