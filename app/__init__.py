@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from cesdemand.open_model import build, solve
     from cesdemand.results.backtest.result import Backtest, backtest
     from cesdemand.results.comparison.result import Comparison, compare
+    from cesdemand.results.explanation.result import Explanation, explain
     from cesdemand.results.fit.result import Fit, estimate
     from cesdemand.results.saved.result import load
     from cesdemand.results.simulation.result import Simulation
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
 __all__ = [
     "Backtest",
     "Comparison",
+    "Explanation",
     "Fit",
     "InputError",
     "Model",
@@ -28,6 +30,7 @@ __all__ = [
     "build",
     "compare",
     "estimate",
+    "explain",
     "load",
     "simulate",
     "solve",
@@ -40,6 +43,7 @@ _HOMES = {
     "open_model": ("build", "solve"),
     "results.backtest.result": ("Backtest", "backtest"),
     "results.comparison.result": ("Comparison", "compare"),
+    "results.explanation.result": ("Explanation", "explain"),
     "results.fit.result": ("Fit", "estimate"),
     "results.saved.result": ("load",),
     "results.simulation.result": ("Simulation",),

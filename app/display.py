@@ -16,6 +16,8 @@ _NAMES = {
     "tornqvist": "Törnqvist",
     "sato-vartia": "Sato-Vartia",
     "paasche_adjusted": "Adjusted Paasche",
+    "first-step": "The paper's first step",
+    "tornqvist-then-exact": "Törnqvist, then exact",
     "ces": "CES",
     "adam": "ADAM",
     "aids": "AIDS",

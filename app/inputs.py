@@ -48,6 +48,8 @@ class Model:
         document = deepcopy(self._loaded.document)
         if self._loaded.data_file:
             document["data"]["file"] = str(self._loaded.data_file)
+        if self._loaded.block_file:
+            document["equations"] = str(self._loaded.block_file)
         if self._loaded.survey_file:
             document["households"]["file"] = str(self._loaded.survey_file)
         return document

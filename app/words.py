@@ -89,9 +89,13 @@ def describe_budget(model: LoadedModel) -> str:
         f"It leaves out {f'{listing(others)}, which the data also have, and ' * bool(others)}all "
         "other spending and saving. Those do not respond to the scenario.",
     ]
+    if own := model.history.own:
+        texts[-1] = f"{texts[-1][:-1]}, except through the equations of {own.source}."
     if durables := listing(map(spec.label, model.history.stocks)):
         texts.append(f"It counts the cost of using {durables}, in place of the purchases.")
-    if any(good.visitors for good in spec.goods.values()):
+    if spec.visitors == "inside":
+        texts.append("Visitors' spending is inside it.")
+    elif spec.has_visitors:
         texts.append("Visitors' spending is outside it, but in the volumes.")
     return " ".join(texts)
 

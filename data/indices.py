@@ -1,16 +1,24 @@
 """Index numbers from tables of prices and values, with a row a year and a column a good."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
 from cesdemand.model.equations.chain import CHAINS
 
 
+def log_chain(formula: str, prices: Any, values: Any, base: int) -> Any:
+    """The log of one index, from arrays. It is 0 in the row `base`."""
+    rises, spent = np.diff(np.log(prices), axis=0).tolist(), values.tolist()
+    logs = np.cumsum([0.0, *map(CHAINS[formula], rises, spent, spent[1:])])
+    return logs - logs[base]
+
+
 def log_chains(prices: pd.DataFrame, values: pd.DataFrame, base_year: int) -> pd.DataFrame:
-    """The log of each chain formula's index, 0 in the base year."""
-    rises, spent = np.diff(np.log(prices.to_numpy()), axis=0).tolist(), values.to_numpy().tolist()
-    links = {name: [0.0, *map(link, rises, spent, spent[1:])] for name, link in CHAINS.items()}
-    return _chained(pd.DataFrame(links, prices.index), base_year)
+    """The same for every formula, from tables."""
+    arrays, base = (prices.to_numpy(), values.to_numpy()), prices.index.get_loc(base_year)
+    return pd.DataFrame({name: log_chain(name, *arrays, base) for name in CHAINS}, prices.index)
 
 
 def log_efficiency_chain(
@@ -18,8 +26,5 @@ def log_efficiency_chain(
 ) -> pd.Series:
     """The changes in log efficiencies, weighted by last year's shares and summed."""
     shares = values.div(values.sum(axis=1), axis=0)
-    return _chained((np.log(efficiencies).diff() * shares.shift()).sum(axis=1), base_year)
-
-
-def _chained(links: pd.DataFrame | pd.Series, base_year: int) -> pd.DataFrame | pd.Series:
-    return links.cumsum() - links.cumsum().loc[base_year]
+    logs = (np.log(efficiencies).diff() * shares.shift()).sum(axis=1).cumsum()
+    return logs - logs[base_year]

@@ -5,9 +5,11 @@ from cesdemand.model.equations.durables import add_services, declare_stocks
 from cesdemand.model.equations.results import add_results
 from cesdemand.model.equations.system import Horizon, System, Unit
 from cesdemand.model.errors import InputError, listing, spans
-from cesdemand.model.forms import FORMS
+from cesdemand.model.forms import FORMS, has_welfare
 from cesdemand.model.limits import MAX_GOOD_YEARS, MAX_YEARS
-from cesdemand.model.policy.taxes import add_revenue, add_taxes
+from cesdemand.model.policy.own import add_own_equations
+from cesdemand.model.policy.taxes import add_revenue, add_taxes, add_total_budget
+from cesdemand.model.policy.totals import offer_totals
 from cesdemand.model.specification.history import History
 from cesdemand.model.specification.parameters import Parameter, list_parameters
 from cesdemand.model.specification.spec import Spec
@@ -22,6 +24,7 @@ def _add_form(s: System) -> None:
 # In the order of building. Each unit's components are a part of the system, under its name.
 UNITS: dict[str, Unit] = {
     "taxes": add_taxes,
+    "budget": add_total_budget,
     "stocks": declare_stocks,
     "per_head": add_per_head,
     "form": _add_form,
@@ -30,12 +33,9 @@ UNITS: dict[str, Unit] = {
     "services": add_services,
     "results": add_results,
     "revenue": add_revenue,
+    "named": offer_totals,
+    "own": add_own_equations,
 }
-
-
-def has_welfare(spec: Spec) -> bool:
-    """Whether demand comes from a utility function."""
-    return FORMS[spec.form].has_utility and spec.price_index == "exact"
 
 
 def is_calibrated(spec: Spec) -> bool:
@@ -45,7 +45,9 @@ def is_calibrated(spec: Spec) -> bool:
 
 def parameters_of(spec: Spec, history: History) -> list[Parameter]:
     """Every parameter that the model's equations use."""
-    return list_parameters(spec, history, FORMS[spec.form].keys)
+    form = FORMS[spec.form]
+    every = list_parameters(spec, history, form.keys)
+    return [p for p in every if form.diagonal or (p.key, p.detail) != ("cross", p.owner)]
 
 
 def check_form(spec: Spec, history: History) -> None:
@@ -58,8 +60,12 @@ def check_form(spec: Spec, history: History) -> None:
     method = spec.estimate.method
     if method not in form.methods:
         raise InputError(f"estimate.method: the {spec.form} form takes {listing(form.methods)}.")
-    if method in ("iterated", "substitution") and spec.price_index != "exact":
+    if method in ("iterated", "substitution", "first-step") and spec.price_index != "exact":
         raise InputError(f'estimate.method: {method} is for price_index = "exact".')
+    if not spec.estimate.rescale and "rescale" not in form.settings:
+        raise InputError(
+            f"estimate.rescale: the {spec.form} form has no rescaling. Remove the key."
+        )
     new = "drift, robust or priors"
     if spec.has_spreads and "weights" in spec.estimate.model_fields_set:
         raise InputError(
@@ -78,6 +84,12 @@ def check_form(spec: Spec, history: History) -> None:
                     f"{place}{key}: the {spec.form} form has no such key; it belongs to "
                     f"{listing(owners)}. Remove it, or change `form`."
                 )
+    for name in (
+        name for name, good in spec.goods.items() if name in good.cross and not form.diagonal
+    ):
+        raise InputError(
+            f"goods.{name}.cross.{name}: the diagonal follows from the rest. Remove it."
+        )
     per_head = history.series["budget"] / history.series["population"]
     for name, good in spec.goods.items():
         if good.logistic and (per_head <= 1).any():

@@ -2,32 +2,14 @@
 
 import math
 import operator
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
-from functools import cached_property
-from typing import Any, NamedTuple
+from collections.abc import Callable, Sequence
+from typing import Any
 
 from pyomo.core import ConcreteModel, Constraint, Expr_if, Set, Var, exp, log, quicksum
 
 from cesdemand.model.equations.system import Expr
+from cesdemand.model.specification.formulas import Call, Equation, Formula, Series
 
-
-class Series(NamedTuple):
-    """A series in a formula: `x(-1)` has shift -1. Names are in lower case."""
-
-    name: str
-    shift: int = 0
-
-
-class Call(NamedTuple):
-    """An operator or a function, applied to formulas that are read `shift` years later."""
-
-    operation: str
-    arguments: tuple[Any, ...]
-    shift: int = 0
-
-
-Formula = float | Series | Call
 Lookup = Callable[[str, int], Expr]
 Cells = dict[tuple[str, int], float]
 
@@ -43,41 +25,6 @@ OPERATIONS: dict[str, Callable[..., Expr]] = {
     "max": lambda a, b: max(a, b) + 0 * (a + b) if _are_numbers(a, b) else Expr_if(b <= a, a, b),
     "min": lambda a, b: min(a, b) + 0 * (a + b) if _are_numbers(a, b) else Expr_if(a <= b, a, b),
 }
-
-
-@dataclass(frozen=True)
-class Equation:
-    """`name = right`, with what its code adds."""
-
-    line: int
-    name: str
-    right: Formula  # f: solved for the level of the left side
-    add: str | None = None  # the add factor's prefix: j, jd or jr
-    switch: bool = False  # whether the D and Z series can exogenise it
-    optional: frozenset[str] = field(default_factory=frozenset)  # series that are 0 if missing
-    turn: int = 0  # from 1, if it runs once after each year's solve
-    only_if: str | None = None  # a series: where that is 0, the bank's value stays
-
-    @cached_property
-    def series(self) -> frozenset[Series]:
-        """Every series that it reads."""
-        names = [*self.implied, *filter(None, [self.only_if])]
-        return frozenset({*_leaves(self.right, 0), *map(Series, names)})
-
-    @property
-    def implied(self) -> list[str]:
-        """The J, D and Z series of its code."""
-        return [
-            f"{term}{self.name}" for term in [self.add] * bool(self.add) + ["d", "z"] * self.switch
-        ]
-
-
-def _leaves(formula: Formula, shift: int) -> Iterator[Series]:
-    if isinstance(formula, Series):
-        yield Series(formula.name, formula.shift + shift)
-    elif isinstance(formula, Call):
-        for argument in formula.arguments:
-            yield from _leaves(argument, shift + formula.shift)
 
 
 def _are_numbers(*items: Any) -> bool:

@@ -26,6 +26,7 @@ PRICES = {  # mean yearly rise, and its spread
     "tourism": (0.02, 0.025),
     "services": (0.026, 0.008),
 }
+GROWTH = 0.0146  # of the housing stock, in logs
 ENGEL = dict(zip(PRICES, [1.0, 1.5, 0.5, 0.65, 1.05, 1.4, 1.1], strict=True))  # across groups
 
 
@@ -70,6 +71,57 @@ def generate() -> pd.DataFrame:
     return pd.DataFrame(history).join(paths[list(digits)].round(digits)).loc[KEPT_FROM:]
 
 
+def with_housing(history: pd.DataFrame) -> pd.DataFrame:
+    """A stock that grows evenly to three times the last year's other spending, built at cost."""
+    years, spending = history.index, history.filter(like="_value").sum(axis=1)
+    price = 1.02 ** (years - BASE).to_series(index=years)
+    stock = (
+        3
+        * (spending / price).iloc[-1]
+        * np.exp(GROWTH * (years - years[-1]).to_series(index=years))
+    )
+    invested = price * stock * (1 - 0.985 * np.exp(-GROWTH))
+    columns = {"housing_value": invested, "housing_price": price, "housing_stock": stock}
+    return history.assign(**columns, building_price=price, tobins_q=1.0).round(5)
+
+
+def with_macro(history: pd.DataFrame) -> pd.DataFrame:
+    """Income, wealth and housing, with the constants that put each year in equilibrium."""
+    spec = tomllib.loads((EXAMPLES / "models" / "adam-2017.toml").read_text("utf-8"))
+    scenario = cd.Scenario.from_dict({"until": YEARS[-1] + 1}, cd.Model.from_dict(spec, history))
+    past, housing = cd.simulate(scenario).baseline.loc[history.index], with_housing(history)
+    spending, houses = (
+        past["budget"] - history["receipts"],
+        housing.eval("housing_price * housing_stock"),
+    )
+    paid = (
+        past["consumption_value"] - history["receipts"] + housing["housing_value"] + 0.01 * houses
+    )
+    income = paid / (1 - (1.035 - 1.03) / 1.035)  # savings are a year's income, and grow with it
+    wealth = 2 * income + houses + history["cars_price"] * history["cars_stock"]
+    real, rate = spending / past["price_index"], 0.065 - 0.5 * 0.985 * 0.02
+    relative_cost = rate * housing["housing_price"] / past["price_index"]
+    return history.assign(
+        income=income,
+        savings=income,
+        rented_housing=income,
+        spending=spending,
+        desired_spending=spending,
+        real_spending=real,
+        k_spending=np.log(spending) - 0.9 * np.log(income) - 0.1 * np.log(wealth),
+        house_price=housing["housing_price"],
+        building_price=housing["building_price"],
+        housing_stock=housing["housing_stock"],
+        desired_housing=housing["housing_stock"],
+        k_housing=np.log(housing["housing_stock"] / real) + 0.3 * np.log(relative_cost),
+        interest=0.03,
+        expected_rise=0.02,
+        housing_rate=rate,
+        price_error=0.0,
+        tobins_q=1.0,
+    ).round(5)
+
+
 def survey(history: pd.DataFrame) -> pd.DataFrame:
     """Five groups on Engel curves, with the last year's spending in kroner a household."""
     richness, size = np.array([0.5, 0.72, 0.92, 1.15, 1.7]), np.array([1.9, 2.0, 2.1, 2.2, 2.3])
@@ -88,3 +140,5 @@ def survey(history: pd.DataFrame) -> pd.DataFrame:
 if __name__ == "__main__":
     (history := generate()).to_csv(EXAMPLES / "common" / "history.csv", lineterminator="\n")
     survey(history).to_csv(EXAMPLES / "carbon-tax" / "households.csv", lineterminator="\n")
+    for name, extend in {"housing": with_housing, "adam-macro": with_macro}.items():
+        extend(history).to_csv(EXAMPLES / name / "history.csv", lineterminator="\n")

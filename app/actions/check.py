@@ -7,6 +7,7 @@ from cesdemand.actions.group import describe
 from cesdemand.data.files.toml import read_toml
 from cesdemand.data.grouping.group import group
 from cesdemand.data.grouping.recipe import is_recipe
+from cesdemand.data.models.equations import require_series
 from cesdemand.data.models.file import LoadedModel, read_model
 from cesdemand.inputs import Model, Scenario
 from cesdemand.model.assembly import build_system
@@ -26,6 +27,7 @@ def check_file(path: Path) -> str:
         return f"{path} is valid.\n{describe(group(path))}"
     if is_model(document):
         model = read_model(path)
+        require_series(model.history, None)
         return f"{path} is valid.\n{_describe(model)}{_lines(model.doubts)}"
     scenario = read_scenario(path)
     plan = make_plan(scenario)

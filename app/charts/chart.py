@@ -49,6 +49,7 @@ class Trace:
     dots: bool = False  # markers in place of a line or of bars
     margins: pd.Series | None = None  # in `Rows`: half the width of an interval round each dot
     bands: Sequence[tuple[pd.Series, pd.Series]] = ()  # in `Lines`: low and high, widest first
+    stacked: bool = False  # in `Lines`: an area on top of the earlier ones of its sign
 
 
 @dataclass(frozen=True)
@@ -124,7 +125,7 @@ class Chart:
         """One trace for each label, and whether it shows as `dots`, a `line` or a `bar`."""
         entries: dict[str, tuple[Trace, str]] = {}
         for panel in self.panels:
-            solid = "line" if isinstance(panel, Lines) else "bar"
             for trace in panel.traces:
+                solid = "line" if isinstance(panel, Lines) and not trace.stacked else "bar"
                 entries.setdefault(trace.label, (trace, "dots" if trace.dots else solid))
         return [entry for label, entry in entries.items() if label]

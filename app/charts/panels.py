@@ -10,7 +10,7 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from cesdemand.charts.chart import Lines, Panel, Rows
+from cesdemand.charts.chart import Lines, Panel, Rows, Trace
 from cesdemand.charts.looks import INK, PLAIN, bar_look, dot_look, fitted, line_look, width_of
 from cesdemand.display import brief
 
@@ -41,7 +41,8 @@ def draw(figure: Figure, panel: Panel, box: tuple[float, float, float, float]) -
 
 def _lines(axes: Axes, panel: Lines, width: float) -> float:
     """Returns the room that the labels on the left need."""
-    for trace in panel.traces:
+    _stack(axes, [trace for trace in panel.traces if trace.stacked])
+    for trace in (trace for trace in panel.traces if not trace.stacked):
         dots = trace.dots or trace.values.count() == 1
         look = dot_look(trace.style, 2.2 if width < 200 else 5) if dots else line_look(trace.style)
         axes.plot(trace.values.index.to_numpy(), trace.values.to_numpy(), clip_on=False, **look)
@@ -72,6 +73,20 @@ def _lines(axes: Axes, panel: Lines, width: float) -> float:
         axes.set_xticks(years, map(str, years))
     axes.set_xlim((first, last) if first < last else (first - 1, last + 1))
     return max(26, 7 + max(map(width_of, labels)))
+
+
+def _stack(axes: Axes, traces: Sequence[Trace]) -> None:
+    """Gains upwards from zero, and losses downwards."""
+    for clip in (np.maximum, np.minimum):
+        edge: Any = 0.0
+        for trace in traces:
+            years, part = trace.values.index.to_numpy(), clip(trace.values.to_numpy(), 0)
+            if part.any():
+                x = np.column_stack([years - 0.5, years + 0.5]).ravel()
+                low, high = (np.repeat(y + 0 * part, 2) for y in (edge, edge + part))
+                look: dict[str, Any] = bar_look(trace.style) | {"lw": 0}
+                axes.fill_between(x, low, high, **look)
+            edge = edge + part
 
 
 def _rows(axes: Axes, panel: Rows, width: float) -> float:

@@ -12,6 +12,7 @@ from cesdemand.commands.check import check
 from cesdemand.commands.compare import compare
 from cesdemand.commands.console import spell_out_unknown_characters
 from cesdemand.commands.estimate import estimate
+from cesdemand.commands.explain import explain
 from cesdemand.commands.export import export
 from cesdemand.commands.frml import frml
 from cesdemand.commands.group import group
@@ -30,7 +31,19 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 
-for command in (simulate, estimate, backtest, compare, run, init, check, group, export, frml):
+for command in (
+    simulate,
+    explain,
+    estimate,
+    backtest,
+    compare,
+    run,
+    init,
+    check,
+    group,
+    export,
+    frml,
+):
     app.command()(with_groups(command))
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from cesdemand.model.frml import Call, Formula
+from cesdemand.model.specification.formulas import Call, Formula
 
 
 class Function(NamedTuple):

@@ -8,8 +8,8 @@ from typing import NoReturn
 from cesdemand.data.gekko.functions import FUNCTIONS, RESERVED, call
 from cesdemand.data.gekko.tokens import Token, tokens
 from cesdemand.model.errors import InputError, listing
-from cesdemand.model.frml import Call, Equation, Formula, Series
 from cesdemand.model.limits import MAX_YEARS
+from cesdemand.model.specification.formulas import Call, Equation, Formula, Series
 
 MAX_LENGTH = 10_000_000  # characters; all of ADAM is under a tenth of this
 MAX_NESTING = 100  # brackets, signs, powers and divisions within each other

@@ -74,8 +74,8 @@ def written(node: Any, leaf: Callable[[Any], Term | None]) -> Term:
     if node.is_named_expression_type() or not node.is_expression_type():
         term = leaf(node)
         return written(node.expr, leaf) if term is None else term
-    if isinstance(node, px.Expr_ifExpression):  # its condition depends on parameters alone
-        return written(node.args[1 if written(node.args[0], leaf) else 2], leaf)
+    if isinstance(node, px.Expr_ifExpression):
+        return _chosen(node.args[0], node.args[1], node.args[2], leaf)
     terms = [written(argument, leaf) for argument in node.args]
     if not any(isinstance(term, Text) for term in terms):
         return float(node._apply_operation(terms))
@@ -91,6 +91,15 @@ def written(node: Any, leaf: Callable[[Any], Term | None]) -> Term:
         # In brackets, since Gekko reads -x**2 as (-x)**2.
         return Text(f"({_shown(terms[0], _ATOM)}**{_shown(terms[1], _ATOM)})")
     return called(node.getname(), terms[0])
+
+
+def _chosen(condition: Any, a: Any, b: Any, leaf: Callable[[Any], Term | None]) -> Term:
+    """A condition on parameters is settled here. Any other is that of a `min` or a `max`."""
+    sides = [written(side, leaf) for side in condition.args]
+    if not any(isinstance(side, Text) for side in sides):
+        return written(a if condition._apply_operation(sides) else b, leaf)
+    function = "min" if sides[0] == written(a, leaf) else "max"
+    return Text(f"{function}({_shown(sides[0], _SUM)}, {_shown(sides[1], _SUM)})")
 
 
 def added(*terms: Term) -> Term:

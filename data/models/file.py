@@ -10,7 +10,10 @@ from typing import Annotated, Any
 import pandas as pd
 from pydantic import Field
 
+from cesdemand.data.files.text import read_text
 from cesdemand.data.files.toml import beside, fingerprints, read_toml
+from cesdemand.data.gekko.reader import Listing, parse_frml
+from cesdemand.data.models.equations import with_equations
 from cesdemand.data.models.survey import KEY, groups_of
 from cesdemand.data.screen.history import history_doubts
 from cesdemand.data.tables.observed import checked, history_years, value_and_price
@@ -60,6 +63,7 @@ class ModelFile(Spec):
     title: str | None = None
     data: DataSection = Field(default_factory=DataSection)
     households: HouseholdsSection | None = None
+    equations: str | None = None  # a FRML file
     fit: FitSection = Field(default_factory=FitSection)
 
 
@@ -78,6 +82,8 @@ class LoadedModel:
     fitted_in: Path | None = None  # a fit of this very file, which is not being used
     survey: Records | None = None
     survey_file: Path | None = None
+    block: Listing | None = None  # of the user's own equations
+    block_file: Path | None = None
 
     @cached_property
     def doubts(self) -> tuple[Note, ...]:
@@ -93,21 +99,22 @@ class LoadedModel:
         with naming(self.name):
             spec = ModelFile.parse(document)
             survey = self.survey if spec.households else None
-            history = _history(spec, self.table)
+            history = _history(spec, self.table, self.block if spec.equations else None)
             return replace(self, spec=spec, history=history, document=document, survey=survey)
 
-    def without_households(self) -> "LoadedModel":
-        """For work that has no use for the groups."""
-        document = {key: value for key, value in self.document.items() if key != "households"}
-        return self.respecified(document) if self.survey else self
+    def without(self, *keys: str) -> "LoadedModel":
+        """Without some top-level keys, for work that has no use for them."""
+        document = {key: value for key, value in self.document.items() if key not in keys}
+        return self if len(document) == len(self.document) else self.respecified(document)
 
-    def without_taxes(self) -> "LoadedModel":
-        """For a baseline alone, which they do not change."""
+    def demand_alone(self) -> "LoadedModel":
+        """For a baseline at given prices and budget: no taxes, groups or own equations."""
+        model = self.without("households", "equations")
         goods = {
             name: {key: x for key, x in good.items() if key not in (*LEVIES, "pass_through")}
             for name, good in self.document.get("goods", {}).items()
         }
-        return self.changed(goods=goods) if self.spec.taxed else self
+        return model.changed(goods=goods) if self.spec.taxed else model
 
     def with_values(self, values: Mapping[str, float]) -> "LoadedModel":
         """With other values of some parameters, and the base year that they refer to."""
@@ -176,13 +183,23 @@ def load_model(
         else:
             file = beside(path, spec.data.file)
             table = read_table(file, spec.data)
-        history = _history(spec, table)
+        block_file = beside(path, spec.equations) if spec.equations else None
+        block = _block(block_file) if block_file else None
+        history = _history(spec, table, block)
         survey, survey_file = _survey(spec.households, households, path)
         if survey:
             groups_of(survey, history)
-    found, inputs = file.resolve() if file else None, fingerprints(file, survey_file)
+    found, inputs = file.resolve() if file else None, fingerprints(file, survey_file, block_file)
     model = LoadedModel(spec, history, table, plain(document), name, None, found, inputs)
-    return replace(model, survey=survey, survey_file=survey_file)
+    block_file = block_file and block_file.resolve()
+    return replace(
+        model, survey=survey, survey_file=survey_file, block=block, block_file=block_file
+    )
+
+
+def _block(file: Path) -> Listing:
+    with naming(str(file)):
+        return parse_frml(read_text(file))
 
 
 def _survey(
@@ -204,7 +221,7 @@ def model_on(table: Table, document: dict[str, Any]) -> LoadedModel:
     return LoadedModel(spec, _history(spec, table), table, document)
 
 
-def _history(spec: ModelFile, table: Table) -> History:
+def _history(spec: ModelFile, table: Table, block: Listing | None = None) -> History:
     years = history_years(table, spec.data.years)
     check_size(len(spec.tree.goods), len(years))
     odd = frozenset(spec.data.odd_years).intersection(years)
@@ -224,6 +241,13 @@ def _history(spec: ModelFile, table: Table) -> History:
         stock = good.columns.stock or f"{name}_stock"
         if good.durable and (good.columns.stock or table.matches(stock)):
             observed[f"{name}_stock"] = checked(table, stock, years)
+        net = good.columns.net_stock or f"{name}_net_stock"
+        if (
+            good.durable
+            and good.durable.net_depreciation
+            and (good.columns.net_stock or net in table)
+        ):
+            observed[f"{name}_net_stock"] = checked(table, net, years)
     constants, columns = constant_rates(spec), _column_names(spec, table)
     own = ["population", *(f"{name}_price" for name in spec.tree.goods)]
     taken = {table.find(columns.get(name, name)): name for name in own}
@@ -242,7 +266,9 @@ def _history(spec: ModelFile, table: Table) -> History:
     frame = pd.DataFrame(observed).rename_axis("year")
     history = prepare_history(spec, frame, base_year, odd)
     check_form(spec, history)
-    return history
+    if block is None:
+        return history
+    return with_equations(spec, history, block, Path(str(spec.equations)).name, table, columns)
 
 
 def _taxes(spec: ModelFile, table: Table, years: range) -> dict[str, pd.Series]:

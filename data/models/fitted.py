@@ -40,6 +40,8 @@ def model_files(
         data["file"] = f"{Path(name).stem}-data.csv"
         files[data["file"]] = as_csv(_numbers(model.table.names, model.table.series))
     document = _without_none({"format": model.spec.format, **model.document, "data": data})
+    if model.block_file and "equations" in document:
+        document["equations"] = relative_path(model.block_file, folder)
     if model.survey and model.survey_file:
         document["households"]["file"] = relative_path(model.survey_file, folder)
     elif model.survey:
@@ -58,7 +60,9 @@ def save_model(model: LoadedModel, path: Path) -> None:
         raise InputError(
             f"{path.parent / taken[0]} is not from an earlier save. Choose another name."
         )
-    write_files(path.parent, files, filter(None, [model.data_file, model.survey_file]))
+    write_files(
+        path.parent, files, filter(None, [model.data_file, model.survey_file, model.block_file])
+    )
 
 
 def refuse_to_replace_a_model(folder: Path) -> None:

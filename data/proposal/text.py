@@ -67,6 +67,7 @@ def model_text(outline: Outline) -> str:
             "# [goods.cars.durable]",
             "# depreciation = 0.15",
             "# interest = 0.04",
+            '# expected_from = "baseline"  # so that buyers expect no shock to the price to go on',
         ]
     lines += [
         "",

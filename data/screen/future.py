@@ -30,12 +30,10 @@ def baseline_doubts(
 ) -> list[Note]:
     """`rates` are the growth rates by series, and `given` the series that a file has."""
     doubts = [*_dummies(spec, history, paths, given)]
-    for name, past in history.series.items():
+    for name, past in history.series[history.exogenous].items():
         logged = name in history.positive
         if not logged and (far := _far(name, past, paths[name], "In the baseline")):
             doubts += far
-            continue
-        if not logged and name not in tax_series(spec):
             continue
         usual = (
             float(np.log(past).diff().tail(_RECENT).median()) if logged and len(past) > 1 else 0.0

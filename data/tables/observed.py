@@ -56,7 +56,7 @@ def require_positive(series: pd.Series, what: str) -> None:
 
 def pair_of(table: Table, good: str, columns: Columns) -> dict[str, str]:
     """The two measures of a good that are used, and the table's names for them."""
-    given = columns.model_dump(exclude_none=True, exclude={"stock"})
+    given = columns.model_dump(exclude_none=True, exclude={"stock", "net_stock"})
     for key, name in given.items():
         if not table.matches(name):
             raise InputError(

@@ -9,11 +9,15 @@ from cesdemand.model.equations.accounts import demand
 from cesdemand.model.equations.system import Block, Expr, Handle, System
 from cesdemand.model.specification.spec import Durable
 from cesdemand.model.specification.stocks import (
+    BASELINE,
     SERVICES,
     expected_rise,
+    net_in_use,
+    next_net_stock,
     next_stock,
     rate_series,
     user_cost,
+    watched_price,
 )
 
 
@@ -24,7 +28,7 @@ def declare_stocks(s: System) -> None:
     for i, durable in durables.items():
         b, past = m.durable[i], s.history.stocks[i]
         handles = s.stocks[i] = {}
-        for name in ("purchases", "stock", "service", "expected"):
+        for name in past.columns.drop("user_cost"):
             b.add_component(name, Var(m.years))
             unit = 1.0 if name == "expected" else float(past["service"][s.base])
             handles[name] = Handle(b.component(name), unit=unit)
@@ -82,14 +86,18 @@ def _report_stock(s: System, i: str) -> None:
     s.report(i, volume=stock["service"].level, value=value)
     s.report(i, share=lambda t: value(t) / budget.level(t))
     s.report(i, **{key: stock[key].level for key in ("purchases", "stock", "user_cost")})
+    if "net_stock" in stock:
+        s.report(i, net_stock=stock["net_stock"].level)
     if stock["user_cost"] is not s.prices[i]:
         s.report(i, shadow_price=s.prices[i].level)
 
 
 def _add_user_cost(s: System, i: str, durable: Durable) -> None:
-    b, price, cost = s.m.durable[i], s.series[f"{i}_price"], s.stocks[i]["user_cost"]
+    b, watched, cost = s.m.durable[i], s.series[watched_price(i, durable)], s.stocks[i]["user_cost"]
+    if durable.expected_from == BASELINE:
+        watched = s.inputs[f"{i}_price_watched"] = s.at_baseline(watched)
 
-    def rise(t: int) -> Expr:
+    def rise(t: int, price: Handle = watched) -> Expr:
         return exp(price.at(t) - price.at(t - 1)) - 1
 
     @b.Constraint(s.m.future)
@@ -100,9 +108,21 @@ def _add_user_cost(s: System, i: str, durable: Durable) -> None:
 
     @b.Constraint(s.m.future)
     def cost_of_use(b: Block, t: int) -> Expr:
-        """c: what it costs to hold a unit for a year."""
-        rates = _rates(s, i, durable, t)
-        return cost.at(t) == log(user_cost(s.paid[i].level(t), b.expected[t], rates) / cost.unit)
+        """c: what it costs to hold a unit for a year. A stock at the start was bought last year."""
+        bought = t - (durable.dating == "start")
+        whole = user_cost(s.paid[i].level(bought), b.expected[bought], _rates(s, i, durable, t))
+        if durable.net_depreciation is not None:
+            net, up = b.net_stock, rise(t, s.paid[i])
+            whole *= (
+                net_in_use(durable.dating, net[t], net[t - 1], b.purchases[t], up) / b.service[t]
+            )
+        return cost.at(t) == log(whole / cost.unit)
+
+    @b.Constraint(s.m.future if durable.net_depreciation is not None else [])
+    def net_accumulation(b: Block, t: int) -> Expr:
+        """The stock as it is valued, which falls faster with age than its use does."""
+        before, up, rates = b.net_stock[t - 1], rise(t, s.paid[i]), _rates(s, i, durable, t)
+        return b.net_stock[t] == next_net_stock(durable.dating, before, b.purchases[t], up, rates)
 
 
 def _add_stock(s: System, i: str, durable: Durable) -> None:

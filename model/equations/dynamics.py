@@ -4,6 +4,7 @@ from pyomo.core import Var, quicksum
 
 from cesdemand.model.equations.durables import log_stock_per_service
 from cesdemand.model.equations.system import Block, Expr, System
+from cesdemand.model.equations.trends import trend_year
 
 
 def add_static(s: System) -> None:
@@ -49,7 +50,7 @@ def add_error_correction(s: System) -> None:
             + (1 - m.phi[i]) * (m.log_price[i, t] - m.log_price[i, t - 1] - inflation)
             + m.mu[i] * (m.log_per_head[t] - m.log_per_head[t - 1] - inflation)
             + quicksum(
-                m.short_run[i, k] * (z[k].at(t) - z[k].at(t - 1)) for k in s.goods[i].short_run
+                m.short_run[i, k] * (z[k].at(t) - z[k].at(t - 1)) for k in _short_run(s, i, t)
             )
         )
 
@@ -75,3 +76,10 @@ def add_error_correction(s: System) -> None:
     def autocorrelation(m: Block, i: str, t: int) -> Expr:
         """r = rho r(-1) + j."""
         return m.error[i, t] == m.rho[i] * m.error[i, t - 1] + m.add[i, t]
+
+
+def _short_run(s: System, i: str, t: int) -> list[str]:
+    """Without trends, a shifter or a dummy has neither a lasting effect nor a first one."""
+    good = s.goods[i]
+    off = () if trend_year(s, t) == t else (*good.shifters, *good.dummies)
+    return [name for name in good.short_run if name not in off]

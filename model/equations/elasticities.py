@@ -11,7 +11,7 @@ from pyomo.core import Constraint, Var, log, quicksum
 
 from cesdemand.model.equations.components import members, year_of
 from cesdemand.model.equations.derivatives import Direction
-from cesdemand.model.equations.results import desired_share
+from cesdemand.model.equations.results import long_run_share
 from cesdemand.model.equations.system import Block, Expr, System
 from cesdemand.model.specification.priors import Elasticity
 
@@ -27,7 +27,7 @@ def add_elasticities(s: System, wanted: Mapping[str, Elasticity]) -> None:
     for key, driver in drivers.items():
         _add_response(s, m.response[key], driver)
     m.elasticity = Var(list(wanted), initialize=0)
-    total = quicksum(desired_share(s, i, t) for i in m.goods)
+    total = quicksum(long_run_share(s, i, t) for i in m.goods)
 
     @m.Constraint(list(wanted))
     def long_run_elasticity(m: Block, name: str) -> Expr:
@@ -37,7 +37,7 @@ def add_elasticities(s: System, wanted: Mapping[str, Elasticity]) -> None:
         if kind == "budget":
             return m.elasticity[name] == budget
         marshall = m.response["price", j].log_share[i] - (i == j)
-        compensation = budget * desired_share(s, j, t) / total if kind == "hicks" else 0
+        compensation = budget * long_run_share(s, j, t) / total if kind == "hicks" else 0
         return m.elasticity[name] == marshall + compensation
 
 
@@ -59,11 +59,11 @@ def _add_response(s: System, b: Block, driver: Expr) -> None:
 
     @b.Constraint()
     def total(b: Block) -> Expr:
-        return b.log_total == along(log(quicksum(desired_share(s, i, t) for i in m.goods)))
+        return b.log_total == along(log(quicksum(long_run_share(s, i, t) for i in m.goods)))
 
     @b.Constraint(m.goods)
     def share(b: Block, i: str) -> Expr:
-        return b.log_share[i] == along(log(desired_share(s, i, t))) - b.log_total
+        return b.log_share[i] == along(log(long_run_share(s, i, t))) - b.log_total
 
 
 def _of_year(s: System, kind: Any) -> Iterator[Any]:

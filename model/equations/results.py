@@ -28,6 +28,11 @@ def desired_share(s: System, i: str, t: int) -> Expr:
     return exp(s.m.log_desired[i, t]) if s.weights[i].logged else s.m.desired[i, t]
 
 
+def long_run_share(s: System, i: str, t: int) -> Expr:
+    """The same in the model that is simulated, which estimation may state in another way."""
+    return s.as_saved(i, t) if s.as_saved else desired_share(s, i, t)
+
+
 def purchases_column(spec: Spec, i: str) -> str:
     """The result that holds what is bought of a good, in volume."""
     good = spec.all_goods[i]
@@ -41,7 +46,8 @@ def _of_good(s: System, i: str) -> dict[str, Column]:
         return budget.unit * exp(s.log_spending[t]) * spending_share(s, i, t)
 
     def value(t: int) -> Expr:
-        visitors = good.visitors * s.series["receipts"].level(t) if good.visitors else 0
+        outside = good.visitors and s.spec.visitors == "outside"
+        visitors = good.visitors * s.series["receipts"].level(t) if outside else 0
         return residents(t) + visitors
 
     return {

@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 from pyomo.core import Block as NewBlock
-from pyomo.core import ConcreteModel, Set, Var, exp
+from pyomo.core import ConcreteModel, Constraint, Set, Var, exp
 
 from cesdemand.model.specification.history import History
 from cesdemand.model.specification.parameters import Parameter
@@ -57,6 +57,7 @@ class Horizon:
     balanced_growth: bool = False
     own_trends: bool = False  # for the residual goods too, as while they are estimated
     passes: int = 0  # of substitution, which then stands in for the fixed point
+    first_step: bool = False  # the paper's first step stands in for it
 
 
 class System:
@@ -89,9 +90,14 @@ class System:
         # variable that it gives, and the step in that which meets it.
         self.steps: dict[str, Callable[[Block, Any, Expr], tuple[Expr, Expr]]] = {}
         self.regularity: Mapping[int, Expr] = {}  # R by year, if cost can fall with utility
+        # Adds a unit cost to a block: `log_nest_price` and `log_price_effect`, from log prices.
+        self.add_cost: Callable[[Block, System, Any, Any], None]
+        self.as_saved: Callable[[str, int], Expr] | None = None  # w, if estimation's is not a run's
         self.unexplained: Any = None  # by good and year: how far tastes are from the model's
         self.sizes: dict[str, float] = {}  # of the results that may be near 0, as a scale for goals
-        self.twins: list[tuple[Any, Any]] = []  # from `at_baseline`: each twin, and its variable
+        self.totals: list[Any] = []  # of goods
+        self.cost_of_living = ""  # the name of that column
+        self.on_demand: dict[str, Callable[[], Column]] = {}  # for `require`
         self.inputs: dict[
             str, Handle
         ] = {}  # fixed series that are no results, by a name for export
@@ -111,14 +117,16 @@ class System:
         self.log_spending = m.log_budget  # what the demand system shares out
         self._add_parameters()
         m.baseline = NewBlock()
+        self.parts["baseline"].append(m.baseline)
         self._given = dict(m.component_map())
 
-    def like(self, block: Block, **own: Any) -> "System":
+    def like(self, block: Block, past: Iterable[int] = (), **own: Any) -> "System":
         """Another consumer, on a block of this model, for a form to be added to.
 
         It has the same data and parameters, but for its `own` and its budget, and no dynamics.
+        Of history it has the years that a projection reads, and any others in `past`.
         """
-        other, past = copy(self), {self.base, self.anchor, self.last}
+        other, past = copy(self), {self.base, self.anchor, self.last, *past}
         other.m, other.source, other.parts = block, self, defaultdict(list)
         other.spec = self.spec.model_copy(update={"dynamics": "none"})
         other.columns, other.steps = defaultdict(dict), {}
@@ -130,15 +138,25 @@ class System:
         return other
 
     def at_baseline(self, handle: Handle) -> Handle:
-        """A fixed twin of a series, which holds the baseline's values in a scenario too."""
-        name = handle.var.local_name
-        if self.m.baseline.component(name) is None:
-            self.m.baseline.add_component(name, Var(handle.var.index_set(), dense=False))
-        twin = replace(handle, var=self.m.baseline.component(name))
-        for t in (t for t in self.years if not twin.at(t).fixed):
-            twin.at(t).fix(handle.at(t).value)
-            self.twins.append((twin.at(t), handle.at(t)))
+        """A twin of a series, which holds the baseline's values in a scenario too."""
+        b, name = self.m.baseline, handle.var.local_name
+        if b.component(name) is None:
+            b.add_component(name, Var(handle.var.index_set(), dense=False))
+            b.add_component(f"same_{name}", Constraint(handle.var.index_set()))
+        twin, same = replace(handle, var=b.component(name)), b.component(f"same_{name}")
+        for t in (t for t in self.years if twin.at(t).value is None):
+            twin.at(t).set_value(handle.at(t).value)
+            if t in self.future or not handle.at(t).fixed:
+                same[twin.at(t).index()] = twin.at(t) == handle.at(t)
+            else:
+                twin.at(t).fix()
         return twin
+
+    def require(self, names: Iterable[str]) -> None:
+        """Add the equations of those results that have none until something reads them."""
+        for name in names:
+            if name in self.on_demand and name not in self.results:
+                self.results[name] = self.on_demand[name]()
 
     @contextmanager
     def part(self, name: str) -> Iterator[None]:
@@ -159,7 +177,7 @@ class System:
 
     def observe(self, handle: Handle, values: Any) -> None:
         """Fix a variable at its history, and start the years after at the last value."""
-        known = handle.to_model(np.asarray(values, dtype=float)).tolist()
+        known = handle.to_model(np.nan_to_num(np.asarray(values, dtype=float))).tolist()
         for t, value in zip(self.history.years, known, strict=True):
             handle.at(t).fix(value)
         for t in self.future:
@@ -193,6 +211,8 @@ class System:
             else:
                 homes[f"{i}_price"] = (m.log_price, (i,))
         units = tax_units(self.spec, history.series.iloc[-1])
+        for name in history.own.given if history.own else ():
+            units[name] = float(np.fmax(history.series[name].abs().max(), 1.0))
         for name, base in at_base.items():
             if name in history.positive:
                 var, key = homes.get(name, (m.log_series, (name,)))

@@ -11,7 +11,8 @@ def taste_terms(s: System, i: str, t: int, log_real: Expr) -> Expr:
     """Shifters, dummies and the logistic term, given log(y/y₀) of real spending per head."""
     m, good, z = s.m, s.goods[i], s.series
     terms = [m.shifters[i, k] * z[k].at(t) for k in good.shifters]
-    terms += [m.dummies[i, k] * (z[k].level(t) - z[k].level(s.base)) for k in good.dummies]
+    at_base = {k: float(s.history.series[k][s.base]) for k in good.dummies}
+    terms += [m.dummies[i, k] * (z[k].level(t) - at_base[k]) for k in good.dummies]
     if good.logistic:
         rise = log(1 + _odds(s, i, 0)) - log(1 + _odds(s, i, log_real))
         terms.append(m.logistic[i, "size"] * rise)

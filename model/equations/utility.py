@@ -1,6 +1,7 @@
 """Efficiencies that depend on utility, the true price index, and their fixed point."""
 
 from functools import partial
+from typing import Any
 
 from pyomo.core import Block as NewBlock
 from pyomo.core import Expression, Var, exp, quicksum
@@ -11,9 +12,12 @@ from cesdemand.model.equations.system import Block, Expr, System
 from cesdemand.model.equations.trends import logistic_slope, taste_terms, trend_year
 
 
-def add_utility(s: System, log_income: Expr) -> None:
-    """Efficiencies, the true price index and the utility that `log_income(t)` buys."""
-    m, root = s.m, s.tree.root
+def add_utility(s: System, log_income: Expr, cost: Any = add_ces_prices) -> None:
+    """Efficiencies, the true price index and the utility that `log_income(t)` buys.
+
+    `cost` adds the unit cost in effective prices, as `add_ces_prices` does.
+    """
+    m, root, s.add_cost = s.m, s.tree.root, cost
     m.log_utility = Var(m.years, initialize=0)
     add_nest_shares(s)
 
@@ -22,10 +26,12 @@ def add_utility(s: System, log_income: Expr) -> None:
         year = trend_year(s, t)
         return _log_efficiency(s, i, year, m.log_utility[year])
 
-    add_ces_prices(m, s, m.years, lambda i, t: m.log_price[i, t] - m.log_efficiency[i, t])
+    s.add_cost(m, s, m.years, lambda i, t: m.log_price[i, t] - m.log_efficiency[i, t])
 
     if s.horizon.passes:
         _add_substitutions(s, log_income)
+    elif s.horizon.first_step:
+        add_chain_index(s, "log_index", "tornqvist")
     elif s.spec.price_index == "exact":
         m.log_index = Expression(m.years, rule=lambda m, t: m.log_nest_price[root, t])
     else:
@@ -51,14 +57,14 @@ def add_utility(s: System, log_income: Expr) -> None:
 
     s.regularity = m.regularity
     s.report_exp("efficiency", m.log_efficiency, s.goods)
-    s.report_exp("price", m.log_nest_price, s.tree.nests)
+    s.report_exp("price", m.log_nest_price, dict.fromkeys(nest for nest, _ in m.log_nest_price))
 
 
 def add_old_efficiencies(s: System) -> Block:
     """The tree at this year's prices and last year's efficiencies."""
     m = s.m
     m.old_efficiencies = NewBlock()
-    add_ces_prices(
+    s.add_cost(
         m.old_efficiencies,
         s,
         m.later_years,
@@ -70,7 +76,7 @@ def add_old_efficiencies(s: System) -> Block:
 def add_konus(s: System) -> None:
     """The tree at the base year's utility and tastes, where every efficiency is 1."""
     s.m.konus = NewBlock()
-    add_ces_prices(s.m.konus, s, s.m.years, lambda i, t: s.m.log_price[i, t])
+    s.add_cost(s.m.konus, s, s.m.years, lambda i, t: s.m.log_price[i, t])
 
 
 def _add_substitutions(s: System, log_income: Expr) -> None:
@@ -86,7 +92,7 @@ def _add_substitutions(s: System, log_income: Expr) -> None:
         return m.log_price[i, t] - _log_efficiency(s, i, t, log_income(t) - index(k - 1, t))
 
     for k in range(1, passes + 1):
-        add_ces_prices(m.substitution[k], s, m.years, partial(log_effective_price, k))
+        s.add_cost(m.substitution[k], s, m.years, partial(log_effective_price, k))
     m.log_index = Expression(m.years, rule=lambda _, t: index(passes, t))
 
 

@@ -1,5 +1,7 @@
 """ADAM's system: chained nest prices, and trends in real spending per head."""
 
+from functools import partial
+
 from pyomo.core import Constraint, Var, exp, log, quicksum
 
 from cesdemand.model.equations.chain import index_equation
@@ -72,8 +74,9 @@ def _add_desired_shares(s: System) -> None:
             return m.log_residual_trend[year]
         return m.epsilon[i] * m.log_utility[year] + taste_terms(s, i, year, m.log_utility[year])
 
-    def priced(i: str, t: int) -> Expr:
-        return m.log_share[i] + m.log_price_effect[i, t]
+    priced = partial(_priced, s)
+    if s.horizon.own_trends:
+        s.as_saved = partial(_as_saved, s)
 
     @m.Expression(m.goods, m.years)
     def log_desired(m: Block, i: str, t: int) -> Expr:
@@ -85,20 +88,45 @@ def _add_desired_shares(s: System) -> None:
         """K offsets what prices do to the sum of the shares; with trends off, what both do."""
         if trend_year(s, t) != t:
             total = quicksum(exp(priced(i, t) + m.log_efficiency[i, t]) for i in m.goods)
-        elif s.spec.rescale:
-            total = quicksum(exp(priced(i, t)) for i in m.goods)
-        else:
-            return m.log_scale[t] == 0
-        return m.log_scale[t] == -log(total)
+            return m.log_scale[t] == -log(total)
+        in_use = s.spec.estimate.rescale or not s.horizon.own_trends
+        return m.log_scale[t] == (_log_scale(s, t) if in_use else 0)
 
     @m.Constraint(m.years)
     def residual_trend(m: Block, t: int) -> Expr:
         """The residual goods get what the others leave."""
         if not residual or trend_year(s, t) != t:
             return Constraint.Skip
-        left = 1 - quicksum(exp(m.log_desired[i, t]) for i in m.goods if i not in residual)
-        untrended = quicksum(exp(m.log_scale[t] + priced(i, t)) for i in residual)
-        return m.log_residual_trend[t] == log(left / untrended)
+        return m.log_residual_trend[t] == log(_residual_trend(s, t, m.log_scale[t]))
+
+
+def _priced(s: System, i: str, t: int) -> Expr:
+    return s.m.log_share[i] + s.m.log_price_effect[i, t]
+
+
+def _log_scale(s: System, t: int) -> Expr:
+    return -log(quicksum(exp(_priced(s, i, t)) for i in s.goods)) if s.spec.rescale else 0
+
+
+def _residual_trend(s: System, t: int, log_scale: Expr) -> Expr:
+    residual = dict.fromkeys(s.spec.residual)
+    others = (
+        log_scale + _priced(s, i, t) + s.m.log_efficiency[i, t]
+        for i in s.goods
+        if i not in residual
+    )
+    return (1 - quicksum(map(exp, others))) / quicksum(
+        exp(log_scale + _priced(s, i, t)) for i in residual
+    )
+
+
+def _as_saved(s: System, i: str, t: int) -> Expr:
+    """w as it will be simulated, from a model in which every good has its own trend."""
+    log_scale = _log_scale(s, t)
+    trend = (
+        _residual_trend(s, t, log_scale) if i in s.spec.residual else exp(s.m.log_efficiency[i, t])
+    )
+    return exp(log_scale + _priced(s, i, t)) * trend
 
 
 def _restrict(s: System, freedom: Freedom) -> None:
@@ -111,7 +139,7 @@ def _restrict(s: System, freedom: Freedom) -> None:
     @m.Constraint(m.years)
     def room_for_residual(m: Block, t: int) -> Expr:
         """The others leave the residual goods something, or no simulation could follow."""
-        others = quicksum(exp(m.log_desired[i, t]) for i in m.goods if i not in residual)
+        others = quicksum(_as_saved(s, i, t) for i in m.goods if i not in residual)
         return 1 - others >= float(least[t])
 
     s.parts["seldom_binding"].append(m.room_for_residual)

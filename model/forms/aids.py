@@ -34,14 +34,26 @@ def add_aids(s: System) -> None:
     def price_terms(m: Block, i: str, t: int) -> Expr:
         return quicksum(m.cross[i, j] * log_p(j, t) for j in m.goods)
 
+    def translog(terms: Mapping[str, tuple[Expr, Expr]]) -> Expr:
+        return s.spec.alpha0 + quicksum(p * (m.alpha[i] + x / 2) for i, (p, x) in terms.items())
+
+    @m.Expression()
+    def log_base_deflator(m: Block) -> Expr:
+        """The exact one is from the parameters alone, so that it holds at other prices too."""
+        if s.spec.price_index != "exact":
+            return m.log_deflator[s.base]
+        p = {i: math.log(s.prices[i].unit) for i in m.goods}
+        return translog({i: (p[i], quicksum(m.cross[i, j] * p[j] for j in p)) for i in p})
+
     @m.Constraint(m.years)
     def price_index(m: Block, t: int) -> Expr:
         """P: the translog index, or a stand-in for it."""
         if s.spec.price_index != "exact":
             deflator = m.log_deflator.__getitem__
             return index_equation(s, s.spec.price_index, s.tree.goods, deflator, t, log_p)
-        terms = (log_p(i, t) * (m.alpha[i] + m.price_terms[i, t] / 2) for i in m.goods)
-        return m.log_deflator[t] == s.spec.alpha0 + quicksum(terms)
+        return m.log_deflator[t] == translog(
+            {i: (log_p(i, t), m.price_terms[i, t]) for i in m.goods}
+        )
 
     @m.Expression(m.goods, m.years)
     def desired(m: Block, i: str, t: int) -> Expr:
@@ -55,8 +67,14 @@ def add_aids(s: System) -> None:
     def utility(m: Block, t: int) -> Expr:
         """Indirect utility, labelled as real spending at the base year's prices."""
         tilt = exp(quicksum(m.income[i] * m.log_price[i, t] for i in m.goods))
-        at_base = math.log(s.per_head_at_base) - m.log_deflator[s.base]
+        at_base = math.log(s.per_head_at_base) - m.log_base_deflator
         return m.log_utility[t] == log_real(t) / tilt - at_base
+
+
+def _substitution(s: System, i: str, j: str, t: int) -> Expr:
+    m = s.m
+    log_real = m.log_per_head[t] + math.log(s.per_head_at_base) - m.log_deflator[t]
+    return m.cross[i, j] + m.income[i] * m.income[j] * log_real + m.desired[i, t] * m.desired[j, t]
 
 
 def add_share_errors(s: System) -> None:
@@ -110,7 +128,7 @@ AIDS = Form(
     fixed_point=("log_deflator", "price_index"),
     has_utility=True,
     has_trends=False,
-    concave=False,
+    substitution=_substitution,
     in_logs=False,
     level="alpha",
 )

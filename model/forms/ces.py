@@ -1,18 +1,24 @@
 """Exact nested CES, with efficiencies that depend on utility."""
 
+from typing import Any
+
+from cesdemand.model.equations.nests import add_ces_prices
 from cesdemand.model.equations.restrictions import restrict_efficiencies
 from cesdemand.model.equations.system import Block, Expr, System
 from cesdemand.model.equations.utility import add_old_efficiencies, add_utility
 from cesdemand.model.forms.form import IN_LOGS, TASTES, Form
 
 
-def add_ces(s: System) -> None:
-    """The `ces` form."""
+def add_ces(s: System, cost: Any = add_ces_prices) -> None:
+    """The `ces` form; or with another unit `cost`, the same efficiencies in that."""
     m, root = s.m, s.tree.root
-    add_utility(s, lambda t: m.log_per_head[t])
+    add_utility(s, lambda t: m.log_per_head[t], cost)
 
     @m.Expression(m.goods, m.years)
     def log_desired(m: Block, i: str, t: int) -> Expr:
+        """In the paper's first step, a chain index stands for the true one in the volume."""
+        if s.horizon.first_step:
+            return m.log_ces_share[i, t] + m.log_nest_price[root, t] - m.log_index[t]
         return m.log_ces_share[i, t]
 
     if s.spec.dynamics == "ecm":
@@ -34,7 +40,7 @@ CES = Form(
     IN_LOGS,
     ("sigma", "share", "psi", "omega", *TASTES),
     restrict_efficiencies,
-    methods=("joint", "iterated", "substitution"),
+    methods=("joint", "iterated", "substitution", "first-step"),
     fixed_point=("log_utility", "utility"),
     has_utility=True,
 )

@@ -7,7 +7,7 @@ from typing import Any
 from cesdemand.model.equations.cycle import add_cycle
 from cesdemand.model.equations.dynamics import add_error_correction, add_static
 from cesdemand.model.equations.restrictions import REGULARITY_BINDS
-from cesdemand.model.equations.system import System, Unit
+from cesdemand.model.equations.system import Expr, System, Unit
 from cesdemand.model.specification.freedom import Bounds, Freedom
 from cesdemand.model.specification.history import History
 from cesdemand.model.specification.spec import Spec
@@ -34,7 +34,12 @@ class Form:
     has_trends: bool = True  # that a scenario can switch off
     binding: str = REGULARITY_BINDS  # the note on a yearly restriction that binds in `{years}`
     level: str = "share"  # the parameter that sets a good's level
-    concave: bool = True  # whether cost is, whatever the parameters
+    # Where cost may not be concave: w_i times i's compensated elasticity in j's price, by year.
+    substitution: Callable[[System, str, str, int], Expr] | None = None
+    cross_at: Callable[[float], float] = lambda sigma: (
+        sigma - 1
+    )  # `cross` over w_i w_j at Allen's σ
+    diagonal: bool = True  # whether `cross` has one
     in_logs: bool = True  # whether its add factors are in log shares, or else in shares
     adds_up: bool = True  # whether desired shares sum to 1, whatever the parameters
     bar_to_calibration: Callable[[Spec, History], str | None] = lambda *_: None  # as a sentence

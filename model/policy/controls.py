@@ -57,6 +57,7 @@ class Controls:
     ties: tuple[Tie, ...] = ()
     latitude: Latitude | None = None
     valued: tuple[str, ...] = ()  # the equivalent variations that they use
+    read: tuple[str, ...] = ()  # the other results that they use
 
     @property
     def instruments(self) -> dict[str, list[int]]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from functools import partial
+from typing import Any
 
 import numpy as np
 from pyomo.core import Block as NewBlock
@@ -46,7 +47,7 @@ def _add_group(s: System, b: Block, groups: Groups, name: str) -> System:
     b.log_richness = Var(initialize=float(np.log(spending / persons)))
     b.log_tilt.fix()
     b.log_richness.fix()
-    _add_demand(group)
+    add_demand(group)
 
     @b.Constraint(b.years)
     def group_budget(b: Block, t: int) -> Expr:
@@ -78,22 +79,15 @@ def add_valuations(s: System, wanted: Collection[str], groups: Groups | None) ->
     s.m.valuation = NewBlock(list(wanted))
     if not wanted:
         return
-    tastes = dict.fromkeys(k for good in s.goods.values() for k in (*good.shifters, *good.dummies))
-    series = {name: s.at_baseline(s.series[name]) for name in (*tastes, "population")}
+    series = baseline_tastes(s)
     prices = [s.at_baseline(handle) for handle in s.prices.values()]
     spending = s.at_baseline(Handle(s.log_spending, unit=s.budget.unit, logged=True))
     for result in wanted:
         name, b = welfare_names(groups)[result], s.m.valuation[result]
         consumer = s if name is None else s.groups[name]
         twin = consumer.like(b, log_price=prices[0].var, log_population=series["population"].var)
-        twin.series = s.series | series
-        _add_demand(twin)
-
-        @b.Constraint(b.years)
-        def same_utility(b: Block, t: int, consumer: System = consumer) -> Expr:
-            """Its budget is what the scenario's utility costs at the baseline's prices."""
-            return b.log_utility[t] == consumer.m.log_utility[t]
-
+        twin.series = series
+        add_demand(twin, consumer.m.log_utility)
         part = 1.0 if name is None or groups is None else float(groups.spending[name])
         s.valuations[result], s.sizes[result] = twin, part * s.budget.unit / 10
         s.results[result] = partial(_equivalent_variation, twin, spending, part)
@@ -105,7 +99,19 @@ def _equivalent_variation(twin: System, spending: Handle, part: float, t: int) -
     return twin.size * spending.unit * exp(twin.log_spending[t]) - part * spending.level(t)
 
 
-def _add_demand(consumer: System) -> None:
+def baseline_tastes(s: System) -> dict[str, Handle]:
+    """The series, with the population and all that moves tastes as in the baseline."""
+    tastes = dict.fromkeys(k for good in s.goods.values() for k in (*good.shifters, *good.dummies))
+    return s.series | {name: s.at_baseline(s.series[name]) for name in (*tastes, "population")}
+
+
+def add_demand(consumer: System, log_utility: Any = None) -> None:
+    """The model's form, for a consumer from `like`."""
     add_per_head(consumer)
     with consumer.part("form"):
         FORMS[consumer.spec.form].add(consumer)
+
+    @consumer.m.Constraint(consumer.m.years if log_utility is not None else [])
+    def same_utility(b: Block, t: int) -> Expr:
+        """Its budget is what that utility costs."""
+        return b.log_utility[t] == log_utility[t]

@@ -11,23 +11,18 @@ from cesdemand.model.specification.taxes import TRANSFER, Rates, tax_series, tax
 
 
 def add_taxes(s: System) -> None:
-    """Only a change from the baseline's rates moves a price, or from its transfer the budget."""
+    """Only a change from the baseline's rates moves a price."""
     m, taxed = s.m, s.spec.taxed
     if not taxed:
         return
     baseline = {name: s.at_baseline(s.series[name]) for name in tax_series(s.spec)}
     s.inputs |= {f"{name}_baseline": handle for name, handle in baseline.items()}
-    s.inputs |= {
-        f"{name}_given": s.series[name] for name in ("budget", *(f"{i}_price" for i in taxed))
-    }
+    s.inputs |= {f"{i}_price_given": s.series[f"{i}_price"] for i in taxed}
     services = [i for i in taxed if s.goods[i].durable or s.goods[i].yield_]
     m.log_paid = Var(services, m.years)
     for i in taxed:
         s.paid[i] = replace(s.paid[i], var=m.log_paid if i in services else m.log_price, key=(i,))
         s.observe(s.paid[i], s.history.series[f"{i}_price"])
-    s.log_spending = m.log_total_budget = Var(m.years)
-    s.budget = replace(s.budget, var=m.log_total_budget)
-    s.observe(s.budget, s.history.series["budget"])
 
     @m.Constraint(taxed, m.future)
     def consumer_price(m: Block, i: str, t: int) -> Expr:
@@ -37,10 +32,25 @@ def add_taxes(s: System) -> None:
         price = taxed_price(given, before, _rates(s, i, t), s.goods[i].pass_through)
         return s.paid[i].at(t) == log(price / s.paid[i].unit)
 
+
+def add_total_budget(s: System) -> None:
+    """For a budget that a transfer, or the spending of visitors inside it, can move."""
+    m, inside = s.m, s.spec.visitors == "inside"
+    if not (s.spec.taxed or inside):
+        return
+    s.inputs["budget_given"] = s.budget
+    s.log_spending = m.log_total_budget = Var(m.years)
+    s.budget = replace(s.budget, var=m.log_total_budget)
+    s.observe(s.budget, s.history.series["budget"])
+    if inside:
+        receipts = s.series["receipts"]
+        before = s.inputs["receipts_watched"] = s.at_baseline(receipts)
+
     @m.Constraint(m.future)
     def total_budget(m: Block, t: int) -> Expr:
-        """The given budget, and the change in the transfer."""
-        return m.log_total_budget[t] == log(exp(m.log_budget[t]) + extra_transfer(s, t))
+        """The given budget, with those two's changes from the baseline."""
+        visitors = (receipts.level(t) - before.level(t)) / s.budget.unit if inside else 0
+        return m.log_total_budget[t] == log(exp(m.log_budget[t]) + extra_transfer(s, t) + visitors)
 
 
 def extra_transfer(s: System, t: int) -> Expr:

@@ -7,8 +7,9 @@ from functools import cached_property
 import pandas as pd
 
 from cesdemand.model.errors import InputError, spans
+from cesdemand.model.specification.formulas import OwnEquations
 from cesdemand.model.specification.spec import Spec
-from cesdemand.model.specification.stocks import rate_series, stock_history
+from cesdemand.model.specification.stocks import rate_series, stock_history, watched_price
 from cesdemand.model.specification.taxes import check_rates, tax_series
 
 
@@ -23,10 +24,16 @@ class History:
     values: pd.DataFrame  # by good, at those prices and without visitors' part
     stocks: Mapping[str, pd.DataFrame]  # by durable
     odd: frozenset[int] = frozenset()  # years that say nothing of ordinary behaviour
+    own: OwnEquations | None = None
 
     @property
     def years(self) -> range:
         return range(int(self.series.index[0]), int(self.series.index[-1]) + 1)
+
+    @property
+    def exogenous(self) -> list[str]:
+        """The series that none of the user's own equations determines."""
+        return [name for name in self.series if not (self.own and name in self.own.determined)]
 
     @cached_property
     def ordinary(self) -> list[int]:
@@ -69,8 +76,9 @@ def other_series(spec: Spec) -> dict[str, bool]:
     levels = [name for good in goods for name in good.dummies]
     for name, good in spec.all_goods.items():
         levels += rate_series(name, good.durable).values() if good.durable else []
-    levels += ["receipts"] * any(good.visitors for good in goods)
+    levels += ["receipts"] * spec.has_visitors
     logged = [name for good in goods for name in (*good.shifters, good.yield_) if name]
+    logged += [watched_price(i, good.durable) for i, good in spec.all_goods.items() if good.durable]
     if spec.dynamics == "ecm":
         logged += [name for good in goods for name in good.short_run if name not in levels]
     own = {"budget", "population", *(f"{name}_price" for name in spec.tree.goods)}
@@ -101,10 +109,11 @@ def prepare_history(
     """From each good's `_value`, `_price` and any `_stock`, `population` and the other series."""
     values, prices, stocks = {}, {}, {}
     last = max(set(observed.index) - odd)
+    if spec.has_visitors:
+        require_receipts(observed["receipts"], "in history")
     for name, good in spec.all_goods.items():
         value, price = observed[f"{name}_value"], observed[f"{name}_price"]
-        if good.visitors:
-            require_receipts(observed["receipts"], "in history")
+        if good.visitors and spec.visitors == "outside":
             value = value - good.visitors * observed["receipts"]
             if len(bad := value[value <= 0]):
                 raise InputError(

@@ -1,6 +1,5 @@
 """Names as users type them: in any letter case, and with * for any text."""
 
-import re
 from collections.abc import Collection, Mapping
 from typing import TypeVar
 
@@ -13,8 +12,7 @@ def select(pattern: str, names: Collection[str], key: str, kind: str) -> list[st
     """The names that a pattern matches, or an InputError about `key` if there are none."""
     if pattern in names:
         return [pattern]
-    parts = re.split(r"\*+", pattern.strip().casefold())
-    if found := [name for name in names if _matches(parts, name.casefold())]:
+    if found := [name for name in names if matches(pattern, name)]:
         return found
     raise InputError(f"{key}: '{pattern}' is not {kind}. {suggest(pattern, names)}")
 
@@ -29,7 +27,8 @@ def by_name(
     }
 
 
-def _matches(parts: list[str], name: str) -> bool:
+def matches(pattern: str, name: str) -> bool:
+    parts, name = pattern.strip().casefold().split("*"), name.casefold()
     if len(parts) == 1:
         return name == parts[0]
     start, end = len(parts[0]), len(name) - len(parts[-1])

@@ -1,7 +1,7 @@
 """What is believed before the data are seen: the standard priors, and the user's own."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -92,7 +92,11 @@ def known_values(own: Mapping[str, Prior]) -> dict[str, float]:
 
 
 def all_priors(
-    spec: Spec, history: History, parameters: Sequence[Parameter], freedom: Freedom
+    spec: Spec,
+    history: History,
+    parameters: Sequence[Parameter],
+    freedom: Freedom,
+    cross_at: Callable[[float], float],
 ) -> list[Prior]:
     """Those that enter the objective. The user's replaces the standard one of the same name."""
     own = own_priors(spec, parameters)
@@ -104,19 +108,28 @@ def all_priors(
         )
     if idle and len(idle) == len(own):
         raise InputError(f"estimate.priors: all that they name is fixed: {listing(idle)}.")
-    standard = _standard(spec, history, parameters) if spec.estimate.standard_priors else ()
+    standard = (
+        _standard(spec, history, parameters, cross_at) if spec.estimate.standard_priors else ()
+    )
     every = {p.name: p for p in standard if p.name not in freedom.leader} | own
     return [prior for name, prior in every.items() if name not in freedom.fixed]
 
 
-def _standard(spec: Spec, history: History, parameters: Sequence[Parameter]) -> Iterator[Prior]:
+def _standard(
+    spec: Spec,
+    history: History,
+    parameters: Sequence[Parameter],
+    cross_at: Callable[[float], float],
+) -> Iterator[Prior]:
     shares = history.mean_shares
     for p in parameters:
         if p.kind in _STANDARD:
             yield Prior(p.name, *_STANDARD[p.kind], logged=p.kind in _IN_LOGS, standard=True)
-        elif p.kind == "cross" and p.owner < str(p.detail):  # Allen's σ is 1 + cross / (w w)
+        elif p.kind == "cross" and p.owner < str(p.detail):  # Allen's σ, give or take 1
             size = math.prod(shares[[p.owner, p.detail]])
-            yield Prior(p.name, (_SIGMA - 1) * size, size, standard=True)
+            yield Prior(
+                p.name, cross_at(_SIGMA) * size, (cross_at(1) - cross_at(0)) * size, standard=True
+            )
     for name, elasticity in _elasticities(spec.tree.goods, cross=False).items():
         if elasticity.kind == "budget":
             yield Prior(name, *_STANDARD["budget"], standard=True, elasticity=elasticity)

@@ -55,6 +55,8 @@ class Durable(Section):
     adaptation: Rate = 0.4
     tax: Rate = 0.0
     tax_factor: Rate = 1.0
+    net_depreciation: Rate | None = None
+    expected_from: str | None = None  # a series, or "baseline"
 
 
 class Columns(Section):
@@ -65,6 +67,7 @@ class Columns(Section):
     volume: str | None = None
     previous_year_prices: str | None = None
     stock: str | None = None
+    net_stock: str | None = None
 
 
 class Good(Section):
@@ -109,6 +112,8 @@ class Good(Section):
             raise ValueError("a durable can have neither `yield` nor `visitors`.")
         if self.columns.stock and not self.durable:
             raise ValueError("`columns.stock` is for a good with a `durable` table.")
+        if self.columns.net_stock and not (self.durable and self.durable.net_depreciation):
+            raise ValueError("`columns.net_stock` is for a durable with `net_depreciation`.")
         if self.pass_through != 1 and not self.levies:
             raise ValueError("`pass_through` is for a good with `vat`, `excise` or `intensity`.")
         return self
@@ -150,10 +155,11 @@ def _by_full_name(table: Any, prefix: str = "") -> Any:
 class Estimate(Section):
     """How the model is estimated."""
 
-    method: Literal["joint", "sequential", "iterated", "substitution"] = "joint"
+    method: Literal["joint", "sequential", "iterated", "substitution", "first-step"] = "joint"
     passes: int = Field(default=4, ge=1, le=50)
     weights: Literal["share", "equal", "variance", "sur"] = "share"
     iterate: bool = False
+    rescale: bool = True
     fixed: list[str] = []
     free: list[str] = []
     bounds: dict[str, Interval] = {}
@@ -169,7 +175,7 @@ class Spec(Section):
     """A demand system: its form, its tree and its parameters."""
 
     format: Format = FORMAT
-    form: Literal["ces", "s-branch", "adam", "aids"] = "ces"
+    form: Literal["ces", "s-branch", "adam", "aids", "translog", "leontief"] = "ces"
     price_index: Literal[
         "exact", "paasche", "laspeyres", "fisher", "tornqvist", "sato-vartia", "stone"
     ] = Field(default="exact")
@@ -179,6 +185,7 @@ class Spec(Section):
     residual: list[str] = []
     rescale: bool = True
     alpha0: float = 0.0
+    visitors: Literal["outside", "inside"] = "outside"
     nests: dict[str, Nest] = {}
     goods: dict[str, Good] = {}
     estimate: Estimate = Field(default_factory=Estimate)
@@ -192,7 +199,9 @@ class Spec(Section):
 
     @model_validator(mode="after")
     def _names_agree(self) -> Self:
-        if not self.nests and (self.form != "aids" or len(self.goods) < 2):
+        if not self.nests and (
+            self.form not in ("aids", "translog", "leontief") or len(self.goods) < 2
+        ):
             raise ValueError('[nests] is missing. Add one, as in total = { of = ["a", "b"] }.')
         tree = self.tree
         if len(tree.goods) > MAX_GOODS:
@@ -208,6 +217,8 @@ class Spec(Section):
         mentions = [("goods", name) for name in self.goods]
         mentions += [("residual", name) for name in self.residual]
         mentions += [(f"goods.{i}.cross", j) for i, good in self.goods.items() for j in good.cross]
+        if (parts := sum(good.visitors for good in self.goods.values())) > 1 + 1e-9:
+            raise ValueError(f"the goods' `visitors` are parts of receipts, but sum to {parts:g}.")
         goods = set(tree.goods)
         for key, name in mentions:
             if name not in goods:
@@ -233,6 +244,11 @@ class Spec(Section):
         """Whether estimation divides each residual by its good's own spread."""
         wishes = self.estimate
         return self.drift or wishes.robust or wishes.standard_priors or bool(wishes.priors)
+
+    @property
+    def has_visitors(self) -> bool:
+        """Whether it has the series `receipts`."""
+        return self.visitors == "inside" or any(good.visitors for good in self.goods.values())
 
     @cached_property
     def taxed(self) -> list[str]:

@@ -26,4 +26,4 @@ def for_every_system(plan: Plan, choice: Choice) -> Plan:
     elif not plan.groups:
         return plan
     scenario = replace(plan.scenario, spec=spec.model_copy(update=keys))
-    return replace(make_plan(scenario, plan.model.without_households()), notes=notes)
+    return replace(make_plan(scenario, plan.model.without("households")), notes=notes)

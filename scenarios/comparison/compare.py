@@ -77,7 +77,7 @@ def compare_with_fit(
 ) -> Compared:
     """`fit` is what `fit_if_possible` gave, and the plan has its model if there is one."""
     if as_exact(plan.model) is plan.model:
-        fit = fit and replace(fit, model=fit.model.without_households())
+        fit = fit and replace(fit, model=fit.model.without("households"))
         return _compare(for_every_system(plan, choice), choice, workers, lambda _: fit)
     return compare_systems(plan, choice, workers)
 
@@ -135,7 +135,8 @@ def _compare(
         if fit and not _same_values(indexed, fit):
             first = project(Entry(EXACT), scenario, fit.model, choice)
         job, tasks = Job(tuple, (scenario, choice)), [(rival, fit is not None) for rival in rivals]
-        entries = [replace(first, fit=fit), *workers.map(job, enter, tasks, "Comparing systems")]
+        entered = workers.map(job, enter, tasks, "Comparing systems")
+        entries = [replace(first, fit=fit), *(entry for some in entered for entry in some)]
     notes += [*indices.notes, *(entry.note for entry in entries if entry.note)]
     residuals = [entry.projection.run["max_residual"] for entry in entries if entry.projection]
     run = projection.run | {

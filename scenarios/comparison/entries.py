@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from cesdemand.data.models.file import LoadedModel
 from cesdemand.model.errors import InputError, SolveError, gist
 from cesdemand.scenarios.comparison.rivals import (
+    SHORTCUTS,
     Rival,
 )
 from cesdemand.scenarios.planning.file import LoadedScenario
@@ -34,7 +35,7 @@ class Entry:
         return self.breakdown[0] - 1 if self.breakdown else None
 
 
-def enter(shared: tuple[LoadedScenario, Choice], task: tuple[Rival, bool]) -> Entry:
+def enter(shared: tuple[LoadedScenario, Choice], task: tuple[Rival, bool]) -> list[Entry]:
     """Estimate one system if asked to, and project it as far as it goes."""
     (scenario, choice), (rival, estimate) = shared, task
     entry, model = Entry(rival.name), rival.model
@@ -42,10 +43,15 @@ def enter(shared: tuple[LoadedScenario, Choice], task: tuple[Rival, bool]) -> En
         if estimate:
             entry = replace(entry, fit=estimate_model(model, choice, Workers(), local=rival.local))
     except (InputError, SolveError) as error:
-        return replace(
-            entry, note=f"{rival.name} could not be estimated: {gist(error, model.name)}"
+        note = f"{rival.name} could not be estimated: {gist(error, model.name)}"
+        return [replace(entry, note=note)]
+    entries = [project(entry, scenario, entry.fit.model if entry.fit else model, choice)]
+    if entry.fit and rival.name == SHORTCUTS[0]:  # and its estimates in the true system
+        true = entry.fit.model.changed(price_index="exact").with_estimate(method="substitution")
+        entries.append(
+            project(replace(entry, name=f"{rival.name}-then-exact"), scenario, true, choice)
         )
-    return project(entry, scenario, entry.fit.model if entry.fit else model, choice)
+    return entries
 
 
 def project(entry: Entry, scenario: LoadedScenario, model: LoadedModel, choice: Choice) -> Entry:

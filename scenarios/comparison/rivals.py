@@ -48,11 +48,14 @@ def rivals_of(exact: LoadedModel, own: LoadedModel) -> list[Rival]:
     """From a fitted exact model. The user's own model stands for its form."""
     near = _in_its_basin(exact)
     rivals = [Rival(index, near.changed(price_index=index), True) for index in SHORTCUTS]
+    rivals.append(Rival("first-step", near.with_estimate(method="first-step"), True))
     rivals.append(Rival("iterated", near.with_estimate(method="iterated"), True))
     for passes in (1, 2, 3, 4):
         model = near.with_estimate(method="substitution", passes=passes)
         rivals.append(Rival(f"substitution-{passes}", model, True))
-    for form in ("adam", "s-branch", "aids"):
+    for form in [
+        x for x in dict.fromkeys(["adam", "s-branch", "aids", own.spec.form]) if x != "ces"
+    ]:
         rivals.append(Rival(form, own if own.spec.form == form else in_form(exact, form), False))
     return rivals
 
@@ -92,6 +95,7 @@ def in_form(model: LoadedModel, form: str) -> LoadedModel:
         "form": form,
         "dynamics": dynamics,
         "drift": spec.drift,
+        "visitors": spec.visitors,
         "base_year": model.history.base_year,
         "data": source.get("data", {}),
         "nests": source.get("nests") or {spec.tree.root: {"of": list(spec.tree.goods)}},

@@ -22,9 +22,12 @@ def example_files(name: str | None) -> dict[str, str]:
         return {RECIPE: read_text(recipes[name])}
     if name not in models:
         raise InputError(f"there is no example '{name}'. {suggest(name, models | recipes)}")
-    own = _FOLDER / name  # files in place of the common scenarios
+    own = _FOLDER / name  # files in place of the common scenarios, and perhaps of the history
     others = [_COMMON / "history.csv", *own.iterdir()] if own.is_dir() else [*_COMMON.iterdir()]
-    files = {"model.toml": models[name], **{path.name: path for path in sorted(others)}}
+    files = {
+        "model.toml": models[name],
+        **dict(sorted({path.name: path for path in others}.items())),
+    }
     return {file: read_text(path) for file, path in files.items()}
 
 

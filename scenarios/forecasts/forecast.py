@@ -20,7 +20,7 @@ def shortened(model: LoadedModel, last: int) -> LoadedModel:
 def forecast(fitted: LoadedModel, actual: History, until: int, choice: Choice) -> pd.DataFrame:
     """Shares by year and good, at the actual prices, budget and other series."""
     first, goods = fitted.history.years.stop, actual.shares.columns
-    fitted = fitted.without_households().without_taxes()
+    fitted = fitted.demand_alone()
     scenario = load_scenario({"until": int(until)}, fitted, actual.series.loc[first:until])
     projector = Projector(make_plan(scenario), choice)
     table = projector.simulator.table(projector.baseline()[0]).loc[first:]

@@ -7,7 +7,8 @@ from contextlib import suppress
 from cesdemand.data.gekko.reader import Listing
 from cesdemand.data.tables.table import Table
 from cesdemand.model.errors import InputError, listing, spans
-from cesdemand.model.frml import Cells, Equation, Timing
+from cesdemand.model.frml import Cells, Timing
+from cesdemand.model.specification.formulas import Equation
 
 UNDEFINED = (ArithmeticError, ValueError)  # what arithmetic on plain numbers can raise
 

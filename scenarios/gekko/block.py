@@ -14,8 +14,9 @@ from cesdemand.data.files.toml import fingerprints
 from cesdemand.data.gekko.reader import Listing, parse_frml
 from cesdemand.data.tables.table import TableOptions, read_table
 from cesdemand.model.errors import InputError, listing, naming, suggest
-from cesdemand.model.frml import Cells, Equation, Timing, after_solving, build_block, evaluate
+from cesdemand.model.frml import Cells, Timing, after_solving, build_block, evaluate
 from cesdemand.model.limits import MAX_YEARS
+from cesdemand.model.specification.formulas import Equation
 from cesdemand.scenarios.gekko.bank import UNDEFINED, read_cells, require_data, starting_values
 from cesdemand.solvers.arrays import Floats
 from cesdemand.solvers.ipopt.record import Stopwatch, collector_paused, run_record

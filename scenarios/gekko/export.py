@@ -3,7 +3,9 @@
 from dataclasses import replace
 
 from cesdemand.data.gekko.banks import gekko_csv, gekko_tsd
+from cesdemand.model.equations.system import System
 from cesdemand.model.errors import InputError, listing
+from cesdemand.model.forms import has_welfare
 from cesdemand.scenarios.gekko.statements import Statements
 from cesdemand.scenarios.planning.plan import Plan, make_plan
 from cesdemand.scenarios.projection.projector import Projector
@@ -14,14 +16,21 @@ _LEAD_IN = 3  # the year that is read lies this far past history, so that no lag
 
 def export_files(plan: Plan, choice: Choice, project: bool) -> tuple[dict[str, str], list[str]]:
     """The files, and notes. The banks end with the scenario if `project`, or else with history."""
-    last = plan.model.history.years[-1]
-    spec = plan.scenario.spec.model_copy(update={"until": max(plan.horizon.until, last + _LEAD_IN)})
-    projector = Projector(make_plan(replace(plan.scenario, spec=spec)), choice)
+    last, own = plan.model.history.years[-1], plan.model.history.own
+    year = last + max(_LEAD_IN, own.longest_lag + 2 if own else 0)
+    spec = plan.scenario.spec.model_copy(update={"until": max(plan.horizon.until, year)})
+    projector = Projector(make_plan(replace(plan.scenario, spec=spec)), choice, _with_totals)
     simulator = projector.simulator
-    if simulator.system.looks_ahead:
+    living = (
+        own
+        and has_welfare(plan.model.spec)
+        and simulator.system.cost_of_living in own.columns.values()
+    )
+    if simulator.system.looks_ahead or living:
         raise InputError(
             f"{plan.model.name}: only a backward-looking model can be exported, and "
-            'expectations = "foresight" and dating = "start" look ahead.'
+            'expectations = "foresight", dating = "start", and a lead or the cost of living in '
+            "your own equations look ahead."
         )
     if project:
         baseline, paths = projector.baseline()
@@ -34,10 +43,12 @@ def export_files(plan: Plan, choice: Choice, project: bool) -> tuple[dict[str, s
     regularity = [
         r for z in points.values() for r in simulator.tracker.regularity(z, years).values()
     ]
-    block = Statements(simulator, last + _LEAD_IN, regularity)
-    notes = []
+    block = Statements(simulator, year, regularity)
+    notes = [
+        "If Gauss-Seidel fails on your own equations, use OPTION solve method = newton."
+    ] * bool(own)
     if clashing := block.clashing():
-        block = Statements(simulator, last + _LEAD_IN, regularity, clashing)
+        block = Statements(simulator, year, regularity, clashing)
         renamed = listing(f"{new} for {old}" for old, new in block.renamed.items())
         notes.append(f"So that no J, D or Z series is another's name, the codes are on {renamed}.")
     source = plan.model.spec.data.source
@@ -49,3 +60,7 @@ def export_files(plan: Plan, choice: Choice, project: bool) -> tuple[dict[str, s
         bank = block.bank(z).loc[: plan.horizon.until if project else last]
         files |= {f"{name}.csv": gekko_csv(bank), f"{name}.tsd": gekko_tsd(bank)}
     return files, notes
+
+
+def _with_totals(s: System) -> None:
+    s.require(name for total in s.totals for name in total.columns.values())

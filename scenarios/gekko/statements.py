@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -30,7 +30,7 @@ from cesdemand.solvers.simulation.simulator import Simulator
 from cesdemand.solvers.translation.program import Formulas
 
 _BEHAVIOURAL = ("static_share", "error_correction")
-_PLAIN_NAMES = {"old_efficiencies": "old", "durable": ""}
+_PLAIN_NAMES = {"old_efficiencies": "old", "durable": "", "total": "chain_of_total"}
 _LOOPS_CUT_AT = ("log_utility", "log_nest_price", "log_index", "log_weight", "weight")
 _RESERVED = {"frml", "after", "after2", "varlist", "val", "runbefore", "runafter", *FUNCTIONS}
 _EASY = (0.5, 3.0)  # a range of R in which Gekko's damping by half is enough for utility
@@ -66,7 +66,7 @@ class Statements:
         for name, given in s.inputs.items():
             self._register(name, given)
         for column, result in s.results.items():
-            if column in s.valuations:
+            if column in s.valuations or (column == s.cost_of_living and s.parts["ahead"]):
                 continue
             handle = _as_handle(result(year))
             if handle is None or _family(handle.at(year)) in self._series:
@@ -110,11 +110,23 @@ class Statements:
             name = self._of(s.series[column].at(self._year)).name
             self._defaults[name] = held
             yield Statement("_GJ_D", name, Text(f"{name}(-1)") if held else 0.0)
+        for name in self._watched():
+            twin = s.inputs[name]
+            own = self._text(
+                replace(twin, var=s.m.component(twin.var.local_name)).level(self._year)
+            )
+            yield Statement("_G__D", self._of(twin.at(self._year)).name, own)
         time = self._of(s.m.time[self._year]).name
         yield Statement("_I", time, Text(f"{time}(-1) + 1"))
 
+    def _watched(self) -> list[str]:
+        """Twins that follow their series, until their D is set for a scenario."""
+        return [name for name in self._system.inputs if name.endswith("_watched")]
+
     def _equations(self, simulator: Simulator) -> Iterator[Statement]:
-        rows = simulator.response.active & (self._program.row_years == self._year)
+        rows = simulator.response.swap(drop=self._system.parts["living"]).active & (
+            self._program.row_years == self._year
+        )
         for constraint in (self._program.constraints[k] for k in np.flatnonzero(rows)):
             kind, (left, right) = constraint.parent_component().local_name, constraint.expr.args
             if not left.is_variable_type():
@@ -128,6 +140,7 @@ class Statements:
             code = (
                 f"_{'S' if kind in _BEHAVIOURAL else 'G'}J{'R' if series.handle.logged else '_'}D"
             )
+            code = "_I" if kind == "own_equation" else code  # any J and D terms are written out
             yield self._solved_for(code, series, self._text(right))
 
     def _solved_for(self, code: str, series: _Series, right: Term) -> Statement:
@@ -188,6 +201,8 @@ class Statements:
         values = Formulas(self._program, list(cells.values()))(z)
         bank = pd.Series(values, pd.MultiIndex.from_tuples(cells)).unstack()
         adds = {f"J{n}": bank[n].diff() if held else bank[n] for n, held in self._defaults.items()}
+        for name in (self._of(s.inputs[x].at(self._year)).name for x in self._watched()):
+            adds |= {f"D{name}": 1.0 * (bank.index > s.last), f"Z{name}": bank[name]}
         return bank.assign(**adds)
 
 

@@ -5,8 +5,9 @@ from collections.abc import Iterable
 from math import inf
 
 from cesdemand.data.models.file import LoadedModel
-from cesdemand.model.assembly import build_system, has_welfare
+from cesdemand.model.assembly import build_system
 from cesdemand.model.errors import InputError, listing, spans
+from cesdemand.model.forms import has_welfare
 from cesdemand.model.policy.controls import Aim, Cap, Controls, Latitude, Lever, Tie
 from cesdemand.model.policy.households import WELFARE, welfare_names
 from cesdemand.model.specification.groups import Groups
@@ -35,7 +36,8 @@ def controls_of(
         planner.add_goal(goal, f"goal[{number}]")
     recycled = planner.recycle(spec.recycle, range(announced, years.stop)) if spec.recycle else []
     latitude = planner.latitude(spec.optimise) if spec.optimise else None
-    controls = Controls(tuple(planner.aims), tuple(planner.ties), latitude, tuple(planner.valued))
+    results = tuple(planner.valued), tuple(planner.read)
+    controls = Controls(tuple(planner.aims), tuple(planner.ties), latitude, *results)
     _refuse_repeats(
         ((aim.series, aim.year) for aim in controls.aims), "is held by more than one goal"
     )
@@ -69,10 +71,14 @@ class _Planner:
     def __init__(self, model: LoadedModel, groups: Groups | None, years: range) -> None:
         names = build_system(model.spec, model.history)
         self._model, self._years, self._welfare = model, years, welfare_names(groups)
-        self.series, self._results = names.series, [*names.results, *self._welfare]
+        self.series, self._results = (
+            names.series,
+            [*names.results, *names.on_demand, *self._welfare],
+        )
         self.aims: list[Aim] = []
         self.ties: list[Tie] = []
         self.valued: dict[str, None] = {}
+        self.read: dict[str, None] = {}
 
     def add_goal(self, goal: Goal, key: str) -> None:
         rows_of(goal, self._years, key)
@@ -146,6 +152,7 @@ class _Planner:
         for name in self._welfare.keys() & names:
             require_welfare(self._model, f"{key} = '{name}'")
         self.valued |= dict.fromkeys(name for name in names if name in self._welfare)
+        self.read |= dict.fromkeys(name for name in names if name not in self._welfare)
         return names
 
 

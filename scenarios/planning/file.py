@@ -165,6 +165,18 @@ class ScenarioFile(Section):
         return [*self.shock, *self.goal, *filter(None, [self.optimise])]
 
     @property
+    def moved(self) -> list[tuple[str, str]]:
+        """Every series or pattern that it shocks or sets free, after its key."""
+        moved = [(f"shock[{k}].series", x.series) for k, x in enumerate(self.shock, 1)]
+        moved += [(f"goal[{k}].instrument", x.instrument) for k, x in enumerate(self.goal, 1)]
+        moved += (
+            [("optimise.instruments", x) for x in self.optimise.instruments]
+            if self.optimise
+            else []
+        )
+        return [*moved, ("recycle", self.recycle)] if self.recycle else moved
+
+    @property
     def first_change(self) -> int | None:
         """The year when the first change begins."""
         return min((change.start for change in self.changes), default=None)

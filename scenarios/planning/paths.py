@@ -5,15 +5,21 @@ from collections.abc import Collection, Mapping, Sequence
 import numpy as np
 import pandas as pd
 
+from cesdemand.data.models.equations import require_series
 from cesdemand.data.models.file import LoadedModel
 from cesdemand.data.screen.future import baseline_doubts
 from cesdemand.data.tables.observed import require_positive
 from cesdemand.data.tables.table import Table
 from cesdemand.model.errors import InputError, listing, nearest, spans
 from cesdemand.model.specification.history import require_receipts
-from cesdemand.model.specification.patterns import by_name, select
+from cesdemand.model.specification.patterns import by_name, matches, select
 from cesdemand.model.specification.spec import LEVIES
-from cesdemand.model.specification.stocks import costs, require_positive_cost
+from cesdemand.model.specification.stocks import (
+    BASELINE,
+    costs,
+    require_positive_cost,
+    watched_price,
+)
 from cesdemand.model.specification.taxes import CARBON_TAX, TRANSFER, check_rates
 from cesdemand.scenarios.planning.file import Change, Optimise
 
@@ -41,7 +47,17 @@ def baseline_paths(
         paths[name] = _grown(path.to_numpy(), start, rates.get(name, 0.0))
     paths |= {name: given[name].to_numpy() if name in given else np.nan for name in adds}
     frame = pd.DataFrame(paths, index=pd.Index(years, name="year"))
-    check_paths(frame, model, "in the baseline", years[0])
+    require_series(history, frame)
+    if idle := [
+        name
+        for name in (*growth, *given)
+        if name in frame and name not in (*history.exogenous, *adds)
+    ]:
+        notes.append(
+            f"The baseline's values of {listing(idle)} are not used: an equation gives them."
+        )
+    notes += history.own.notes if history.own else []
+    check_paths(frame, frame, model, "in the baseline", years[0])
     return frame, [*baseline_doubts(model.spec, history, frame, rates, given), *notes]
 
 
@@ -84,6 +100,17 @@ def _given(
     return {name: table.series(column, years) for name, column in used.items()}, notes
 
 
+def refuse_endogenous(model: LoadedModel, pattern: str, key: str) -> None:
+    """For a series that one of the user's own equations determines. A pattern sees only inputs."""
+    own = model.history.own
+    for name, equation in own.determined.items() if own else ():
+        if own and matches(pattern, name) and not ("*" in pattern and name in own.past):
+            raise InputError(
+                f"{key}: {name} is endogenous, by line {equation.line} of {own.source}. Move a "
+                "series that the equation reads, or its J term, instead."
+            )
+
+
 def shocked_paths(baseline: pd.DataFrame, shocks: Sequence[Change]) -> pd.DataFrame:
     """The paths after each shock in turn."""
     values, names = baseline.to_numpy(copy=True), list(baseline.columns)
@@ -122,7 +149,9 @@ def rows_of(change: Change | Optimise, years: range, key: str) -> slice:
     return slice(change.span.start - years.start, change.span.stop - years.start)
 
 
-def check_paths(paths: pd.DataFrame, model: LoadedModel, where: str, known: int) -> None:
+def check_paths(
+    baseline: pd.DataFrame, paths: pd.DataFrame, model: LoadedModel, where: str, known: int
+) -> None:
     """Refuse values that the equations cannot take, on paths that are known from a given year."""
     history = model.history
     check_rates(model.spec, paths, where)
@@ -131,12 +160,13 @@ def check_paths(paths: pd.DataFrame, model: LoadedModel, where: str, known: int)
             require_positive(paths[name], f"{name} {where}")
         elif len(bad := paths.index[~np.isfinite(paths[name])]):
             raise InputError(f"{name} {where} is not finite in {spans(bad)}.")
+    if model.spec.has_visitors:
+        require_receipts(paths["receipts"], where)
     for name, good in model.spec.all_goods.items():
-        if good.visitors:
-            require_receipts(paths["receipts"], where)
         if good.durable:
-            rise = paths[f"{name}_price"].iloc[0] / history.series[f"{name}_price"].iloc[-1] - 1
-            table = costs(
-                name, good.durable, paths, rise, history.stocks[name]["expected"].iloc[-1]
-            )
+            watched, last = watched_price(name, good.durable), history.series.iloc[-1]
+            before = {"price": last[f"{name}_price"], "watched": last[watched]}
+            before["expected"] = history.stocks[name]["expected"].iloc[-1]
+            source = baseline if good.durable.expected_from == BASELINE else paths
+            table = costs(name, good.durable, paths, source[watched], before)
             require_positive_cost(name, table["user_cost"].loc[known:], where)

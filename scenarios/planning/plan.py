@@ -17,7 +17,12 @@ from cesdemand.model.specification.groups import Groups
 from cesdemand.model.specification.taxes import prices_paid
 from cesdemand.scenarios.planning.controls import controls_of, require_welfare
 from cesdemand.scenarios.planning.file import LoadedScenario, ScenarioFile
-from cesdemand.scenarios.planning.paths import baseline_paths, check_paths, shocked_paths
+from cesdemand.scenarios.planning.paths import (
+    baseline_paths,
+    check_paths,
+    refuse_endogenous,
+    shocked_paths,
+)
 
 
 @dataclass(frozen=True)
@@ -44,8 +49,8 @@ class Plan:
         if year == history.years[0]:
             return self
         note = (
-            f"Results begin in {year}. The substitution method only approximates utility, and the "
-            f"exact system has no regular solution for {year - 1} at its estimates. Use more "
+            f"Results begin in {year}. The method of estimation only approximates utility, and "
+            f"the exact system has no regular solution for {year - 1} at its estimates. Use more "
             '`passes`, or method = "joint".'
         )
         model = replace(self.model, history=history.since(year))
@@ -68,11 +73,13 @@ def make_plan(scenario: LoadedScenario, model: LoadedModel | None = None) -> Pla
             raise InputError(f"trends: the {model.spec.form} form has none to switch off.")
         check_size(len(model.spec.tree.goods), len(history.years) + len(years))
         paths, notes = baseline_paths(model, years, spec.baseline.growth, scenario.table)
+        for key, pattern in spec.moved:
+            refuse_endogenous(model, pattern, key)
         prices_paid(model.spec, paths, paths, "in the baseline")
         shocked, announced = shocked_paths(paths.fillna(0.0), spec.shock), _announced(spec, years)
         groups = _groups(spec, model, len(years))
         controls = controls_of(spec, model, groups, years, announced)
-        check_paths(shocked, model, "after the shocks", announced)
+        check_paths(paths, shocked, model, "after the shocks", announced)
         paid = prices_paid(model.spec, paths, shocked, "after the shocks")
     notes = [*model.doubts, *notes, *shock_doubts(model.spec, history, paths.fillna(0.0), shocked)]
     notes += tax_doubts(shocked, paid)

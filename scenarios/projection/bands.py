@@ -56,9 +56,12 @@ class Drawer:
             baseline, paths = projector.baseline(start)
             scenario = projector.scenario(baseline, paths, check_goals=False)[0]
             welfare = projector.welfare(baseline, scenario)
-            tables = table(baseline), table(scenario)
+            tables = projector.simulator.totals.added(
+                (baseline, scenario), (table(baseline), table(scenario))
+            )
+            living = projector.simulator.system.cost_of_living
             policy = projector.policy((baseline, scenario), tables, welfare)
-            outcomes = [_outcomes(projector.plan, *tables, welfare, *policy)]
+            outcomes = [_outcomes(projector.plan, living, *tables, welfare, *policy)]
             if sampling.drift:
                 drifted = _drifted(projector.plan, paths, sampling.drift, rng)
                 future = table(projector.simulator.baseline(baseline, drifted))
@@ -85,6 +88,7 @@ def _levels(plan: Plan, table: pd.DataFrame) -> pd.DataFrame:
 
 def _outcomes(
     plan: Plan,
+    cost_of_living: str,
     baseline: pd.DataFrame,
     scenario: pd.DataFrame,
     welfare: pd.DataFrame | None,
@@ -94,7 +98,10 @@ def _outcomes(
     """Differences from the baseline, by unit and series."""
     names = [f"{good}_{key}" for good in plan.model.spec.tree.goods for key in _BANDED]
     levels = [x for x in plan.controls.instruments if x not in plan.model.history.positive]
-    names += ["price_index", *plan.controls.instruments]
+    own = plan.model.history.own
+    levels += [x for x in (own.determined if own else ()) if x not in plan.model.history.positive]
+    names += own.determined if own else []
+    names += ["price_index", cost_of_living, *plan.controls.instruments]
     names = [name for name in dict.fromkeys(names) if name in baseline and name not in levels]
     before, after = (table.loc[plan.paths.index] for table in (baseline, scenario))
     parts = {
@@ -132,7 +139,9 @@ def with_bands(projection: Projection, job: Job[Drawer], workers: Workers) -> Pr
     if failures.total() == wishes.draws:
         raise SolveError(f"all {wishes.draws} draws failed: {reasons}.")
     p = projection
-    central = _outcomes(plan, p.baseline, p.scenario, p.welfare, p.policy, p.households)
+    central = _outcomes(
+        plan, p.cost_of_living, p.baseline, p.scenario, p.welfare, p.policy, p.households
+    )
     # Weibull's quantiles cover as they should with few draws too. Plain files keep NumPy's.
     method = "weibull" if plan.model.spec.has_spreads else "linear"
     drawn = [
@@ -151,7 +160,7 @@ def with_bands(projection: Projection, job: Job[Drawer], workers: Workers) -> Pr
     ] * bool(failures)
     model = resampler.model
     gain = model.objective(resampler.fit, weights) - _OFF_THE_FIT * found.minima[0].objective
-    joint = plan.model.spec.estimate.method in ("joint", "substitution")
+    joint = plan.model.spec.estimate.method in ("joint", "substitution", "first-step")
     if joint and gain > 1e-12 * model.yardstick(resampler.fit, weights):
         notes.append(
             "The model's values are not its best fit to the history. The bands take them as true "

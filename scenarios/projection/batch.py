@@ -59,7 +59,9 @@ def side_by_side(projections: Mapping[str, Projection]) -> pd.DataFrame:
         keys = ("volume", "purchases")
         names = [f"{good}_{key}" for good in p.plan.model.spec.tree.goods for key in keys]
         parts = {
-            "percent": p.difference(True).filter([*names, "price_index"]).loc[p.plan.paths.index]
+            "percent": p.difference(True)
+            .filter([*names, "price_index", p.cost_of_living])
+            .loc[p.plan.paths.index]
         }
         parts |= {} if p.welfare is None else {"money": p.welfare}
         parts = with_policy(parts, p.policy, p.households)

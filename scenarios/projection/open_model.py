@@ -5,7 +5,7 @@ from typing import Any
 
 from pyomo.core import Expression
 
-from cesdemand.model.assembly import has_welfare
+from cesdemand.model.forms import has_welfare
 from cesdemand.model.policy.households import welfare_names
 from cesdemand.scenarios.planning.paths import shocked_paths
 from cesdemand.scenarios.planning.plan import Plan
@@ -19,7 +19,7 @@ def open_model(plan: Plan, choice: Choice) -> Any:
     if has_welfare(spec := plan.model.spec) and (spec.taxed or plan.groups):
         valued = tuple(welfare_names(plan.groups))
         plan = replace(plan, controls=replace(plan.controls, valued=valued))
-    projector = Projector(plan, choice)
+    projector = Projector(plan, choice, extend=lambda s: s.require(s.on_demand))
     simulator, s = projector.simulator, projector.simulator.system
     baseline, paths = projector.baseline()
     shocked = shocked_paths(paths, plan.scenario.spec.shock)

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cesdemand.model.assembly import build_system, has_welfare
+from cesdemand.model.assembly import build_system
 from cesdemand.model.equations.system import Unit
 from cesdemand.model.errors import SolveError, listing, naming
-from cesdemand.model.forms import FORMS
+from cesdemand.model.forms import has_welfare
 from cesdemand.model.policy.households import WELFARE
 from cesdemand.model.specification.history import History
 from cesdemand.model.specification.taxes import TRANSFER
@@ -23,7 +23,8 @@ from cesdemand.solvers.ipopt.record import Stopwatch, collector_paused, run_reco
 from cesdemand.solvers.ipopt.routes import Choice
 from cesdemand.solvers.ipopt.solver import Solver
 from cesdemand.solvers.simulation.best_policy import Best
-from cesdemand.solvers.simulation.elasticities import Elasticities, not_concave
+from cesdemand.solvers.simulation.concavity import not_concave
+from cesdemand.solvers.simulation.elasticities import Elasticities
 from cesdemand.solvers.simulation.simulator import Simulator
 
 
@@ -38,11 +39,12 @@ class Projection:
     elasticities: pd.DataFrame
     notes: tuple[str, ...]
     run: dict[str, Any]
-    bands: pd.DataFrame | None = None  # of the scenario's effects
-    fan: pd.DataFrame | None = None  # round the baseline
+    cost_of_living: str  # the name of that column
     policy: pd.DataFrame | None = None
     households: pd.DataFrame | None = None
     limits: pd.DataFrame | None = None
+    bands: pd.DataFrame | None = None  # of the scenario's effects
+    fan: pd.DataFrame | None = None  # round the baseline
 
     def difference(self, percent: bool) -> pd.DataFrame:
         """The scenario less the baseline."""
@@ -85,7 +87,7 @@ class Projector:
             with self.clock.stage("translate"):
                 simulator = Simulator(system, self.solver, plan.controls, plan.groups)
         # Every other method has solved the fixed point of each year at its estimates.
-        unproven = plan.model.spec.estimate.method == "substitution"
+        unproven = plan.model.spec.estimate.method in ("substitution", "first-step")
         if unproven and (first := simulator.solvable_since()) > system.first:
             return self._translate(history.since(first), extend)
         return simulator
@@ -178,7 +180,8 @@ class Projector:
         scenario, shocked = self.scenario(baseline, paths)
         welfare = self.welfare(baseline, scenario)
         with self.clock.stage("tables"), collector_paused():
-            before, after = self._table(baseline, paths), self._table(scenario, shocked)
+            own = self._table(baseline, paths), self._table(scenario, shocked)
+            before, after = simulator.totals.added((baseline, scenario), own)
             elasticities = self._elasticities(baseline)
         policy, households = self.policy((baseline, scenario), (before, after), welfare)
         run = run_record(
@@ -190,13 +193,14 @@ class Projector:
             objective=self.best.objective if self.best else None,
         )
         notes = notes_on(plan, before, after, simulator.uncalibrated)
-        if not FORMS[plan.model.spec.form].concave:
-            notes += tuple(not_concave(elasticities))
+        points = {"baseline": baseline} | ({} if scenario is baseline else {"scenario": scenario})
+        notes += tuple(not_concave(simulator.system, simulator.program, points))
         notes += tuple(policy_notes(plan, before, after, self.best))
         latitude = plan.controls.latitude
         limits = limits_table(latitude.caps, self.best) if latitude and self.best else None
-        tables = {"policy": policy, "households": households, "limits": limits}
-        return Projection(plan, before, after, welfare, elasticities, notes, run, **tables)
+        tables = before, after, welfare, elasticities
+        living = simulator.system.cost_of_living
+        return Projection(plan, *tables, notes, run, living, policy, households, limits)
 
     def _table(self, z: Floats, paths: pd.DataFrame) -> pd.DataFrame:
         """The results, with inputs as they were given and not as they come back from logs."""
@@ -205,7 +209,11 @@ class Projector:
         )
         given = pd.concat([self.plan.model.history.series, paths]).reindex(columns=table.columns)
         same = np.isclose(given, table, rtol=1e-13, atol=0)
-        return pd.DataFrame(np.where(same, given, table), table.index, table.columns)
+        table = pd.DataFrame(np.where(same, given, table), table.index, table.columns)
+        if own := (history := self.plan.model.history).own:  # what the data lack stays missing
+            past = history.series[own.given].join(own.past)
+            table.loc[past.index, past.columns] = past
+        return table
 
     def _elasticities(self, baseline: Floats) -> pd.DataFrame:
         """On the baseline, in its first and last year."""

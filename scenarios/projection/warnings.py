@@ -4,8 +4,8 @@ import pandas as pd
 
 from cesdemand.data.proposal.placeholders import unfitted
 from cesdemand.data.screen.future import shock_doubts, tax_doubts
-from cesdemand.model.assembly import has_welfare
 from cesdemand.model.errors import Note, listing, spans
+from cesdemand.model.forms import has_welfare
 from cesdemand.model.specification.taxes import CARBON_TAX, TRANSFER, tax_series
 from cesdemand.scenarios.planning.paths import shocked_paths
 from cesdemand.scenarios.planning.plan import Plan
@@ -48,17 +48,25 @@ def notes_on(
         )
     if any(good.minimum for good in plan.model.spec.goods.values()):
         notes.append(
-            "The price index and the nests' prices cover spending above the minimums only."
+            "The column price_index and the nests' prices cover spending above the minimums only."
         )
     for name in plan.model.history.stocks:
         price, cost = (
             scenario[f"{name}_{k}"] / baseline[f"{name}_{k}"] - 1 for k in ("price", "user_cost")
         )
-        if len(years := price.index[price * cost < -1e-9]):
+        durable = plan.model.spec.all_goods[name].durable
+        cost = cost.shift(-1) if durable and durable.dating == "start" else cost
+        if (
+            durable
+            and not durable.expected_from
+            and len(years := price.index[price * cost < -1e-9])
+        ):
             notes.append(
                 f"The user cost of {name} moves against its price in {spans(years)}, since buyers "
-                "expect the change in price to go on. See `capital_gains` and `adaptation`."
+                'expect the change in price to go on. For a tax, set expected_from = "baseline".'
             )
+    if not spec.trends and (idle := _moved_tastes(plan, baseline, scenario)):
+        notes.append(Note.on("scenario", f"With trends = false, {listing(idle)} moves no tastes."))
     if spec.growth_correction == "balanced" and plan.model.spec.dynamics != "ecm":
         notes.append("growth_correction has no effect, since the model has no error correction.")
     return tuple(notes)
@@ -123,8 +131,8 @@ def policy_notes(
     ]
     if has_welfare(spec) and (durables := [i for i in changed if spec.all_goods[i].durable]):
         text = (
-            f"Taxes on {listing(durables)} are paid on purchases, and welfare counts the cost of use. "
-            "The excess burden mixes the two, most in the years when purchases swing."
+            f"Taxes on {listing(durables)} are paid on purchases, and welfare counts the cost of "
+            "use. The excess burden mixes the two, most in the years when purchases swing."
         )
         notes.append(Note.on("cost", text))
     if partial := [i for i in spec.taxed if spec.all_goods[i].pass_through != 1]:
@@ -136,14 +144,19 @@ def policy_notes(
     return notes
 
 
+def _moved_tastes(plan: Plan, baseline: pd.DataFrame, scenario: pd.DataFrame) -> list[str]:
+    goods = plan.model.spec.goods.values()
+    names = dict.fromkeys(name for good in goods for name in (*good.shifters, *good.dummies))
+    return [name for name in names if not scenario[name].equals(baseline[name])]
+
+
 def _on_welfare(plan: Plan, baseline: pd.DataFrame, scenario: pd.DataFrame) -> list[Note]:
     spec, texts = plan.model.spec, []
     if not scenario[spec.add_factors].equals(baseline[spec.add_factors]):
         texts.append("Welfare is that of the desired shares: it leaves out what add factors do.")
-    tastes = dict.fromkeys(
-        k for good in spec.goods.values() for k in (*good.shifters, *good.dummies)
-    )
-    if moved := [name for name in tastes if not scenario[name].equals(baseline[name])]:
+    if spec.visitors == "inside" and not scenario["receipts"].equals(baseline["receipts"]):
+        texts.append("Visitors are inside the budget, so welfare counts their spending as a gain.")
+    if plan.scenario.spec.trends and (moved := _moved_tastes(plan, baseline, scenario)):
         texts.append(
             f"The scenario changes tastes, through {listing(moved)}. The welfare figures count "
             "that as a gain or loss, but spending says nothing of its size or sign. So they are "

@@ -8,7 +8,6 @@ import pandas as pd
 
 from cesdemand.data.models.file import LoadedModel
 from cesdemand.model.errors import InputError, Note, naming
-from cesdemand.model.forms import FORMS
 from cesdemand.solvers.arrays import Floats
 from cesdemand.solvers.estimation.fitting.least_squares import LeastSquares
 from cesdemand.solvers.estimation.fitting.methods import settle, stages_of
@@ -27,7 +26,8 @@ from cesdemand.solvers.estimation.search.search import Found
 from cesdemand.solvers.estimation.search.weighting import weighted_search
 from cesdemand.solvers.ipopt.record import Stopwatch, run_record
 from cesdemand.solvers.ipopt.routes import Choice
-from cesdemand.solvers.simulation.elasticities import Elasticities, not_concave
+from cesdemand.solvers.simulation.concavity import not_concave
+from cesdemand.solvers.simulation.elasticities import Elasticities
 from cesdemand.solvers.workers.local import Job, Workers
 
 
@@ -134,8 +134,7 @@ def _describe(
     priors = prior_table(model, z, *inference.of_priors()) if model.priors else None
     caveats = caveats_on(model, parameters, statistics, priors, inference.binding_years, found)
     remarks = remarks_on(model, parameters)
-    if not FORMS[s.spec.form].concave:
-        remarks += not_concave(table)
+    remarks += not_concave(s, model.program, {"fit": z})
     return Estimation(
         model=loaded.with_values(parameters["estimate"].to_dict()).with_caveats(caveats),
         parameters=parameters,

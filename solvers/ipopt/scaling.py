@@ -14,14 +14,9 @@ _LARGE = 1e3  # terms up to this size need no scaling: their rounding is far bel
 _MOST_ROUNDS = 6
 
 
-def solve_in_scale(
-    problem: Problem, start: Floats, solve: Callable[[Problem, Floats], Floats]
-) -> tuple[Problem, Floats]:
-    """A solution, and the scaled problem that it solves.
-
-    The sizes are those at the start. If they are too large for the solution, it is solved again.
-    """
-    slopes = problem.slopes(np.arange(len(start)))
+def sizer(problem: Problem) -> Callable[[Floats], Floats]:
+    """What to divide each row of the program by, at a point."""
+    slopes = problem.slopes(np.arange(len(problem.free)))
     bounds = np.abs([problem.program.row_lower, problem.program.row_upper])
     bounds = np.where(np.isfinite(bounds), bounds, 0.0).max(axis=0)
 
@@ -31,6 +26,17 @@ def solve_in_scale(
         terms[problem.active] = np.maximum(terms[problem.active], steepest)
         return np.maximum(terms / _LARGE, 1.0)
 
+    return sizes_at
+
+
+def solve_in_scale(
+    problem: Problem, start: Floats, solve: Callable[[Problem, Floats], Floats]
+) -> tuple[Problem, Floats]:
+    """A solution, and the scaled problem that it solves.
+
+    The sizes are those at the start. If they are too large for the solution, it is solved again.
+    """
+    sizes_at = sizer(problem)
     z, sizes = start, sizes_at(start)
     for _ in range(_MOST_ROUNDS):
         scaled = replace(problem, program=problem.program.scaled(sizes))

@@ -20,7 +20,7 @@ from cesdemand.solvers.translation.sensitivity import tangents, times
 _OPTIONS = {**OPTIMISE, "tol": 1e-9, "max_iter": 150, "mu_init": 1e-2, "nlp_scaling_method": "none"}
 # The weights of welfare, of missed limits, and of the size of the change.
 _BEST, _NEAREST = (1.0, 0.0, 0.0), (0.0, 1e3, 1e-5)
-_RESTRAINTS = (10.0, 1.0, *[0.1] * 18)  # the last of those weights, in each of several rounds
+_RESTRAINTS = (10.0,) * 4 + (3.0,) * 3 + (1.0,) * 3 + (0.3,) * 20  # the last of those, by round
 _SETTLED = 1e-7  # a lever's move in one round
 _MISSED = 1e-4  # of a limit's size
 _FLAT = 1e-6  # a curvature, as a part of the largest

@@ -6,9 +6,8 @@ import numpy as np
 import pandas as pd
 
 from cesdemand.model.equations.accounts import spending_share
-from cesdemand.model.equations.results import desired_share
+from cesdemand.model.equations.results import desired_share, long_run_share
 from cesdemand.model.equations.system import System
-from cesdemand.model.errors import Note, listing, spans
 from cesdemand.solvers.arrays import Floats
 from cesdemand.solvers.translation.problem import Problem
 from cesdemand.solvers.translation.program import Formulas
@@ -36,23 +35,32 @@ class Elasticities:
         columns = np.concatenate([drivers, np.flatnonzero(one.unknown)])
         actual = [spending_share(s, i, year) for i in s.goods]
         desired = [desired_share(s, i, year) for i in s.goods]
-        if s.spec.dynamics == "none":
-            actual = desired = desired if at_desired else actual
-        self._shares = Formulas(program, actual + desired)
+        self._static, self._at_desired = s.spec.dynamics == "none", at_desired and not s.as_saved
+        self._following = None  # the rows in which a weight follows a share that is not the saved
+        if s.as_saved and s.spec.dynamics != "ecm":
+            rows = program.rows([m.static_share[i, year] for i in s.goods])
+            self._following = np.searchsorted(np.flatnonzero(one.active), rows)
+        saved = [long_run_share(s, i, year) for i in s.goods]
+        self._shares = Formulas(program, actual + desired + saved)
         self._share_slopes, self._equations = self._shares.slopes(columns), one.slopes(columns)
 
     def __call__(self, z: Floats) -> Floats:
         """By horizon and good: the budget elasticity, then Marshall's, then Hicks's."""
         n = len(self._goods)
         equations, direct = self._equations(z), self._share_slopes(z)
+        shares = self._shares(z).reshape(3, n, 1)
+        if self._following is not None:
+            _, own, saved = direct.reshape(3, n, -1) / shares
+            equations[self._following] -= saved - own
         try:
             moves = -np.linalg.solve(equations[:, n + 1 :], equations[:, : n + 1])
         except np.linalg.LinAlgError:  # the derivatives do not exist here
             return np.full((2, n, 2 * n + 1), np.nan)
-        slopes = (direct[:, : n + 1] + direct[:, n + 1 :] @ moves).reshape(2, n, n + 1)
-        shares = self._shares(z).reshape(2, n, 1)
+        slopes = (direct[:, : n + 1] + direct[:, n + 1 :] @ moves).reshape(3, n, n + 1)
+        kinds = [2 * self._at_desired] * 2 if self._static else [0, 2]
+        rates, shares = (slopes / shares)[kinds], shares[kinds]
         total = shares.sum(axis=1, keepdims=True)
-        of_shares = slopes / shares - slopes.sum(axis=1, keepdims=True) / total
+        of_shares = rates - (rates * shares).sum(axis=1, keepdims=True) / total
         budget, marshall = of_shares[:, :, :1] + 1, of_shares[:, :, 1:] - np.eye(n)
         hicks = marshall + budget * (shares / total).transpose(0, 2, 1)
         return np.concatenate([budget, marshall, hicks], axis=2)
@@ -78,23 +86,3 @@ def own_elasticities(table: pd.DataFrame, horizon: str, kind: str) -> pd.DataFra
     if kind != "budget":
         rows = rows[rows["good"] == rows["with_respect_to"]]
     return rows.set_index("good")
-
-
-def not_concave(table: pd.DataFrame) -> list[Note]:
-    """A note on the table's years in which substitution has the wrong sign."""
-    years, rising, goods = [], [], table["good"].unique()
-    for year, rows in table[table["horizon"] == "long_run"].groupby("year"):
-        values = rows["elasticity"].to_numpy().reshape(len(goods), -1)
-        budget, marshall, hicks = np.split(values, [1, len(goods) + 1], axis=1)
-        shares = (budget.T @ (hicks - marshall)).T / np.sum(budget**2)  # by Slutsky's equation
-        slutsky = shares * hicks
-        if np.isfinite(slutsky).all() and np.linalg.eigvalsh(slutsky + slutsky.T).max() > 1e-6:
-            years.append(year)
-            rising += list(goods[np.diag(hicks) > 0])
-    who = listing(dict.fromkeys(rising)) or "some mix of goods"
-    text = (
-        f"Cost is not concave in prices in {spans(years)}: at the same utility, consumers buy more "
-        f"of {who} when it gets dearer. No utility function gives that, so distrust the effects "
-        "of prices and the welfare figures."
-    )
-    return [Note.on("demand", text)] if years else []

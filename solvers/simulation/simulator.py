@@ -16,12 +16,14 @@ from cesdemand.model.policy.best import add_best_policy
 from cesdemand.model.policy.controls import Controls, add_controls
 from cesdemand.model.policy.households import WELFARE, add_households, add_valuations
 from cesdemand.model.specification.groups import Groups
-from cesdemand.solvers.arrays import Floats
+from cesdemand.solvers.arrays import Floats, Ints
+from cesdemand.solvers.ipopt.scaling import sizer
 from cesdemand.solvers.ipopt.solver import TOLERANCE, Solver
 from cesdemand.solvers.ipopt.tracking import Tracker
 from cesdemand.solvers.simulation.best_policy import BestPolicy
 from cesdemand.solvers.simulation.households import Households
 from cesdemand.solvers.simulation.steering import Steering
+from cesdemand.solvers.simulation.totals import Totals
 from cesdemand.solvers.translation.problem import Problem
 from cesdemand.solvers.translation.program import Formulas, Program
 
@@ -45,16 +47,20 @@ class Simulator:
         if groups:
             add_households(s, groups)
         add_valuations(s, controls.valued, groups)
+        s.require(controls.read)
         add_controls(s, controls)
         if controls.latitude:
             add_best_policy(s, controls, controls.latitude)
         self.program = Program(s.m)
+        if s.history.own:  # whose terms may be of any size
+            theirs = Problem.as_stated(self.program).only(s.m.own_equation)
+            self.program = self.program.scaled(sizer(theirs)(self.program.point()))
         self.steering = Steering(s, self.program, controls)
-        self._twins = [self.program.columns([pair[k] for pair in s.twins]) for k in (0, 1)]
         self.start = self.program.point()
         recursive = None if s.looks_ahead else s.last + 1
         self.tracker = Tracker(self.program, solver, s.regularity, recursive)
         self._stated = replace(Problem.as_stated(self.program), minimise=False)
+        self.totals = Totals(s, self._stated, self.tracker)
         self.households = Households(s, self._stated, self.tracker)
         blocks = [view.m for view in (*s.groups.values(), *s.valuations.values())]
         self.whole = self._stated.swap(fix=blocks, drop=blocks)
@@ -63,10 +69,13 @@ class Simulator:
         if self._calibrates:  # the largest good's add factor is zero too, by adding up
             exact = [s.m.add[i, s.anchor] for i in s.goods if i != s.history.largest]
             self._past = past.swap(fix=exact, free=s.m.log_share)
-        self.projection = self.whole.within(s.future)
+        ahead = self.whole.only(s.parts["ahead"]).within(range(s.last, s.last + 1))
+        self.projection = self.whole.within(s.future).joined(ahead)
         settled = s.parts["baseline"]  # what a shock takes over from the baseline
         self.response = self.projection.swap(fix=settled, drop=settled)
-        self._exogenous = Grid(self.program, s.series, s.future)
+        self._exogenous = Grid(
+            self.program, {k: x for k, x in s.series.items() if x.at(s.future[0]).fixed}, s.future
+        )
         self._problems: dict[tuple[str, int], Problem] = {}
         self._choosers: dict[int, BestPolicy] = {}
 
@@ -130,14 +139,9 @@ class Simulator:
     def baseline(self, history: Floats, paths: pd.DataFrame) -> Floats:
         """Every year after history at once, with the exogenous series on these paths."""
         s = self.system
-        still = self._twinned(self.program.repeat_year(history, s.last, s.future))
-        target = self._twinned(self._exogenous.put(history, paths))
-        z = self.tracker.solve(self.projection, s.future, still, target, "baseline")
-        return self._twinned(z.copy())
-
-    def _twinned(self, z: Floats) -> Floats:
-        z[self._twins[0]] = z[self._twins[1]]
-        return z
+        still = self.program.repeat_year(history, s.last, s.future)
+        target = self._exogenous.put(history, paths)
+        return self.tracker.solve(self.projection, s.future, still, target, "baseline")
 
     def steerable(self, announced: int) -> Problem:
         """The years from `announced` on, with the levers' effects and the valuations in use."""
@@ -183,7 +187,8 @@ class Simulator:
         """The baseline with more money to spend in each projected year."""
         s, key, target = self.system, ("budget", announced), baseline.copy()
         if key not in self._problems:
-            self._problems[key] = self.response.within(self._from(announced))
+            alone = self.response.swap(fix=s.parts["own_series"], drop=s.parts["own_rows"])
+            self._problems[key] = alone.within(self._from(announced))
         budget = s.series["budget"]
         columns = self.program.columns([budget.at(t) for t in s.future])
         target[columns] += np.log1p(extra / budget.to_user(baseline[columns]))
@@ -229,11 +234,22 @@ class Simulator:
         sizes = np.array([[c.size] for c in consumers])
         return np.where(np.abs(after - before) < TOLERANCE / 10, 0.0, sizes * extra)
 
+    def exogenous_columns(self) -> dict[str, Ints]:
+        """Where each exogenous series lies in a point, after history."""
+        return dict(zip(self._exogenous.handles, self._exogenous.columns.T, strict=True))
+
+    def demand(self, years: range) -> Problem:
+        """The shares in any years, from the prices and the budget that the system sees."""
+        s = self.system
+        alone = self.whole.only([s.parts[name] for name in ("form", "dynamics", "accounts")])
+        weights = [handle.at(t) for handle in s.weights.values() for t in years]
+        return alone.swap(fix=s.m.add, free=weights).within(years)
+
     def paths(self, z: Floats) -> pd.DataFrame:
         """The exogenous series after history, with any that were solved for."""
-        s, columns = self.system, self._exogenous.columns.T
+        s, columns, handles = self.system, self._exogenous.columns.T, self._exogenous.handles
         paths = {
-            name: h.to_user(z[at]) for (name, h), at in zip(s.series.items(), columns, strict=True)
+            name: h.to_user(z[at]) for (name, h), at in zip(handles.items(), columns, strict=True)
         }
         return pd.DataFrame(paths, pd.Index(s.future, name="year"))
 
@@ -256,7 +272,7 @@ class Grid:
     """Where a table of series by year lies in a point."""
 
     def __init__(self, program: Program, handles: Mapping[str, Handle], years: range) -> None:
-        self._names = list(handles)
+        self.handles, self._names = handles, list(handles)
         cells = [handle.at(t) for t in years for handle in handles.values()]
         self.columns = program.columns(cells).reshape(len(years), len(handles))
         self._logged = np.array([handle.logged for handle in handles.values()])

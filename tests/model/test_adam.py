@@ -224,3 +224,41 @@ def test_negative_receipts_are_refused():
         simulate(document, data, shock=[shock("receipts", set=-1)])
     with pytest.raises(cd.InputError, match="receipts in history"):
         simulate(document, data.assign(receipts=-5.0))
+
+
+@pytest.mark.parametrize("dynamics", ["ecm", "none"])
+def test_a_fits_elasticities_are_those_of_the_model_that_it_saves(cli, dynamics):
+    cli("init", ".", "--example", "adam-2009")
+    keys = cd.Model.read("model.toml").to_dict() | {"dynamics": dynamics}
+    fit = cd.estimate(cd.Model.from_dict(keys), workers=1)
+    estimates = fit.parameters.estimate
+    assert (estimates["cars.epsilon"], estimates["tourism.epsilon"]) == (
+        0,
+        pytest.approx(estimates["services.epsilon"]),
+    )
+    earlier = fit.model.to_dict()
+    earlier["data"]["years"] = [1984, 2022]
+    actual = cd.simulate(cd.Scenario.from_dict({"until": 2024}, fit.model)).baseline.loc[2023:2023]
+    paths = actual.filter(regex="^(?!.*_(volume|value|share|efficiency)$)")
+    again = cd.simulate(cd.Scenario.from_dict({"until": 2023}, cd.Model.from_dict(earlier), paths))
+    assert_allclose(
+        matrix(fit.elasticities, "budget"), matrix(again.elasticities, "budget"), atol=1e-6
+    )
+
+
+def test_more_budget_raises_purchases_by_more_in_the_first_year(cli):
+    cli("init", ".", "--example", "adam-2009")
+    keys = {
+        "model": "model.toml",
+        "until": 2025,
+        "shock": [shock("budget", 2025, 2025, multiply=1.01)],
+    }
+    moved = cd.simulate(cd.Scenario.from_dict(keys)).difference(percent=True)
+    assert 1.2 < moved.consumption_volume[2025] < 1.4
+
+
+def test_without_trends_a_shifter_has_no_first_year_effect_either():
+    document = with_goods(with_ecm(adam()), a={"shifters": {"z": 0.5}, "short_run": {"z": 0.25}})
+    result = simulate(document, trends=False, shock=[shock("z", multiply=1.2)])
+    assert_allclose(result.difference(percent=True).a_volume, 0, atol=1e-10)
+    assert "z moves no tastes" in result.notes[0]

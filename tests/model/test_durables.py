@@ -38,6 +38,11 @@ def test_the_accounts_hold_in_history_and_projection(dating, weight):
     assert_allclose(table.a_stock, 0.85 * before + table.a_purchases)
     assert_allclose(table.a_volume, weight * table.a_stock + (1 - weight) * before)
     expected = price.pct_change().fillna(rise).ewm(alpha=0.4, adjust=False).mean()
+    if dating == "start":  # the stock in use was bought the year before
+        price, expected = (
+            price.shift().fillna(price[2005] / (1 + rise)),
+            expected.shift().fillna(rise),
+        )
     assert_allclose(table.a_user_cost, price * (0.16 + table.rate - 0.5 * expected) * 0.9)
     assert_allclose(table.a_value, table.a_user_cost * table.a_volume)
     assert_allclose(by_good(table, "value").sum(axis=1), table.budget)

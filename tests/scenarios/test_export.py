@@ -128,6 +128,8 @@ def random_form(seed):
         branch(*sigmas),
         aids(),
         aids(price_index="stone"),
+        with_goods(spec(form="translog"), a={"cross": {"d": -0.04}}),
+        with_goods(spec(form="leontief"), a={"cross": {"d": 0.1}}),
     ]
     document = forms[seed % len(forms)]
     if document.get("form") != "aids" and rng.random() < 0.6:
@@ -135,11 +137,12 @@ def random_form(seed):
     elif rng.random() < 0.5:
         document = with_goods(document, a={"cycle": 1.0}) | {"dynamics": "cycle"}
     if document.get("form") not in ("aids", "s-branch") and rng.random() < 0.5:
-        document = with_goods(document, b=STOCK)
+        net = {"net_depreciation": 0.2, "expected_from": "baseline"} if seed % 2 else {}
+        document = with_goods(document, b={"durable": STOCK["durable"] | net})
     return document, [shock(f"{rng.choice(list('acd'))}_price", multiply=rng.uniform(0.7, 1.4))]
 
 
-@pytest.mark.parametrize("seed", range(14))
+@pytest.mark.parametrize("seed", range(18))
 def test_gekkos_iteration_converges_on_every_form(cli, seed):
     document, shocks = random_form(seed)
     write_case(document, shock=shocks)

@@ -19,6 +19,7 @@ from cesdemand.model.errors import InputError
 from cesdemand.report.page import Page, Section
 from cesdemand.results.backtest.result import Backtest
 from cesdemand.results.comparison.result import Comparison
+from cesdemand.results.explanation.result import Explanation
 from cesdemand.results.fit.result import Fit
 from cesdemand.results.folders import RECORD, read_record
 from cesdemand.results.result import Result
@@ -113,6 +114,9 @@ class _SavedComparison(_Saved, Comparison): ...
 class _SavedBacktest(_Saved, Backtest): ...
 
 
+class _SavedExplanation(_Saved, Explanation): ...
+
+
 class _SavedSolution(_Saved, Solution): ...
 
 
@@ -125,6 +129,7 @@ _KINDS: dict[str, type[_Saved]] = {  # by a file that only it has
     "parameters.csv": _SavedFit,
     "indices.csv": _SavedComparison,
     "scores.csv": _SavedBacktest,
+    "contributions.csv": _SavedExplanation,
     "solution.csv": _SavedSolution,
 }
 

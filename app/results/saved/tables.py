@@ -8,9 +8,19 @@ import pandas as pd
 from cesdemand.data.files.output import as_typed
 from cesdemand.model.errors import InputError
 
-_LONG = ("elasticities", "estimates", "breakdowns", "origins", "forecasts")
+_LONG = ("elasticities", "estimates", "breakdowns", "origins", "forecasts", "contributions")
 _INDEX_COLUMNS = dict.fromkeys(_LONG, 0) | {"by_good": 2, "by_horizon": 2}  # otherwise one
-_NAMES = ("parameter", "quantity", "model", "system", "good", "with_respect_to", "series", "group")
+_NAMES = (
+    "parameter",
+    "quantity",
+    "model",
+    "system",
+    "good",
+    "with_respect_to",
+    "series",
+    "group",
+    "cause",
+)
 
 
 def read_result(path: Path, name: str) -> pd.DataFrame:

@@ -15,13 +15,17 @@ def assumptions(p: Projection, most: int | None = _MOST_IN_A_SUMMARY) -> Item:
     history, end = p.plan.model.history, p.plan.horizon.until
     last, first = history.years[-1], history.years[-_RECENT - 1 :][0]
     adds = [name for name in p.plan.model.spec.add_factors if p.plan.paths[name].notna().any()]
-    every = [*history.series.columns, *adds]
+    every = [*history.exogenous, *adds]
     # A series that is not a price is the likelier surprise, so those are the last to be cut.
     kept = set(sorted(every, key=lambda name: name.endswith("_price"))[:most])
     series = p.baseline[[name for name in every if name in kept]]
 
+    growing = [*history.positive, *series.columns[series.loc[end] != series.loc[last]]]
+
     def growth(start: int, stop: int) -> pd.Series:
-        ratio = (series.loc[stop] / series.loc[start]).where(series.columns.isin(history.positive))
+        ratio = (series.loc[stop] / series.loc[start]).where(
+            series.columns.isin(growing) & (series.loc[start] > 0)
+        )
         return (100 * (ratio ** (1 / (stop - start)) - 1)).map(decimals(1))
 
     columns = {str(year): series.loc[year].map(amount) for year in (last, end)}

@@ -17,11 +17,11 @@ from cesdemand.charts.chart import (
     Trace,
     in_styles,
 )
-from cesdemand.results.simulation.text import headline_series, telling_years
+from cesdemand.results.simulation.text import headline_series, own_changes, telling_years
 from cesdemand.scenarios.projection.projector import Projection
 from cesdemand.words import money
 
-_EACH_PANEL = "Volumes and the price index, % from the baseline. Each panel has its own scale."
+_EACH_PANEL = "Volumes and the cost of living, % from the baseline. Each panel has its own scale."
 
 
 def _percent(p: Projection) -> pd.DataFrame:
@@ -48,14 +48,14 @@ def shading(p: Projection, what: str = "") -> str:
 
 def effects(p: Projection) -> Chart:
     """Every good on one scale."""
-    names = headline_series(p.plan.model)
+    names = headline_series(p)
     change = _percent(p).loc[telling_years(p), list(names)]
     scale = list(change.fillna(0).to_numpy().ravel())
     panels = [
         Rows(f"In {year}", list(names.values()), [Trace("", row)], in_view=scale)
         for year, row in change.iterrows()
     ]
-    unit = "Volumes and the price index, % from the baseline"
+    unit = "Volumes and the cost of living, % from the baseline"
     return Chart("effects", "What the scenario changes", unit, panels)
 
 
@@ -64,7 +64,7 @@ def scenario(p: Projection) -> Chart:
     change = _percent(p)
     panels = [
         Lines(title, [Trace("", change[name], bands=bands_of(p.bands, name))], reference=0)
-        for name, title in headline_series(p.plan.model).items()
+        for name, title in headline_series(p).items()
     ]
     unit = _EACH_PANEL + shading(p)
     return Chart("scenario", "The scenario against the baseline, year by year", unit, panels, True)
@@ -74,12 +74,14 @@ def levels(p: Projection) -> Chart:
     """History, the baseline and, if there is one, the scenario."""
     years, panels = p.plan.model.history.years, []
     shocked, last = bool(p.plan.scenario.spec.changes), years[-1]
-    for name, title in headline_series(p.plan.model).items():
+    for name, title in headline_series(p).items():
         scale = 100 / (p.baseline.loc[last, name] or np.nan)
         traces = [Trace("Baseline", scale * p.baseline[name], GREY if shocked else BLUE)]
         traces += [Trace("Scenario", scale * p.scenario.loc[last:, name])] * shocked
         panels.append(Lines(title, traces[::-1], shaded=(years[0], last)))
-    unit = f"Volumes and the price index, {last} = 100." + " History is shaded." * (len(years) > 1)
+    unit = f"Volumes and the cost of living, {last} = 100." + " History is shaded." * (
+        len(years) > 1
+    )
     return Chart("levels", "History and projection", unit, panels, True)
 
 
@@ -139,15 +141,20 @@ def instruments(p: Projection) -> Chart | None:
     return chart if panels else None
 
 
+def own_series(p: Projection) -> Chart | None:
+    """What the user's own equations determine."""
+    panels = [Lines(name, [Trace("", path)], reference=0) for name, path in own_changes(p).items()]
+    chart = Chart(
+        "equations", "The model's own equations", "Change from the baseline", panels, True
+    )
+    return chart if panels else None
+
+
 def several(projections: Mapping[str, Projection]) -> Iterator[Chart]:
     """A line for each scenario in each good's panel."""
     for suffix, styles in in_styles(projections):
         group = {label: projections[label] for label in styles}
-        titles = {
-            name: title
-            for p in group.values()
-            for name, title in headline_series(p.plan.model).items()
-        }
+        titles = {name: title for p in group.values() for name, title in headline_series(p).items()}
         changes = {label: _percent(p) for label, p in group.items()}
         panels = []
         for name, title in titles.items():

@@ -133,6 +133,7 @@ def _demand(p: Projection) -> list[str]:
             f"In {year}, the other volumes move by between {low} ({spec.label(rest.idxmin())}) "
             f"and {high} ({spec.label(rest.idxmax())})."
         )
+    texts.append(f"The cost of living is {course(change[p.cost_of_living], years, against)}.")
     for name in [name for name, good in spec.all_goods.items() if good.durable][:2]:
         bought = change[f"{name}_purchases"].fillna(0)
         if abs(bought[peak := bought.abs().idxmax()]) >= max(NOTHING, 2 * sizes[name]):

@@ -24,13 +24,15 @@ def scenario_sections(p: Projection) -> list[Section]:
     scenario = Section(
         "Scenario against baseline",
         "The baseline is the projection without the scenario's changes, so the difference is "
-        f"their effect on consumers, with all other prices and the budget as assumed.{use}",
+        f"their effect on consumers, with all other exogenous series as assumed.{use}",
         [
             text.describe_changes(p),
             charts.effects(p),
             charts.scenario(p),
             text.differences(p),
             *text.intervals(p),
+            charts.own_series(p),
+            *text.own_series(p),
             charts.instruments(p),
             *text.instruments(p),
             charts.levels(p),

@@ -145,7 +145,7 @@ def simulate(  # type: ignore[misc]
 
 
 def _column(p: Projection, year: int) -> pd.Series:
-    names = headline_series(p.plan.model)
+    names = headline_series(p)
     column = p.difference(percent=True).reindex([year]).iloc[0][list(names)].rename(names)
     if p.welfare is not None:
         part = 100 * p.welfare["equivalent_variation"] / p.baseline["budget"]

@@ -4,7 +4,6 @@ from collections import Counter
 
 import pandas as pd
 
-from cesdemand.data.models.file import LoadedModel
 from cesdemand.display import Grid, Item, amount, decimals
 from cesdemand.model.errors import listing, spans
 from cesdemand.model.specification.patterns import select
@@ -13,6 +12,8 @@ from cesdemand.results.simulation.assumptions import assumptions
 from cesdemand.scenarios.planning.file import Change
 from cesdemand.scenarios.projection.projector import Projection
 from cesdemand.words import describe_model, limit_in_words, money
+
+_MOST_OWN = 16
 
 
 def simulation_summary(p: Projection) -> list[Item]:
@@ -25,7 +26,7 @@ def simulation_summary(p: Projection) -> list[Item]:
     if spec.changes:
         years = shown_years(p)
         items += [describe_changes(p), *policy_grids(p, years), differences(p), *instruments(p)]
-        items += [*welfare(p), *intervals(p)]
+        items += [*own_series(p), *welfare(p), *intervals(p)]
     else:
         items += ["There is no shock, so the scenario is the baseline.", growth(p)]
     return items + fan(p) + [assumptions(p)] + [f"Note: {note}" for note in p.notes]
@@ -93,23 +94,44 @@ def shown_years(p: Projection) -> list[int]:
     return sorted({min(first + step, last) for step in (0, 1, 5, 10, 20)} | starts | {last})
 
 
-def headline_series(model: LoadedModel) -> dict[str, str]:
+def headline_series(p: Projection) -> dict[str, str]:
     """The results that summaries show, and what to call them."""
     names: dict[str, str] = {}
+    model = p.plan.model
     for name, good in model.spec.all_goods.items():
         label = model.spec.label(name)
         if good.durable or good.yield_:
             names |= {f"{name}_volume": f"{label}, use", f"{name}_purchases": f"{label}, purchases"}
         else:
             names[f"{name}_volume"] = label
-    return names | {"price_index": "Price index"}
+    return names | {p.cost_of_living: "Cost of living"}
 
 
 def differences(p: Projection) -> Grid:
-    """Volumes and the price index against the baseline."""
-    names = headline_series(p.plan.model)
+    """Volumes and the cost of living against the baseline."""
+    names = headline_series(p)
     table = p.difference(percent=True).loc[shown_years(p), list(names)].rename(columns=names)
-    return Grid.of("Volumes and the price index, % from the baseline", table.T)
+    return Grid.of("Volumes and the cost of living, % from the baseline", table.T)
+
+
+def own_changes(p: Projection) -> pd.DataFrame:
+    """What the user's own equations determine: in per cent, where it stays above zero."""
+    own, years, columns = p.plan.model.history.own, p.plan.paths.index, {}
+    for name in list(own.determined if own else ())[:_MOST_OWN]:
+        before, after = p.baseline[name][years], p.scenario[name][years]
+        positive = bool((before > 0).all())
+        columns[name + ", %" * positive] = (
+            100 * (after / before - 1) if positive else after - before
+        )
+    return pd.DataFrame(columns, years).round(9)
+
+
+def own_series(p: Projection) -> list[Item]:
+    table = own_changes(p).loc[shown_years(p)].T
+    title = "The model's own equations, change from the baseline"
+    return [Grid.of(title + f"; the first {_MOST_OWN}" * (len(table) == _MOST_OWN), table)] * bool(
+        len(table)
+    )
 
 
 def instruments(p: Projection) -> list[Item]:
@@ -143,7 +165,7 @@ def intervals(p: Projection) -> list[Item]:
     """The 95% bands in the first year of change and the last, if there were draws."""
     if p.bands is None:
         return []
-    names = headline_series(p.plan.model)
+    names = headline_series(p)
     names |= {name: name for name in p.plan.controls.instruments}
     names |= {} if p.policy is None else {k: x for k, x in BANDED.items() if k in p.policy}
     names |= {} if p.welfare is None else {"equivalent_variation": "Equivalent variation"}
@@ -175,8 +197,8 @@ def fan(p: Projection) -> list[Item]:
 
 def growth(p: Projection) -> Grid:
     """The baseline itself."""
-    names = headline_series(p.plan.model)
+    names = headline_series(p)
     last = p.plan.model.history.years[-1]
     table = p.baseline[list(names)].rename(columns=names)
     index = 100 * table.loc[shown_years(p)] / table.loc[last]
-    return Grid.of(f"Volumes and the price index, {last} = 100", index.T, decimals(1))
+    return Grid.of(f"Volumes and the cost of living, {last} = 100", index.T, decimals(1))

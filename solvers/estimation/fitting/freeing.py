@@ -21,7 +21,7 @@ def wishes_of(s: System) -> tuple[Freedom, list[Prior]]:
     form, parameters = FORMS[s.spec.form], list(s.parameters.values())
     known = known_values(own_priors(s.spec, parameters))
     freedom = resolve(parameters, s.spec.estimate, form.held(s), form.bounds, known)
-    return freedom, all_priors(s.spec, s.history, parameters, freedom)
+    return freedom, all_priors(s.spec, s.history, parameters, freedom, form.cross_at)
 
 
 def set_free(s: System) -> tuple[Freedom, list[Prior]]:

@@ -72,7 +72,12 @@ class LeastSquares:
         if spec.has_spreads and len(history.years) == 1:
             history = history.with_lead_in()
         with collector_paused():
-            horizon = Horizon(history.years[-1], own_trends=True, passes=passes)
+            horizon = Horizon(
+                history.years[-1],
+                own_trends=True,
+                passes=passes,
+                first_step=spec.estimate.method == "first-step",
+            )
             s = self.system = build_system(spec, history, horizon)
             self.freedom, self.priors = set_free(s)
             program = self.program = Program(s.m)

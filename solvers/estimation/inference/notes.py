@@ -112,7 +112,7 @@ def _on_priors(priors: pd.DataFrame) -> list[str]:
 def _on_the_ridge(model: LeastSquares, parameters: pd.DataFrame) -> list[str]:
     """A user who fixes a σ and ties the psis below it has seen to the matter."""
     near, uncertain, tree = [], [], model.system.tree
-    for nest in tree.nests:
+    for nest in (nest for nest in tree.nests if f"{nest}.sigma" in parameters.index):
         psis = [name for good in tree.goods_in(nest) if (name := f"{good}.psi") in model.names]
         if psis and (f"{nest}.sigma" in model.names or not set(psis) & model.freedom.leader.keys()):
             sigma, error = parameters.loc[f"{nest}.sigma", ["estimate", "std_error"]]

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from cesdemand.model.forms import FORMS
 from cesdemand.solvers.arrays import Floats
 from cesdemand.solvers.estimation.fitting.least_squares import LeastSquares
 
@@ -28,6 +29,13 @@ class Starts:
         self._income = [k for name, k in self._at.items() if name.endswith(".psi")]
         shares = model.system.history.shares
         self._shares = shares.loc[model.system.base].to_dict()
+        named = [model.system.parameters[name] for name in model.names]
+        self._cross = {  # with efficiencies, `cross` has a ridge at σ = 1 as a nest has
+            k: self._shares[p.owner] * self._shares[p.detail]
+            for k, p in enumerate(named)
+            if p.key == "cross" and self._income
+        }
+        self._cross_at = FORMS[model.system.spec.form].cross_at
         self._plain = self._given.copy()
         for name, k in self._at.items():
             parameter = model.system.parameters[name]
@@ -38,7 +46,7 @@ class Starts:
 
     def first_round(self, brief: bool) -> list[Floats]:
         """The file's own values, every σ on one side, and unless `brief` random sides."""
-        count = len(self._sigma)
+        count = len(self._sigma) or int(bool(self._cross))
         same_side = [self._with_sigmas(np.full(count, side)) for side in (_BELOW, _ABOVE)]
         extra = 8 + 2 * count if self._income else 2 if count else 0
         return [
@@ -51,7 +59,7 @@ class Starts:
         """In pairs with opposite sides, so that each nest is tried equally on both."""
         starts: list[Floats] = []
         while len(starts) < number:
-            sides = self._rng.random(len(self._sigma)) < 0.5
+            sides = self._rng.random(len(self._sigma) or int(bool(self._cross))) < 0.5
             for below in (sides, ~sides):
                 spread = self._rng.uniform(-0.3, 0.3, len(sides))
                 theta = self._with_sigmas(np.where(below, _BELOW, _ABOVE) + spread)
@@ -112,7 +120,10 @@ class Starts:
 
     def _with_sigmas(self, sigmas: Floats) -> Floats:
         theta = self._plain.copy()
-        theta[list(self._sigma.values())] = sigmas
+        if self._cross:
+            theta[list(self._cross)] = self._cross_at(sigmas[0]) * np.array([*self._cross.values()])
+        else:
+            theta[list(self._sigma.values())] = sigmas
         return self._allowed(theta)
 
     def _allowed(self, theta: Floats) -> Floats:

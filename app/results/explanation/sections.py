@@ -1,0 +1,99 @@
+"""Contributions as sentences, small tables and stacked charts."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from cesdemand.charts.chart import BLACK, STYLES, Chart, Lines, Trace
+from cesdemand.display import Grid, brief
+from cesdemand.report.page import Finding, Section
+from cesdemand.scenarios.explanation.causes import ADJUSTMENT, REAL_SPENDING, TREND, UNEXPLAINED
+from cesdemand.scenarios.explanation.explain import PARTS, Explained
+
+_NAMES = {REAL_SPENDING: "real spending per head", TREND: "the trend", UNEXPLAINED: UNEXPLAINED}
+_TITLES = {"scenario": "The scenario", "baseline": "The baseline", "history": "History"}
+_OWN, _OTHERS, _REST = "own price", "other prices", "the rest"
+_GUIDE = (
+    "The causes are moved together along a straight line, so their parts sum to the whole and no "
+    "order is chosen. Log per cent is near per cent for a small change."
+)
+_OVER_TIME = (
+    " Prices and spending are relative to the cost of living. “Unexplained” is what the add "
+    f"factors do, and “{ADJUSTMENT}” what would have happened had everything stood still."
+)
+
+
+def _parts(e: Explained) -> Iterator[tuple[str, str, pd.DataFrame]]:
+    """Each part, what it is measured from, and its table by good and year with few causes."""
+    years = e.plan.model.history.years
+    since = {"scenario": "the baseline", "baseline": years[-1], "history": years[0]}
+    for part in PARTS:
+        rows = e.contributions[e.contributions["part"] == part]
+        if rows.empty:
+            continue
+        cause = rows["cause"].replace(_NAMES)
+        if part != "scenario":
+            is_price = rows["cause"].isin(
+                [f"{good}_price" for good in e.plan.model.spec.tree.goods]
+            )
+            cause = cause.mask(is_price, _OTHERS).mask(
+                rows["cause"] == rows["good"] + "_price", _OWN
+            )
+        sizes = rows["contribution"].abs().groupby(cause, sort=False).max()
+        kept = sizes[sizes > 0].nlargest(len(STYLES) - (int((sizes > 0).sum()) > len(STYLES))).index
+        cause = cause.where(cause.isin(kept), _REST)
+        table = (
+            rows.groupby(["good", "year", cause], sort=False)["contribution"]
+            .sum()
+            .unstack(sort=False)
+        )
+        shown = [name for name in (*sizes.index, _REST) if name in table and table[name].any()]
+        yield part, f"from {since[part]}", table[list(dict.fromkeys(shown))]
+
+
+def _last(e: Explained, table: pd.DataFrame) -> tuple[int, pd.DataFrame]:
+    """The last year; or if nothing is left by then, that of the largest change."""
+    sizes = table.abs().sum(axis=1).groupby("year").max()
+    year = sizes.index[-1] if sizes.iloc[-1] >= 0.1 * sizes.max() else sizes.idxmax()
+    return int(year), table.xs(year, level="year").rename(e.plan.model.spec.label)
+
+
+def grids(e: Explained) -> list[Grid]:
+    found = []
+    for part, since, table in _parts(e):
+        year, last = _last(e, table)
+        title = f"{_TITLES[part]}: volumes in {year}, log % {since}"
+        found.append(Grid.of(title, last.assign(**{"in all": last.sum(axis=1)})))
+    return found
+
+
+def findings(e: Explained) -> list[Finding]:
+    found = []
+    for part, since, table in _parts(e):
+        year, last = _last(e, table)
+        if last.empty:
+            continue
+        row = last.iloc[last.sum(axis=1).abs().argmax()]
+        main = row[row.abs().nlargest(3).index]
+        causes = "; ".join(f"{name}, {brief(x, True)}" for name, x in main.items())
+        text = f"In {year}, {row.name} has moved most {since}: {brief(row.sum(), True)} log %."
+        found.append(Finding(_TITLES[part], f"{text} The largest parts: {causes}.", [part]))
+    return found
+
+
+def sections(e: Explained) -> list[Section]:
+    found = []
+    for (part, since, table), grid in zip(_parts(e), grids(e), strict=True):
+        panels = []
+        for good in e.plan.model.spec.tree.goods:
+            own = table.loc[good]
+            traces = [
+                Trace(x, own[x], style, stacked=True) for x, style in zip(own, STYLES, strict=False)
+            ]
+            total = Trace("In all", own.sum(axis=1), BLACK)
+            panels.append(Lines(e.plan.model.spec.label(good), [*traces, total], reference=0))
+        chart = Chart(part, f"{_TITLES[part]}, by cause", f"Volumes, log % {since}", panels, True)
+        found.append(
+            Section(_TITLES[part], _GUIDE + _OVER_TIME * (part != "scenario"), [chart, grid])
+        )
+    return found

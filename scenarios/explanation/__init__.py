@@ -1,0 +1,1 @@
+"""Why each volume moved, in history, the baseline and a scenario."""
