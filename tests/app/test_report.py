@@ -119,7 +119,8 @@ def test_the_findings_follow_the_sign_and_size_of_a_shock(factor, verb, side, ou
     assert re.match(rf"The volume of c moves most: it is [\d.]+% {side} ", found["Demand"])
     others, told = change.loc[2018, ["a_volume", "b_volume", "d_volume"]], numbers(found["Demand"])
     assert told[0] == near(abs(change.loc[2018, "c_volume"]))
-    assert told[-2:] == near([others.min(), others.max()])
+    assert told[-4:-2] == near([others.min(), others.max()])
+    assert told[-2:] == near(list(change.cost_of_living[[2018, 2025]].abs()))
     part = 100 * result.welfare["equivalent_variation"][2018] / result.baseline["budget"][2018]
     assert found["Welfare"].startswith(f"Consumers {outcome} ")
     assert numbers(found["Welfare"])[0] == near(abs(part))

@@ -186,4 +186,4 @@ def test_holding_utility_gives_no_welfare_and_a_band_for_the_instrument(tmp_path
 def test_cost_that_is_not_concave_is_noted(own, noted):
     goods = {"a": {"cross": {"a": own, "b": -own}}, "b": {"cross": {"b": own}}, "c": {}, "d": {}}
     notes = simulate(aids(goods=goods), until=2017).notes
-    assert any("not concave in prices in 2016-2017" in note for note in notes) == noted
+    assert any("not concave in prices in 2005-2017" in note for note in notes) == noted

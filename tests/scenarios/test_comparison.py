@@ -5,7 +5,18 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
-from economies import GOODS, GROWTH, by_good, generated, history, scenario, shock, spec, with_goods
+from economies import (
+    GOODS,
+    GROWTH,
+    by_good,
+    estimate,
+    generated,
+    history,
+    scenario,
+    shock,
+    spec,
+    with_goods,
+)
 from numpy.testing import assert_allclose
 from theory import calibrated, relative
 
@@ -75,8 +86,9 @@ def test_indices_and_the_split_of_their_gaps(full):
 def test_estimates_are_compared_in_one_basin(full):
     table = full[1].estimates.set_index(["system", "quantity"])
     systems = list(table.index.unique("system"))
-    assert systems[:5] == ["exact", "tornqvist", "paasche", "laspeyres", "iterated"]
-    assert systems[5:] == [*(f"substitution-{k}" for k in "1234"), "adam", "s-branch", "aids"]
+    assert systems[:4] == ["exact", "tornqvist", "tornqvist-then-exact", "paasche"]
+    assert systems[4:7] == ["laspeyres", "first-step", "iterated"]
+    assert systems[7:] == [*(f"substitution-{k}" for k in "1234"), "adam", "s-branch", "aids"]
     exact, other = (
         table.loc[("exact", "a.budget_elasticity")],
         table.loc[("paasche", "a.budget_elasticity")],
@@ -84,7 +96,7 @@ def test_estimates_are_compared_in_one_basin(full):
     assert_allclose(
         other["gap_in_std_errors"], (other["estimate"] - exact["estimate"]) / exact["std_error"]
     )
-    assert (table.xs("inner.sigma", level=1)["estimate"][systems[:9]] > 1).all()
+    assert (table.xs("inner.sigma", level=1)["estimate"][systems[:11]] > 1).all()
     assert table.loc["substitution-4", "gap_in_std_errors"].abs().max() < 0.01
 
 
@@ -141,3 +153,32 @@ def test_a_breakdown_of_the_exact_system_is_reported_too():
     assert f"no solution after {year - 1}" in result.notes[0]
     assert any("aids cannot be compared" in note for note in result.notes)
     assert result.plot("projections").axes
+
+
+def test_the_papers_first_step_has_the_chain_index_in_the_volume():
+    data = generated(spec())
+    fit = estimate(
+        spec(estimate={"method": "first-step", "fixed": ["*"], "free": ["a.omega"]}), data
+    )
+    shortcut = estimate(
+        spec(
+            price_index="tornqvist",
+            estimate={
+                "fixed": ["*"],
+                "free": ["a.omega"],
+                "bounds": {"a.omega": [fit.parameters.estimate["a.omega"] + x for x in (0, 1e-12)]},
+            },
+        ),
+        data,
+    )
+    past = cd.simulate(cd.Scenario.from_dict({"until": 2020}, shortcut.model)).baseline.loc[:2019]
+    factor = np.log(past.top_price / past.price_index)
+    assert factor.abs().max() > 1e-3
+    assert_allclose(shortcut.residuals - fit.residuals, np.tile(factor, (4, 1)).T, atol=1e-7)
+
+
+def test_a_chains_estimates_are_also_projected_with_the_true_index(full):
+    table = full[1].projections.set_index(["system", "good"], append=True).volume.unstack("system")
+    estimates = full[1].estimates.set_index(["quantity", "system"]).estimate.unstack()
+    assert estimates["tornqvist-then-exact"].equals(estimates["tornqvist"])
+    assert not np.allclose(table["tornqvist-then-exact"], table["tornqvist"], rtol=1e-4)

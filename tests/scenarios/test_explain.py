@@ -64,7 +64,7 @@ def test_with_fixed_shares_each_cause_is_its_own_log_change():
     explained, past = cd.explain(case), cd.simulate(case).baseline
     assert_allclose(table(explained, "scenario").loc[2019, "a"], 100 * np.log([1 / 1.5, 1.1]))
     moved, row = (
-        100 * np.log(past.loc[2015] / past.loc[2005]),
+        100 * np.log((past.loc[2015] / past.loc[2005]).loc[lambda x: x > 0]),
         table(explained, "history").loc[2015, "b"],
     )
     expected = {
