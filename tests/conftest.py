@@ -1,4 +1,5 @@
 import gc
+import importlib.util
 import os
 import shutil
 import sys
@@ -39,8 +40,9 @@ def pounce():
     """A program that speaks IPOPT's protocol, from pounce-solver; or CESDEMAND_IPOPT."""
     if "CESDEMAND_IPOPT" in os.environ:
         return os.environ["CESDEMAND_IPOPT"]
-    folders = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
-    return shutil.which("pounce", path=folders) or absent("pounce-solver is not installed")
+    # The program itself: the script that starts it takes a hundred times as long.
+    package = importlib.util.find_spec("pounce") or absent("pounce-solver is not installed")
+    return shutil.which("pounce", path=Path(package.origin).with_name("bin"))
 
 
 @pytest.fixture(scope="session")

@@ -36,7 +36,9 @@ def baseline_doubts(
             doubts += far
             continue
         usual = (
-            float(np.log(past).diff().tail(_RECENT).median()) if logged and len(past) > 1 else 0.0
+            float(np.median(np.diff(np.log(past.to_numpy()))[-_RECENT:]))
+            if logged and len(past) > 1
+            else 0.0
         )
         rate, fast = rates.get(name, 0.0), _FAST_POPULATION if name == "population" else _FAST
         if min(abs(np.log1p(rate) - usual), abs(np.log1p(rate))) > fast:
@@ -120,8 +122,9 @@ def tax_doubts(scenario: pd.DataFrame, paid: pd.DataFrame) -> list[Note]:
 
 def _far(name: str, known: pd.Series, path: pd.Series, where: str) -> list[str]:
     """A series in levels that leaves its range at a stroke."""
-    reach = pd.concat([known, path]).abs().cummax().shift().iloc[len(known) :].to_numpy()
-    far = path[(reach > 0) & (path.abs() > _FAR * reach)]
+    sizes = np.abs(np.concatenate([known.to_numpy(), path.to_numpy()]))
+    reach = np.fmax.accumulate(sizes)[len(known) - 1 : -1]
+    far = path[(reach > 0) & (sizes[len(known) :] > _FAR * reach)]
     return [
         f"{where}, {name} is {value:,.6g} in {year}, far beyond its earlier values. "
         "Are the units the same?"

@@ -38,12 +38,12 @@ def _breaks(spec: Spec, history: History, odd: set[int]) -> Iterator[str]:
         price = history.series[f"{good}_price"]
         stock = history.stocks.get(good)
         value = history.values[good] if stock is None else stock["purchases"] * price
-        found[f"{good}_price"] = found[f"{good}_price"].combine_first(rebasings(price, value))
-        sharp = leaps(value)
-        excused = sharp.index.isin([*odd, *(year + 1 for year in odd)])
-        found[f"{good}_value"] = sharp[
-            ~excused | sharp.index.isin(leaps(value, factor=_COLLAPSE).index)
-        ]
+        if len(rebased := rebasings(price, value)):
+            found[f"{good}_price"] = found[f"{good}_price"].combine_first(rebased)
+        if len(sharp := leaps(value)):
+            excused = sharp.index.isin([*odd, *(year + 1 for year in odd)])
+            collapsed = sharp.index.isin(leaps(value, factor=_COLLAPSE).index)
+            found[f"{good}_value"] = sharp[~excused | collapsed]
     for name, factors in found.items():
         if len(factors):
             yield f"In the data, {name} {in_words(factors)}. {advice}"

@@ -14,21 +14,25 @@ _UNMOVED = 0.25  # spending that follows less than this of a price's leap has no
 
 def leaps(series: pd.Series, usual: float | None = None, factor: float | None = None) -> pd.Series:
     """The factors by which it leaps, by year. `usual` is a log change, by default its median."""
-    changes = np.log(series).diff().iloc[1:]
+    changes = np.diff(np.log(series.to_numpy()))
     if usual is None:
-        usual = changes.median() if len(changes) > 4 else 0.0
+        usual = float(np.median(changes)) if len(changes) > 4 else 0.0
     limit = np.log(factor or _LEAP.get(str(series.name), _OTHER_LEAP))
-    return np.exp(changes[np.minimum((changes - usual).abs(), changes.abs()) > limit])
+    return _factors(series, changes, np.minimum(abs(changes - usual), abs(changes)) > limit)
+
+
+def _factors(series: pd.Series, changes: np.ndarray, kept: np.ndarray) -> pd.Series:
+    return pd.Series(np.exp(changes[kept]), series.index.to_numpy()[1:][kept])
 
 
 def rebasings(price: pd.Series, value: pd.Series) -> pd.Series:
     """The same for a price that moves as it never does, while spending takes no notice."""
-    rises, spent = (np.log(x).diff().iloc[1:] for x in (price, value))
+    rises, spent = (np.diff(np.log(x.to_numpy())) for x in (price, value))
     if len(rises) < 8:
-        return rises.iloc[:0]
-    news, follows = (rises - rises.median()).abs(), (spent - spent.median()).abs()
-    rare = news > max(_LEAST_BREAK, _RARE * 1.4826 * news.median())
-    return np.exp(rises[rare & (follows < _UNMOVED * news)])
+        return price.iloc[:0]
+    news, follows = abs(rises - np.median(rises)), abs(spent - np.median(spent))
+    rare = news > max(_LEAST_BREAK, _RARE * 1.4826 * np.median(news))
+    return _factors(price, rises, rare & (follows < _UNMOVED * news))
 
 
 def in_words(factors: pd.Series) -> str:

@@ -35,7 +35,7 @@ def history_years(table: Table, wanted: Sequence[int] | None) -> range:
 def checked(table: Table, name: str, years: range, positive: bool = True) -> pd.Series:
     """A series with a value in every year."""
     series = table.series(name, years)
-    if series.isna().any():
+    if np.isnan(series.to_numpy()).any():
         raise InputError(
             f"{table.source}: {name} is missing in {spans(series.index[series.isna()])}. "
             "Fill it in, or leave those years out with `years` under [data]."
@@ -47,7 +47,9 @@ def checked(table: Table, name: str, years: range, positive: bool = True) -> pd.
 
 def require_positive(series: pd.Series, what: str) -> None:
     """Refuse zero, negative and infinite values, by year."""
-    if len(bad := series[~((series > 0) & np.isfinite(series))]):
+    values = series.to_numpy()
+    if (wrong := ~((values > 0) & np.isfinite(values))).any():
+        bad = series[wrong]
         raise InputError(
             f"{what} must be positive and finite, but is {bad.iloc[0]:g} in {bad.index[0]}"
             + (f", and also wrong in {spans(bad.index[1:])}." if len(bad) > 1 else ".")

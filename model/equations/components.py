@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+from pyomo.core import Block
+
 TIMELESS = -1
 
 
@@ -11,11 +13,15 @@ def members(items: Iterable[Any], kind: Any) -> Iterator[Any]:
     for item in items:
         if isinstance(item, list | tuple):
             yield from members(item, kind)
+        elif item.ctype is not kind and item.ctype is not Block:
+            continue
+        elif item.is_indexed() and item.ctype is kind:
+            yield from item.values()
         elif item.is_indexed():
             yield from members(item.values(), kind)
-        elif hasattr(item, "component_data_objects"):
+        elif item.ctype is Block:
             yield from item.component_data_objects(kind)
-        elif item.ctype is kind:
+        else:
             yield item
 
 

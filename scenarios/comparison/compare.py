@@ -10,7 +10,7 @@ from cesdemand.data.models.file import LoadedModel
 from cesdemand.data.proposal.placeholders import unfitted
 from cesdemand.model.errors import InputError, SolveError, spans
 from cesdemand.scenarios.comparison.common import for_every_system
-from cesdemand.scenarios.comparison.entries import Entry, enter, project
+from cesdemand.scenarios.comparison.entries import Arena, Entry, enter, in_full, project
 from cesdemand.scenarios.comparison.indices import Indices, compare_indices
 from cesdemand.scenarios.comparison.rivals import (
     EXACT,
@@ -94,7 +94,7 @@ def _compare(
     given = (own.spec.form, own.spec.price_index) == ("ces", "exact") and own.is_complete
     with clock.stage("indices"):
         indexed = exact if given or not fit else fit.model
-        first = project(Entry(EXACT), scenario, indexed, choice)
+        first = project(Entry(EXACT), scenario, indexed, in_full(choice))
         if (projection := first.projection) is None:
             kind = InputError if isinstance(first.error, InputError) else SolveError
             raise kind(f"in the exact ces system of the comparison, {first.error}")
@@ -133,8 +133,9 @@ def _compare(
         rivals = [rival for rival in rivals if rival.name != "aids"]
     with clock.stage("systems"):
         if fit and not _same_values(indexed, fit):
-            first = project(Entry(EXACT), scenario, fit.model, choice)
-        job, tasks = Job(tuple, (scenario, choice)), [(rival, fit is not None) for rival in rivals]
+            first = project(Entry(EXACT), scenario, fit.model, in_full(choice))
+        job = Job(Arena, scenario, fit.model if fit else exact, choice)
+        tasks = [(rival, fit is not None) for rival in rivals]
         entered = workers.map(job, enter, tasks, "Comparing systems")
         entries = [replace(first, fit=fit), *(entry for some in entered for entry in some)]
     notes += [*indices.notes, *(entry.note for entry in entries if entry.note)]

@@ -1,6 +1,9 @@
 """One system of a comparison, estimated and projected as far as it goes."""
 
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from cesdemand.data.models.file import LoadedModel
 from cesdemand.model.errors import InputError, SolveError, gist
@@ -9,13 +12,15 @@ from cesdemand.scenarios.comparison.rivals import (
     Rival,
 )
 from cesdemand.scenarios.planning.file import LoadedScenario
-from cesdemand.scenarios.planning.plan import make_plan
+from cesdemand.scenarios.planning.plan import Plan, make_plan
 from cesdemand.scenarios.projection.projector import Projection, Projector
 from cesdemand.scenarios.projection.warnings import impossible_values
 from cesdemand.solvers.estimation.estimate import Estimation, estimate_model
 from cesdemand.solvers.ipopt.routes import Choice
 from cesdemand.solvers.ipopt.tracking import Breakdown
 from cesdemand.solvers.workers.local import Workers
+
+Solve = Callable[[LoadedScenario, LoadedModel], Projection]
 
 
 @dataclass(frozen=True)
@@ -35,36 +40,66 @@ class Entry:
         return self.breakdown[0] - 1 if self.breakdown else None
 
 
-def enter(shared: tuple[LoadedScenario, Choice], task: tuple[Rival, bool]) -> list[Entry]:
+class Arena:
+    """What a worker keeps between systems: the scenario, and the exact system's equations."""
+
+    def __init__(self, scenario: LoadedScenario, exact: LoadedModel, choice: Choice) -> None:
+        self.scenario, self.choice, self._exact = scenario, choice, exact
+
+    @cached_property
+    def _projector(self) -> Projector:
+        return Projector(_plan(self.scenario, self._exact), self.choice)
+
+    def solve(self, scenario: LoadedScenario, model: LoadedModel) -> Projection:
+        """Those that differ from the exact system only in their estimates reuse its equations."""
+        if scenario is self.scenario and (model.spec.form, model.spec.price_index) == (
+            "ces",
+            "exact",
+        ):
+            with suppress(SolveError):  # it then gets equations of its own, and their fallbacks
+                return self._projector.paths_alone(model)
+        return Projector(_plan(scenario, model), self.choice).paths_alone()
+
+
+def _plan(scenario: LoadedScenario, model: LoadedModel) -> Plan:
+    if scenario.model:  # so that a series which this form ignores can still be shocked
+        model = replace(model, history=scenario.model.history)
+    return make_plan(scenario, model)
+
+
+def in_full(choice: Choice) -> Solve:
+    """With every table of a simulation."""
+    return lambda scenario, model: Projector(_plan(scenario, model), choice).project()
+
+
+def enter(arena: Arena, task: tuple[Rival, bool]) -> list[Entry]:
     """Estimate one system if asked to, and project it as far as it goes."""
-    (scenario, choice), (rival, estimate) = shared, task
+    (rival, estimate), scenario = task, arena.scenario
     entry, model = Entry(rival.name), rival.model
     try:
         if estimate:
-            entry = replace(entry, fit=estimate_model(model, choice, Workers(), local=rival.local))
+            fit = estimate_model(model, arena.choice, Workers(), local=rival.local)
+            entry, model = replace(entry, fit=fit), fit.model
     except (InputError, SolveError) as error:
         note = f"{rival.name} could not be estimated: {gist(error, model.name)}"
         return [replace(entry, note=note)]
-    entries = [project(entry, scenario, entry.fit.model if entry.fit else model, choice)]
+    entries = [project(entry, scenario, model, arena.solve)]
     if entry.fit and rival.name == SHORTCUTS[0]:  # and its estimates in the true system
-        true = entry.fit.model.changed(price_index="exact").with_estimate(method="substitution")
-        entries.append(
-            project(replace(entry, name=f"{rival.name}-then-exact"), scenario, true, choice)
-        )
+        true = model.changed(price_index="exact").with_estimate(method="substitution")
+        entry = replace(entry, name=f"{rival.name}-then-exact")
+        entries.append(project(entry, scenario, true, arena.solve))
     return entries
 
 
-def project(entry: Entry, scenario: LoadedScenario, model: LoadedModel, choice: Choice) -> Entry:
+def project(entry: Entry, scenario: LoadedScenario, model: LoadedModel, solve: Solve) -> Entry:
     """To the end of the horizon, or to the year before the system breaks down."""
-    if scenario.model:  # so that a series which this form ignores can still be shocked
-        model = replace(model, history=scenario.model.history)
     try:
-        projection = Projector(make_plan(scenario, model), choice).project()
+        projection = solve(scenario, model)
     except Breakdown as error:
         entry = replace(entry, breakdown=(error.year, error.reason), error=error)
         if error.year - 1 == model.history.years[-1]:
             return entry
-        return project(entry, scenario.until(error.year - 1), model, choice)
+        return project(entry, scenario.until(error.year - 1), model, solve)
     except (InputError, SolveError) as error:
         note = f"{entry.name} could not be projected: {gist(error, model.name)}"
         return replace(entry, note=note, error=error)

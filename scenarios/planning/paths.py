@@ -36,15 +36,20 @@ def baseline_paths(
     given, notes = _given(model, [*history.series.columns, *adds], years, table)
     paths: dict[str, np.ndarray | float] = {}
     for name, start in history.series.iloc[-1].items():
-        path = given.get(name, pd.Series(np.nan, index=years))
-        if holes := list(path.index[path.isna() & path.ffill().notna() & path.bfill().notna()]):
+        path = given[name].to_numpy() if name in given else np.full(len(years), np.nan)
+        known = np.flatnonzero(~np.isnan(path))
+        if (
+            holes := [years[k] for k in range(*known[[0, -1]]) if k not in known]
+            if len(known)
+            else []
+        ):
             if name not in rates:
                 raise InputError(
                     f"baseline.file: {name} is missing in {spans(holes)}. Fill it in, or give "
                     "it a rate under [baseline.growth]."
                 )
             notes.append(f"{name} is missing in {spans(holes)}, and follows its growth rate there.")
-        paths[name] = _grown(path.to_numpy(), start, rates.get(name, 0.0))
+        paths[name] = _grown(path, start, rates.get(name, 0.0))
     paths |= {name: given[name].to_numpy() if name in given else np.nan for name in adds}
     frame = pd.DataFrame(paths, index=pd.Index(years, name="year"))
     require_series(history, frame)

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cesdemand.model.assembly import build_system
+from cesdemand.data.models.file import LoadedModel
+from cesdemand.model.assembly import build_system, parameters_of
 from cesdemand.model.equations.system import Unit
 from cesdemand.model.errors import SolveError, listing, naming
 from cesdemand.model.forms import has_welfare
@@ -201,6 +202,21 @@ class Projector:
         tables = before, after, welfare, elasticities
         living = simulator.system.cost_of_living
         return Projection(plan, *tables, notes, run, living, policy, households, limits)
+
+    def paths_alone(self, like: LoadedModel | None = None) -> Projection:
+        """Only the two main tables; with the parameters of another model of the same equations."""
+        plan, simulator, start = self.plan, self.simulator, None
+        if like:
+            start, handles = simulator.start.copy(), simulator.system.handles
+            for p in parameters_of(like.spec, like.history):
+                start[simulator.program.columns(handles[p.name].at())] = handles[p.name].to_model(
+                    p.value
+                )
+        baseline, paths = self.baseline(start)
+        scenario, _ = self.scenario(baseline, paths)
+        before, after = simulator.table(baseline), simulator.table(scenario)
+        run = {"max_residual": simulator.tracker.max_residual}
+        return Projection(plan, before, after, None, pd.DataFrame(), (), run, "")
 
     def _table(self, z: Floats, paths: pd.DataFrame) -> pd.DataFrame:
         """The results, with inputs as they were given and not as they come back from logs."""

@@ -29,6 +29,7 @@ _HOW = (
 )
 _BAD_POINT = re.compile(r"EXIT: (?!Invalid option|Some unknown).*|.*(?:evaluating|evaluate).*")
 _SOLVED = range(100)  # of AMPL's result codes
+_versions: dict[tuple[str, int], str] = {}  # by program, and when it was changed
 
 
 class Ipopt:
@@ -38,13 +39,19 @@ class Ipopt:
             where = f"at {path}" if path else "on PATH or in IDAES's folder"
             raise InputError(f"there is no IPOPT program {where}. {_HOW}")
         self._path = os.path.abspath(found)
+        key = self._path, os.stat(self._path).st_mtime_ns
+        if key not in _versions:
+            _versions[key] = self._version(found)
+        self.version = _versions[key]
+
+    def _version(self, found: str) -> str:
         try:
             reply = self._call("-v", timeout=30)
         except (OSError, subprocess.SubprocessError) as error:
             raise InputError(f"{found} does not run as IPOPT: {error} {_HOW}") from None
         if reply.returncode:
             raise InputError(f"{found} does not run as IPOPT. {_last_words(reply)} {_HOW}")
-        self.version = reply.stdout.strip().partition("\n")[0]
+        return reply.stdout.strip().partition("\n")[0]
 
     def run(self, problem: Problem, z: Floats, options: Options) -> Attempt:
         """Options go in a file, since a program before 3.14 takes few on its command line."""

@@ -1,6 +1,7 @@
 """History, baseline and shock: the same equations, with different variables fixed."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 
@@ -112,6 +113,9 @@ class Simulator:
     def solvable_since(self) -> int:
         """The first year from which the model as given has a regular solution, up to the base."""
         s = self.system
+        with suppress(SolveError):
+            self._solve_past(self._past, self.start)
+            return s.first
         for t in range(s.base - 1, s.first - 1, -1):
             year = range(t, t + 1)
             try:

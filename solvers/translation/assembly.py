@@ -1,6 +1,7 @@
 """Sparse CasADi vectors and matrices, put together from the shapes' own derivatives."""
 
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from typing import Any
 
 import casadi as ca
@@ -8,6 +9,8 @@ import numpy as np
 
 from cesdemand.solvers.arrays import Floats, Ints, Mask
 from cesdemand.solvers.translation.shapes import Shape
+
+_NONE = ca.MX()
 
 
 class Assembly:
@@ -63,9 +66,14 @@ class Assembly:
     def _call(self, function: Any, shape: Shape, kept: Mask) -> Any:
         slots = self._where[shape.slots[kept]]
         count, width = slots.shape
-        x = ca.reshape(self._source[slots.ravel().tolist()], width, count)
-        numbers = ca.reshape(ca.DM(shape.numbers[kept].ravel().tolist()), -1, count)
-        return function.map(count)(x, numbers)
+        x = ca.reshape(self._source.nz[slots.ravel().tolist()], width, count)
+        numbers = ca.DM(shape.numbers[kept].T) if shape.numbers.shape[1] else _NONE
+        return _mapped(function, count).call([x, numbers])[0]
+
+
+@lru_cache(5000)
+def _mapped(function: Any, count: int) -> Any:
+    return function.map(count)
 
 
 def _add_up(parts: list[tuple[Any, Ints, Ints, Floats]], height: int, width: int) -> Any:

@@ -1,6 +1,6 @@
 """A Pyomo model translated once, with all its values in one vector."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
 from functools import cached_property
 from typing import Any
@@ -31,6 +31,7 @@ class Program:
         )
         self.position = {id(variable): k for k, variable in enumerate(self.variables)}
         self._row = {id(constraint): k for k, constraint in enumerate(self.constraints)}
+        self._members: dict[tuple[int, Any], tuple[Any, list[int]]] = {}  # by component and kind
         self.variable_years = _years(self.variables)
         self.row_years = _years(self.constraints)
         bounded = [constraint.to_bounded_expression(True) for constraint in self.constraints]
@@ -68,11 +69,24 @@ class Program:
 
     def columns(self, *items: Any) -> Ints:
         """The positions of the variables in some components, blocks or single variables."""
-        return np.array([self.position[id(v)] for v in members(items, Var)], dtype=np.int64)
+        return self._places(items, Var, self.position)
 
     def rows(self, *items: Any) -> Ints:
         """The positions of the constraints in some components, blocks or single constraints."""
-        return np.array([self._row[id(c)] for c in members(items, Constraint)], dtype=np.int64)
+        return self._places(items, Constraint, self._row)
+
+    def _places(self, items: Iterable[Any], kind: Any, place: Mapping[int, int]) -> Ints:
+        found: list[int] = []
+        for item in items:
+            if (single := place.get(id(item))) is not None:
+                found.append(single)
+            elif isinstance(item, list | tuple):
+                found += self._places(item, kind, place).tolist()
+            else:
+                if (key := (id(item), kind)) not in self._members:
+                    self._members[key] = item, [place[id(x)] for x in members([item], kind)]
+                found += self._members[key][1]
+        return np.array(found, dtype=np.int64)
 
     def repeat_year(self, z: Floats, year: int, over: range) -> Floats:
         """The point with one year's values copied to other years."""

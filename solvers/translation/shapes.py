@@ -16,6 +16,7 @@ import numpy as np
 from pyomo.core import expr as px
 from pyomo.core import value
 
+from cesdemand.model.equations.smooth import BoxCox, box_cox_parts
 from cesdemand.model.errors import InputError
 from cesdemand.solvers.arrays import Floats, Ints, Mask
 
@@ -23,6 +24,7 @@ Code = tuple[Any, ...]  # steps in order: a variable, a number, or (operation, e
 Places = tuple[Any, Any, Any, Any]  # flat arrays of rows, signs, variables and numbers
 
 _VARIABLE, _NUMBER, _NAMED, _BY_NAME, _INEQUALITY = "variable", "number", "named", "call", "order"
+_BOX_COX = "box_cox"
 _SHORT_SUM = 4  # terms; a sum inside an equation is left whole up to this length, which is faster
 _OPERATIONS: dict[str, Callable[..., Any]] = {
     "sum": lambda *terms: reduce(operator.add, terms, ca.SX(0)),
@@ -35,10 +37,12 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
     "<": operator.lt,
     "<=": operator.le,
     "abs": ca.fabs,
+    _BOX_COX: lambda d, a: ca.if_else(*box_cox_parts(d, a, ca.fabs, ca.exp, ca.if_else)),
     "max": lambda *terms: reduce(ca.fmax, terms),
     "min": lambda *terms: reduce(ca.fmin, terms),
 }
 _CLASSES = (
+    (BoxCox, _BOX_COX),
     (px.SumExpression, "sum"),
     (px.ProductExpression, "product"),
     (px.DivisionExpression, "division"),
@@ -122,15 +126,15 @@ def sort_by_shape(expressions: Iterable[Any], position: Mapping[int, int]) -> li
     found: dict[Code, Places] = defaultdict(
         lambda: (array("q"), array("d"), array("q"), array("d"))
     )
+    encode = _encoder(position)
     for row, expression in enumerate(expressions):
         for sign, term in _terms(expression):
-            encoder = _Encoder(position)
-            encoder.visit(term)
-            rows, signs, slots, numbers = found[tuple(encoder.code)]
+            code, own_slots, own_numbers = encode(term)
+            rows, signs, slots, numbers = found[code]
             rows.append(row)
             signs.append(sign)
-            slots.extend(encoder.slots)
-            numbers.extend(encoder.numbers)
+            slots.extend(own_slots)
+            numbers.extend(own_numbers)
     return [Shape(code, places) for code, places in found.items()]
 
 
@@ -168,40 +172,51 @@ def _terms(expression: Any) -> Iterator[tuple[float, Any]]:
             yield sign, node
 
 
-class _Encoder:
-    """Takes one term apart into its code, its variables and its numbers."""
+def _encoder(position: Mapping[int, int]) -> Callable[[Any], tuple[Code, list[int], list[float]]]:
+    """A function that takes a term apart into its code, its variables and its numbers.
 
-    __slots__ = ("_position", "_seen", "code", "numbers", "slots")
+    It meets every node of a model, so it is a closure that spares the leaves a call.
+    """
+    seen: dict[int, int] = {}
+    code: list[Any] = []
+    slots: list[int] = []
+    numbers: list[float] = []
 
-    def __init__(self, position: Mapping[int, int]) -> None:
-        self._position = position
-        self._seen: dict[int, int] = {}
-        self.code: list[Any] = []
-        self.slots: list[int] = []
-        self.numbers: list[float] = []
+    def visit(kind: Any, arguments: Iterable[Any]) -> tuple[Any, ...]:
+        """The step that applies an operation to some nodes, after the steps that give them."""
+        step = [kind]
+        for node in arguments:
+            kind = _kinds.get(type(node)) or _kind(node)
+            while kind is _NAMED:
+                node = node.expr
+                kind = _kinds.get(type(node)) or _kind(node)
+            if kind is _NUMBER:
+                numbers.append(node if type(node) is float else value(node))
+                step.append(len(code))
+                code.append(_NUMBER)
+                continue
+            if (key := id(node)) not in seen:
+                if kind is _VARIABLE:
+                    if key not in position:
+                        raise InputError(
+                            f"{node.name} is used in the model, but is no variable of it."
+                        )
+                    slots.append(position[key])
+                    code.append(_VARIABLE)
+                elif kind is _BY_NAME:
+                    code.append(visit(node.getname(), node.args))
+                elif kind is _INEQUALITY:
+                    code.append(visit("<" if node.strict else "<=", node.args))
+                else:
+                    code.append(visit(kind, node.inputs if kind is _BOX_COX else node.args))
+                seen[key] = len(code) - 1
+            step.append(seen[key])
+        return tuple(step)
 
-    def visit(self, node: Any) -> int:
-        """The step of the code that gives the node's value."""
-        kind, code = _kinds.get(type(node)) or _kind(node), self.code
-        if kind is _NUMBER:
-            self.numbers.append(node if type(node) is float else value(node))
-            code.append(_NUMBER)
-            return len(code) - 1
-        key = id(node)
-        if key in self._seen:
-            return self._seen[key]
-        if kind is _NAMED:
-            return self.visit(node.expr)
-        if kind is _VARIABLE:
-            if key not in self._position:
-                raise InputError(f"{node.name} is used in the model, but is no variable of it.")
-            self.slots.append(self._position[key])
-            code.append(_VARIABLE)
-        else:
-            if kind is _BY_NAME:
-                kind = node.getname()
-            elif kind is _INEQUALITY:
-                kind = "<" if node.strict else "<="
-            code.append((kind, *map(self.visit, node.args)))
-        step = self._seen[key] = len(code) - 1
-        return step
+    def encode(term: Any) -> tuple[Code, list[int], list[float]]:
+        for used in (seen, code, slots, numbers):
+            used.clear()
+        visit(None, (term,))
+        return tuple(code), slots, numbers
+
+    return encode
