@@ -6,6 +6,7 @@ from collections.abc import Callable
 from cesdemand.data.models.file import LoadedModel
 from cesdemand.data.tables.names import loosen
 from cesdemand.data.tables.observed import pair_of
+from cesdemand.data.units import multiple_of
 from cesdemand.display import amount
 from cesdemand.model.errors import listing, spans
 from cesdemand.scenarios.planning.file import Change, Limit
@@ -17,11 +18,6 @@ _OF_TAXES = {
     "net_revenue": "the net revenue",
     "emissions": "the amount of emissions",
     "*_vat": "the VAT on every good that has one",
-}
-_MULTIPLES = {
-    1e3: r"thousands?|tusinde?|1[ .,]?000",
-    1e6: r"millions?|millioner|mio\.?|mill\.?|mn\.?",
-    1e9: r"billions?|milliarder|mia\.?|mrd\.?|bn\.?",
 }
 
 
@@ -48,15 +44,6 @@ def describe_form(model: LoadedModel, name: Callable[[str], str] = str) -> str:
 def money(model: LoadedModel) -> str:
     """What amounts are in."""
     return model.spec.data.unit or "the budget's units"
-
-
-def multiple_of(unit: str) -> tuple[float, str]:
-    """A factor and what it multiplies, such as 1e6 and DKK for million DKK."""
-    for factor, words in _MULTIPLES.items():
-        rest, count = re.subn(rf"(?i)(?<!\S)(?:{words})(?: of)?(?!\S)", "", unit)
-        if count == 1 and rest.strip():
-            return factor, " ".join(rest.split())
-    return 1.0, unit
 
 
 def small_money(model: LoadedModel) -> tuple[float, str]:

@@ -2,7 +2,6 @@
 
 import numpy as np
 from scipy.optimize import brentq
-from scipy.special import logsumexp
 
 
 class Consumer:
@@ -34,7 +33,7 @@ class Consumer:
         logs = np.array([self.log_index(log_q, child) for child in children])
         if abs(sigma - 1) < 1e-6:  # the mean and the variance are all that is left
             return theta @ logs + (1 - sigma) / 2 * theta @ (logs - theta @ logs) ** 2
-        return logsumexp((1 - sigma) * logs, b=theta) / (1 - sigma)
+        return np.logaddexp.reduce((1 - sigma) * logs + np.log(theta)) / (1 - sigma)
 
     def cost(self, prices, utility):
         log_q = np.log(prices) - self.log_efficiency(np.log(utility))

@@ -23,8 +23,8 @@ def as_csv(table: pd.DataFrame) -> str:
 
 
 def flat(table: pd.DataFrame) -> pd.DataFrame:
-    """With a named index as the first columns."""
-    return table.reset_index(drop=table.index.names == [None])
+    """With a named index as the first columns. The copy spares pandas' warning of fragments."""
+    return table.copy().reset_index(drop=table.index.names == [None])
 
 
 def _is_risky(text: object) -> bool:

@@ -99,6 +99,11 @@ def require_series(history: History, paths: pd.DataFrame | None) -> None:
             if gone := {
                 t for t in (*range(first, history.years[0]), *missing.get(column, ())) if t >= first
             }:
+                if column.lower().endswith(("equivalent_variation", "compensating_variation")):
+                    raise InputError(
+                        f"{own.source}: line {equation.line} reads {column}, but an equation "
+                        "cannot read welfare. Read `utility`, or hold welfare with a goal."
+                    )
                 near = nearest(column, [x for x in own.known if x != column], 0.8)
                 raise InputError(
                     f"{own.source}: line {equation.line} reads {column} in {spans(gone)}, which is "

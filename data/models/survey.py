@@ -1,17 +1,23 @@
 """A budget survey, as the groups' parts of the national accounts."""
 
+import re
+from contextlib import suppress
+
 import numpy as np
 import pandas as pd
 
 from cesdemand.data.tables.grid import quoted
 from cesdemand.data.tables.names import loosen
 from cesdemand.data.tables.records import Records
-from cesdemand.model.errors import InputError, Note, listing, nearest
+from cesdemand.data.units import multiple_of
+from cesdemand.model.errors import InputError, Note, listing, nearest, suggest
 from cesdemand.model.specification.groups import MAX_GROUPS, Groups
 from cesdemand.model.specification.history import History
 
 KEY, _COUNT, _SIZE = "group", "households", "persons_per_household"
+_TOTAL = r"(total|sum|all|alle|i alt|average|mean)\b"
 _FAR = 10.0  # times the mean spending per head
+_OTHER_UNITS = 30.0  # between the survey's spending per household and the national accounts'
 
 
 def groups_of(survey: Records, history: History, transfer_to: str = "persons") -> Groups:
@@ -36,12 +42,19 @@ def groups_of(survey: Records, history: History, transfer_to: str = "persons") -
     )
     spending = goods @ national / national.sum()
     keys = {"persons": persons, _COUNT: count, "spending": spending}
+    if transfer_to not in keys and transfer_to not in survey:
+        spent = _spending(survey)
+        choices = dict.fromkeys([*keys, *(x for x in survey.headings if x not in spent)])
+        raise InputError(
+            f"{quoted(transfer_to)} is no way to share a transfer, and no column of "
+            f"{survey.source}. {suggest(transfer_to, choices)}"
+        )
     key = keys[transfer_to] if transfer_to in keys else _column(survey, transfer_to)
     return Groups(goods, spending, persons / persons.sum(), _parts(survey, transfer_to, key), count)
 
 
-def survey_notes(survey: Records, groups: Groups) -> list[Note]:
-    """What was assumed, and what looks like a slip."""
+def survey_notes(survey: Records, groups: Groups, history: History, unit: str | None) -> list[Note]:
+    """What was assumed, and what looks like a slip. `unit` is the budget's."""
     texts = []
     if lacking := [good for good in groups.goods if f"{good}_value" not in survey]:
         texts.append(
@@ -53,7 +66,36 @@ def survey_notes(survey: Records, groups: Groups) -> list[Note]:
             f"In the survey, {name} spends {times:.3g} times the mean per head. Are its values per "
             "household, and in the units of the other rows?"
         )
+    known = [good for good in groups.goods if good not in lacking]
+    sums, year = sum(survey.numbers(f"{i}_value") for i in known), history.ordinary[-1]
+    every = _spending(survey).sum(axis=1)
+    factor, money = multiple_of(unit or "")
+    count = groups.households.sum()
+    each, theirs = (
+        factor * history.values.loc[year, known].sum() / count,
+        groups.households @ sums / count,
+    )
+    if len(every) > 1 and np.ptp(every) < 0.01 * every.max():
+        texts.append(
+            f"Every group in the survey spends about {every.mean():,.4g} in all, as if its values "
+            "were budget shares. They must be spending per household, or who gains is wrong."
+        )
+    elif unit and abs(np.log(each / theirs)) > np.log(_OTHER_UNITS):
+        texts.append(
+            f"Over the survey's {count:,.0f} households, the data for {year} come to {each:,.0f} "
+            f"{money} each, and the survey to {theirs:,.0f}. Amounts per household are right only "
+            "if `households` is the whole country's count, and not in thousands or per cent."
+        )
     return [Note.on("households", text) for text in texts]
+
+
+def _spending(survey: Records) -> pd.DataFrame:
+    """Its columns of values. One that the model does not use may hold anything, and is left out."""
+    table = pd.DataFrame(index=survey.labels)
+    for heading in (x for x in survey.headings if loosen(x).endswith(" value")):
+        with suppress(InputError):
+            table[heading] = survey.numbers(heading)
+    return table
 
 
 def _check_rows(survey: Records) -> None:
@@ -69,12 +111,16 @@ def _check_rows(survey: Records) -> None:
 
 
 def _refuse_a_total(survey: Records, count: pd.Series) -> None:
-    """A row that has the others' households, and their mean spending."""
+    """A row that has the others' households, and the mean or the sum of their spending."""
     others = count.drop(name := count.idxmax())
     if len(others) < 2 or not np.isclose(count[name], others.sum(), rtol=0.005):
         return
-    columns = [survey.numbers(x) for x in survey.headings if loosen(x).endswith(" value")]
-    if all(np.isclose(x[name], x.drop(name) @ others / others.sum(), rtol=0.03) for x in columns):
+    table = _spending(survey)
+    rest = table.drop(name)
+    if re.match(_TOTAL, loosen(name)) or any(
+        np.allclose(table.loc[name], whole, rtol=0.03)
+        for whole in (others @ rest / others.sum(), rest.mean(), rest.sum())
+    ):
         raise InputError(
             f"{survey.source}: {quoted(name)} is the total of the other rows. Delete it."
         )

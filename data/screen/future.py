@@ -107,6 +107,18 @@ def shock_doubts(
     return _as_notes(doubts)
 
 
+def runaway_doubts(history: History, solved: pd.DataFrame, which: str) -> list[Note]:
+    """The leaps that the user's own equations give the budget or a price."""
+    own, doubts = history.own, []
+    for name in (x for x in own.determined if x in history.positive) if own else ():
+        if own and len(factors := leaps(solved[name].loc[history.years[-1] :], 0.0)):
+            doubts.append(
+                f"In the {which}, {name} {in_words(factors)}. Check line "
+                f"{own.determined[name].line} of {own.source}, and the units of what it reads."
+            )
+    return _as_notes(doubts)
+
+
 def tax_doubts(scenario: pd.DataFrame, paid: pd.DataFrame) -> list[Note]:
     """From the exogenous series of a scenario, and the prices that its taxes give."""
     doubts = []

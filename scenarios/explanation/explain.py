@@ -9,8 +9,8 @@ from pyomo.core import log
 
 from cesdemand.model.equations.accounts import demand
 from cesdemand.model.equations.system import Expr, System
-from cesdemand.model.errors import SolveError
-from cesdemand.scenarios.explanation.causes import ADJUSTMENT, since_standing_still
+from cesdemand.model.errors import Note, SolveError
+from cesdemand.scenarios.explanation.causes import ADJUSTMENT, UNEXPLAINED, since_standing_still
 from cesdemand.scenarios.planning.plan import Plan
 from cesdemand.scenarios.projection.projector import Projector
 from cesdemand.scenarios.projection.warnings import notes_on
@@ -58,6 +58,12 @@ def explain_plan(plan: Plan, choice: Choice) -> Explained:
                 tables[part] = work()
             except SolveError as error:
                 notes.append(f"The {part} is not explained: {str(error).splitlines()[0]}")
+    if s.anchor != s.last:
+        text = (
+            f"The baseline is measured from {s.last}, an odd year. The return from it to ordinary "
+            f"tastes counts as {UNEXPLAINED}."
+        )
+        notes.append(Note.on("baseline", text))
     inputs = {**plan.scenario.inputs, **plan.model.inputs}
     residual = simulator.tracker.max_residual
     run = run_record(

@@ -1,7 +1,8 @@
 """A scenario's goals, recycling and best policy, checked against the model before any solve."""
 
+import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from math import inf
 
 from cesdemand.data.models.file import LoadedModel
@@ -11,8 +12,8 @@ from cesdemand.model.forms import has_welfare
 from cesdemand.model.policy.controls import Aim, Cap, Controls, Latitude, Lever, Tie
 from cesdemand.model.policy.households import WELFARE, welfare_names
 from cesdemand.model.specification.groups import Groups
-from cesdemand.model.specification.patterns import by_name, select
-from cesdemand.scenarios.planning.file import Goal, Optimise, ScenarioFile
+from cesdemand.model.specification.patterns import by_name, matches, select
+from cesdemand.scenarios.planning.file import Change, Goal, Optimise, ScenarioFile
 from cesdemand.scenarios.planning.paths import exogenous, rows_of
 
 
@@ -38,11 +39,18 @@ def controls_of(
     latitude = planner.latitude(spec.optimise) if spec.optimise else None
     results = tuple(planner.valued), tuple(planner.read)
     controls = Controls(tuple(planner.aims), tuple(planner.ties), latitude, *results)
-    _refuse_repeats(
-        ((aim.series, aim.year) for aim in controls.aims), "is held by more than one goal"
-    )
+    held = [(aim.series, aim.year) for aim in controls.aims]
+    _refuse_repeats(held, "is held by more than one goal", lambda _: "goal")
+
+    def keys(name: str) -> str:
+        """Those that set a series free."""
+        found = (re.split(r"\W", key)[0] for key, pattern in spec.moved if matches(pattern, name))
+        return " and ".join(dict.fromkeys(key for key in found if key != "shock"))
+
     freed = [(name, t) for name, when in controls.instruments.items() for t in when]
-    _refuse_repeats(freed, "is the instrument of more than one goal, and each needs its own")
+    _refuse_repeats(
+        freed, "is the instrument of more than one goal or rule, and each needs its own", keys
+    )
     shocked = {
         (name, t)
         for shock in spec.shock
@@ -50,7 +58,7 @@ def controls_of(
         for t in shock.span
         if name not in recycled or len(recycled) == 1  # a pattern moves its series after the shocks
     }
-    _refuse_repeats([*freed, *shocked], "is both shocked and set free as an instrument")
+    _refuse_repeats([*freed, *shocked], "is both shocked and set free as an instrument", keys)
     adds = model.spec.add_factors
     counts = Counter(year for name, year in freed if name in adds)
     if full := [year for year, count in counts.items() if count == len(adds)]:
@@ -61,10 +69,14 @@ def controls_of(
     return controls if spec.changes else Controls()
 
 
-def _refuse_repeats(cells: Iterable[tuple[str, int]], fault: str) -> None:
+def _refuse_repeats(
+    cells: Iterable[tuple[str, int]], fault: str, key: Callable[[str], str]
+) -> None:
     if repeated := [cell for cell, count in Counter(cells).items() if count > 1]:
         name = repeated[0][0]
-        raise InputError(f"goal: in {spans(t for n, t in repeated if n == name)}, {name} {fault}.")
+        raise InputError(
+            f"{key(name)}: in {spans(t for n, t in repeated if n == name)}, {name} {fault}."
+        )
 
 
 class _Planner:
@@ -82,7 +94,7 @@ class _Planner:
 
     def add_goal(self, goal: Goal, key: str) -> None:
         rows_of(goal, self._years, key)
-        series = self._select(goal.series, f"{key}.series")
+        series = self._select(goal, key)
         instruments = exogenous(goal.instrument, self.series, f"{key}.instrument")
         if len(series) > 1 or len(instruments) > 1:
             raise InputError(f"{key}: a goal has one series and one instrument, and no pattern.")
@@ -124,7 +136,12 @@ class _Planner:
         ties = [Tie(name, t, _shape(wishes, name, t)) for name in names for t in wishes.span]
         self.ties += ties
         ends = by_name(wishes.bounds, names, "optimise.bounds", "one of the instruments")
-        for name, (_, high) in ends.items():
+        rates = [f"{good}_vat" for good in self._model.spec.taxed]
+        for name, (low, high) in ends.items():
+            if name in rates and (1 <= abs(low) < inf or 1 < abs(high) < inf):
+                raise InputError(
+                    f"optimise.bounds: {name} must be between -1 and 1, as 0.25 is for 25%."
+                )
             if self.series[name].logged and high <= 0:
                 raise InputError(f"optimise.bounds: they are levels, and {name} must be positive.")
         caps = []
@@ -135,7 +152,7 @@ class _Planner:
                 raise InputError(
                     f"{key}.years: no instrument acts in {limit.start}, before {wishes.start}."
                 )
-            series = self._select(limit.series, f"{key}.series")
+            series = self._select(limit, key)
             pieces = [limit.span] if limit.total else [range(t, t + 1) for t in limit.span]
             caps += [Cap(number, name, years, sign) for name in series for years in pieces]
         levers = dict.fromkeys(lever for tie in ties for lever, _ in tie.weights)
@@ -147,10 +164,15 @@ class _Planner:
         ]
         return Latitude(tuple(levers), tuple(bounds), tuple(caps), wishes.start, wishes.discount)
 
-    def _select(self, pattern: str, key: str) -> list[str]:
-        names = select(pattern, self._results, key, "a result of this model")
-        for name in self._welfare.keys() & names:
-            require_welfare(self._model, f"{key} = '{name}'")
+    def _select(self, change: Change, key: str) -> list[str]:
+        names = select(change.series, self._results, f"{key}.series", "a result of this model")
+        for name in (name for name in names if name in self._welfare):
+            require_welfare(self._model, f"{key}.series = '{name}'")
+            if change.multiply is not None:
+                raise InputError(
+                    f"{key}.multiply: {name} is 0 in the baseline, and so is any multiple of it. "
+                    "Use `set`, in the budget's units: negative for a loss."
+                )
         self.valued |= dict.fromkeys(name for name in names if name in self._welfare)
         self.read |= dict.fromkeys(name for name in names if name not in self._welfare)
         return names

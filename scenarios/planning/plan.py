@@ -9,7 +9,7 @@ from cesdemand.data.models.survey import groups_of, survey_notes
 from cesdemand.data.screen.future import shock_doubts, tax_doubts
 from cesdemand.model.assembly import check_size
 from cesdemand.model.equations.system import Horizon
-from cesdemand.model.errors import InputError, Note, naming
+from cesdemand.model.errors import InputError, Note, listing, naming
 from cesdemand.model.forms import FORMS
 from cesdemand.model.limits import MAX_GOOD_YEARS
 from cesdemand.model.policy.controls import Controls
@@ -37,6 +37,7 @@ class Plan:
     groups: Groups | None
     announced: int  # the first year that can differ from the baseline
     notes: tuple[str, ...]
+    unsolved: tuple[Note, ...]  # those of the notes that the solution takes the place of
 
     @property
     def doubts(self) -> list[Note]:
@@ -82,11 +83,26 @@ def make_plan(scenario: LoadedScenario, model: LoadedModel | None = None) -> Pla
         check_paths(paths, shocked, model, "after the shocks", announced)
         paid = prices_paid(model.spec, paths, shocked, "after the shocks")
     notes = [*model.doubts, *notes, *shock_doubts(model.spec, history, paths.fillna(0.0), shocked)]
-    notes += tax_doubts(shocked, paid)
-    notes += survey_notes(model.survey, groups) if model.survey and groups else []
+    unsolved = tuple(tax_doubts(shocked, paid))
+    notes += [*unsolved, *_fed_swings(model, controls)]
+    if model.survey and groups:
+        notes += survey_notes(model.survey, groups, history, model.spec.data.unit)
     horizon = Horizon(spec.until, spec.trends, spec.growth_correction == "balanced")
     scenario = replace(scenario, model=model)
-    return Plan(scenario, model, horizon, paths, controls, groups, announced, tuple(notes))
+    return Plan(
+        scenario, model, horizon, paths, controls, groups, announced, tuple(notes), unsolved
+    )
+
+
+def _fed_swings(model: LoadedModel, controls: Controls) -> list[Note]:
+    spec, held = model.spec, [*controls.read, *(aim.series for aim in controls.aims)]
+    mid = [i for i in spec.taxed if (x := spec.all_goods[i].durable) and x.dating == "mid"]
+    text = (
+        f"With mid-year dating, purchases of {listing(mid)} swing from year to year, and so does "
+        "the tax on them. Holding revenue feeds the swings back into demand, where they can grow, "
+        'so no single year\'s welfare or gains can be trusted. Use dating = "end".'
+    )
+    return [Note.on("scenario", text)] * (bool(mid) and any(x.endswith("revenue") for x in held))
 
 
 def _groups(spec: ScenarioFile, model: LoadedModel, years: int) -> Groups | None:

@@ -9,7 +9,17 @@ from cesdemand.model.policy.controls import Aim, Cap
 from cesdemand.scenarios.planning.file import Goal, Limit
 from cesdemand.solvers.arrays import Floats
 
-_POSITIVE = ("_price", "_volume", "_value", "_share", "_stock", "_user_cost", "budget", "utility")
+_POSITIVE = (
+    "_price",
+    "_volume",
+    "_value",
+    "_share",
+    "_stock",
+    "_user_cost",
+    "budget",
+    "utility",
+    "emissions",
+)
 
 
 def targets_of(goals: Sequence[Goal], aims: Sequence[Aim], baseline: Floats) -> Floats:
@@ -18,7 +28,10 @@ def targets_of(goals: Sequence[Goal], aims: Sequence[Aim], baseline: Floats) -> 
     targets = np.concatenate([*(g.applied_to(x) for g, x in zip(goals, parts, strict=True)), held])
     for aim, before, target in zip(aims, baseline, targets, strict=True):
         if aim.series.endswith(_POSITIVE) and before > 0 >= target:
-            raise InputError(f"goal: {aim.series} must be positive, not {target:g}, in {aim.year}.")
+            raise InputError(
+                f"goal: {aim.series} must be positive, not {target:g}, in {aim.year}. "
+                "`multiply = 0.9` is 10% less."
+            )
     return targets
 
 

@@ -1,9 +1,10 @@
 """What a reader must be told about a solution that is valid in mathematics alone."""
 
+import numpy as np
 import pandas as pd
 
 from cesdemand.data.proposal.placeholders import unfitted
-from cesdemand.data.screen.future import shock_doubts, tax_doubts
+from cesdemand.data.screen.future import runaway_doubts, shock_doubts, tax_doubts
 from cesdemand.model.errors import Note, listing, spans
 from cesdemand.model.forms import has_welfare
 from cesdemand.model.specification.taxes import CARBON_TAX, TRANSFER, tax_series
@@ -33,10 +34,12 @@ def notes_on(
     plan: Plan, baseline: pd.DataFrame, scenario: pd.DataFrame, uncalibrated: str | None
 ) -> tuple[str, ...]:
     """The plan's own notes, and those that the solution calls for."""
-    notes, spec = list(plan.notes), plan.scenario.spec
+    notes, spec = [x for x in plan.notes if x not in plan.unsolved], plan.scenario.spec
     notes += [Note.on("fit", OF_THE_FIT + caveat) for caveat in plan.model.spec.fit.caveats]
     notes = [*unfitted(plan.model), *notes, *_on_goals(plan, baseline, scenario)]
     tables = {"baseline": baseline} | ({} if scenario.equals(baseline) else {"scenario": scenario})
+    runaways = (runaway_doubts(plan.model.history, x, which) for which, x in tables.items())
+    notes += next(filter(None, runaways), [])
     for which, table in tables.items():
         for fault, years in impossible_values(plan, table).items():
             notes.append(Note.on("demand", f"In the {which}, {fault} in {spans(years)}."))
@@ -77,8 +80,17 @@ def _on_goals(plan: Plan, baseline: pd.DataFrame, scenario: pd.DataFrame) -> lis
     names, before = list(plan.controls.instruments), baseline.loc[plan.paths.index]
     after = scenario.loc[plan.paths.index]
     doubts = shock_doubts(plan.model.spec, plan.model.history, before, after[names])
-    prices = [f"{good}_price" for good in plan.model.spec.taxed]
-    return doubts + (tax_doubts(before, after[prices]) if names else [])
+    given = shocked_paths(plan.paths.fillna(0.0), plan.scenario.spec.shock)
+    solved = {*names, *_fed_back(plan, baseline, scenario)}
+    prices = [x for good in plan.model.spec.taxed if (x := f"{good}_price") not in solved]
+    return doubts + tax_doubts(given, after[prices])
+
+
+def _fed_back(plan: Plan, baseline: pd.DataFrame, scenario: pd.DataFrame) -> list[str]:
+    """The demand system's inputs that the user's own equations move."""
+    history = plan.model.history
+    inputs = [x for x in history.own.determined if x in history.series] if history.own else []
+    return [x for x in inputs if not np.allclose(scenario[x], baseline[x], rtol=1e-9, atol=0)]
 
 
 def policy_notes(
@@ -100,8 +112,9 @@ def policy_notes(
         and (spec.dynamics != "none" or plan.model.history.stocks)
     ):
         text = (
-            "The best path's last few years take advantage of the horizon: what they do to later "
-            'stocks and habits counts for nothing. Solve further ahead, or use shape = "linear".'
+            "The best path's last few years can take advantage of the horizon: what they do to "
+            "later stocks and habits counts for nothing. Solve further ahead, or use "
+            'shape = "linear".'
         )
         notes += [Note.on("scenario", text)] * (best_of.span[-1] > years[-1] - _NEAR_THE_END)
     if not spec.taxed:
@@ -124,6 +137,13 @@ def policy_notes(
         text = (
             f"The scenario also moves {listing(others)}. The excess burden and the cost per unit "
             "count that too, so they are not those of the taxes alone."
+        )
+        notes.append(Note.on("cost", text))
+    if has_welfare(spec) and (fed_back := _fed_back(plan, baseline, scenario)):
+        text = (
+            f"Your own equations move {listing(fed_back)}. The excess burden and the gains count "
+            "what that does to consumers, but not to sellers or whoever pays. So they are not the "
+            "cost of the taxes to society."
         )
         notes.append(Note.on("cost", text))
     changed = [

@@ -11,7 +11,7 @@ import pandas as pd
 from cesdemand.model.assembly import is_calibrated
 from cesdemand.model.equations.restrictions import add_share_sum
 from cesdemand.model.equations.system import Handle, System
-from cesdemand.model.errors import SolveError
+from cesdemand.model.errors import SolveError, listing
 from cesdemand.model.forms import FORMS
 from cesdemand.model.policy.best import add_best_policy
 from cesdemand.model.policy.controls import Controls, add_controls
@@ -145,7 +145,18 @@ class Simulator:
         s = self.system
         still = self.program.repeat_year(history, s.last, s.future)
         target = self._exogenous.put(history, paths)
-        return self.tracker.solve(self.projection, s.future, still, target, "baseline")
+        return self._solve_future(self.projection, s.future, still, target, "baseline")
+
+    def _solve_future(
+        self, problem: Problem, years: range, origin: Floats, target: Floats, what: str
+    ) -> Floats:
+        try:
+            return self.tracker.solve(problem, years, origin, target, what)
+        except SolveError as error:
+            if own := self.system.history.own:
+                hint = f"The equations in {own.source} may drive {listing(own.determined)} too far."
+                error.args = (f"{error}\n{hint}",)
+            raise
 
     def steerable(self, announced: int) -> Problem:
         """The years from `announced` on, with the levers' effects and the valuations in use."""
@@ -185,7 +196,7 @@ class Simulator:
     ) -> Floats:
         """The solution on other paths and with the goals met, all known from `announced` on."""
         problem, ends = self.shock_problem(announced), self.shock_ends(baseline, paths, targets)
-        return self.tracker.solve(problem, self._from(announced), *ends, "scenario")
+        return self._solve_future(problem, self._from(announced), ends[0], ends[1], "scenario")
 
     def with_budget(self, baseline: Floats, extra: Floats, announced: int) -> Floats:
         """The baseline with more money to spend in each projected year."""

@@ -40,9 +40,9 @@ class Totals:
             for columns, x in zip(found, (logs, logs + dearer), strict=True):
                 columns[s.cost_of_living] = np.exp(x)
         before, after = (
-            table.drop(columns=list(columns), errors="ignore").join(
-                pd.DataFrame(columns, table.index)
-            )
+            table.drop(columns=list(columns), errors="ignore")
+            .join(pd.DataFrame(columns, table.index))
+            .copy()
             for table, columns in zip(tables, found, strict=True)
         )
         return before, after

@@ -14,6 +14,7 @@ STOCK = {"durable": {"depreciation": 0.15, "interest": 0.04}}
 RICH = with_goods(with_ecm(spec()), a={"yield": "z"}, c=STOCK)
 START = with_goods(spec(), c={"durable": STOCK["durable"] | {"dating": "start"}})
 FORMS = {"ces": spec(), "ecm": RICH, "s-branch": branch(), "aids": aids(), "start": START}
+BEST = {"instruments": ["a_vat"], "years": [2018, 2022], "discount": 0.04}
 
 
 @pytest.mark.reference
@@ -178,19 +179,61 @@ def test_a_goal_holds_a_groups_welfare(name):
             {"survey": SURVEY.rename(columns={"persons_per_household": "persons_per_houshold"})},
             "Correct",
         ),
+        (None, {"survey": SURVEY, "transfer_to": "person"}, "Did you mean 'persons'"),
+        (None, {"optimise": BEST | {"bounds": {"a_vat": [10, 25]}}}, "0.25 is for 25%"),
+        (None, {"optimise": BEST, "recycle": "*_vat"}, "optimise and recycle: .* a_vat"),
+        (None, {"optimise": BEST, "shock": [change("a_vat", set=0)]}, "optimise: .* both shocked"),
+        (
+            None,
+            {"goal": [change("equivalent_variation", multiply=0.9, instrument="a_vat")]},
+            "0 in the baseline",
+        ),
+        (
+            None,
+            {"goal": [change("emissions", multiply=-0.1, instrument="carbon_tax")]},
+            "emissions must be positive",
+        ),
     ],
-    ids=range(17),
+    ids=range(23),
 )
 def test_bad_input_is_named(document, keys, message):
     with pytest.raises(cd.InputError, match=message):
         run(document, **keys)
 
 
-def test_a_total_among_the_groups_is_refused():
-    means = SURVEY.drop(columns="group").mul(SURVEY.households / 100, axis=0).sum().round(1)
-    total = pd.DataFrame([{**means, "group": "All", "households": 100}])
-    with pytest.raises(cd.InputError, match="'All' is the total"):
+@pytest.mark.parametrize(
+    ("label", "weights"), [("Land", SURVEY.households / 100), ("Land", 1), ("I alt", 0.01)]
+)
+def test_a_total_among_the_groups_is_refused(label, weights):
+    row = SURVEY.drop(columns="group").mul(weights, axis=0).sum().round(1)
+    total = pd.DataFrame([{**row, "group": label, "households": 100}])
+    with pytest.raises(cd.InputError, match=f"'{label}' is the total"):
         case(None, pd.concat([SURVEY, total]))
+
+
+def test_a_survey_in_the_wrong_units_is_doubted():
+    values, document = SURVEY.filter(like="_value"), taxed() | {"data": {"unit": "million kr."}}
+    shares = SURVEY.assign(**values.div(values.sum(axis=1) / 100, axis=0).round(1))
+    assert "as if its values were budget shares" in run(None, shares).notes[0]
+    assert "not in thousands or per cent" in run(document, SURVEY).notes[0]
+    assert run(document, SURVEY.assign(households=SURVEY.households * 1e4)).notes == ()
+
+
+def test_recycling_that_feeds_the_swings_of_mid_year_dating_is_doubted():
+    def notes(dating, **keys):
+        cars = {"vat": 0.1, "durable": {"depreciation": 0.15, "interest": 0.04, "dating": dating}}
+        return " ".join(run(taxed(b=cars), shock=CARBON, **keys).notes)
+
+    assert "feeds the swings back" in notes("mid", recycle="transfer")
+    assert "feeds the swings back" not in notes("mid") + notes("end", recycle="transfer")
+
+
+def test_a_doubt_about_a_tax_is_of_the_price_after_recycling():
+    shock = [change("carbon_tax", set=4)]
+    result = run(shock=shock, recycle="*_vat")
+    assert (result.scenario.c_price / result.baseline.c_price).max() < 3
+    assert "taxes make" not in " ".join(result.notes)
+    assert "taxes make c_price" in " ".join(run(shock=shock, recycle="transfer").notes)
 
 
 def test_slips_of_unit_are_doubted():

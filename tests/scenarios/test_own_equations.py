@@ -184,3 +184,32 @@ def test_housing_takes_dearer_credit_in_its_price_first(cli):
     assert moved.housing_price[2025] < 5 * moved.housing_price[2069] < 0
     assert moved.housing_stock[2069] < 10 * moved.housing_stock[2025] < 0
     assert result.notes == ()
+
+
+def test_a_tax_s_cost_is_doubted_when_the_block_moves_the_budget(case):
+    text = "FRML _GJRD dlog(budget) = 0.01 + dlog(cost_of_living) $"
+    keys = {
+        "baseline": {"growth": {"*_price": 0.02}},
+        "shock": [shock("a_vat", 2018, 2022, set=0.3)],
+    }
+    notes = cd.simulate(case(text, with_goods(spec(), a={"vat": 0.1}), **keys)).notes
+    assert any("Your own equations move budget" in note for note in notes)
+
+
+@pytest.mark.parametrize(
+    ("text", "error", "message"),
+    [
+        ("FRML _I x = equivalent_variation $", cd.InputError, "cannot read welfare"),
+        ("FRML _I budget = -income $", cd.SolveError, "own.frm may drive budget"),
+    ],
+)
+def test_a_failure_points_to_the_block(case, text, error, message):
+    with pytest.raises(error, match=message):
+        cd.simulate(case(text, baseline={}))
+
+
+@pytest.mark.parametrize("text", ["dlog(budget) = 3.5", "budget = budget + income"])
+def test_a_block_that_runs_away_is_doubted(case, text):
+    notes = cd.simulate(case(f"FRML _I {text} $", baseline={})).notes
+    assert "In the baseline, budget rises" in notes[0]
+    assert "line 1 of own.frm" in notes[0]

@@ -1,6 +1,7 @@
 """Contributions as sentences, small tables and stacked charts."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import pandas as pd
 
@@ -88,7 +89,8 @@ def sections(e: Explained) -> list[Section]:
         for good in e.plan.model.spec.tree.goods:
             own = table.loc[good]
             traces = [
-                Trace(x, own[x], style, stacked=True) for x, style in zip(own, STYLES, strict=False)
+                Trace(x, own[x], replace(style, hollow=False), stacked=True)
+                for x, style in zip(own, STYLES, strict=False)
             ]
             total = Trace("In all", own.sum(axis=1), BLACK)
             panels.append(Lines(e.plan.model.spec.label(good), [*traces, total], reference=0))

@@ -4,6 +4,7 @@ import re
 
 import pandas as pd
 
+from cesdemand.data.units import multiple_of
 from cesdemand.display import amount, percent
 from cesdemand.model.errors import listing, spans
 from cesdemand.report.page import Finding
@@ -11,7 +12,7 @@ from cesdemand.results.policy.text import by_group, has_emissions, left_out
 from cesdemand.results.simulation.phrases import NOTHING, against, course
 from cesdemand.results.simulation.text import telling_years
 from cesdemand.scenarios.projection.projector import Projection
-from cesdemand.words import limit_in_words, multiple_of, series_name, small_money, with_unit
+from cesdemand.words import limit_in_words, series_name, small_money, with_unit
 
 
 def policy_findings(p: Projection) -> list[Finding]:

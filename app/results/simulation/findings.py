@@ -3,6 +3,7 @@
 import pandas as pd
 
 from cesdemand.display import amount, percent, sentence
+from cesdemand.model.errors import listing
 from cesdemand.report.page import Finding
 from cesdemand.results.policy.findings import policy_findings, policy_rules
 from cesdemand.results.simulation.phrases import NOTHING, against, course, gain, in_units
@@ -105,10 +106,18 @@ def _changes(p: Projection) -> list[str]:
 
 
 def _instruments(p: Projection) -> list[str]:
-    texts, model = [], p.plan.model
-    chosen = p.plan.controls.instruments
-    for name, years in [x for x in chosen.items() if x[0] != "transfer"][:_MOST_CHANGES]:
-        texts.append(f"That requires {series_name(model, name)} to be {_path(p, name, years)}.")
+    model, best = p.plan.model, p.plan.scenario.spec.optimise
+    chosen = {x: years for x, years in p.plan.controls.instruments.items() if x != "transfer"}
+    moves = p.difference(percent=False).abs().max()
+    largest = sorted(chosen, key=lambda x: -moves[x]) if len(chosen) > _MOST_CHANGES else [*chosen]
+    texts = [
+        ("On that path, {} is {}." if best else "That requires {} to be {}.").format(
+            series_name(model, x), _path(p, x, chosen[x])
+        )
+        for x in largest[:_MOST_CHANGES]
+    ]
+    if rest := largest[_MOST_CHANGES:]:
+        texts.append(f"It also sets {listing(series_name(model, x) for x in rest)}.")
     return texts
 
 
