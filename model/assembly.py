@@ -1,5 +1,7 @@
 """A whole model from its form and the shared units, and what a specification must meet."""
 
+from typing import Any
+
 from cesdemand.model.equations.accounts import add_adding_up, add_per_head, add_weights
 from cesdemand.model.equations.durables import add_services, declare_stocks
 from cesdemand.model.equations.results import add_results
@@ -116,3 +118,9 @@ def build_system(spec: Spec, history: History, horizon: Horizon | None = None) -
         with s.part(name):
             unit(s)
     return s
+
+
+def alike_each_year(s: System) -> list[Any]:
+    """The components whose rules are the same from one of the system's landmarks to the next."""
+    units = [s.parts[name] for name in UNITS if name != "own"]
+    return [*units, *(view.m for view in (*s.groups.values(), *s.valuations.values()))]

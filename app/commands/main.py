@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import os
 import sys
 from typing import Annotated
 
@@ -77,5 +78,6 @@ def main() -> None:
 def launch() -> None:
     """`main`, in a process of its own: imports and models make many objects and little garbage."""
     gc.set_threshold(200_000)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its matrices are too small for threads
     atexit.register(gc.freeze)  # so that the interpreter does not search them all as it exits
     main()

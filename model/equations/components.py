@@ -29,3 +29,8 @@ def year_of(item: Any) -> int:
     """Of one variable or constraint, or TIMELESS."""
     last = index[-1] if type(index := item.index()) is tuple else index
     return last if type(last) is int else TIMELESS
+
+
+def family_of(item: Any) -> tuple[int, tuple[Any, ...]]:
+    """What the variables or constraints that differ only in their year have in common."""
+    return id(item.parent_component()), index[:-1] if type(index := item.index()) is tuple else ()

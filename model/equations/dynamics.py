@@ -5,6 +5,7 @@ from pyomo.core import Var, quicksum
 from cesdemand.model.equations.durables import log_stock_per_service
 from cesdemand.model.equations.system import Block, Expr, System
 from cesdemand.model.equations.trends import trend_year
+from cesdemand.model.specification.patterns import matches
 
 
 def add_static(s: System) -> None:
@@ -20,10 +21,12 @@ def add_static(s: System) -> None:
 def add_error_correction(s: System) -> None:
     """`dynamics = "ecm"`."""
     m = s.m
-    m.error = Var(m.goods, m.years, initialize=0)
+    correlated = dict.fromkeys(i for i in m.goods if s.horizon.whole or _may_have_rho(s, i))
+    m.error = Var(list(correlated), m.years, initialize=0)
     for i in m.goods:
-        m.error[i, s.first].fix()
         m.add[i, s.first].fix()
+    for i in correlated:
+        m.error[i, s.first].fix()
 
     if s.spec.drift:
         s.unexplained = m.drift = Var(m.goods, m.years, initialize=0)
@@ -68,14 +71,22 @@ def add_error_correction(s: System) -> None:
     def error_correction(m: Block, i: str, t: int) -> Expr:
         """The weight moves with the impact, and closes part of last year's gap."""
         growth = m.balanced[i, t] if t in balanced else m.growth[i]
-        change = m.impact[i, t] + growth - m.gamma[i] * m.gap[i, t - 1] + m.error[i, t]
+        error = m.error[i, t] if i in correlated else m.add[i, t]
+        change = m.impact[i, t] + growth - m.gamma[i] * m.gap[i, t - 1] + error
         of_stock = log_stock_per_service(s, i, t) - log_stock_per_service(s, i, t - 1)
         return m.log_weight[i, t] == m.log_weight[i, t - 1] + change - of_stock
 
-    @m.Constraint(m.goods, m.later_years)
+    @m.Constraint(list(correlated), m.later_years)
     def autocorrelation(m: Block, i: str, t: int) -> Expr:
         """r = rho r(-1) + j."""
         return m.error[i, t] == m.rho[i] * m.error[i, t - 1] + m.add[i, t]
+
+
+def _may_have_rho(s: System, i: str) -> bool:
+    """Whether it has a value, or could get one from estimation. If not, r is the add factor."""
+    name, wishes = f"{i}.rho", s.spec.estimate
+    named = [*wishes.free, *wishes.priors, *(x for group in wishes.equal for x in group)]
+    return bool(s.parameters[name].value) or any(matches(pattern, name) for pattern in named)
 
 
 def _short_run(s: System, i: str, t: int) -> list[str]:

@@ -1,11 +1,12 @@
 """Prices of nests, and their effect on each good's share."""
 
 from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 from pyomo.core import Expression, Var, exp, log, quicksum, value
 
-from cesdemand.model.equations.smooth import box_cox, inverse_box_cox
+from cesdemand.model.equations.smooth import BoxCox, inverse_box_cox
 from cesdemand.model.equations.system import Block, Expr, System
 
 LogPrice = Callable[[str, int], Expr]
@@ -45,7 +46,7 @@ def add_ces_prices(b: Block, s: System, years: Any, log_price: LogPrice) -> None
     @b.Constraint(m.nests, years)
     def nest_price(b: Block, n: str, t: int) -> Expr:
         """q_n^(1-σ) = Σ θ_c q_c^(1-σ), in a form that also holds at σ = 1."""
-        gaps = (m.theta[c] * box_cox(q(c, t) - q(n, t), 1 - m.sigma[n]) for c in tree.children[n])
+        gaps = (m.theta[c] * BoxCox(q(c, t) - q(n, t), 1 - m.sigma[n]) for c in tree.children[n])
         return quicksum(gaps) == 0
 
     s.steps["nest_price"] = lambda b, index, residual: (
@@ -63,6 +64,7 @@ def add_price_effects(b: Block, s: System, years: Any, log_price: LogPrice) -> N
     b.log_carried_effect = Var(carried, years, initialize=0)
     b.log_price_effect = Expression(m.goods, years)
 
+    @cache
     def effect(c: str, t: int) -> Expr:
         n = tree.parent[c]
         own = (1 - m.sigma[n]) * (q(c, t) - q(n, t))

@@ -14,34 +14,47 @@ _NEAR_ZERO = 0.01
 _TERMS = 8
 
 
+def is_near_zero(a: Expr, size: Any) -> Expr:
+    return size(a) <= _NEAR_ZERO
+
+
+def plain_box_cox(x: Expr, a: Expr, exp: Any) -> Expr:
+    """From x = a d."""
+    return (exp(x) - 1) / a
+
+
 def box_cox_parts(d: Expr, a: Expr, size: Any, exp: Any, choose: Any) -> tuple[Expr, Expr, Expr]:
     """Whether a is near 0, the value if so, and the value if not; in any library's functions."""
-    x = a * d
+    x, near = a * d, is_near_zero(a, size)
     series = 1 / factorial(_TERMS)
     for k in range(_TERMS - 1, 0, -1):
         series = 1 / factorial(k) + x * series
-    near = size(a) <= _NEAR_ZERO
     # Both branches are evaluated, so the one not taken must not divide by zero either.
-    return near, d * series, (exp(x) - 1) / choose(near, 1, a)
+    return near, d * series, plain_box_cox(x, choose(near, 1, a), exp)
 
 
 class BoxCox(Expr_ifExpression):
-    """An `Expr_if` that knows its inputs. Its parts are most of a model's nodes, and with this
-    the translator need not walk them."""
+    """(exp(a d) - 1) / a, which is d at a = 0, with accurate derivatives there and nearby.
 
-    __slots__ = ("inputs",)
-    inputs: tuple[Expr, Expr]
+    Its three parts would be most of a model's nodes. The translator needs only the inputs, so
+    the parts are made when something else first reads them.
+    """
+
+    __slots__ = ("inputs", "made")
+
+    def __init__(self, d: Expr, a: Expr) -> None:
+        self.inputs, self.made = (d, a), False
+
+    def __getattr__(self, name: str) -> Any:
+        if name in BoxCox.__slots__ or self.made:
+            raise AttributeError(name)
+        self.made = True
+        super().__init__(box_cox_parts(*self.inputs, abs, exp, Expr_if))
+        return getattr(self, name)
 
     def create_node_with_local_data(self, args: Any, classtype: Any = None) -> Expr:
         """A copy with other parts is a plain one."""
         return Expr_ifExpression(args)
-
-
-def box_cox(d: Expr, a: Expr) -> Expr:
-    """(exp(a d) - 1) / a, which is d at a = 0, with accurate derivatives there and nearby."""
-    node = BoxCox(box_cox_parts(d, a, abs, exp, Expr_if))
-    node.inputs = d, a
-    return node
 
 
 def inverse_box_cox(y: Expr, a: float) -> Expr:

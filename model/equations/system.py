@@ -58,6 +58,7 @@ class Horizon:
     own_trends: bool = False  # for the residual goods too, as while they are estimated
     passes: int = 0  # of substitution, which then stands in for the fixed point
     first_step: bool = False  # the paper's first step stands in for it
+    whole: bool = False  # with the equations that do nothing at these parameters, for handing out
 
 
 class System:
@@ -151,6 +152,12 @@ class System:
             else:
                 twin.at(t).fix()
         return twin
+
+    @property
+    def landmarks(self) -> set[int]:
+        """The only years that a unit's rule may single out, but for those near either end."""
+        odd = set(self.history.years).difference(self.history.ordinary)
+        return {self.base, self.last, self.last + 1, *(t + k for t in odd for k in (-1, 0, 1, 2))}
 
     def require(self, names: Iterable[str]) -> None:
         """Add the equations of those results that have none until something reads them."""

@@ -19,7 +19,9 @@ def export_files(plan: Plan, choice: Choice, project: bool) -> tuple[dict[str, s
     last, own = plan.model.history.years[-1], plan.model.history.own
     year = last + max(_LEAD_IN, own.longest_lag + 2 if own else 0)
     spec = plan.scenario.spec.model_copy(update={"until": max(plan.horizon.until, year)})
-    projector = Projector(make_plan(replace(plan.scenario, spec=spec)), choice, _with_totals)
+    projector = Projector(
+        make_plan(replace(plan.scenario, spec=spec)).whole(), choice, _with_totals
+    )
     simulator = projector.simulator
     living = (
         own

@@ -44,6 +44,10 @@ class Plan:
         """The notes that question the numbers given."""
         return [x for x in self.notes if isinstance(x, Note) and x.topic != "households"]
 
+    def whole(self) -> "Plan":
+        """For a model that is handed out, and whose parameters may then be changed."""
+        return replace(self, horizon=replace(self.horizon, whole=True))
+
     def since(self, year: int) -> "Plan":
         """Without the years of history before one, in which the model has no solution."""
         history = self.model.history

@@ -19,7 +19,7 @@ def open_model(plan: Plan, choice: Choice) -> Any:
     if has_welfare(spec := plan.model.spec) and (spec.taxed or plan.groups):
         valued = tuple(welfare_names(plan.groups))
         plan = replace(plan, controls=replace(plan.controls, valued=valued))
-    projector = Projector(plan, choice, extend=lambda s: s.require(s.on_demand))
+    projector = Projector(plan.whole(), choice, extend=lambda s: s.require(s.on_demand))
     simulator, s = projector.simulator, projector.simulator.system
     baseline, paths = projector.baseline()
     shocked = shocked_paths(paths, plan.scenario.spec.shock)

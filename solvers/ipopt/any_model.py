@@ -138,7 +138,7 @@ def _starts(problem: Problem) -> Iterator[Floats]:
         inside = np.clip(z, program.lower + room, program.upper - room)
         starts.append(
             z
-            if np.isfinite(problem.residual(z) + problem.evaluate(z)[0])
+            if np.isfinite(problem.residual(z) + problem.functions.objective(z)[0])
             else np.where(problem.unknown, inside, z)
         )
     usable = [z for z in starts if np.isfinite(problem.residual(z))]

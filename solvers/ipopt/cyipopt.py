@@ -1,5 +1,6 @@
 """The system's IPOPT through cyipopt, with derivatives from CasADi."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -7,8 +8,7 @@ import numpy as np
 from cesdemand.model.errors import InputError
 from cesdemand.solvers.arrays import Floats
 from cesdemand.solvers.ipopt.routes import Attempt, Options
-from cesdemand.solvers.translation.assembly import Compiled
-from cesdemand.solvers.translation.problem import Functions, Problem
+from cesdemand.solvers.translation.problem import Problem
 
 _QUIET = {"print_level": 0, "sb": "yes", "option_file_name": ""}
 
@@ -28,24 +28,14 @@ class Ipopt:
         self.version = f"IPOPT {library} through cyipopt {cyipopt.__version__}"
 
     def run(self, problem: Problem, z: Floats, options: Options) -> Attempt:
-        cache = problem.functions.cache
-        if "cyipopt" not in cache:
-            cache["cyipopt"] = _Callbacks(problem.functions, self._cyipopt.CyIpoptEvaluationError)
-        callbacks = cache["cyipopt"]
-        callbacks.point, callbacks.iterations = z, 0
-        program, unknown, active = problem.program, problem.unknown, problem.active
+        callbacks = _Callbacks(problem, z, self._cyipopt.CyIpoptEvaluationError)
+        (lb, ub), (cl, cu) = problem.bounds, problem.row_bounds
         nlp = self._cyipopt.Problem(
-            n=problem.size[1],
-            m=problem.size[0],
-            problem_obj=callbacks,
-            lb=program.lower[unknown],
-            ub=program.upper[unknown],
-            cl=program.row_lower[active],
-            cu=program.row_upper[active],
+            n=problem.size[1], m=problem.size[0], problem_obj=callbacks, lb=lb, ub=ub, cl=cl, cu=cu
         )
         for name, setting in {**_QUIET, **options}.items():
             nlp.add_option(name, setting)
-        x, report = nlp.solve(z[unknown])
+        x, report = nlp.solve(z[problem.unknown])
         optimal = report["status"] in (0, 1)  # solved, or solved to the acceptable level
         z, said = problem.with_unknowns(z, x), report["status_msg"].decode(errors="replace")
         return Attempt(z, callbacks.iterations, optimal, said, report["mult_g"])
@@ -54,42 +44,39 @@ class Ipopt:
 class _Callbacks:
     """The methods that cyipopt calls, under the names that it looks for."""
 
-    def __init__(self, functions: Functions, failure: type[Exception]) -> None:
-        self.point: Floats = np.empty(0)
-        self.iterations = 0
-        self._failure = failure
-        self._values, self._gradient = functions.values, Compiled(functions.gradient)
-        self._jacobian, self._hessian = Compiled(functions.jacobian), Compiled(functions.hessian)
+    def __init__(self, problem: Problem, z: Floats, failure: type[Exception]) -> None:
+        self.iterations, self._failure, self._functions = 0, failure, problem.functions
+        self._at = partial(problem.with_unknowns, z)
 
-    def _call(self, function: Compiled, output: int, x: Floats, *more: Any) -> Floats:
-        result = function(x, self.point, *more)[output]
-        if not np.isfinite(result).all():
+    def _finite(self, values: Floats) -> Floats:
+        if not np.isfinite(values).all():
             raise self._failure  # IPOPT then takes a shorter step
-        return result
+        return values
 
     def objective(self, x: Floats) -> float:
-        return float(self._call(self._values, 0, x)[0])
+        return float(self._finite(self._functions.objective(self._at(x)))[0])
 
     def constraints(self, x: Floats) -> Floats:
-        return self._call(self._values, 1, x)
+        return self._finite(self._functions.constraints(self._at(x)))
 
     def gradient(self, x: Floats) -> Floats:
-        return self._call(self._gradient, 1, x)
+        return self._finite(self._functions.gradient(self._at(x)))
 
     def jacobian(self, x: Floats) -> Floats:
-        return self._call(self._jacobian, 1, x)
+        return self._finite(self._functions.jacobian(self._at(x)).values)
 
     def jacobianstructure(self) -> tuple[Any, ...]:
-        return tuple(self._jacobian.function.sparsity_out(1).get_triplet())
+        pattern = self._functions.jacobian.pattern
+        return pattern.rows, pattern.columns
 
     def hessian(self, x: Floats, multipliers: Floats, weight: float) -> Floats:
-        nonzeros = self._call(self._hessian, 0, x, weight, multipliers)
-        return nonzeros if nonzeros.size else np.zeros(1)
+        values = self._functions.hessian(self._at(x), np.append(multipliers, weight)).values
+        return self._finite(values) if values.size else np.zeros(1)
 
     def hessianstructure(self) -> tuple[Any, ...]:
-        """Never empty, which cyipopt refuses."""
-        rows, columns = self._hessian.function.sparsity_out(0).get_triplet()
-        return columns or [0], rows or [0]
+        """The lower triangle. It is never empty, which cyipopt refuses."""
+        pattern = self._functions.hessian.pattern
+        return (pattern.columns, pattern.rows) if len(pattern.rows) else ([0], [0])
 
     def intermediate(self, _mode: int, iteration: int, *_: Any) -> bool:
         self.iterations = iteration

@@ -1,6 +1,5 @@
 """Problems with room to choose: their optimum, and what their constraints cost."""
 
-import casadi as ca
 import numpy as np
 
 from cesdemand.model.errors import SolveError
@@ -8,6 +7,7 @@ from cesdemand.solvers.arrays import Floats
 from cesdemand.solvers.ipopt.routes import Options
 from cesdemand.solvers.ipopt.tracking import Tracker
 from cesdemand.solvers.translation.problem import Problem
+from cesdemand.solvers.translation.sparse import Inverse
 
 OPTIMISE: Options = {
     "tol": 1e-10,
@@ -48,10 +48,11 @@ class Optimiser:
     def _stalled_at_optimum(self, problem: Problem, z: Floats, said: str) -> bool:
         if self.multipliers is None or not any(w in said.lower() for w in _STALLED):
             return False
-        program, x = problem.program, z[problem.unknown]
-        reduced = marginal_values(problem, z, self.multipliers)[1]
-        moved = np.clip(x - reduced, program.lower[problem.unknown], program.upper[problem.unknown])
-        return bool(np.abs(moved - x).max() < 1e-6 * max(1.0, np.abs(_gradient(problem, z)).max()))
+        x, reduced = z[problem.unknown], marginal_values(problem, z, self.multipliers)[1]
+        steepest = np.abs(problem.functions.gradient(z)).max()
+        return bool(
+            np.abs(np.clip(x - reduced, *problem.bounds) - x).max() < 1e-6 * max(1.0, steepest)
+        )
 
 
 def marginal_values(
@@ -61,16 +62,11 @@ def marginal_values(
     rows, count = problem.size
     if not problem.minimise or not count:
         return np.zeros(rows), np.zeros(count)
-    gradient = _gradient(problem, z)
-    jacobian = problem.functions.jacobian(z[problem.unknown], z)[1]
-    program = problem.program
-    if rows == count and (program.row_lower == program.row_upper)[problem.active].all():
+    gradient, across = problem.functions.gradient(z), problem.functions.jacobian(z).transposed()
+    if rows == count and np.array_equal(*problem.row_bounds):
         # IPOPT ignores the objective of a square problem.
-        multipliers = ca.solve(jacobian.T, -gradient, "csparse").full().ravel()
+        order = np.arange(count)
+        multipliers = Inverse(across.pattern, order, order)(across.values, -gradient)
     assert multipliers is not None
-    reduced = gradient + (jacobian.T @ multipliers).full().ravel() if rows else gradient
-    return -multipliers / program.row_sizes[problem.active], reduced
-
-
-def _gradient(problem: Problem, z: Floats) -> Floats:
-    return problem.functions.gradient(z[problem.unknown], z)[1].full().ravel()
+    reduced = gradient + (across @ multipliers[:, None])[:, 0]
+    return -multipliers / problem.program.row_sizes[problem.active], reduced

@@ -22,7 +22,7 @@ def sizer(problem: Problem) -> Callable[[Floats], Floats]:
 
     def sizes_at(z: Floats) -> Floats:
         terms = bounds.copy()
-        steepest = slopes.largest(z, np.maximum(np.abs(z), 1.0))
+        steepest = slopes(z).largest(np.maximum(np.abs(z), 1.0))
         terms[problem.active] = np.maximum(terms[problem.active], steepest)
         return np.maximum(terms / _LARGE, 1.0)
 
@@ -41,7 +41,7 @@ def solve_in_scale(
     for _ in range(_MOST_ROUNDS):
         scaled = replace(problem, program=problem.program.scaled(sizes))
         z = solve(scaled, z)
-        misses = np.abs(scaled.evaluate(z)[1]) * sizes[problem.active]
+        misses = np.abs(scaled.misses(z)) * sizes[problem.active]
         sizes = sizes_at(z)
         if (misses < TOLERANCE * sizes[problem.active] / 10).all():
             return scaled, z

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -22,6 +23,7 @@ _SQUARE: Options = {
     "constr_mult_init_max": 0.0,
     "bound_relax_factor": 0.0,
 }
+_NEAR, _MOST_CORRECTIONS = 3e-6, 5  # from so near, IPOPT needs one iteration
 _MOST_STEPS = 80
 _SHORTEST_STEP = 2.0**-11
 
@@ -41,6 +43,7 @@ class Solver:
     def __init__(self, choice: Choice) -> None:
         self.choice, self.route = choice, choice.open()
         self.iterations = self.calls = 0
+        _keep_freed_memory()
 
     def run(self, problem: Problem, z: Floats, options: Options = _SQUARE) -> Attempt:
         """One call of IPOPT."""
@@ -88,15 +91,38 @@ class Solver:
         return Path(done == 1, z, direct)
 
 
-def predict(problem: Problem, z: Floats, wanted: Floats) -> Floats:
+def predict(problem: Problem, z: Floats, wanted: Floats, near: float = _NEAR) -> Floats:
     """Starting values at the wanted fixed values, along the tangent of the solution at `z`."""
     x, nudge = z[problem.unknown], 1e-6
     unmoved = problem.with_unknowns(wanted, x)
-    here = problem.evaluate(z)[1]
-    near = problem.evaluate(z + nudge * (unmoved - z))[1]
+    here = problem.misses(z)
+    nudged = problem.misses(z + nudge * (unmoved - z))
     with np.errstate(invalid="ignore"):
-        miss = here + (near - here) / nudge
+        miss = here + (nudged - here) / nudge
     if not miss.any() or not np.isfinite(miss).all() or len(miss) != len(x):
         return unmoved
     moved = problem.with_unknowns(wanted, x - problem.linear_solve(z, miss))
-    return moved if np.isfinite(problem.residual(moved)) else unmoved
+    return _improved(problem, moved, near) if np.isfinite(problem.residual(moved)) else unmoved
+
+
+def _improved(problem: Problem, z: Floats, near: float) -> Floats:
+    """Better starting values: a few of Newton's steps, while they help and the misses are large.
+
+    Such a step costs a fraction of an iteration of IPOPT, whose linear system is twice the size.
+    """
+    for _ in range(_MOST_CORRECTIONS):
+        if (miss := problem.residual(z)) < near:
+            break
+        step = problem.linear_solve(z, problem.misses(z))
+        trial = problem.with_unknowns(z, z[problem.unknown] - step)
+        if not problem.residual(trial) < miss:
+            break
+        z = trial
+    return z
+
+
+@cache
+def _keep_freed_memory() -> None:
+    """MUMPS takes and frees megabytes in every iteration, and glibc would hand them back to the
+    system each time. It stops doing so for sizes below that of a block which has been freed."""
+    np.empty(4_000_000)

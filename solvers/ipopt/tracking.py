@@ -31,10 +31,8 @@ class Tracker:
         """`regularity` is R by year. From the year `recursive` on, no equation looks ahead."""
         self.solver, self.max_residual = solver, 0.0
         self._program, self._recursive = program, recursive
-        self._years, self._regularity = (
-            list(regularity),
-            Formulas(program, list(regularity.values())),
-        )
+        self._years = list(regularity)
+        self._regularity = Formulas.by_year(program, [regularity.__getitem__], self._years)
 
     def solve(
         self, problem: Problem, years: range, origin: Floats, target: Floats, what: str

@@ -9,7 +9,6 @@ from cesdemand.solvers.arrays import Floats
 from cesdemand.solvers.ipopt.tracking import Tracker
 from cesdemand.solvers.translation.problem import Problem
 from cesdemand.solvers.translation.program import Formulas
-from cesdemand.solvers.translation.sensitivity import times
 
 _NODES = (4, 8, 16, 32, 64)  # of Gauss-Legendre, tried in turn
 _GAP = 1e-10  # between the parts' sum and the whole
@@ -34,8 +33,8 @@ def attribute(
     rows, outcomes = problem.slopes(drivers), results.slopes(every)
 
     def slopes(z: Floats) -> Floats:
-        follow = -problem.linear_solve(z, times(rows.symbolic(z), moves[drivers]))
-        return times(outcomes.symbolic(z), np.vstack([moves[drivers], follow]))
+        follow = -problem.linear_solve(z, rows(z) @ moves[drivers])
+        return outcomes(z) @ np.vstack([moves[drivers], follow])
 
     def at(z: Floats, part: float) -> Floats:
         return tracker.solve(problem, years, z, end - (1 - part) * whole, "path between the two")

@@ -3,7 +3,6 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-import casadi as ca
 import numpy as np
 
 from cesdemand.model.equations.system import System
@@ -15,7 +14,7 @@ from cesdemand.solvers.ipopt.optimum import OPTIMISE, Optimiser
 from cesdemand.solvers.ipopt.tracking import Tracker
 from cesdemand.solvers.translation.problem import Problem
 from cesdemand.solvers.translation.program import Formulas
-from cesdemand.solvers.translation.sensitivity import tangents, times
+from cesdemand.solvers.translation.sensitivity import tangents
 
 _OPTIONS = {**OPTIMISE, "tol": 1e-9, "max_iter": 150, "mu_init": 1e-2, "nlp_scaling_method": "none"}
 # The weights of welfare, of missed limits, and of the size of the change.
@@ -151,13 +150,13 @@ class BestPolicy:
         """Whether welfare falls in every direction that keeps the binding limits and bounds."""
         problem, multipliers = self.problem, self._optimiser.multipliers
         assert multipliers is not None
-        at = z[problem.unknown], z
         moves = tangents(self._square, z, self._levers)[problem.unknown] / np.sqrt(self._reach)
-        upper = problem.functions.hessian(*at, 1.0, multipliers)
-        curvature = moves.T @ times(ca.triu2symm(upper), moves)
-        equal = (problem.program.row_lower == problem.program.row_upper)[problem.active]
+        upper = problem.functions.hessian(z, np.append(multipliers, 1.0))
+        off_diagonal = upper.pattern.rows != upper.pattern.columns
+        half = moves.T @ (replace(upper, values=upper.values * (1 + off_diagonal) / 2) @ moves)
+        curvature, equal = half + half.T, np.equal(*problem.row_bounds)
         held = ~self._square.active[problem.active] & (equal | (np.abs(multipliers) > _BINDS))
-        slopes = times(problem.functions.jacobian(*at)[1], moves)[held]
+        slopes = (problem.functions.jacobian(z) @ moves)[held]
         _, strengths, directions = np.linalg.svd(np.vstack([slopes, np.zeros(len(self._levers))]))
         free = directions[(strengths > 1e-9 * strengths.max()).sum() :].T
         least = np.linalg.eigvalsh(free.T @ curvature @ free).min(initial=np.inf)

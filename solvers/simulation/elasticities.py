@@ -47,7 +47,7 @@ class Elasticities:
     def __call__(self, z: Floats) -> Floats:
         """By horizon and good: the budget elasticity, then Marshall's, then Hicks's."""
         n = len(self._goods)
-        equations, direct = self._equations(z), self._share_slopes(z)
+        equations, direct = self._equations(z).dense(), self._share_slopes(z).dense()
         shares = self._shares(z).reshape(3, n, 1)
         if self._following is not None:
             _, own, saved = direct.reshape(3, n, -1) / shares

@@ -52,7 +52,7 @@ class Simulator:
         add_controls(s, controls)
         if controls.latitude:
             add_best_policy(s, controls, controls.latitude)
-        self.program = Program(s.m)
+        self.program = Program.of(s)
         if s.history.own:  # whose terms may be of any size
             theirs = Problem.as_stated(self.program).only(s.m.own_equation)
             self.program = self.program.scaled(sizer(theirs)(self.program.point()))
@@ -277,7 +277,7 @@ class Simulator:
     @cached_property
     def _results(self) -> Formulas:
         s = self.system
-        return Formulas(self.program, [f(t) for f in s.results.values() for t in s.years])
+        return Formulas.by_year(self.program, list(s.results.values()), s.years)
 
     def _from(self, year: int) -> range:
         return range(year, self.system.future.stop)

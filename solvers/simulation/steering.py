@@ -8,7 +8,7 @@ from cesdemand.model.policy.controls import Controls
 from cesdemand.solvers.arrays import Floats
 from cesdemand.solvers.translation.problem import Problem
 from cesdemand.solvers.translation.program import Formulas, Program
-from cesdemand.solvers.translation.sensitivity import tangents, times
+from cesdemand.solvers.translation.sensitivity import tangents
 
 _NO_EFFECT = 1e-9  # of a unit change in the instruments, on the goals' relative values
 
@@ -47,7 +47,7 @@ class Steering:
         """Refuse goals that their instruments cannot move, alone or together."""
         moves = tangents(problem, baseline, self._columns)
         moved = np.flatnonzero(moves.any(axis=1))
-        effects = times(self.results.slopes(moved).symbolic(baseline), moves[moved])
+        effects = self.results.slopes(moved)(baseline) @ moves[moved]
         sizes = np.maximum(np.abs(self.results(baseline)), self._least_size)
         goals, strengths, _ = np.linalg.svd(effects / np.where(sizes, sizes, 1.0)[:, None])
         stuck = np.linalg.norm(goals[:, strengths < _NO_EFFECT], axis=1) > 1e-4

@@ -1,74 +1,151 @@
-"""Sparse CasADi vectors and matrices, put together from the shapes' own derivatives."""
+"""Rows' values, Jacobians and Hessians, added up from those of the shapes' terms."""
 
-from collections.abc import Iterator, Sequence
-from functools import lru_cache
+from collections.abc import Iterable, Sequence
+from functools import cached_property, lru_cache
 from typing import Any
 
-import casadi as ca
 import numpy as np
 
 from cesdemand.solvers.arrays import Floats, Ints, Mask
 from cesdemand.solvers.translation.shapes import Shape
+from cesdemand.solvers.translation.sparse import Pattern, Sparse
 
-_NONE = ca.MX()
+Rows = tuple[Sequence[Shape], Ints]  # some shapes, and the row that each of theirs is; -1 for none
+_NONE = np.zeros(0, dtype=np.int64)
 
 
-class Assembly:
-    """Some of the shapes' rows, as a function of some of the variables.
+def numbered(chosen: Mask) -> Ints:
+    """Each chosen one's place among them, and -1 for the others."""
+    return np.where(chosen, np.cumsum(chosen) - 1, -1)
 
-    `source` is a CasADi vector that holds every variable, at the positions in `where`.
+
+class Values:
+    """Some rows, as a function of the whole point."""
+
+    def __init__(self, rows: Iterable[Rows], height: int) -> None:
+        parts = [_Part(*x, 0, ()) for x in _places(rows)]
+        self._terms, self._height = _Terms(parts), height
+        self._rows = _joined(part.rows for part in parts)
+        self._signs = _joined(part.signs for part in parts)
+
+    def __call__(self, z: Floats) -> Floats:
+        return _sums(self._rows, self._terms(z) * self._signs, self._height)
+
+
+class Derivatives:
+    """Their Jacobian, or for `order` 2 the upper triangle of their Hessians' weighted sum.
+
+    `columns` is each variable's column, or -1.
     """
 
+    def __init__(self, rows: Iterable[Rows], height: int, columns: Ints, order: int) -> None:
+        parts, cells = [], []
+        for shape, kept, own in _places(rows):
+            at = columns[shape.slots[kept]]
+            wanted = tuple(np.flatnonzero((at >= 0).any(axis=0)).tolist())
+            if wanted and len((slots := shape.formula.entries(order, wanted))[0]):
+                parts.append(part := _Part(shape, kept, own, order, wanted))
+                i, j = (at[:, k] for k in slots)
+                # Two slots can hold one variable, and then both their entries are on the diagonal.
+                twice = (i == j) & (slots[0] != slots[1]) & (order == 2)
+                cells.append((np.repeat(own, part.size), i, j, part.signs[:, None] * (1 + twice)))
+        of_row, i, j, signs = (_joined(cell[k] for cell in cells) for k in range(4))
+        self._used = used = np.flatnonzero((i >= 0) & ((j >= 0) | (order == 1)))
+        self._terms, self._signs, self._rows = _Terms(parts), signs[used], of_row[used]
+        i, j, width = i[used], j[used], int(columns.max(initial=-1)) + 1
+        if order == 1:
+            self.pattern, self._cells = Pattern.of(self._rows, i, (height, width))
+        else:
+            self.pattern, self._cells = Pattern.of(
+                np.minimum(i, j), np.maximum(i, j), (width, width)
+            )
+
+    def __call__(self, z: Floats, weights: Floats | None = None) -> Sparse:
+        terms = self._terms(z)[self._used] * self._signs
+        if weights is not None:
+            with np.errstate(invalid="ignore", over="ignore"):
+                terms *= weights[self._rows]
+        return Sparse(self.pattern, _sums(self._cells, terms, len(self.pattern.rows)))
+
+
+class _Part:
+    """One shape's places among some rows, and one of its formula's functions."""
+
     def __init__(
-        self, shapes: Sequence[Shape], rows: Mask, columns: Mask, source: Any, where: Ints
+        self, shape: Shape, kept: Mask, rows: Ints, order: int, wanted: tuple[int, ...]
     ) -> None:
-        self._source, self._where = source, where
-        self._row = np.where(rows, np.cumsum(rows) - 1, -1)
-        self._column = np.where(columns, np.cumsum(columns) - 1, -1)
-        self._size = int(rows.sum()), int(columns.sum())
-        self._used = [(shape, kept) for shape in shapes if (kept := rows[shape.rows]).any()]
+        self.formula, self.rows, self._which = shape.formula, rows, (order, wanted)
+        self.slots, self.signs, self._numbers = (
+            shape.slots[kept],
+            shape.signs[kept],
+            shape.numbers[kept].ravel(),
+        )
+        self.size = len(self.formula.entries(order, wanted)[0]) if order else 1
+        self._buffers: list[Any] = []  # kept alive for the calls that point to them
 
-    def values(self) -> Any:
-        parts = []
-        for shape, kept in self._used:
-            rows = self._row[shape.rows[kept]]
-            terms = self._call(shape.formula.function, shape, kept).T
-            parts.append((terms, rows, np.zeros_like(rows), shape.signs[kept]))
-        return ca.densify(_add_up(parts, self._size[0], 1))
+    def bind(self, x: Floats, out: Floats, near: Floats) -> Any:
+        """A call that fills the outputs from x, or None if there is nothing to compute."""
+        self._arrays, self._near = (x, out), near
+        if not self.formula.is_variable:
+            return self._bound(quick=True)
+        out[:] = 1.0
+        return (lambda: np.copyto(out, x)) if not self._which[0] else None
 
-    def jacobian(self) -> Any:
-        parts = [
-            (ca.vec(entries), rows, i, signs) for entries, rows, i, _, signs in self._entries(1)
+    def mend(self) -> None:
+        """Compute it again with the series, if some place needs that."""
+        if self._near.any():
+            self._with_series()
+
+    @cached_property
+    def _with_series(self) -> Any:
+        return self._bound(quick=False)
+
+    def _bound(self, quick: bool) -> Any:
+        function = _mapped(self.formula.function(*self._which, quick), len(self.rows))
+        buffer, run = function.buffer()
+        self._buffers.append(buffer)
+        x, out = self._arrays
+        for k, array in enumerate((x, self._numbers)):
+            if array.size:
+                buffer.set_arg(k, array.data)
+        buffer.set_res(0, out.data)
+        if quick and self.formula.has_series:
+            buffer.set_res(1, self._near.data)
+        return run
+
+
+class _Terms:
+    """The outputs of some parts, in one array that the next call overwrites."""
+
+    def __init__(self, parts: Sequence[_Part]) -> None:
+        self._slots = _joined(part.slots for part in parts)
+        self._with_series = [part for part in parts if part.formula.has_series]
+        sizes = [
+            (p.slots.size, len(p.rows) * p.size, len(p.rows) * p.formula.has_series) for p in parts
         ]
-        return _add_up(parts, *self._size)
+        ends = np.cumsum([(0, 0, 0), *sizes], axis=0).tolist()
+        self._x, self._out, self._near = arrays = [np.zeros(n) for n in ends[-1]]
+        calls = (
+            part.bind(*(x[a:b] for x, a, b in zip(arrays, ends[k], ends[k + 1], strict=True)))
+            for k, part in enumerate(parts)
+        )
+        self._calls, self._parts = list(filter(None, calls)), parts
 
-    def hessian(self, multipliers: Any) -> Any:
-        """The upper triangle of the rows' Hessians, each times its multiplier."""
-        parts = []
-        for entries, rows, i, j, signs in self._entries(2):
-            weighted = ca.vec(entries) * ca.vec(multipliers[rows.tolist()])
-            parts.append((weighted, np.minimum(i, j), np.maximum(i, j), signs))
-        return _add_up(parts, self._size[1], self._size[1])
+    def __call__(self, z: Floats) -> Floats:
+        z.take(self._slots, out=self._x, mode="clip")
+        for call in self._calls:
+            call()
+        for part in self._with_series if self._near.any() else ():
+            part.mend()
+        return self._out
 
-    def _entries(self, order: int) -> Iterator[tuple[Any, Ints, Ints, Ints, Floats]]:
-        for shape, kept in self._used:
-            columns = self._column[shape.slots[kept]]
-            wanted = np.asarray((columns >= 0).any(axis=0))
-            if not wanted.any():
-                continue
-            function, i, j = shape.formula.derivative(order, wanted)
-            if len(i):
-                rows = np.repeat(self._row[shape.rows[kept]], len(i))
-                signs = np.repeat(shape.signs[kept], len(i))
-                entries = self._call(function, shape, kept)
-                yield entries, rows, columns[:, i].ravel(), columns[:, j].ravel(), signs
 
-    def _call(self, function: Any, shape: Shape, kept: Mask) -> Any:
-        slots = self._where[shape.slots[kept]]
-        count, width = slots.shape
-        x = ca.reshape(self._source.nz[slots.ravel().tolist()], width, count)
-        numbers = ca.DM(shape.numbers[kept].T) if shape.numbers.shape[1] else _NONE
-        return _mapped(function, count).call([x, numbers])[0]
+def _places(rows: Iterable[Rows]) -> Iterable[tuple[Shape, Mask, Ints]]:
+    for shapes, numbers in rows:
+        for shape in shapes:
+            own = numbers[shape.rows]
+            if (kept := own >= 0).any():
+                yield shape, kept, own[kept]
 
 
 @lru_cache(5000)
@@ -76,42 +153,9 @@ def _mapped(function: Any, count: int) -> Any:
     return function.map(count)
 
 
-def _add_up(parts: list[tuple[Any, Ints, Ints, Floats]], height: int, width: int) -> Any:
-    """A matrix from (entries, rows, columns, signs). Repeats are summed; index -1 is left out."""
-    if not parts:
-        return ca.MX(height, width)
-    i, j, signs = (np.concatenate([part[k] for part in parts]) for k in (1, 2, 3))
-    kept = (i >= 0) & (j >= 0)
-    if not kept.any():
-        return ca.MX(height, width)
-    cells, target = np.unique(j[kept] * height + i[kept], return_inverse=True)
-    starts = np.concatenate([[0], np.cumsum(kept)])
-    routing = ca.Sparsity(len(cells), len(kept), starts.tolist(), target.tolist())
-    entries = ca.vertcat(*[part[0] for part in parts])
-    sums = ca.densify(ca.mtimes(ca.DM(routing, signs[kept].tolist()), entries))
-    starts = np.searchsorted(cells // height, np.arange(width + 1))
-    return ca.MX(ca.Sparsity(height, width, starts.tolist(), (cells % height).tolist()), sums)
+def _joined(arrays: Iterable[Any]) -> Any:
+    return np.concatenate([_NONE, *(array.ravel() for array in arrays)])
 
 
-class Compiled:
-    """A CasADi function on NumPy arrays, without the copying of an ordinary call."""
-
-    def __init__(self, function: Any) -> None:
-        self.function = function
-        self._buffer, self._run = function.buffer()
-
-    def __call__(self, *arguments: Any) -> list[Floats]:
-        """The nonzeros of each output."""
-        inputs = [np.ascontiguousarray(np.atleast_1d(a), dtype=float) for a in arguments]
-        outputs = [np.empty(self.function.nnz_out(k)) for k in range(self.function.n_out())]
-        for k, array in enumerate(inputs):
-            if array.size:
-                self._buffer.set_arg(k, array.data)
-        for k, array in enumerate(outputs):
-            if array.size:
-                self._buffer.set_res(k, array.data)
-        self._run()
-        return outputs
-
-    def stats(self) -> dict[str, Any]:
-        return dict(self._buffer.stats())
+def _sums(places: Ints, terms: Floats, count: int) -> Floats:
+    return np.bincount(places, terms, count).astype(float, copy=False)

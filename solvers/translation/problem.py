@@ -4,14 +4,14 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Self
 
-import casadi as ca
 import numpy as np
 
 from cesdemand.model.equations.components import TIMELESS
 from cesdemand.model.errors import spans
 from cesdemand.solvers.arrays import Floats, Ints, Mask
-from cesdemand.solvers.translation.assembly import Assembly, Compiled
-from cesdemand.solvers.translation.program import Program, Slopes
+from cesdemand.solvers.translation.assembly import Derivatives, Values, numbered
+from cesdemand.solvers.translation.program import Program, places_of
+from cesdemand.solvers.translation.sparse import Inverse
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,9 +96,10 @@ class Problem:
     def functions(self) -> "Functions":
         return Functions(self)
 
-    def slopes(self, columns: Ints) -> Slopes:
-        """The active constraints' derivatives with respect to any variables."""
-        return Slopes(self.program.shapes, self.active, columns, len(self.free))
+    def slopes(self, columns: Ints) -> Derivatives:
+        """The active constraints' derivatives with respect to any variables, in the order given."""
+        rows = [(self.program.shapes, numbered(self.active))]
+        return Derivatives(rows, self.size[0], places_of(columns, len(self.free)), 1)
 
     def with_unknowns(self, z: Floats, x: Floats) -> Floats:
         """The point with new values of the unknowns."""
@@ -108,45 +109,43 @@ class Problem:
 
     def linear_solve(self, z: Floats, b: Floats) -> Floats:
         """J⁻¹ b for the Jacobian at `z`, and a vector or a matrix b; NaN if J is singular."""
-        count, cache = b.size // max(len(b), 1), self.functions.cache
-        if ("inverse", count) not in cache:
-            cache["inverse", count] = self._inverse_times(count)
-        try:
-            return cache["inverse", count](z[self.unknown], z, b.T)[0].reshape(b.T.shape).T
-        except RuntimeError:
-            return np.full(b.shape, np.nan)
+        return self._inverse(self.functions.jacobian(z).values, b)
 
-    def _inverse_times(self, count: int) -> Compiled:
-        # By CasADi, since importing SciPy beside Pyomo takes longer than a whole simulation.
+    @cached_property
+    def _inverse(self) -> Inverse:
         # Sorted by year, the matrix is block triangular and its factors stay sparse.
-        program, functions = self.program, self.functions
+        program = self.program
         rows, columns = (
             np.argsort(np.where(years == TIMELESS, np.inf, years), kind="stable")
             for years in (program.row_years[self.active], program.variable_years[self.unknown])
         )
-        b = ca.MX.sym("b", len(rows), count)
-        jacobian = functions.jacobian(functions.x, functions.p)[1]
-        y = ca.solve(jacobian[rows.tolist(), columns.tolist()], b[rows.tolist(), :], "csparse")
-        inputs = [functions.x, functions.p, b]
-        return Compiled(ca.Function("solve", inputs, [y[np.argsort(columns).tolist(), :]]))
+        return Inverse(self.functions.jacobian.pattern, rows, columns)
 
-    def evaluate(self, z: Floats) -> tuple[float, Floats]:
-        """The objective, and by how much each active constraint is missed."""
+    def misses(self, z: Floats) -> Floats:
+        """By how much each active constraint is missed."""
         if not (self._latest and np.array_equal(self._latest[0], z)):
-            objective, body = self.functions.values(z[self.unknown], z)
-            lower, upper = self.program.row_lower[self.active], self.program.row_upper[self.active]
+            body = self.functions.constraints(z)
             with np.errstate(invalid="ignore"):
-                self._latest[:] = z.copy(), float(objective[0]), body - np.clip(body, lower, upper)
-        return self._latest[1], self._latest[2]
+                self._latest[:] = z.copy(), body - np.clip(body, *self.row_bounds)
+        return self._latest[1]
+
+    @cached_property
+    def bounds(self) -> tuple[Floats, Floats]:
+        """Of the unknowns."""
+        return self.program.lower[self.unknown], self.program.upper[self.unknown]
+
+    @cached_property
+    def row_bounds(self) -> tuple[Floats, Floats]:
+        return self.program.row_lower[self.active], self.program.row_upper[self.active]
 
     def residual(self, z: Floats) -> float:
         """The largest miss, unscaled. It is infinite where an equation cannot be evaluated."""
-        largest = np.abs(self.evaluate(z)[1]).max(initial=0.0)
+        largest = np.abs(self.misses(z)).max(initial=0.0)
         return float(largest) if np.isfinite(largest) else np.inf
 
     def worst(self, z: Floats, above: float, most: int = 5) -> str:
         """The equations that are missed by most, a line for each good or nest."""
-        misses = np.nan_to_num(np.abs(self.evaluate(z)[1]), nan=np.inf, posinf=np.inf)
+        misses = np.nan_to_num(np.abs(self.misses(z)), nan=np.inf, posinf=np.inf)
         rows = np.flatnonzero(self.active)
         found: dict[str, list[tuple[float, int]]] = {}
         for k in np.argsort(-misses, kind="stable")[: int((misses > above).sum())]:
@@ -168,38 +167,39 @@ class Problem:
 
 
 class Functions:
-    """A problem's functions of the unknowns x and the whole point p, as IPOPT needs them."""
+    """A problem's functions of the whole point, as IPOPT needs them."""
 
     def __init__(self, problem: Problem) -> None:
-        program, unknown = problem.program, problem.unknown
-        count = problem.size[1]
-        self.x, self.p = ca.MX.sym("x", count), ca.MX.sym("p", len(unknown))
-        source = ca.vertcat(self.x, self.p)
-        where = np.where(unknown, np.cumsum(unknown) - 1, count + np.arange(len(unknown)))
-        costs = program.objective_shapes if problem.minimise else []
-        self._constraints = Assembly(program.shapes, problem.active, unknown, source, where)
-        self._objective = Assembly(costs, np.array([True]), unknown, source, where)
-        self._minimise = problem.minimise
+        program, self._height = problem.program, problem.size[0]
+        self._columns, self._minimise = numbered(problem.unknown), problem.minimise
+        self._rows = program.shapes, numbered(problem.active)
+        self._costs = program.objective_shapes if problem.minimise else []
         self.cache: dict[Any, Any] = {}  # whatever a route builds from these functions
-        self.f, self.g = self._objective.values(), self._constraints.values()
-        self.values = Compiled(ca.Function("values", [self.x, self.p], [self.f, self.g]))
 
     @cached_property
-    def gradient(self) -> Any:
-        gradient = ca.densify(self._objective.jacobian().T)
-        return ca.Function("gradient", [self.x, self.p], [self.f, gradient])
+    def objective(self) -> Values:
+        return Values([(self._costs, np.array([0]))], 1)
 
     @cached_property
-    def jacobian(self) -> Any:
-        # IPOPT's wrapper wants g beside the Jacobian but never reads it, so it is not computed.
-        unread = ca.MX.zeros(self.g.shape)
-        return ca.Function("jacobian", [self.x, self.p], [unread, self._constraints.jacobian()])
+    def constraints(self) -> Values:
+        return Values([self._rows], self._height)
+
+    def gradient(self, z: Floats) -> Floats:
+        return self._gradient(z).dense()[0]
 
     @cached_property
-    def hessian(self) -> Any:
-        """Of the Lagrangian. A square system needs none: its Newton step ignores it."""
-        weight, multipliers = ca.MX.sym("weight"), ca.MX.sym("multipliers", self.g.shape[0])
-        total = ca.MX(self.x.shape[0], self.x.shape[0])
-        if self._minimise:
-            total = self._objective.hessian(weight) + self._constraints.hessian(multipliers)
-        return ca.Function("hessian", [self.x, self.p, weight, multipliers], [total])
+    def _gradient(self) -> Derivatives:
+        return Derivatives([(self._costs, np.array([0]))], 1, self._columns, 1)
+
+    @cached_property
+    def jacobian(self) -> Derivatives:
+        return Derivatives([self._rows], self._height, self._columns, 1)
+
+    @cached_property
+    def hessian(self) -> Derivatives:
+        """Of the Lagrangian: its weights are the rows' multipliers, and then the objective's.
+
+        A square system needs none, since its Newton step ignores it.
+        """
+        rows = [self._rows, (self._costs, np.array([self._height]))] if self._minimise else []
+        return Derivatives(rows, self._height + 1, self._columns, 2)

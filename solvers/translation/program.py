@@ -1,19 +1,24 @@
 """A Pyomo model translated once, with all its values in one vector."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from copy import copy
+from dataclasses import replace
 from functools import cached_property
+from itertools import groupby
 from typing import Any
 
-import casadi as ca
 import numpy as np
 from pyomo.core import Constraint, Objective, Var
 
-from cesdemand.model.equations.components import members, year_of
+from cesdemand.model.assembly import alike_each_year
+from cesdemand.model.equations.components import TIMELESS, family_of, members, year_of
+from cesdemand.model.equations.system import System
 from cesdemand.model.errors import InputError
-from cesdemand.solvers.arrays import Floats, Ints, Mask
-from cesdemand.solvers.translation.assembly import Assembly, Compiled
-from cesdemand.solvers.translation.shapes import sort_by_shape
+from cesdemand.solvers.arrays import Floats, Ints
+from cesdemand.solvers.translation.assembly import Derivatives, Values
+from cesdemand.solvers.translation.encoding import encoder
+from cesdemand.solvers.translation.repeats import Calendar, Row, Run
+from cesdemand.solvers.translation.shapes import Shape, sort_by_shape
 
 
 class Program:
@@ -23,7 +28,14 @@ class Program:
     Pyomo model as it was.
     """
 
-    def __init__(self, model: Any, active_only: bool = False) -> None:
+    def __init__(
+        self,
+        model: Any,
+        active_only: bool = False,
+        alike: Iterable[Any] = (),
+        landmarks: Collection[int] = (),
+    ) -> None:
+        """The constraints in `alike` have the same rule in all years between two `landmarks`."""
         self.model = model
         self.variables = list(model.component_data_objects(Var))
         self.constraints = list(
@@ -34,26 +46,68 @@ class Program:
         self._members: dict[tuple[int, Any], tuple[Any, list[int]]] = {}  # by component and kind
         self.variable_years = _years(self.variables)
         self.row_years = _years(self.constraints)
-        bounded = [constraint.to_bounded_expression(True) for constraint in self.constraints]
-        self.row_lower = _bounds((lower for lower, _, _ in bounded), -np.inf)
-        self.row_upper = _bounds((upper for _, _, upper in bounded), np.inf)
+        self.calendar = Calendar(self.variables, self.variable_years, landmarks)
+        self._encode = encoder(self.position)
+        runs = list(self._runs(alike))
+        bounds = np.array([run.first.bounds for run in runs], dtype=float).reshape(-1, 2)
+        self.row_lower, self.row_upper = np.repeat(
+            bounds, [run.length for run in runs], axis=0
+        ).T.copy()
         self.row_sizes = np.ones(len(self.constraints))  # what each row has been divided by
         self.lower = _bounds((variable.lb for variable in self.variables), -np.inf)
         self.upper = _bounds((variable.ub for variable in self.variables), np.inf)
-        self.shapes = sort_by_shape((body for _, body, _ in bounded), self.position)
+        self.shapes = sort_by_shape(runs, self.calendar)
         objectives = list(model.component_data_objects(Objective, active=True))
         if len(objectives) > 1:
             raise InputError("the model has several active objectives. Deactivate all but one.")
         self.objective: Any = objectives[0] if objectives else None
         costs = [objective.expr * int(objective.sense) for objective in objectives]
-        self.objective_shapes = sort_by_shape(costs, self.position)
+        self.objective_shapes = self.shapes_of(costs)
+
+    @classmethod
+    def of(cls, s: System) -> "Program":
+        return cls(s.m, alike=alike_each_year(s), landmarks=s.landmarks)
+
+    def _runs(self, alike: Iterable[Any]) -> Iterator[Run]:
+        """The rows' terms, in order."""
+        repeats = np.zeros(len(self.constraints), dtype=bool)
+        repeats[self.rows(list(alike))] = True
+        repeats &= self.row_years != TIMELESS
+        years, rows = self.row_years.tolist(), self.constraints
+        kinds = [family_of(rows[k]) if x else k for k, x in enumerate(repeats.tolist())]
+        for _, group in groupby(range(len(rows)), kinds.__getitem__):
+            first, *rest = group
+            yield from self.calendar.runs(
+                first, years[first : first + 1 + len(rest)], self._encoded
+            )
+
+    def _encoded(self, row: int) -> Row:
+        low, body, high = self.constraints[row].to_bounded_expression(True)
+        bounds = -np.inf if low is None else low, np.inf if high is None else high
+        return Row(self._encode(body), bounds)
+
+    def shapes_of(self, expressions: Iterable[Any]) -> list[Shape]:
+        """With a row for each expression."""
+        rows = (Row(self._encode(expression)) for expression in expressions)
+        return sort_by_shape((Run(k, 1, x, x) for k, x in enumerate(rows)), self.calendar)
+
+    def shapes_by_year(
+        self, rules: Sequence[Callable[[int], Any]], years: Sequence[int]
+    ) -> list[Shape]:
+        """With a row for each year of each rule. Those must be like the constraints in `alike`."""
+        count = len(years)
+
+        def encoded(row: int) -> Row:
+            return Row(self._encode(rules[row // count](years[row % count])))
+
+        firsts = range(0, len(rules) * count, count or 1)
+        runs = (run for row in firsts for run in self.calendar.runs(row, years, encoded))
+        return sort_by_shape(runs, self.calendar)
 
     def scaled(self, sizes: Floats) -> "Program":
         """A copy with each row divided by its size."""
         other = copy(self)
-        other.shapes = [copy(shape) for shape in self.shapes]
-        for shape in other.shapes:
-            shape.signs = shape.signs / sizes[shape.rows]
+        other.shapes = [replace(x, signs=x.signs / sizes[x.rows]) for x in self.shapes]
         other.row_lower, other.row_upper = self.row_lower / sizes, self.row_upper / sizes
         other.row_sizes = self.row_sizes * sizes
         return other
@@ -90,75 +144,50 @@ class Program:
 
     def repeat_year(self, z: Floats, year: int, over: range) -> Floats:
         """The point with one year's values copied to other years."""
-        family, years = self._families, self.variable_years
+        family, years = self.calendar.families, self.variable_years
         value = np.full(family.max() + 1, np.nan)
         value[family[years == year]] = z[years == year]
         copied = (years >= over.start) & (years < over.stop) & ~np.isnan(value[family])
         return np.where(copied, value[family], z)
-
-    @cached_property
-    def _families(self) -> Ints:
-        """A number shared by the variables that differ only in their year."""
-        found: dict[Any, int] = {}
-        keys = (
-            (id(v.parent_component()), index[:-1] if type(index := v.index()) is tuple else ())
-            for v in self.variables
-        )
-        return np.array([found.setdefault(key, len(found)) for key in keys])
 
 
 class Formulas:
     """Expressions in a program's variables, ready to be evaluated at any point."""
 
     def __init__(self, program: Program, expressions: Sequence[Any]) -> None:
-        self._shapes = sort_by_shape(expressions, program.position)
-        self._count, self._width = len(expressions), len(program.variables)
+        self._shapes, self._count = program.shapes_of(expressions), len(expressions)
+        self._width = len(program.variables)
+
+    @classmethod
+    def by_year(
+        cls, program: Program, rules: Sequence[Callable[[int], Any]], years: Sequence[int]
+    ) -> "Formulas":
+        """Each rule's years in turn."""
+        formulas = cls(program, [])
+        formulas._shapes, formulas._count = (
+            program.shapes_by_year(rules, years),
+            len(rules) * len(years),
+        )
+        return formulas
 
     def __call__(self, z: Floats) -> Floats:
-        return self._values(z)[0]
+        return self._values(z)
 
-    def slopes(self, columns: Ints) -> "Slopes":
-        """Their derivatives with respect to some variables."""
-        return Slopes(self._shapes, np.ones(self._count, dtype=bool), columns, self._width)
+    def slopes(self, columns: Ints) -> Derivatives:
+        """Their derivatives with respect to some variables, in the order given."""
+        rows = [(self._shapes, np.arange(self._count))]
+        return Derivatives(rows, self._count, places_of(columns, self._width), 1)
 
     @cached_property
-    def _values(self) -> Compiled:
-        z = ca.MX.sym("z", self._width)
-        rows, none = np.ones(self._count, dtype=bool), np.zeros(self._width, dtype=bool)
-        values = Assembly(self._shapes, rows, none, z, np.arange(self._width)).values()
-        return Compiled(ca.Function("formulas", [z], [values]))
+    def _values(self) -> Values:
+        return Values([(self._shapes, np.arange(self._count))], self._count)
 
 
-class Slopes:
-    """The Jacobian of some rows with respect to some variables, in the order given."""
-
-    def __init__(self, shapes: Any, rows: Mask, columns: Ints, width: int) -> None:
-        z, chosen = ca.MX.sym("z", width), np.zeros(width, dtype=bool)
-        chosen[columns] = True
-        jacobian = Assembly(shapes, rows, chosen, z, np.arange(width)).jacobian()
-        self.symbolic = ca.Function("slopes", [z], [jacobian[:, _ranks(columns).tolist()]])
-        self._compiled = Compiled(self.symbolic)
-        self._cells = tuple(self.symbolic.sparsity_out(0).get_triplet())
-
-    def __call__(self, z: Floats) -> Floats:
-        """As a dense matrix."""
-        dense = np.zeros(self.symbolic.size_out(0))
-        dense[self._cells] = self._compiled(z)[0]
-        return dense
-
-    def largest(self, z: Floats, weights: Floats) -> Floats:
-        """By row: the largest finite slope times its column's weight, without sign."""
-        rows, columns = (np.array(index, dtype=np.int64) for index in self._cells)
-        terms, most = (
-            np.abs(self._compiled(z)[0] * weights[columns]),
-            np.zeros(self.symbolic.size1_out(0)),
-        )
-        np.maximum.at(most, rows, np.where(np.isfinite(terms), terms, 0.0))
-        return most
-
-
-def _ranks(numbers: Ints) -> Ints:
-    return np.searchsorted(np.unique(numbers), numbers)
+def places_of(columns: Ints, width: int) -> Ints:
+    """Each variable's place among some, or -1."""
+    places = np.full(width, -1)
+    places[columns] = np.arange(len(columns))
+    return places
 
 
 def _years(items: Sequence[Any]) -> Ints:

@@ -13,7 +13,7 @@ from numpy.testing import assert_allclose
 from pyomo.core.expr.calculus.derivatives import differentiate
 
 import cesdemand as cd
-from cesdemand.model.equations.smooth import box_cox
+from cesdemand.model.equations.smooth import BoxCox
 from cesdemand.solvers.ipopt import solver as _solver
 from cesdemand.solvers.translation.problem import Problem
 from cesdemand.solvers.translation.program import Formulas, Program
@@ -35,13 +35,14 @@ def test_translated_derivatives_match_pyomos():
     problem = Problem.as_stated(Program(m))
     free, z, weights = [m.x[0], m.x[2], m.x[3]], problem.program.point(), [0.3, -1, 2, 0.7]
     bodies = [c.body for c in problem.program.constraints]
-    at = z[problem.unknown], z
     jacobian = [differentiate(body, wrt_list=free) for body in bodies]
-    assert_allclose(problem.functions.jacobian(*at)[1].full(), jacobian, atol=1e-13)
+    assert_allclose(problem.functions.jacobian(z).dense(), jacobian, atol=1e-13)
     lagrangian = -2 * m.o.expr + sum(w * body for w, body in zip(weights, bodies, strict=True))
     gradient = differentiate(lagrangian, wrt_list=free, mode="reverse_symbolic")
     hessian = np.triu([differentiate(g, wrt_list=free) for g in gradient])
-    assert_allclose(problem.functions.hessian(*at, 2, weights).full(), hessian, atol=1e-12)
+    assert_allclose(
+        problem.functions.hessian(z, np.array([*weights, 2])).dense(), hessian, atol=1e-12
+    )
 
 
 @pytest.mark.parametrize("a", [0, 1e-12, -1e-9, 1e-5, 0.00999, -0.01001, 0.5, -7])
@@ -50,7 +51,7 @@ def test_the_nest_equation_is_accurate_near_sigma_one(a):
     m = pyo.ConcreteModel()
     m.a, m.d = pyo.Var(initialize=a), pyo.Var(initialize=2.3)
     program = Program(m)
-    formula, z = Formulas(program, [box_cox(m.d, m.a)]), program.point()
+    formula, z = Formulas(program, [BoxCox(m.d, m.a)]), program.point()
 
     def exact(x):
         return ((x * Decimal(m.d.value)).exp() - 1) / x
@@ -58,7 +59,7 @@ def test_the_nest_equation_is_accurate_near_sigma_one(a):
     x, h = Decimal(a) + Decimal("1e-30"), Decimal("1e-20")
     assert_allclose(formula(z), float(exact(x)), rtol=1e-13)
     slope = float((exact(x + h) - exact(x - h)) / (2 * h))
-    assert_allclose(formula.slopes(program.columns(m.a))(z), slope, rtol=1e-11)
+    assert_allclose(formula.slopes(program.columns(m.a))(z).dense(), slope, rtol=1e-11)
 
 
 @pytest.mark.parametrize("document", [spec(1, 0), with_ecm(spec())], ids=["static", "ecm"])
@@ -97,6 +98,7 @@ def test_the_program_that_idaes_installs_is_found(cli, monkeypatch, tmp_path, po
 
 def test_the_homotopy_arrives_where_the_direct_attempt_fails(monkeypatch):
     case = scenario(spec(8, 8), shock=[shock("c_price", multiply=0.1)])
+    monkeypatch.setattr(_solver, "_MOST_CORRECTIONS", 0)
     direct = cd.simulate(case)
     monkeypatch.setitem(_solver._SQUARE, "max_iter", 4)
     stepped = cd.simulate(case)
@@ -106,6 +108,7 @@ def test_the_homotopy_arrives_where_the_direct_attempt_fails(monkeypatch):
 
 def test_an_unconverged_answer_is_never_a_solution(monkeypatch):
     monkeypatch.setitem(_solver._SQUARE, "max_iter", 0)
+    monkeypatch.setattr(_solver, "_MOST_CORRECTIONS", 0)
     with pytest.raises(cd.SolveError, match=r"nest_price for \w+ is off by .* in 20\d\d"):
         cd.simulate(scenario())
 

@@ -34,7 +34,7 @@ def independent_restrictions(
     every = replace(problem, active=pure, minimise=False)
     anywhere = start + np.random.default_rng(0).uniform(0.1, 0.2, len(start)) * problem.free
     needed = np.zeros_like(pure)
-    needed[np.flatnonzero(pure)[_independent(every.slopes(parameters)(anywhere))]] = True
+    needed[np.flatnonzero(pure)[_independent(every.slopes(parameters)(anywhere).dense())]] = True
     z = start
     if every.residual(z) > _MET:
         z = solver.run(replace(every, active=needed), z, _FIND_ANY).z
@@ -56,7 +56,7 @@ def _independent(matrix: Floats) -> list[int]:
 
 def _contradiction(s: System, restrictions: Problem, z: Floats) -> str:
     program = restrictions.program
-    missed = np.flatnonzero(restrictions.active)[np.abs(restrictions.evaluate(z)[1]) > _MET]
+    missed = np.flatnonzero(restrictions.active)[np.abs(restrictions.misses(z)) > _MET]
     involved = {
         int(column)
         for shape in program.shapes

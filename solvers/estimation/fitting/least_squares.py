@@ -80,7 +80,7 @@ class LeastSquares:
             )
             s = self.system = build_system(spec, history, horizon)
             self.freedom, self.priors = set_free(s)
-            program = self.program = Program(s.m)
+            program = self.program = Program.of(s)
         self.names = list(self.freedom.free)
         self.columns = program.columns([s.handles[name].at() for name in self.names])
         self.start = program.point()
@@ -144,17 +144,7 @@ class LeastSquares:
         target = (self.start if z is None else z).copy()
         target[self.columns] = theta
         origin = self.program.repeat_year(target, s.base, s.years) if z is None else z
-        z = predict(states, origin, target)
-        miss = states.evaluate(z)[1]
-        for _ in range(5):
-            trial = states.with_unknowns(z, z[states.unknown] - states.linear_solve(z, miss))
-            left = states.evaluate(trial)[1]
-            if not np.abs(left).max() < np.abs(miss).max():
-                break
-            z, miss = trial, left
-            if np.abs(miss).max() < 1e-5:
-                break
-        return z
+        return predict(states, origin, target, 1e-5 if z is None else 1e-12)
 
     def tame_point(self, theta: Floats) -> Floats:
         """The same, with the free psis shrunk if history is far from solved at θ."""

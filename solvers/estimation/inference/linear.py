@@ -1,5 +1,6 @@
 """The fit as a linear regression, with a row for each residual and then for each prior."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -28,11 +29,10 @@ class Slopes:
 
 def free_of(restrictions: Floats) -> Floats:
     """A basis of the directions that the restrictions leave open."""
-    from scipy.linalg import null_space
-
     if not restrictions.size:
         return np.eye(restrictions.shape[1])
-    return np.asarray(null_space(restrictions, rcond=1e-10))
+    _, sizes, axes = np.linalg.svd(restrictions)
+    return np.asarray(axes[(sizes > 1e-10 * sizes.max()).sum() :].T)
 
 
 def directions(
@@ -57,3 +57,12 @@ def influence(
     chosen = -np.linalg.pinv(basis.T @ j @ known, rcond=1e-12) @ (basis.T + basis.T @ j @ forced)
     of_residuals, of_priors = np.split((forced + known @ chosen).T, [len(j) - priors])
     return Slopes(of_residuals.reshape(slopes.residuals.shape), of_priors)
+
+
+def chi_squared_tail(freedom: int, statistic: float) -> float:
+    """The chance of a larger one, as a finite sum. Importing SciPy for it would take a second."""
+    if not (half := statistic / 2) > 0:
+        return 1.0
+    powers = (k + freedom % 2 / 2 for k in range(freedom // 2))
+    terms = (math.exp(p * math.log(half) - half - math.lgamma(p + 1)) for p in powers)
+    return min(1.0, freedom % 2 * math.erfc(math.sqrt(half)) + sum(terms))

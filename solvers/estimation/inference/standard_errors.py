@@ -8,15 +8,21 @@ import numpy as np
 import pandas as pd
 
 from cesdemand.model.specification.parameters import ECM_KEYS
-from cesdemand.solvers.arrays import Floats
+from cesdemand.solvers.arrays import Floats, Mask
 from cesdemand.solvers.estimation.fitting.least_squares import AT_BOUND, LeastSquares
 from cesdemand.solvers.estimation.fitting.methods import Stage
 from cesdemand.solvers.estimation.fitting.weights import Weights
 from cesdemand.solvers.estimation.inference.error_covariance import Errors, fit_errors, widening
-from cesdemand.solvers.estimation.inference.linear import Slopes, directions, influence
+from cesdemand.solvers.estimation.inference.linear import (
+    Slopes,
+    chi_squared_tail,
+    directions,
+    influence,
+)
 from cesdemand.solvers.estimation.search.spreads import as_least_squares
 from cesdemand.solvers.translation.problem import Problem
-from cesdemand.solvers.translation.sensitivity import jacobian, tangents
+from cesdemand.solvers.translation.sensitivity import tangents
+from cesdemand.solvers.translation.sparse import Sparse
 
 _YEARLY = {"omega": 0.03, "growth": 0.03}  # the natural size of these; others are about 1
 _INVOLVED = 1e-3  # a quantity that moves this much along such a direction is not identified
@@ -51,12 +57,11 @@ class Inference:
         binding = self._binding()
         self.binding_years = sorted(set(program.row_years[binding.active].tolist()) & set(s.years))
         every = np.arange(len(z))
-        direct = jacobian(binding, z, every)
+        direct = binding.slopes(every)(z)
         restrictions = np.vstack([direct @ self._moves, np.eye(len(theta))[self._at_bound]])
         self.weights, residuals = as_least_squares(weights, model.residuals(z))
         self._terms = [
-            terms.slopes(every).symbolic(z).sparse()
-            for terms in (model.residual_terms, model.prior_terms)
+            terms.slopes(every)(z) for terms in (model.residual_terms, model.prior_terms)
         ]
         slopes, w = self._along(self._moves), self.weights.goods
         self._known, steepness, self._flat = directions(slopes, w, restrictions)
@@ -66,9 +71,9 @@ class Inference:
         corrects = s.spec.dynamics == "ecm" and not s.spec.drift
         noise = np.zeros((len(restrictions), residuals.size))
         if corrects and residuals.size:
-            noise[: direct.shape[0]] = direct @ tangents(model.rebuilding(), z, model.adds.ravel())
+            noise[: binding.size[0]] = direct @ tangents(model.rebuilding(), z, model.adds.ravel())
         blocks = [
-            self._tests(stage, direct[stage.problem.active[binding.active]]) for stage in stages
+            self._tests(stage, direct, stage.problem.active[binding.active]) for stage in stages
         ]
         tests = np.hstack([block.rows(w) for block in blocks or [slopes @ self._known]])
         self._slopes_of_terms, self._persistent = slopes, not corrects
@@ -120,16 +125,16 @@ class Inference:
         model = self._model
         rows = model.problem.active & ~model.states.active
         every = replace(model.problem, active=rows, minimise=False)
-        body = every.functions.values(self._z[every.unknown], self._z)[1]
+        body = every.functions.constraints(self._z)
         active = rows.copy()
         active[rows] = body - model.program.row_lower[rows] < AT_BOUND
         return replace(every, active=active)
 
-    def _tests(self, stage: Stage, restrictions: Any) -> Slopes:
+    def _tests(self, stage: Stage, restrictions: Sparse, own: Mask) -> Slopes:
         """What one stage of a method made the errors orthogonal to."""
         model, moved = self._model, stage.moved
         moves = tangents(stage.states, self._z, model.columns[moved]) * self._sizes[moved]
-        held = np.vstack([restrictions @ moves, np.eye(moved.sum())[self._at_bound[moved]]])
+        held = np.vstack([(restrictions @ moves)[own], np.eye(moved.sum())[self._at_bound[moved]]])
         slopes = self._along(moves)
         slopes = replace(slopes, residuals=stage.goods[:, None] * slopes.residuals)
         return slopes @ directions(slopes, np.eye(len(stage.goods)), held)[0]
@@ -186,14 +191,12 @@ class Inference:
 
     def wald(self, function: Callable[[Floats], Floats]) -> Wald | None:
         """The test that a vector function is zero. None if it has no sampling error."""
-        from scipy.special import chdtrc
-
         axes, spreads, _ = np.linalg.svd(self._factor(function), full_matrices=False)
         kept = spreads > 1e-7 * max(1.0, spreads.max(initial=0))
         if not kept.any():
             return None
         statistic = float(np.sum((function(self._z) @ axes[:, kept] / spreads[kept]) ** 2))
-        return Wald(statistic, int(kept.sum()), float(chdtrc(kept.sum(), statistic)))
+        return Wald(statistic, int(kept.sum()), chi_squared_tail(int(kept.sum()), statistic))
 
     def _factor(self, function: Callable[[Floats], Floats]) -> Floats:
         """F, such that F F' is the function's covariance."""
