@@ -102,6 +102,12 @@ class LoadedModel:
             history = _history(spec, self.table, self.block if spec.equations else None)
             return replace(self, spec=spec, history=history, document=document, survey=survey)
 
+    def _restated(self, document: dict[str, Any]) -> "LoadedModel":
+        """The same for changes that leave the history as it is."""
+        with naming(self.name):
+            check_form(spec := ModelFile.parse(document), self.history)
+        return replace(self, spec=spec, document=document)
+
     def without(self, *keys: str) -> "LoadedModel":
         """Without some top-level keys, for work that has no use for them."""
         document = {key: value for key, value in self.document.items() if key not in keys}
@@ -125,16 +131,18 @@ class LoadedModel:
                 *tables, key = parameter.path
                 place = reduce(lambda table, name: table.setdefault(name, {}), tables, document)
                 place[key] = value
-        return self.respecified(document | {"base_year": self.history.base_year})
+        return self._restated(document | {"base_year": self.history.base_year})
 
     def with_caveats(self, caveats: Sequence[str]) -> "LoadedModel":
         """With those of a new fit, in place of any earlier one's."""
         document = {key: value for key, value in self.document.items() if key != "fit"}
-        return self.respecified(document | ({"fit": {"caveats": list(caveats)}} if caveats else {}))
+        return self._restated(document | ({"fit": {"caveats": list(caveats)}} if caveats else {}))
 
     def with_estimate(self, **keys: Any) -> "LoadedModel":
         """With some keys under `[estimate]` replaced."""
-        return self.changed(estimate=self.document.get("estimate", {}) | plain(keys))
+        return self._restated(
+            self.document | {"estimate": self.document.get("estimate", {}) | plain(keys)}
+        )
 
     def column_names(self) -> dict[str, str]:
         """The data's own names for exogenous series, where they differ from ours."""

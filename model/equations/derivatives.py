@@ -5,9 +5,10 @@ Pyomo's own `differentiate` cannot take the `Expr_if` that keeps a nest smooth a
 
 from collections.abc import Iterable
 
-from pyomo.core import Expr_if, log, quicksum
+from pyomo.core import Expr_if, exp, log, quicksum
 from pyomo.core import expr as px
 
+from cesdemand.model.equations.smooth import BoxCox
 from cesdemand.model.equations.system import Expr
 
 
@@ -28,6 +29,9 @@ class Direction:
             return 0
         if node.is_named_expression_type():
             return self(node.expr)
+        if isinstance(node, BoxCox) and _is_zero(self(node.inputs[1])):
+            d, a = node.inputs
+            return 0 if _is_zero(move := self(d)) else exp(a * d) * move
         if isinstance(node, px.Expr_ifExpression):
             condition, *branches = node.args
             moves = [self(branch) for branch in branches]

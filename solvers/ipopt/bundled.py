@@ -19,7 +19,11 @@ _QUIET = {"print_level": 0, "sb": "yes", "option_file_name": ""}
 # MUMPS's settings by the number of unknowns. A small system is quickest without a matching of rows
 # to columns, and a large one with nested dissection (5) in place of minimum degree (6).
 _MUMPS: dict[int, Options] = {
-    0: {"mumps_pivot_order": 6, "mumps_permuting_scaling": 0, "min_refinement_steps": 0},
+    0: {
+        "mumps_pivot_order": 6,
+        "mumps_permuting_scaling": 0,
+        "min_refinement_steps": 0,
+    },
     1_500: {"mumps_pivot_order": 6},
     10_000: {"mumps_pivot_order": 5},
 }
@@ -92,12 +96,13 @@ class _Solvers:
         """The solver, with the fixed values of a point."""
         self._z[:] = z
         if (solver := self._made.get(key := tuple(options.items()))) is None:
+            hasty = {"mumps_scaling": 0} if options.get("fast_step_computation") == "yes" else {}
             settings = {name: self._calls[name] for name in ("grad_f", "jac_g", "hess_lag")} | {
                 "no_nlp_grad": True,
                 "calc_lam_p": False,
                 "print_time": False,
                 "show_eval_warnings": False,
-                "ipopt": {**_QUIET, "mumps_mem_percent": 50, **self._mumps, **options},
+                "ipopt": {**_QUIET, "mumps_mem_percent": 50, **self._mumps, **hasty, **options},
             }
             solver = Compiled(ca.nlpsol("ipopt", "ipopt", self._nlp, settings))
             if self._nlp.nnz_in(0) < max(_MUMPS):  # a large one would hold on to its factors

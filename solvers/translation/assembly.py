@@ -1,12 +1,13 @@
 """Rows' values, Jacobians and Hessians, added up from those of the shapes' terms."""
 
 from collections.abc import Iterable, Sequence
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from cesdemand.solvers.arrays import Floats, Ints, Mask
+from cesdemand.solvers.translation.kernels import MANY, bound
 from cesdemand.solvers.translation.shapes import Shape
 from cesdemand.solvers.translation.sparse import Pattern, Sparse
 
@@ -78,10 +79,9 @@ class _Part:
         self.slots, self.signs, self._numbers = (
             shape.slots[kept],
             shape.signs[kept],
-            shape.numbers[kept].ravel(),
+            shape.numbers[kept],
         )
         self.size = len(self.formula.entries(order, wanted)[0]) if order else 1
-        self._buffers: list[Any] = []  # kept alive for the calls that point to them
 
     def bind(self, x: Floats, out: Floats, near: Floats) -> Any:
         """A call that fills the outputs from x, or None if there is nothing to compute."""
@@ -101,17 +101,13 @@ class _Part:
         return self._bound(quick=False)
 
     def _bound(self, quick: bool) -> Any:
-        function = _mapped(self.formula.function(*self._which, quick), len(self.rows))
-        buffer, run = function.buffer()
-        self._buffers.append(buffer)
-        x, out = self._arrays
-        for k, array in enumerate((x, self._numbers)):
-            if array.size:
-                buffer.set_arg(k, array.data)
-        buffer.set_res(0, out.data)
-        if quick and self.formula.has_series:
-            buffer.set_res(1, self._near.data)
-        return run
+        count, (x, out) = len(self.rows), self._arrays
+        outputs = [out, *[self._near] * (quick and self.formula.has_series)]
+        return bound(
+            self.formula.function(*self._which, quick, count >= MANY),
+            [x.reshape(self.slots.shape), self._numbers],
+            [array.reshape(count, -1) for array in outputs],
+        )
 
 
 class _Terms:
@@ -133,10 +129,11 @@ class _Terms:
 
     def __call__(self, z: Floats) -> Floats:
         z.take(self._slots, out=self._x, mode="clip")
-        for call in self._calls:
-            call()
-        for part in self._with_series if self._near.any() else ():
-            part.mend()
+        with np.errstate(all="ignore"):
+            for call in self._calls:
+                call()
+            for part in self._with_series if self._near.any() else ():
+                part.mend()
         return self._out
 
 
@@ -146,11 +143,6 @@ def _places(rows: Iterable[Rows]) -> Iterable[tuple[Shape, Mask, Ints]]:
             own = numbers[shape.rows]
             if (kept := own >= 0).any():
                 yield shape, kept, own[kept]
-
-
-@lru_cache(5000)
-def _mapped(function: Any, count: int) -> Any:
-    return function.map(count)
 
 
 def _joined(arrays: Iterable[Any]) -> Any:

@@ -72,11 +72,14 @@ class Formula:
             matrix if quick else ca.project(matrix, self._nonzeros(order, wanted, True).sparsity())
         )
 
-    def _compile(self, order: int, wanted: tuple[int, ...], quick: bool) -> Any:
-        """From the variables and numbers to the nonzeros of a derivative in the wanted slots."""
+    def _compile(self, order: int, wanted: tuple[int, ...], quick: bool, often: bool) -> Any:
+        """From the variables and numbers to the nonzeros of a derivative in the wanted slots.
+
+        The search for common parts is slow, and pays only if the formula occurs `often`.
+        """
         x, c, _, near = self._symbolic(quick)
         outputs = [self._nonzeros(order, wanted, quick), *[near] * (quick and self.has_series)]
-        return ca.Function("term", [x, c], outputs, {"cse": True})
+        return ca.Function("term", [x, c], outputs, {"cse": often})
 
     def _slots(self, order: int, wanted: tuple[int, ...]) -> tuple[Ints, Ints]:
         """The two slots of each of those nonzeros."""

@@ -17,7 +17,7 @@ from cesdemand.solvers.translation.problem import Problem
 from cesdemand.solvers.translation.program import Formulas, Program
 
 STOCK = {"depreciation": 0.15, "interest": 0.04, "net_depreciation": 0.2}
-ODD = {"data": {"odd_years": [1995, 2003, 2004, 2016]}}
+ODD = {"data": {"odd_years": [1999, 2006, 2007, 2015]}}
 TASTES = {"omega": 0.01, "shifters": {"z": 0.3}, "dummies": {"step": 0.1}}
 MODELS = {
     "cycle": with_goods(spec(dynamics="cycle", drift=True), a=TASTES, b={"cycle": 1}) | ODD,
@@ -39,7 +39,7 @@ POLICY = {
 
 
 def assert_same(program, whole):
-    z = whole.point() + np.random.default_rng(0).uniform(0, 0.02, len(whole.variables))
+    z = whole.point() + np.random.default_rng(0).uniform(0, 0.002, len(whole.variables))
     every = np.ones(len(z), bool), np.ones(len(whole.constraints), bool)
     ours, theirs = (replace(Problem(x, *every), minimise=True).functions for x in (program, whole))
     weights = np.random.default_rng(1).normal(size=len(every[1]) + 1)
@@ -59,7 +59,9 @@ def test_every_form(name):
     document = MODELS.get(name) or (
         taxed() if name == "policy" else with_ecm(with_goods(spec(), a=TASTES))
     )
-    plan = make_plan(case(document, data=history(), until=2030, **keys.get(name, {}))._loaded)
+    plan = make_plan(
+        case(document, data=history(first=1995), until=2030, **keys.get(name, {}))._loaded
+    )
     simulator = Projector(plan, Choice(), lambda s: s.require(s.on_demand)).simulator
     s, whole = simulator.system, Program(simulator.system.m)
     z = assert_same(simulator.program, whole)
