@@ -11,7 +11,7 @@ import numpy as np
 
 from cesdemand.model.errors import InputError
 from cesdemand.solvers.arrays import Floats
-from cesdemand.solvers.ipopt.routes import Attempt, Options
+from cesdemand.solvers.ipopt.routes import HASTY, Attempt, Options
 from cesdemand.solvers.translation.problem import Problem
 from cesdemand.solvers.translation.sparse import Compiled
 
@@ -96,7 +96,7 @@ class _Solvers:
         """The solver, with the fixed values of a point."""
         self._z[:] = z
         if (solver := self._made.get(key := tuple(options.items()))) is None:
-            hasty = {"mumps_scaling": 0} if options.get("fast_step_computation") == "yes" else {}
+            hasty = {"mumps_scaling": 0} if options.get(HASTY) == "yes" else {}
             settings = {name: self._calls[name] for name in ("grad_f", "jac_g", "hess_lag")} | {
                 "no_nlp_grad": True,
                 "calc_lam_p": False,

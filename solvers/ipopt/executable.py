@@ -20,7 +20,7 @@ from pyomo.repn.plugins.nl_writer import NLWriter
 
 from cesdemand.model.errors import InputError, SolveError
 from cesdemand.solvers.arrays import Floats
-from cesdemand.solvers.ipopt.routes import Attempt, Options
+from cesdemand.solvers.ipopt.routes import HASTY, Attempt, Options
 from cesdemand.solvers.translation.problem import Problem
 
 _HOW = (
@@ -60,7 +60,7 @@ class Ipopt:
                 written = _write(problem, z, Path(folder, "model.nl"))
             except (InfeasibleConstraintException, ArithmeticError) as error:
                 return Attempt(z, 0, False, str(error))
-            lines = (f"{name} {setting}\n" for name, setting in options.items())
+            lines = (f"{name} {x}\n" for name, x in options.items() if name != HASTY)
             Path(folder, "ipopt.opt").write_text("".join(lines), "ascii")
             reply = self._call("model.nl", "-AMPL", "option_file_name=ipopt.opt", cwd=folder)
             answer = _read(Path(folder, "model.sol"))

@@ -12,6 +12,9 @@ from cesdemand.solvers.translation.problem import Problem
 
 Options = Mapping[str, Any]
 ROUTES = ("bundled", "cyipopt", "executable")
+# An option that skips the check of each step. Some programs stall under it, and the executable
+# route, which spends its time on files, would gain nothing, so that route leaves it out.
+HASTY = "fast_step_computation"
 
 
 @dataclass(frozen=True)

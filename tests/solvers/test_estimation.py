@@ -15,10 +15,12 @@ from economies import (
     with_goods,
 )
 from numpy.testing import assert_allclose
+from scipy.stats import chi2
 from theory import Consumer, relative
 
 import cesdemand as cd
 from cesdemand.solvers.estimation.inference.error_covariance import Errors
+from cesdemand.solvers.estimation.inference.linear import chi_squared_tail
 
 NOISY = generated(spec(), np.random.default_rng(3).normal(0, 0.01, (35, 4)))
 
@@ -125,6 +127,13 @@ def test_the_error_covariance_is_that_of_correlated_ar1_processes():
     dense = Errors(rho, news).times(np.eye(8).reshape(4, 2, 8)).reshape(4, 2, 4, 2)
     assert_allclose(dense[3, :, 1], rho[:, None] ** 2 * news / (1 - np.outer(rho, rho)))
     assert_allclose(dense, dense.transpose(2, 3, 0, 1))
+
+
+@pytest.mark.parametrize("freedom", [1, 2, 3, 6, 25, 199])
+def test_the_tail_of_chi_squared_is_scipys(freedom):
+    statistics = [0, 1e-9, 0.3, freedom, 3 * freedom + 10, 900]
+    ours = [chi_squared_tail(freedom, x) for x in statistics]
+    assert_allclose(ours, chi2.sf(statistics, freedom), rtol=1e-10)
 
 
 def test_homotheticity_is_rejected_only_when_false(fit):

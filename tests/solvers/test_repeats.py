@@ -38,8 +38,8 @@ POLICY = {
 }
 
 
-def assert_same(program, whole):
-    z = whole.point() + np.random.default_rng(0).uniform(0, 0.002, len(whole.variables))
+def assert_same(program, whole, near):
+    z = near + np.random.default_rng(0).uniform(0, 0.002, len(whole.variables))
     every = np.ones(len(z), bool), np.ones(len(whole.constraints), bool)
     ours, theirs = (replace(Problem(x, *every), minimise=True).functions for x in (program, whole))
     weights = np.random.default_rng(1).normal(size=len(every[1]) + 1)
@@ -62,9 +62,10 @@ def test_every_form(name):
     plan = make_plan(
         case(document, data=history(first=1995), until=2030, **keys.get(name, {}))._loaded
     )
-    simulator = Projector(plan, Choice(), lambda s: s.require(s.on_demand)).simulator
+    projector = Projector(plan, Choice(), lambda s: s.require(s.on_demand))
+    simulator = projector.simulator
     s, whole = simulator.system, Program(simulator.system.m)
-    z = assert_same(simulator.program, whole)
+    z = assert_same(simulator.program, whole, projector.baseline()[0])
     results = Formulas(whole, [rule(t) for t in s.years for rule in s.results.values()])
     assert_allclose(simulator.table(z).to_numpy().ravel(), results(z), rtol=1e-12, atol=1e-12)
 
@@ -76,4 +77,4 @@ def test_rules_that_change_near_the_ends_or_read_a_fixed_year():
     m.fixed = pyo.Constraint(years, rule=lambda m, t: pyo.exp(m.x[t] * m.x[7]) == 1)
     m.bounds = pyo.Constraint(years, rule=lambda m, t: m.x[t] ** 2 >= t)
     m.marked = pyo.Constraint(years, rule=lambda m, t: m.x[t] ** (2 + (t == 12)) == 1)
-    assert_same(Program(m, alike=[m], landmarks={11, 12, 13}), Program(m))
+    assert_same(Program(m, alike=[m], landmarks={11, 12, 13}), Program(m), np.ones(20))

@@ -17,7 +17,7 @@ from cesdemand.solvers.estimation.fitting.feasibility import (
 from cesdemand.solvers.estimation.fitting.freeing import set_free
 from cesdemand.solvers.estimation.fitting.weights import Weights
 from cesdemand.solvers.ipopt.record import collector_paused
-from cesdemand.solvers.ipopt.routes import Choice, Options
+from cesdemand.solvers.ipopt.routes import HASTY, Choice, Options
 from cesdemand.solvers.ipopt.solver import TOLERANCE, Solver, predict
 from cesdemand.solvers.translation.problem import Problem
 from cesdemand.solvers.translation.program import Formulas, Program
@@ -34,7 +34,7 @@ _DESCEND: Options = {
     "mu_linear_decrease_factor": 0.05,
     "mu_superlinear_decrease_power": 1.9,
     "barrier_tol_factor": 100.0,
-    "fast_step_computation": "yes",
+    HASTY: "yes",
     "constr_mult_init_max": 0.0,
     "nlp_scaling_method": "none",
     "bound_relax_factor": 0.0,
@@ -43,7 +43,7 @@ _PERSIST: Options = {**_DESCEND, "max_iter": 1000}
 _POLISH: Options = {
     **_DESCEND,
     "tol": 1e-10,
-    "fast_step_computation": "no",
+    HASTY: "no",
     "acceptable_tol": 1e-7,
     "acceptable_iter": 5,
     "mu_init": 1e-7,
@@ -51,7 +51,7 @@ _POLISH: Options = {
     "bound_frac": 1e-8,
     "constr_mult_init_max": 1e10,
 }
-_FOLLOW: Options = {**_POLISH, "fast_step_computation": "yes", "tol": 1e-7, "max_iter": 15}
+_FOLLOW: Options = {**_POLISH, HASTY: "yes", "tol": 1e-7, "max_iter": 15}
 AT_BOUND = 1e-6
 
 
