@@ -73,7 +73,9 @@ class Saving:
 
     def deliver(self, result: "Result") -> None:
         """Save the result, and print its summary."""
-        written = result.save(self.out, report=not self.no_report, xlsx=self.xlsx)
+        self.tell(result, result.save(self.out, report=not self.no_report, xlsx=self.xlsx))
+
+    def tell(self, result: "Result", written: Iterable[Path]) -> None:
         print(result.summary())
         names = dict.fromkeys(path.relative_to(self.out).parts[0] for path in written)
         print(f"\nWrote to {self.out}: {', '.join(names)}")

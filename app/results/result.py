@@ -15,6 +15,7 @@ from cesdemand.model.errors import InputError
 from cesdemand.report.page import Page, Section
 from cesdemand.results.folders import RECORD, as_json, make_room
 from cesdemand.results.shared.picking import of_goods
+from cesdemand.solvers.workers.local import Workers
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -127,14 +128,17 @@ class Result(ABC):
         self, out: PathLike = "results", *, report: bool = True, xlsx: bool = False
     ) -> list[Path]:
         """Write the result files, all or none, and return their paths."""
-        folder, inputs = Path(out), [Path(path) for path in self._record()["inputs"]]
+        return self._save(Path(out), report, xlsx, Workers())
+
+    def _save(self, folder: Path, report: bool, xlsx: bool, workers: Workers) -> list[Path]:
+        inputs = [Path(path) for path in self._record()["inputs"]]
         files: dict[str, str | bytes] = {}
         stale, own = [], []
         for place, result in {"": self, **self._parts()}.items():
             names = {*result._files(), _REPORT, _WORKBOOK}
             with refusing_denial(folder):
                 kept, gone = make_room(folder / place, result._COMMAND, names, inputs)
-            contents = result._contents(folder / place, report, xlsx)
+            contents = result._contents(folder / place, report, xlsx, workers)
             facts = {
                 "command": result._COMMAND,
                 "notes": list(result.notes),
@@ -147,14 +151,16 @@ class Result(ABC):
         write_files(folder, files, inputs, stale)
         return own
 
-    def _contents(self, folder: Path, report: bool, xlsx: bool) -> dict[str, str | bytes]:
+    def _contents(
+        self, folder: Path, report: bool, xlsx: bool, workers: Workers
+    ) -> dict[str, str | bytes]:
         tables = {name: frame for name, frame in self._tables().items() if frame is not None}
         files: dict[str, str | bytes] = {**self._other_files(folder)}
         files |= {f"{name}.csv": as_csv(frame) for name, frame in tables.items()}
         if report:
-            from cesdemand.report.html import render  # Matplotlib is slow to import
+            from cesdemand.report.html import render  # Jinja is slow to import
 
-            files[_REPORT] = render(self._page(), self._record())
+            files[_REPORT] = render(self._page(), self._record(), workers)
         if xlsx:
             from cesdemand.data.files.workbook import as_workbook  # and so is openpyxl
 

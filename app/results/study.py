@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -103,8 +104,9 @@ def study(scenario: LoadedScenario, choice: Choice, workers: Workers) -> Study:
 def _study(plan: Plan, choice: Choice, workers: Workers) -> Study:
     fit = fit_if_possible(plan.model, choice, workers)
     plan = make_plan(plan.scenario, fit.model) if fit else plan
-    projection = project_all([plan], choice, workers)[0]
+    simulated = cache(lambda: project_all([plan], choice, workers)[0])
+    comparison = Comparison(compare_with_fit(plan, choice, workers, fit, simulated))
+    projection = simulated()
     said = tuple(note for note in projection.notes if not (fit and note.startswith(OF_THE_FIT)))
     simulation = Simulation(replace(projection, notes=said))  # the fit shows its caveats itself
-    comparison = Comparison(compare_with_fit(plan, choice, workers, fit))
     return Study(Fit(fit) if fit else None, simulation, comparison)

@@ -1,5 +1,6 @@
 """The business cycle: a passing response of the shares to unusual growth in real spending."""
 
+from collections.abc import Callable
 from itertools import pairwise
 
 from pyomo.core import Var, exp, log, quicksum, value
@@ -40,21 +41,23 @@ def add_cycle(s: System) -> None:
         return m.weight[i, t] == m.desired[i, t] * exp(swing) + m.add[i, t]
 
 
-def _real_growth(s: System, before: int, t: int) -> Expr:
+def _real_growth(
+    s: System, before: int, t: int, read: Callable[[Expr], Expr] = lambda x: x
+) -> Expr:
     """Of spending per head, with prices weighted by the earlier year's shares."""
     m = s.m
-    rises = [m.log_price[i, t] - m.log_price[i, before] for i in m.goods]
-    inflation = weighted_mean(rises, [s.weights[i].level(before) for i in m.goods])
-    return m.log_per_head[t] - m.log_per_head[before] - inflation
+    rises = [read(m.log_price[i, t]) - read(m.log_price[i, before]) for i in m.goods]
+    inflation = weighted_mean(rises, [read(s.weights[i].level(before)) for i in m.goods])
+    return read(m.log_per_head[t]) - read(m.log_per_head[before]) - inflation
 
 
 def _usual_growth(s: System) -> tuple[float, dict[int, float]]:
     """The mean of history; and in some years what to take in its place, so that the cycle sees an
     even path through odd years, and those cannot steer the fit by way of later ones."""
     ordinary = s.history.ordinary
-    growth = {(a, b): value(_real_growth(s, a, b)) for a, b in pairwise(ordinary)}
+    growth = {(a, b): _real_growth(s, a, b, value) for a, b in pairwise(ordinary)}
     mean = quicksum(growth.values()) / max(ordinary[-1] - ordinary[0], 1)
     seen = dict.fromkeys(range(s.first + 1, ordinary[0] + 1), mean)
     for (a, b), total in growth.items():
         seen |= dict.fromkeys(range(a + 1, b + 1), total / (b - a)) if b - a > 1 else {}
-    return mean, {t: value(_real_growth(s, t - 1, t)) - even + mean for t, even in seen.items()}
+    return mean, {t: _real_growth(s, t - 1, t, value) - even + mean for t, even in seen.items()}

@@ -8,12 +8,22 @@ from cesdemand.scenarios.projection.projector import Projector
 from cesdemand.solvers.ipopt.routes import Choice
 
 
+def suits_every_system(plan: Plan) -> bool:
+    return not (plan.groups or _needs_own_model(plan))
+
+
+def _needs_own_model(plan: Plan) -> bool:
+    return bool(plan.controls.valued) or any(goal.phase_in for goal in plan.scenario.spec.goal)
+
+
 def for_every_system(plan: Plan, choice: Choice) -> Plan:
     """Without household groups. A policy that takes welfare or a phasing in is solved with the
     user's own model, and its instruments' paths become shocks."""
-    spec, controls, notes = plan.scenario.spec, plan.controls, plan.notes
+    if suits_every_system(plan):
+        return plan
+    spec, controls, notes = plan.scenario.spec, plan.controls, plan.remarks
     keys: dict[str, object] = {"transfer_to": None}
-    if controls.valued or any(goal.phase_in for goal in spec.goal):
+    if _needs_own_model(plan):
         projector = Projector(plan, choice)
         paths = projector.simulator.paths(projector.scenario(*projector.baseline())[0])
         shocks = [
@@ -23,7 +33,5 @@ def for_every_system(plan: Plan, choice: Choice) -> Plan:
         ]
         keys |= {"shock": [*spec.shock, *shocks], "goal": [], "optimise": None, "recycle": None}
         notes += ("Every system is compared under the policy that the model's own solution chose.",)
-    elif not plan.groups:
-        return plan
     scenario = replace(plan.scenario, spec=spec.model_copy(update=keys))
-    return replace(make_plan(scenario, plan.model.without("households")), notes=notes)
+    return replace(make_plan(scenario, plan.model.without("households")), remarks=notes)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import Any
 
 import pandas as pd
@@ -9,7 +10,7 @@ import pandas as pd
 from cesdemand.data.models.file import LoadedModel
 from cesdemand.data.proposal.placeholders import unfitted
 from cesdemand.model.errors import InputError, SolveError, spans
-from cesdemand.scenarios.comparison.common import for_every_system
+from cesdemand.scenarios.comparison.common import for_every_system, suits_every_system
 from cesdemand.scenarios.comparison.entries import Arena, Entry, enter, in_full, project
 from cesdemand.scenarios.comparison.indices import Indices, compare_indices
 from cesdemand.scenarios.comparison.rivals import (
@@ -73,35 +74,55 @@ def compare_systems(plan: Plan, choice: Choice, workers: Workers) -> Compared:
 
 
 def compare_with_fit(
-    plan: Plan, choice: Choice, workers: Workers, fit: Estimation | None
+    plan: Plan,
+    choice: Choice,
+    workers: Workers,
+    fit: Estimation | None,
+    simulated: Callable[[], Projection],
 ) -> Compared:
-    """`fit` is what `fit_if_possible` gave, and the plan has its model if there is one."""
-    if as_exact(plan.model) is plan.model:
+    """`fit` is what `fit_if_possible` gave, and the plan has its model if there is one.
+
+    `simulated` gives the plan's own projection, whose errors come before the comparison's.
+    """
+    is_exact = as_exact(plan.model) is plan.model
+    if is_exact and suits_every_system(plan) and not plan.scenario.spec.uncertainty:
+        return _compare(plan, choice, workers, lambda _: fit, simulated)
+    simulated()
+    if is_exact:
         fit = fit and replace(fit, model=fit.model.without("households"))
         return _compare(for_every_system(plan, choice), choice, workers, lambda _: fit)
     return compare_systems(plan, choice, workers)
 
 
 def _compare(
-    plan: Plan, choice: Choice, workers: Workers, fitted: Callable[[LoadedModel], Estimation | None]
+    plan: Plan,
+    choice: Choice,
+    workers: Workers,
+    fitted: Callable[[LoadedModel], Estimation | None],
+    simulated: Callable[[], Projection] | None = None,
 ) -> Compared:
+    """The exact system's own work is done while the workers begin on its rivals."""
     clock, own, scenario = Stopwatch(), plan.model, plan.scenario
-    exact, notes = as_exact(own), list(plan.notes)
+    exact = as_exact(own)
     with clock.stage("estimate"):
         fit = fitted(exact)
     if fit and exact.spec.has_spreads and _is_short(exact):  # rivals would only echo the priors
         exact, fit = fit.model, None
     given = (own.spec.form, own.spec.price_index) == ("ces", "exact") and own.is_complete
-    with clock.stage("indices"):
-        indexed = exact if given or not fit else fit.model
-        first = project(Entry(EXACT), scenario, indexed, in_full(choice))
-        if (projection := first.projection) is None:
-            kind = InputError if isinstance(first.error, InputError) else SolveError
-            raise kind(f"in the exact ces system of the comparison, {first.error}")
-        indices = compare_indices(projection.plan, choice)
-    if (end := projection.plan.horizon.until) < plan.horizon.until:
-        notes.append(f"The exact system has no solution after {end}, so its indices end there.")
-    notes += unfitted(own) if given else []
+    indexed = exact if given or not fit else fit.model
+
+    @cache
+    def with_indices() -> tuple[Entry, Projection, Indices]:
+        with clock.stage("indices"):
+            known = simulated() if simulated else None
+            solve = (lambda *_: known) if known else in_full(choice)
+            first = project(Entry(EXACT), scenario, indexed, solve)
+            if (projection := first.projection) is None:
+                kind = InputError if isinstance(first.error, InputError) else SolveError
+                raise kind(f"in the exact ces system of the comparison, {first.error}")
+            return first, projection, compare_indices(projection.plan, choice)
+
+    notes: list[str] = [*unfitted(own)] if given else []
     if fit:
         rivals = rivals_of(fit.model, own)
         if (fit.parameters["status"] == "at bound").any():
@@ -115,7 +136,7 @@ def _compare(
                 "compared after fitting every system to the history, the exact one included."
             )
     else:
-        rivals = _unfitted_rivals(exact, own, projection)
+        rivals = _unfitted_rivals(exact, own, with_indices()[1])
         notes.append(
             f"The history, {spans(own.history.years)}, is too short to estimate on, so the "
             "comparison of estimates is skipped. Every system is projected with the given values."
@@ -132,13 +153,16 @@ def _compare(
         )
         rivals = [rival for rival in rivals if rival.name != "aids"]
     with clock.stage("systems"):
-        if fit and not _same_values(indexed, fit):
-            first = project(Entry(EXACT), scenario, fit.model, in_full(choice))
         job = Job(Arena, scenario, fit.model if fit else exact, choice)
         tasks = [(rival, fit is not None) for rival in rivals]
-        entered = workers.map(job, enter, tasks, "Comparing systems")
+        entered = workers.map(job, enter, tasks, "Comparing systems", with_indices)
+        first, projection, indices = with_indices()
+        if fit and not _same_values(indexed, fit):
+            first = project(Entry(EXACT), scenario, fit.model, in_full(choice))
         entries = [replace(first, fit=fit), *(entry for some in entered for entry in some)]
-    notes += [*indices.notes, *(entry.note for entry in entries if entry.note)]
+    if (end := projection.plan.horizon.until) < plan.horizon.until:
+        notes.insert(0, f"The exact system has no solution after {end}, so its indices end there.")
+    notes = [*plan.notes, *notes, *indices.notes, *(x.note for x in entries if x.note)]
     residuals = [entry.projection.run["max_residual"] for entry in entries if entry.projection]
     run = projection.run | {
         "objective": fit.run["objective"] if fit else None,

@@ -36,8 +36,13 @@ class Plan:
     controls: Controls
     groups: Groups | None
     announced: int  # the first year that can differ from the baseline
-    notes: tuple[str, ...]
-    unsolved: tuple[Note, ...]  # those of the notes that the solution takes the place of
+    remarks: tuple[str, ...]  # on the scenario
+    unsolved: tuple[Note, ...]  # those of them that the solution takes the place of
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """The scenario's model has the whole history, also where this plan's begins later."""
+        return (*(self.scenario.model or self.model).doubts, *self.remarks)
 
     @property
     def doubts(self) -> list[Note]:
@@ -59,7 +64,7 @@ class Plan:
             '`passes`, or method = "joint".'
         )
         model = replace(self.model, history=history.since(year))
-        return replace(self, model=model, notes=(*self.notes, note))
+        return replace(self, model=model, remarks=(*self.remarks, note))
 
 
 def make_plan(scenario: LoadedScenario, model: LoadedModel | None = None) -> Plan:
@@ -86,7 +91,7 @@ def make_plan(scenario: LoadedScenario, model: LoadedModel | None = None) -> Pla
         controls = controls_of(spec, model, groups, years, announced)
         check_paths(paths, shocked, model, "after the shocks", announced)
         paid = prices_paid(model.spec, paths, shocked, "after the shocks")
-    notes = [*model.doubts, *notes, *shock_doubts(model.spec, history, paths.fillna(0.0), shocked)]
+    notes = [*notes, *shock_doubts(model.spec, history, paths.fillna(0.0), shocked)]
     unsolved = tuple(tax_doubts(shocked, paid))
     notes += [*unsolved, *_fed_swings(model, controls)]
     if model.survey and groups:

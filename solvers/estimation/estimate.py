@@ -20,7 +20,7 @@ from cesdemand.solvers.estimation.inference.diagnostics import (
     without_drift,
 )
 from cesdemand.solvers.estimation.inference.notes import caveats_on, remarks_on
-from cesdemand.solvers.estimation.inference.standard_errors import Inference, Wald
+from cesdemand.solvers.estimation.inference.standard_errors import Inference, Wald, wald
 from cesdemand.solvers.estimation.search.profile import profile, profiled_nest
 from cesdemand.solvers.estimation.search.search import Found
 from cesdemand.solvers.estimation.search.weighting import weighted_search
@@ -126,7 +126,7 @@ def _describe(
     s = model.system
     parameters = inference.parameters()
     elasticities = Elasticities(s, model.whole, s.anchor, True)
-    errors, status = inference.errors_of(elasticities)
+    errors, status, factor = inference.errors_of(elasticities)
     table = elasticities.table(elasticity=elasticities(z), std_error=errors, status=status)
     residuals = pd.DataFrame(model.residuals(z), pd.Index(model.years, name="year"), list(s.goods))
     fitted, statistics = fit_statistics(s, residuals)
@@ -145,7 +145,7 @@ def _describe(
         priors=priors,
         outlying=outlying(model, weights),
         elasticities=table,
-        homotheticity=inference.wald(lambda z: np.asarray(elasticities(z)[1, tested, 0] - 1)),
+        homotheticity=wald(elasticities(z)[1, tested, 0] - 1, factor[1, tested, 0]),
         minima=runners_up(model, found, elasticities),
         profile=None,
         notes=(*loaded.doubts, *(Note.on("fit", text) for text in caveats), *remarks),

@@ -1,6 +1,7 @@
 """The years in which a flexible form's cost is not concave in prices."""
 
 from collections.abc import Mapping
+from functools import partial
 
 import numpy as np
 
@@ -18,10 +19,10 @@ def not_concave(s: System, program: Program, points: Mapping[str, Floats]) -> li
     goods, notes, told = np.array(list(s.goods)), [], set[int]()
     upper = np.triu_indices(len(goods), 1)
     pairs = list(zip(goods[upper[0]].tolist(), goods[upper[1]].tolist(), strict=True))
-    terms = Formulas(program, [substitution(s, i, j, t) for t in s.years for i, j in pairs])
+    terms = Formulas.by_year(program, [partial(substitution, s, *ij) for ij in pairs], s.years)
     for name, z in points.items():
         slutsky = np.zeros((len(s.years), len(goods), len(goods)))
-        slutsky[:, upper[0], upper[1]] = np.nan_to_num(terms(z)).reshape(len(s.years), -1)
+        slutsky[:, upper[0], upper[1]] = np.nan_to_num(terms(z)).reshape(-1, len(s.years)).T
         slutsky += slutsky.transpose(0, 2, 1)
         own = slutsky[:, range(len(goods)), range(len(goods))] = -slutsky.sum(axis=2)
         wrong = np.linalg.eigvalsh(slutsky).max(axis=1) > 1e-6

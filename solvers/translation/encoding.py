@@ -69,6 +69,7 @@ def _terms(expression: Any) -> Iterator[tuple[float, Any]]:
         elif kind == "negation":
             waiting.append((-sign, node.args[0]))
         elif kind is _NAMED:
+            expression = node.expr if node is expression else expression
             waiting.append((sign, node.expr))
         else:
             yield sign, node

@@ -80,12 +80,18 @@ class Cluster(Workers):
             self._client.cancel(self._futures)
 
     def map(
-        self, job: Job[State], task: Callable[[State, Any], Any], items: Sequence[Any], what: str
+        self,
+        job: Job[State],
+        task: Callable[[State, Any], Any],
+        items: Sequence[Any],
+        what: str,
+        meanwhile: Callable[[], object] = lambda: None,
     ) -> list[Any]:
         """`task(job.state, item)` for each item, in order."""
         self._futures = [
             self._client.submit(perform, job.recipe, task, x, pure=False) for x in items
         ]
+        meanwhile()
         results: list[Any] = []
         deserted = False
         for future, item in zip(self._futures, items, strict=True):

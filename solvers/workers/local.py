@@ -1,18 +1,20 @@
 """Many like tasks on several processes, each of which sets its model up once."""
 
+import gc
 import multiprocessing
 import os
 import signal
 import threading
 import uuid
-from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
-from contextlib import contextmanager
-from functools import cached_property
+from concurrent.futures import BrokenExecutor, Future
+from contextlib import closing, contextmanager
+from functools import cached_property, partial
+from importlib import import_module
 from typing import Any, Generic, Self, TypeVar
 
 from cesdemand.model.errors import InputError
+from cesdemand.solvers.workers.batch import Batch
 
 State = TypeVar("State")
 Progress = Callable[[str, int, int], None]  # what is being done, how much is done, and of how much
@@ -47,7 +49,8 @@ def perform(recipe: tuple[str, Any, Any], task: Callable[..., Any], item: Any) -
 
 
 def _begin() -> None:
-    """Pyomo makes a lock on import. This keeps it unnamed, so a killed worker leaks nothing."""
+    gc.set_threshold(200_000)  # imports and models make many objects and little garbage
+    # Pyomo makes a lock on import. This keeps it unnamed, so a killed worker leaks nothing.
     if "fork" in multiprocessing.get_all_start_methods():
         multiprocessing.set_start_method("fork", force=True)
 
@@ -83,6 +86,10 @@ class Workers:
             self._executor.shutdown(wait=True, kill_workers=True)
             self._executor = None
 
+    def load(self, module: str) -> None:
+        """Let the other processes import a module now, rather than when a task needs it."""
+        self.prepare(Job(import_module, module))
+
     def prepare(self, job: Job[Any]) -> None:
         """Let the other processes start on a job's state while this one builds its own."""
         if self.count == 1 or (self._ready and self._ready[0] == job.recipe[0]):
@@ -102,38 +109,35 @@ class Workers:
                 self.count = 1
 
     def map(
-        self, job: Job[State], task: Callable[[State, Any], Any], items: Sequence[Any], what: str
+        self,
+        job: Job[State],
+        task: Callable[[State, Any], Any],
+        items: Sequence[Any],
+        what: str,
+        meanwhile: Callable[[], object] = lambda: None,
     ) -> list[Any]:
-        """`task(job.state, item)` for each item, in order."""
+        """`task(job.state, item)` for each item, in order.
+
+        This process does the work in `meanwhile` first, and then takes items from the front.
+        The others take them from the back.
+        """
         if len(items) > 1:
             self.prepare(job)
-        waiting = deque(range(len(items)))
-        results: dict[int, Any] = {}
-        running: dict[Future[Any], int] = {}
-        while len(results) < len(items):
-            self.progress(what, len(results), len(items))
-            try:
-                while self._has_room(len(running), len(waiting)):
-                    sent = self._executor.submit(perform, job.recipe, task, items[waiting[-1]])
-                    running[sent] = waiting.pop()
-                if waiting:
-                    k = waiting.popleft()
-                    results[k] = task(job.state, items[k])
-                for future in wait(running, 0 if waiting else None, FIRST_COMPLETED).done:
-                    results[running[future]] = future.result()
-                    del running[future]
-            except BrokenExecutor:  # a worker was killed; this process does what is left
-                waiting.extend(running.values())
-                running, self.count = {}, 1
-        self.progress(what, len(items), len(items))
+        batch, results = Batch(len(items)), dict[int, Any]()
+        if len(items) > 1 and self.count > 1 and self._ready:
+            send = partial(self._executor.submit, perform, job.recipe, task)
+            batch.hand_out(lambda k: send(items[k]), self.count - 1, self._ready[1])
+        with closing(batch):
+            self.progress(what, 0, len(items))
+            meanwhile()
+            while len(results) < len(items):
+                k, future = batch.next()
+                try:
+                    results[k] = future.result() if future else task(job.state, items[k])
+                except BrokenExecutor:  # a worker was killed; this process does what is left
+                    self.count, results[k] = 1, task(job.state, items[k])
+                self.progress(what, len(results), len(items))
         return [results[k] for k in range(len(items))]
-
-    def _has_room(self, running: int, waiting: int) -> bool:
-        """Others get work once they are set up, and a short queue while plenty is left."""
-        others = self.count - 1
-        if not others or not self._ready or not self._ready[1].done():
-            return False
-        return waiting > 1 and running < others * min(3, 1 + waiting // (2 * self.count))
 
 
 @contextmanager

@@ -161,9 +161,13 @@ class Inference:
         table = pd.DataFrame.from_dict(rows, "index", columns=["estimate", "std_error", "status"])
         return table.rename_axis("parameter")
 
-    def errors_of(self, function: Callable[[Floats], Floats]) -> tuple[Floats, Any]:
-        """The standard errors of a function of the point, and why each that is NaN has none."""
-        spread = np.linalg.norm(self._factor(function), axis=-1)
+    def errors_of(self, function: Callable[[Floats], Floats]) -> tuple[Floats, Any, Floats]:
+        """Of a function of the point: the standard errors, why each that is NaN has none, and F,
+        such that F F' is the covariance."""
+        variances, axes = np.linalg.eigh(self._covariance)
+        kept = variances > 1e-14 * variances.max()
+        factor = self._slopes(function, axes[:, kept]) * np.sqrt(variances[kept])
+        spread = np.linalg.norm(factor, axis=-1)
         status = np.full(spread.shape, "free", dtype=object)
         if self._at_bound.any():
             held, released = (
@@ -175,7 +179,7 @@ class Inference:
         status[np.linalg.norm(self._slopes(function, self._flat), axis=-1) > _INVOLVED] = (
             "not identified"
         )
-        return np.where(status == "free", spread, np.nan), status
+        return np.where(status == "free", spread, np.nan), status, factor
 
     def of_priors(self) -> tuple[Floats, Floats]:
         """Each prior's quantity: its standard error, and the data's part in settling it."""
@@ -189,24 +193,19 @@ class Inference:
             whole > 1e-20
         )
 
-    def wald(self, function: Callable[[Floats], Floats]) -> Wald | None:
-        """The test that a vector function is zero. None if it has no sampling error."""
-        axes, spreads, _ = np.linalg.svd(self._factor(function), full_matrices=False)
-        kept = spreads > 1e-7 * max(1.0, spreads.max(initial=0))
-        if not kept.any():
-            return None
-        statistic = float(np.sum((function(self._z) @ axes[:, kept] / spreads[kept]) ** 2))
-        return Wald(statistic, int(kept.sum()), chi_squared_tail(int(kept.sum()), statistic))
-
-    def _factor(self, function: Callable[[Floats], Floats]) -> Floats:
-        """F, such that F F' is the function's covariance."""
-        variances, axes = np.linalg.eigh(self._covariance)
-        kept = variances > 1e-14 * variances.max()
-        return self._slopes(function, axes[:, kept]) * np.sqrt(variances[kept])
-
     def _slopes(self, function: Callable[[Floats], Floats], directions: Floats) -> Floats:
         """Central differences along the tangents, so that no solve is needed."""
         step, slopes = 1e-5, np.zeros((*function(self._z).shape, directions.shape[1]))
         for k, move in enumerate(step * (self._moves @ directions).T):
             slopes[..., k] = (function(self._z + move) - function(self._z - move)) / (2 * step)
         return slopes
+
+
+def wald(values: Floats, factor: Floats) -> Wald | None:
+    """The test that they are zero, given F of their covariance F F'. None if that is zero."""
+    axes, spreads, _ = np.linalg.svd(factor, full_matrices=False)
+    kept = spreads > 1e-7 * max(1.0, spreads.max(initial=0))
+    if not kept.any():
+        return None
+    statistic = float(np.sum((values @ axes[:, kept] / spreads[kept]) ** 2))
+    return Wald(statistic, int(kept.sum()), chi_squared_tail(int(kept.sum()), statistic))
