@@ -73,7 +73,7 @@ def add_chain_index(s: System, name: str, formula: str) -> None:
 
 
 def weighted_mean(terms: Terms, weights: Terms) -> Expr:
-    return quicksum(w * x for w, x in zip(weights, terms, strict=True)) / quicksum(weights)
+    return sum(w * x for w, x in zip(weights, terms, strict=True)) / sum(weights)
 
 
 def _log_mean(a: Expr, b: Expr) -> Expr:

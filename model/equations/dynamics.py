@@ -1,6 +1,6 @@
 """From desired shares to actual ones: at once, or by error correction."""
 
-from pyomo.core import Var, quicksum
+from pyomo.core import Var
 
 from cesdemand.model.equations.durables import log_stock_per_service
 from cesdemand.model.equations.system import Block, Expr, System
@@ -52,9 +52,7 @@ def add_error_correction(s: System) -> None:
             m.phi[i] * m.price_response[i, t]
             + (1 - m.phi[i]) * (m.log_price[i, t] - m.log_price[i, t - 1] - inflation)
             + m.mu[i] * (m.log_per_head[t] - m.log_per_head[t - 1] - inflation)
-            + quicksum(
-                m.short_run[i, k] * (z[k].at(t) - z[k].at(t - 1)) for k in _short_run(s, i, t)
-            )
+            + sum(m.short_run[i, k] * (z[k].at(t) - z[k].at(t - 1)) for k in _short_run(s, i, t))
         )
 
     balanced = s.future if s.horizon.balanced_growth else range(0)

@@ -2,7 +2,7 @@
 
 import math
 
-from pyomo.core import log, quicksum
+from pyomo.core import log
 
 from cesdemand.model.equations.system import Expr, System
 
@@ -16,7 +16,7 @@ def taste_terms(s: System, i: str, t: int, log_real: Expr) -> Expr:
     if good.logistic:
         rise = log(1 + _odds(s, i, 0)) - log(1 + _odds(s, i, log_real))
         terms.append(m.logistic[i, "size"] * rise)
-    return quicksum(terms)
+    return sum(terms)
 
 
 def logistic_slope(s: System, i: str, log_real: Expr) -> Expr:

@@ -1,7 +1,7 @@
 """Rows' values, Jacobians and Hessians, added up from those of the shapes' terms."""
 
 from collections.abc import Iterable, Sequence
-from functools import cached_property
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ from cesdemand.solvers.translation.shapes import Shape
 from cesdemand.solvers.translation.sparse import Pattern, Sparse
 
 Rows = tuple[Sequence[Shape], Ints]  # some shapes, and the row that each of theirs is; -1 for none
+_MOST_KEPT = 200_000  # inputs; a larger workspace is made for each call, to spare memory
 _NONE = np.zeros(0, dtype=np.int64)
 
 
@@ -76,64 +77,68 @@ class _Part:
         self, shape: Shape, kept: Mask, rows: Ints, order: int, wanted: tuple[int, ...]
     ) -> None:
         self.formula, self.rows, self._which = shape.formula, rows, (order, wanted)
-        self.slots, self.signs, self._numbers = (
-            shape.slots[kept],
-            shape.signs[kept],
-            shape.numbers[kept],
-        )
+        self._shape, self._kept = shape, kept
         self.size = len(self.formula.entries(order, wanted)[0]) if order else 1
+        self.lengths = [
+            len(rows) * n for n in (shape.slots.shape[1], self.size, self.formula.has_series)
+        ]
 
-    def bind(self, x: Floats, out: Floats, near: Floats) -> Any:
+    @property
+    def slots(self) -> Ints:
+        return self._shape.slots[self._kept]
+
+    @property
+    def signs(self) -> Floats:
+        return self._shape.signs[self._kept]
+
+    def bind(self, x: Floats, out: Floats, near: Floats, quick: bool = True) -> Any:
         """A call that fills the outputs from x, or None if there is nothing to compute."""
-        self._arrays, self._near = (x, out), near
-        if not self.formula.is_variable:
-            return self._bound(quick=True)
-        out[:] = 1.0
-        return (lambda: np.copyto(out, x)) if not self._which[0] else None
-
-    def mend(self) -> None:
-        """Compute it again with the series, if some place needs that."""
-        if self._near.any():
-            self._with_series()
-
-    @cached_property
-    def _with_series(self) -> Any:
-        return self._bound(quick=False)
-
-    def _bound(self, quick: bool) -> Any:
-        count, (x, out) = len(self.rows), self._arrays
-        outputs = [out, *[self._near] * (quick and self.formula.has_series)]
+        if self.formula.is_variable:
+            out[:] = 1.0
+            return (lambda: np.copyto(out, x)) if not self._which[0] else None
+        count, outputs = len(self.rows), [out, *[near] * (quick and self.formula.has_series)]
         return bound(
             self.formula.function(*self._which, quick, count >= MANY),
-            [x.reshape(self.slots.shape), self._numbers],
+            [x.reshape(count, self._shape.slots.shape[1]), self._shape.numbers[self._kept]],
             [array.reshape(count, -1) for array in outputs],
         )
 
 
 class _Terms:
-    """The outputs of some parts, in one array that the next call overwrites."""
+    """The outputs of some parts, in one array that the next call may overwrite."""
 
     def __init__(self, parts: Sequence[_Part]) -> None:
-        self._slots = _joined(part.slots for part in parts)
-        self._with_series = [part for part in parts if part.formula.has_series]
-        sizes = [
-            (p.slots.size, len(p.rows) * p.size, len(p.rows) * p.formula.has_series) for p in parts
-        ]
-        ends = np.cumsum([(0, 0, 0), *sizes], axis=0).tolist()
-        self._x, self._out, self._near = arrays = [np.zeros(n) for n in ends[-1]]
-        calls = (
-            part.bind(*(x[a:b] for x, a, b in zip(arrays, ends[k], ends[k + 1], strict=True)))
-            for k, part in enumerate(parts)
-        )
-        self._calls, self._parts = list(filter(None, calls)), parts
+        self._parts, self._slots = parts, _joined(part.slots for part in parts)
+        self._kept = _Workspace(parts) if len(self._slots) < _MOST_KEPT else None
 
     def __call__(self, z: Floats) -> Floats:
-        z.take(self._slots, out=self._x, mode="clip")
+        space = self._kept or _Workspace(self._parts)
+        z.take(self._slots, out=space.x, mode="clip")
+        return space.fill()
+
+
+class _Workspace:
+    """Arrays for some parts' inputs and outputs, and the calls that are bound to them."""
+
+    def __init__(self, parts: Sequence[_Part]) -> None:
+        ends = np.cumsum([[0, 0, 0], *(part.lengths for part in parts)], axis=0).tolist()
+        self.x, self._out, self._near = arrays = [np.zeros(n) for n in ends[-1]]
+        self._calls: list[Any] = []
+        self._with_series = []
+        for part, start, end in zip(parts, ends, ends[1:], strict=False):
+            x, out, near = (array[a:b] for array, a, b in zip(arrays, start, end, strict=True))
+            self._calls += filter(None, [part.bind(x, out, near)])
+            if part.formula.has_series:
+                self._with_series.append((near, cache(partial(part.bind, x, out, near, False))))
+
+    def fill(self) -> Floats:
+        """A part is computed again with its series, if some place needs that."""
         with np.errstate(all="ignore"):
             for call in self._calls:
                 call()
-            for part in self._with_series if self._near.any() else ():
-                part.mend()
+            for near, bind in self._with_series if self._near.any() else ():
+                if near.any():
+                    bind()()
         return self._out
 
 
