@@ -33,14 +33,15 @@ def write_case(folder, count, years):
     }
     (folder / "model.toml").write_text(tomlkit.dumps(model))
     (folder / "scenario.toml").write_text(tomlkit.dumps(scenario))
-    return c.cesdemand("simulate", folder / "scenario.toml", "--out", folder / "out", "--no-report")
+    return folder / "scenario.toml"
 
 
 if __name__ == "__main__":
     measured = []
     for size in SIZES:
         with tempfile.TemporaryDirectory() as folder:
-            command = write_case(Path(folder), *size)
+            path = write_case(Path(folder), *size)
+            command = c.cesdemand("simulate", path, "--out", Path(folder, "out"), "--no-report")
             measured.append(np.array([c.seconds(c.process(*command)), c.megabytes(*command)]))
         print("{} goods, {} years: {:.1f} s, {:.0f} MB".format(*size, *measured[-1]), flush=True)
     for name, (small, large) in PAIRS.items():

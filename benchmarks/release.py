@@ -1,0 +1,61 @@
+"""The jobs that users wait for, in turn with an earlier commit: whole processes.
+
+git worktree add ../earlier 435883b
+python -m venv .venv-earlier && .venv-earlier/bin/pip install ../earlier
+python benchmarks/release.py .venv-earlier/bin/python
+"""
+
+import sys
+import tempfile
+import tomllib
+from pathlib import Path
+
+import _common as c
+import numpy as np
+import pandas as pd
+import tomlkit
+from scaling import write_case
+
+
+def us_fit(folder):
+    model = tomllib.loads((c.SHARED / "cases" / "usa" / "estimate-static.toml").read_text())
+    model["data"]["file"] = str(c.SHARED / "data" / "usa.csv")
+    (folder / "model.toml").write_text(tomlkit.dumps(model | {"dynamics": "ecm"}))
+    return "estimate", folder / "model.toml", "--no-report", "--workers", 1
+
+
+def large_model(folder):
+    return "simulate", write_case(folder, 200, 100), "--no-report"
+
+
+# Each version's `run` has its own example, so those results are not compared.
+JOBS = {
+    "The US fit with error correction, on one worker": (us_fit, ["parameters", "elasticities"]),
+    "200 goods over 100 years": (large_model, ["baseline", "scenario", "elasticities"]),
+    "The README's run": (lambda _: ("run",), []),
+}
+
+
+def gap(folder, table):
+    """The largest difference in the earlier commit's numbers: relative, for those above 1."""
+    now, earlier = (pd.read_csv(folder / side / f"{table}.csv") for side in ("now", "earlier"))
+    earlier = earlier.select_dtypes("number")
+    assert len(now) == len(earlier)
+    return np.nanmax((now[earlier.columns] - earlier).abs() / earlier.abs().clip(lower=1))
+
+
+if __name__ == "__main__":
+    for name, (write, tables) in JOBS.items():
+        with tempfile.TemporaryDirectory() as place:
+            words = write(folder := Path(place))
+            commands = {
+                side: (python, "-m", "cesdemand", *words, "--out", folder / side)
+                for side, python in {"now": sys.executable, "earlier": sys.argv[1]}.items()
+            }
+            now, earlier = c.in_turn({k: c.process(*x) for k, x in commands.items()}, 3).values()
+            print(f"{name}: {now:.1f} s against {earlier:.1f} s, x{earlier / now:.2f}")
+            print(
+                "  {:.0f} MB against {:.0f}".format(*(c.megabytes(*x) for x in commands.values()))
+            )
+            for table in tables:
+                print(f"  {table}.csv differs by {gap(folder, table):.0e}", flush=True)
