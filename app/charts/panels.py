@@ -34,6 +34,9 @@ def draw(figure: Figure, panel: Panel, box: tuple[float, float, float, float]) -
         left, bottom, top = _lines(axes, panel, width), 19 + 13 * bool(panel.across), 6
     else:
         left, bottom, top = _rows(axes, panel, width), 17, 5
+    for axis in (axes.xaxis, axes.yaxis):
+        if not axis.get_label_text():
+            axis.set_label_coords(0, 0)  # or every tick is measured to find it a place
     across, up = 72 * figure.get_size_inches()
     inner = (width - left - 13) / across, (height - bottom - top) / up
     axes.set_position(((x + left) / across, (y + bottom) / up, *inner))

@@ -8,6 +8,7 @@ from typing import Any
 
 from pyomo.core import Block as NewBlock
 from pyomo.core import Constraint, Var, log, quicksum
+from pyomo.core.expr import identify_variables
 
 from cesdemand.model.equations.components import members, year_of
 from cesdemand.model.equations.derivatives import Direction
@@ -24,8 +25,9 @@ def add_elasticities(s: System, wanted: Mapping[str, Elasticity]) -> None:
         ("price", j): m.log_price[j, t] for kind, _, j in wanted.values() if kind != "budget"
     }
     m.response = NewBlock(list(drivers))
+    equations, moving = _behind_shares(s)
     for key, driver in drivers.items():
-        _add_response(s, m.response[key], driver)
+        _add_response(s, m.response[key], driver, equations, moving)
     m.elasticity = Var(list(wanted), initialize=0)
     total = quicksum(long_run_share(s, i, t) for i in m.goods)
 
@@ -41,13 +43,31 @@ def add_elasticities(s: System, wanted: Mapping[str, Elasticity]) -> None:
         return m.elasticity[name] == marshall + compensation
 
 
-def _add_response(s: System, b: Block, driver: Expr) -> None:
-    """How the year's variables, and the desired shares scaled to sum to 1, move with one."""
+def _behind_shares(s: System) -> tuple[list[Any], list[Any]]:
+    """The year's equations and their unknowns: the form's, and if it needs them the dynamics'."""
     m, t = s.m, s.anchor
     held = {id(m.add[i, t]) for i in m.goods}
-    moving = [v for v in _of_year(s, Var) if not v.fixed and id(v) not in held]
-    moving += [s.weights[i].at(t) for i in m.goods]
-    equations = list(_of_year(s, Constraint))
+    form, dynamics = (
+        [v for v in _of_year(s, part, Var) if not v.fixed and id(v) not in held]
+        for part in ("form", "dynamics")
+    )
+    dynamics += [s.weights[i].at(t) for i in m.goods]
+    equations = list(_of_year(s, "form", Constraint))
+    terms = [
+        *(equation.body for equation in equations),
+        *(long_run_share(s, i, t) for i in m.goods),
+    ]
+    used = {id(v) for term in terms for v in identify_variables(term)}
+    if used.isdisjoint(map(id, dynamics)) and len(form) == len(equations):
+        return equations, form
+    return [*equations, *_of_year(s, "dynamics", Constraint)], form + dynamics
+
+
+def _add_response(
+    s: System, b: Block, driver: Expr, equations: list[Any], moving: list[Any]
+) -> None:
+    """How the year's variables, and the desired shares scaled to sum to 1, move with one."""
+    m, t = s.m, s.anchor
     # Text for an index, since a number would pass for a year.
     b.move = Var([str(k) for k in range(len(moving))], initialize=0)
     b.log_total, b.log_share = Var(initialize=0), Var(m.goods, initialize=0)
@@ -66,7 +86,7 @@ def _add_response(s: System, b: Block, driver: Expr) -> None:
         return b.log_share[i] == along(log(long_run_share(s, i, t))) - b.log_total
 
 
-def _of_year(s: System, kind: Any) -> Iterator[Any]:
-    for item in members([s.parts["form"], s.parts["dynamics"]], kind):
+def _of_year(s: System, part: str, kind: Any) -> Iterator[Any]:
+    for item in members([s.parts[part]], kind):
         if year_of(item) == s.anchor:
             yield item

@@ -47,8 +47,12 @@ class Estimation:
     homotheticity: Wald | None
     minima: pd.DataFrame
     profile: pd.DataFrame | None
-    notes: tuple[str, ...]
+    remarks: tuple[str, ...]
     run: dict[str, Any]
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return (*self.model.doubts, *self.remarks)
 
 
 def estimate_model(
@@ -148,6 +152,6 @@ def _describe(
         homotheticity=wald(elasticities(z)[1, tested, 0] - 1, factor[1, tested, 0]),
         minima=runners_up(model, found, elasticities),
         profile=None,
-        notes=(*loaded.doubts, *(Note.on("fit", text) for text in caveats), *remarks),
+        remarks=(*(Note.on("fit", text) for text in caveats), *remarks),
         run={},
     )

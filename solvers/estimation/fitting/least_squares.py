@@ -34,6 +34,8 @@ _DESCEND: Options = {
     "mu_linear_decrease_factor": 0.05,
     "mu_superlinear_decrease_power": 1.9,
     "barrier_tol_factor": 100.0,
+    "first_hessian_perturbation": 0.3,  # about what a start needs; each try costs a factorisation
+    "max_soc": 0,
     HASTY: "yes",
     "constr_mult_init_max": 0.0,
     "nlp_scaling_method": "none",
