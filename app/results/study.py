@@ -12,11 +12,9 @@ from cesdemand.display import Item
 from cesdemand.model.errors import doubting
 from cesdemand.report.page import Page
 from cesdemand.results.comparison.result import Comparison
-from cesdemand.results.comparison.sections import comparison_sections
 from cesdemand.results.fit.result import Fit
 from cesdemand.results.result import Result
 from cesdemand.results.simulation.result import Simulation
-from cesdemand.results.simulation.sections import scenario_sections
 from cesdemand.scenarios.comparison.compare import compare_with_fit, fit_if_possible
 from cesdemand.scenarios.planning.file import LoadedScenario
 from cesdemand.scenarios.planning.plan import Plan, make_plan
@@ -57,13 +55,13 @@ class Study(Result):
         simulated, compared = self.simulation._page(), self.comparison._page()
         fitted = [self.fit._page()] if self.fit else []
         pages, sections = [simulated, *fitted, compared], simulated.sections
-        if fitted:
-            sections = [*scenario_sections(self.simulation._projection), *fitted[0].sections]
+        if fitted:  # whose elasticities and tree take the place of the simulation's
+            sections = [*sections[:-2], *fitted[0].sections]
         return replace(
             simulated,
             findings=[finding for page in pages for finding in page.findings],
             notes=[note for page in pages for note in page.notes],
-            sections=[*sections, *comparison_sections(self.comparison._compared)],
+            sections=[*sections, *compared.sections[:-1]],  # all but its tree
         )
 
     def _tables(self) -> dict[str, pd.DataFrame | None]:

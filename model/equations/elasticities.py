@@ -79,7 +79,7 @@ def _add_response(
 
     @b.Constraint()
     def total(b: Block) -> Expr:
-        return b.log_total == along(log(quicksum(long_run_share(s, i, t) for i in m.goods)))
+        return quicksum(long_run_share(s, i, t) * b.log_share[i] for i in m.goods) == 0
 
     @b.Constraint(m.goods)
     def share(b: Block, i: str) -> Expr:

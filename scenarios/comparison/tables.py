@@ -31,19 +31,20 @@ def estimates(entries: Sequence[Entry]) -> pd.DataFrame:
 
 
 def _quantities(fit: Estimation) -> pd.DataFrame:
-    spec, values = fit.model.spec, fit.parameters[["estimate", "std_error"]]
-    names = {"sigma": [f"{nest}.sigma" for nest in spec.nests]}
-    names["psi"] = [f"{good}.psi" for good in spec.tree.goods] if spec.form == "ces" else []
-    parts = [values[values.index.isin(own)].assign(kind=kind) for kind, own in names.items()]
+    spec, parameters = fit.model.spec, fit.parameters
+    kinds = {f"{nest}.sigma": "sigma" for nest in spec.nests}
+    kinds |= {f"{good}.psi": "psi" for good in spec.tree.goods if spec.form == "ces"}
+    found = zip(parameters.index, parameters["estimate"], parameters["std_error"], strict=True)
+    rows = {name: (kinds[name], x, error) for name, x, error in found if name in kinds}
     for kind, source in (("budget_elasticity", "budget"), ("price_elasticity", "marshall")):
-        rows = own_elasticities(fit.elasticities, "long_run", source)[["elasticity", "std_error"]]
-        rows = rows.set_axis(rows.index + f".{kind}").rename(columns={"elasticity": "estimate"})
-        parts.append(rows.assign(kind=kind))
+        own = own_elasticities(fit.elasticities, "long_run", source)
+        found = zip(own.index, own["elasticity"], own["std_error"], strict=True)
+        rows |= {f"{good}.{kind}": (kind, x, error) for good, x, error in found}
     shares = fit.model.history.shares.loc[fit.fitted.index]
     error = 100 * np.sqrt(((fit.fitted / shares - 1) ** 2).mean() @ shares.mean())
     measures = {"objective": fit.run["objective"], "error_percent": error}
-    parts.append(pd.DataFrame({"estimate": measures, "kind": "fit"}))
-    return pd.concat([part for part in parts if len(part)])[["kind", "estimate", "std_error"]]
+    rows |= {name: ("fit", x, np.nan) for name, x in measures.items()}
+    return pd.DataFrame(rows.values(), list(rows), ["kind", "estimate", "std_error"])
 
 
 def projections(entries: Sequence[Entry]) -> pd.DataFrame:

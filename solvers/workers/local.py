@@ -49,6 +49,10 @@ def perform(recipe: tuple[str, Any, Any], task: Callable[..., Any], item: Any) -
 
 
 def _begin() -> None:
+    from loky import process_executor
+
+    # Or loky would collect all garbage every second, and restart a worker that holds a large model.
+    process_executor._MEMORY_LEAK_CHECK_DELAY = float("inf")
     gc.set_threshold(200_000)  # imports and models make many objects and little garbage
     # Pyomo makes a lock on import. This keeps it unnamed, so a killed worker leaks nothing.
     if "fork" in multiprocessing.get_all_start_methods():

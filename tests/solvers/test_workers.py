@@ -15,6 +15,7 @@ from distributed import Client, LocalCluster
 from economies import estimate, generated, scenario, shock, spec, unknown
 
 import cesdemand as cd
+from cesdemand.solvers.workers.local import Workers
 
 DATA = generated(spec(), np.random.default_rng(3).normal(0, 0.01, (35, 4)))
 DRAWS = 40
@@ -61,6 +62,16 @@ def test_a_killed_process_changes_nothing(serial):
     assert killed
     pd.testing.assert_frame_equal(result.bands, serial, check_exact=True)
     assert not workers_of(psutil.Process())
+
+
+def test_a_worker_that_holds_a_large_model_is_not_restarted():
+    with Workers(2) as pool:
+        pool.load("os")
+        submit = pool._executor.submit
+        first = submit(os.getpid).result()
+        submit(exec, "import os; os.held = b'x' * 400_000_000").result()
+        submit(time.sleep, 1.1).result()  # loky looks at the memory every second
+        assert [submit(os.getpid).result() for _ in range(2)] == [first, first]
 
 
 def test_a_dask_cluster_with_a_worker_killed_midway(serial):
