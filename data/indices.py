@@ -9,9 +9,19 @@ from cesdemand.model.equations.chain import CHAINS
 
 
 def log_chain(formula: str, prices: Any, values: Any, base: int) -> Any:
-    """The log of one index, from arrays. It is 0 in the row `base`."""
+    """The log of one index, from arrays. It is 0 in the row `base`.
+
+    Negative values can leave a link without meaning, and the index is NaN from there on.
+    """
+
+    def link(*terms: list[float]) -> float:
+        try:
+            return float(CHAINS[formula](*terms))
+        except (ValueError, ZeroDivisionError):
+            return np.nan
+
     rises, spent = np.diff(np.log(prices), axis=0).tolist(), values.tolist()
-    logs = np.cumsum([0.0, *map(CHAINS[formula], rises, spent, spent[1:])])
+    logs = np.cumsum([0.0, *map(link, rises, spent, spent[1:])])
     return logs - logs[base]
 
 

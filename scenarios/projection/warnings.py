@@ -43,6 +43,7 @@ def notes_on(
     for which, table in tables.items():
         for fault, years in impossible_values(plan, table).items():
             notes.append(Note.on("demand", f"In the {which}, {fault} in {spans(years)}."))
+        notes += _broken_chains(table.loc[plan.paths.index], which)
     notes += _on_welfare(plan, baseline, scenario) if has_welfare(plan.model.spec) else []
     if uncalibrated:
         notes.append(
@@ -73,6 +74,16 @@ def notes_on(
     if spec.growth_correction == "balanced" and plan.model.spec.dynamics != "ecm":
         notes.append("growth_correction has no effect, since the model has no error correction.")
     return tuple(notes)
+
+
+def _broken_chains(future: pd.DataFrame, which: str) -> list[Note]:
+    if not (empty := future.filter(regex="_(price|volume)$").isna()).any(axis=None):
+        return []
+    text = (
+        f"In the {which}, negative purchases leave a chain index without meaning from "
+        f"{empty.any(axis=1).idxmax()}, so {listing(empty.columns[empty.any()])} end early."
+    )
+    return [Note.on("demand", text)]
 
 
 def _on_goals(plan: Plan, baseline: pd.DataFrame, scenario: pd.DataFrame) -> list[Note]:

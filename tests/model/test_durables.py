@@ -119,6 +119,18 @@ def test_impossible_costs_and_purchases_are_reported_by_good_and_year():
     assert result.notes == ("In the scenario, purchases of a are below zero in 2020.",)
 
 
+def test_a_chain_index_ends_where_negative_purchases_leave_it_without_meaning(tmp_path):
+    dearer = shock("a_price", 2020, multiply=2.5)
+    result = simulate(durable(spec(), expected_from="baseline"), shock=[dearer])
+    assert result.scenario.consumption_value[2020] < 0
+    for name in ("consumption_volume", "consumption_price"):
+        assert list(result.scenario[name].dropna().index) == list(range(2005, 2020))
+        assert name in result.notes[-1]
+    assert "without meaning from 2020" in result.notes[-1]
+    result.save(tmp_path)
+    assert "without meaning from 2020" in (tmp_path / "report.html").read_text()
+
+
 def test_a_better_yield_is_a_lower_price():
     document = with_goods(spec(), a={"yield": "z"})
     better = simulate(document, shock=[shock("z", multiply=1.25)]).scenario
