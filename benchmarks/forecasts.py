@@ -32,7 +32,10 @@ def variants(keys):
         "error correction": {"dynamics": "ecm"},
         "adam": {"form": "adam", "price_index": "paasche", "residual": ["services"]},
         "s-branch": {"form": "s-branch"},
-        "aids": {"form": "aids", "nests": {"total": {"of": goods}}},
+        **{
+            form: {"form": form, "nests": {"total": {"of": goods}}}
+            for form in ("translog", "leontief", "aids")
+        },
         "plain least squares": PLAIN,
     }
     return {name: cd.Model.from_dict(keys | change) for name, change in changes.items()}
