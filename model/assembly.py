@@ -41,7 +41,7 @@ UNITS: dict[str, Unit] = {
 
 
 def is_calibrated(spec: Spec) -> bool:
-    """Whether the shares are to be re-solved to reproduce the last year of history."""
+    """Whether the shares are to be re-solved to reproduce the last ordinary year."""
     return has_welfare(spec) and "share" in FORMS[spec.form].keys and spec.dynamics != "ecm"
 
 

@@ -41,8 +41,9 @@ def evaluate(formula: Formula, at: Lookup, t: int) -> Expr:
     return OPERATIONS[formula.operation](*(evaluate(x, at, year) for x in formula.arguments))
 
 
-def outcome(equation: Equation, at: Lookup, t: int, switch: Expr) -> Expr:
+def outcome(equation: Equation, at: Lookup, t: int) -> Expr:
     """y: f with its add factor, and as far as D switches the equation off, Z."""
+    switch = at(f"d{equation.name}", t) if equation.switch else 0.0
     name, known = equation.name, _are_numbers(switch)
     if known and switch == 1:
         return at(f"z{name}", t)
@@ -103,7 +104,7 @@ class Timing:
 
         if equation.only_if and _are_numbers(on := at(equation.only_if, t)) and not on:
             return bank(equation.name, t)
-        return outcome(equation, at, t, at(f"d{equation.name}", t) if equation.switch else 0.0)
+        return outcome(equation, at, t)
 
 
 def build_block(equations: Sequence[Equation], timing: Timing, bank: Cells, starts: Cells) -> Any:

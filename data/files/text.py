@@ -5,7 +5,7 @@ import re
 import stat
 from pathlib import Path
 
-from cesdemand.model.errors import InputError
+from cesdemand.model.errors import InputError, naming
 
 MAX_FILE_BYTES = 50_000_000
 
@@ -48,13 +48,11 @@ def read_bytes(path: Path) -> bytes:
     )
 
 
-def read_text(path: Path, encoding: str | None = None) -> str:
+def read_text(path: Path) -> str:
     """The file's text, with `\\n` between lines and no byte-order mark."""
     content = read_bytes(path)
-    try:
-        return decode(content, encoding)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+    with naming(str(path)):
+        return decode(content)
 
 
 def decode(content: bytes, encoding: str | None = None) -> str:

@@ -29,7 +29,7 @@ def check_pair(
     """Notes, or an InputError. `earlier` is spending at the previous year's prices."""
     rises = (values.abs().sum(axis=1) / earlier.abs().sum(axis=1)).iloc[1:]
     rise, notes = rises.median() if len(rises) else 1.0, []
-    notes += _if_the_same(value, other, values, others)
+    notes += _if_the_same(other, values, others)
     direct = other.key == "previous_year_prices"
     currencies = _currency(value), _currency(other)
     if all(currencies) and currencies[0] != currencies[1] and other.key != "volume":
@@ -57,9 +57,7 @@ def check_pair(
     return notes
 
 
-def _if_the_same(
-    value: Measure, other: Measure, values: pd.DataFrame, others: pd.DataFrame
-) -> list[str]:
+def _if_the_same(other: Measure, values: pd.DataFrame, others: pd.DataFrame) -> list[str]:
     if len(values) < 2 or not values.iloc[1:].equals(others.iloc[1:]):
         return []
     fault = f"{other} has the same numbers as the current values"

@@ -9,7 +9,7 @@ from cesdemand.model.errors import Note
 def unfitted(model: LoadedModel) -> list[Note]:
     """A note if its values are those that `init` proposed, or if a fit of it lies unused."""
     sigmas = {nest.sigma for nest in model.spec.nests.values()}
-    proposed = (model.text or "").startswith(PROPOSED) and sigmas <= PLACEHOLDERS
+    proposed = PROPOSED in (model.text or "") and sigmas <= PLACEHOLDERS
     if not proposed and not model.fitted_in:
         return []
     values = (

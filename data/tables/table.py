@@ -24,7 +24,7 @@ from cesdemand.data.tables.px import declared_encoding, is_px, read_px
 from cesdemand.data.tables.tsd import read_tsd
 from cesdemand.data.tables.workbook import workbook_grid
 from cesdemand.data.tables.xls import XLS_START, xls_grid
-from cesdemand.model.errors import InputError, listing, suggest
+from cesdemand.model.errors import InputError, listing, naming, suggest
 from cesdemand.model.limits import MAX_YEARS
 from cesdemand.model.specification.schema import Section
 
@@ -124,10 +124,8 @@ class Table:
 def read_table(path: Path, options: TableOptions | None = None) -> Table:
     """Read a file in any of the formats. Every error starts with its path."""
     content = read_bytes(path)
-    try:
+    with naming(str(path)):
         return _read(content, path, options or TableOptions())
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
 
 
 def table_from_frame(frame: pd.DataFrame, source: str = "data") -> Table:

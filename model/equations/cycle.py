@@ -6,6 +6,7 @@ from itertools import pairwise
 from pyomo.core import Var, exp, log, quicksum, value
 
 from cesdemand.model.equations.chain import weighted_mean
+from cesdemand.model.equations.dynamics import add_static
 from cesdemand.model.equations.results import desired_share
 from cesdemand.model.equations.system import Block, Expr, System
 
@@ -32,13 +33,7 @@ def add_cycle(s: System) -> None:
         desired = [desired_share(s, i, t) for i in m.goods]
         return m.log_cycle_scale[t] == -log(weighted_mean(swings, desired))
 
-    @m.Constraint(m.goods, m.years)
-    def static_share(m: Block, i: str, t: int) -> Expr:
-        """The weight is the desired share, moved by the cycle and the add factor."""
-        swing = m.cycle[i] * m.business_cycle[t] + m.log_cycle_scale[t]
-        if s.weights[i].logged:
-            return m.log_weight[i, t] == m.log_desired[i, t] + swing + m.add[i, t]
-        return m.weight[i, t] == m.desired[i, t] * exp(swing) + m.add[i, t]
+    add_static(s, lambda i, t: m.cycle[i] * m.business_cycle[t] + m.log_cycle_scale[t])
 
 
 def _real_growth(

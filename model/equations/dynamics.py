@@ -1,6 +1,8 @@
 """From desired shares to actual ones: at once, or by error correction."""
 
-from pyomo.core import Var
+from collections.abc import Callable
+
+from pyomo.core import Var, exp
 
 from cesdemand.model.equations.durables import log_stock_per_service
 from cesdemand.model.equations.system import Block, Expr, System
@@ -8,14 +10,16 @@ from cesdemand.model.equations.trends import trend_year
 from cesdemand.model.specification.patterns import matches
 
 
-def add_static(s: System) -> None:
-    """`dynamics = "none"`."""
+def add_static(s: System, swing: Callable[[str, int], Expr] = lambda i, t: 0) -> None:
+    """`dynamics = "none"`, or with a passing `swing` in each log share."""
     m = s.m
 
     @m.Constraint(m.goods, m.years)
     def static_share(m: Block, i: str, t: int) -> Expr:
-        """The weight is the desired share, moved by the add factor."""
-        return m.log_weight[i, t] == m.log_desired[i, t] + m.add[i, t]
+        """The weight is the desired share, moved by any swing and the add factor."""
+        if s.weights[i].logged:
+            return m.log_weight[i, t] == m.log_desired[i, t] + swing(i, t) + m.add[i, t]
+        return m.weight[i, t] == m.desired[i, t] * exp(swing(i, t)) + m.add[i, t]
 
 
 def add_error_correction(s: System) -> None:

@@ -17,6 +17,20 @@ from cesdemand.model.equations.system import Block, Expr, System
 from cesdemand.model.specification.priors import Elasticity
 
 
+def budget_elasticity(of_share: Any) -> Any:
+    """A volume is its share of the budget, over its price. For expressions and arrays alike."""
+    return of_share + 1
+
+
+def price_elasticity(of_share: Any, is_own: Any) -> Any:
+    return of_share - is_own
+
+
+def compensated(marshall: Any, budget: Any, share: Any) -> Any:
+    """Slutsky's equation. The share is that of the good whose price moves."""
+    return marshall + budget * share
+
+
 def add_elasticities(s: System, wanted: Mapping[str, Elasticity]) -> None:
     """The variable `elasticity`, by name."""
     m, t = s.m, s.anchor
@@ -33,14 +47,14 @@ def add_elasticities(s: System, wanted: Mapping[str, Elasticity]) -> None:
 
     @m.Constraint(list(wanted))
     def long_run_elasticity(m: Block, name: str) -> Expr:
-        """A volume is its share of the budget, over its price."""
         kind, i, j = wanted[name]
-        budget = m.response["budget", ""].log_share[i] + 1
+        budget = budget_elasticity(m.response["budget", ""].log_share[i])
         if kind == "budget":
             return m.elasticity[name] == budget
-        marshall = m.response["price", j].log_share[i] - (i == j)
-        compensation = budget * long_run_share(s, j, t) / total if kind == "hicks" else 0
-        return m.elasticity[name] == marshall + compensation
+        price = price_elasticity(m.response["price", j].log_share[i], i == j)
+        if kind == "hicks":
+            price = compensated(price, budget, long_run_share(s, j, t) / total)
+        return m.elasticity[name] == price
 
 
 def _behind_shares(s: System) -> tuple[list[Any], list[Any]]:

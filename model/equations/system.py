@@ -50,7 +50,7 @@ class Handle:
 
 @dataclass(frozen=True)
 class Horizon:
-    """How far the model runs past history, and under which rules."""
+    """How far the model runs past history, and under which rules of projection or estimation."""
 
     until: int
     trends: bool = True

@@ -152,6 +152,7 @@ ADAM = Form(
     _restrict,
     settings=("residual", "rescale"),
     methods=("joint", "sequential"),
+    fixed_point=("log_scale", "rescale"),
     adds_up=False,
     binding=(
         "The other goods' trends would leave the residual goods next to nothing in {years}, and "

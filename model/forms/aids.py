@@ -9,6 +9,7 @@ from pyomo.core import Var, exp, quicksum
 
 from cesdemand.model.equations.chain import index_equation
 from cesdemand.model.equations.cycle import add_cycle
+from cesdemand.model.equations.dynamics import add_static
 from cesdemand.model.equations.system import Block, Expr, System
 from cesdemand.model.errors import InputError
 from cesdemand.model.forms.form import Form
@@ -26,9 +27,6 @@ def add_aids(s: System) -> None:
 
     def log_p(i: str, t: int) -> Expr:
         return m.log_price[i, t] + math.log(s.prices[i].unit)
-
-    def log_real(t: int) -> Expr:
-        return m.log_per_head[t] + math.log(s.per_head_at_base) - m.log_deflator[t]
 
     @m.Expression(m.goods, m.years)
     def price_terms(m: Block, i: str, t: int) -> Expr:
@@ -57,7 +55,7 @@ def add_aids(s: System) -> None:
 
     @m.Expression(m.goods, m.years)
     def desired(m: Block, i: str, t: int) -> Expr:
-        return m.alpha[i] + m.price_terms[i, t] + m.income[i] * log_real(t)
+        return m.alpha[i] + m.price_terms[i, t] + m.income[i] * _log_real(s, t)
 
     @m.Expression(m.years)
     def log_index(m: Block, t: int) -> Expr:
@@ -68,22 +66,17 @@ def add_aids(s: System) -> None:
         """Indirect utility, labelled as real spending at the base year's prices."""
         tilt = exp(quicksum(m.income[i] * m.log_price[i, t] for i in m.goods))
         at_base = math.log(s.per_head_at_base) - m.log_base_deflator
-        return m.log_utility[t] == log_real(t) / tilt - at_base
+        return m.log_utility[t] == _log_real(s, t) / tilt - at_base
+
+
+def _log_real(s: System, t: int) -> Expr:
+    return s.m.log_per_head[t] + math.log(s.per_head_at_base) - s.m.log_deflator[t]
 
 
 def _substitution(s: System, i: str, j: str, t: int) -> Expr:
     m = s.m
-    log_real = m.log_per_head[t] + math.log(s.per_head_at_base) - m.log_deflator[t]
+    log_real = _log_real(s, t)
     return m.cross[i, j] + m.income[i] * m.income[j] * log_real + m.desired[i, t] * m.desired[j, t]
-
-
-def add_share_errors(s: System) -> None:
-    """`dynamics = "none"`, with add factors in shares and not in logs."""
-    m = s.m
-
-    @m.Constraint(m.goods, m.years)
-    def static_share(m: Block, i: str, t: int) -> Expr:
-        return m.weight[i, t] == m.desired[i, t] + m.add[i, t]
 
 
 def restrict_aids(s: System, freedom: Freedom) -> None:
@@ -119,7 +112,7 @@ def _excesses(goods: tuple[str, ...], x: Mapping[str, Expr]) -> dict[str, Expr]:
 
 AIDS = Form(
     add_aids,
-    {"none": add_share_errors, "cycle": add_cycle},
+    {"none": add_static, "cycle": add_cycle},
     ("alpha", "income", "cross"),
     restrict_aids,
     check=check_aids,

@@ -29,7 +29,7 @@ class Form:
     check: Callable[[Spec, Mapping[str, Any]], None] = lambda *_: None  # of values to simulate with
     settings: tuple[str, ...] = ()  # its top-level keys
     methods: tuple[str, ...] = ("joint",)  # of estimation
-    fixed_point: tuple[str, ...] = ()  # the variable and the equation that `iterated` takes as data
+    fixed_point: tuple[str, ...] = ()  # the variable and the equation that a stage takes as data
     has_utility: bool = False  # with the exact price index
     has_trends: bool = True  # that a scenario can switch off
     binding: str = REGULARITY_BINDS  # the note on a yearly restriction that binds in `{years}`

@@ -62,7 +62,7 @@ def _add_group(s: System, b: Block, groups: Groups, name: str) -> System:
 
     @b.Constraint([i for i in s.goods if i != s.history.largest])
     def group_share(b: Block, i: str) -> Expr:
-        """In the last year, it differs from the whole's desired shares as it does in the survey."""
+        """In the last ordinary year, it differs from the whole's shares as in the survey."""
         own, wanted = desired_share(group, i, s.anchor), tilted[i] * scale
         return log(own / wanted) == 0 if form.in_logs else own == wanted
 

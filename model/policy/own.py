@@ -8,8 +8,8 @@ from pyomo.core import Constraint, Set, Var, log, value
 
 from cesdemand.model.equations.system import Expr, Handle, System
 from cesdemand.model.errors import InputError, listing
-from cesdemand.model.frml import Lookup, outcome
-from cesdemand.model.specification.formulas import Equation, OwnEquations
+from cesdemand.model.frml import outcome
+from cesdemand.model.specification.formulas import OwnEquations
 
 
 def add_own_equations(s: System) -> None:
@@ -40,7 +40,7 @@ def add_own_equations(s: System) -> None:
     def rule(name: str, t: int) -> Expr:
         handle, equation = handles[name], own.determined[name]
         try:
-            y = _outcome(equation, at, t) / handle.unit
+            y = outcome(equation, at, t) / handle.unit
             return handle.at(t) == (log(y) if handle.logged else y)
         except (ArithmeticError, ValueError) as error:
             raise InputError(
@@ -60,10 +60,6 @@ def _read(s: System, own: OwnEquations, handles: dict[str, Handle], name: str, t
     return handles[column].level(t) if column in handles else s.results[column](t)
 
 
-def _outcome(equation: Equation, at: Lookup, t: int) -> Expr:
-    return outcome(equation, at, t, at(f"d{equation.name}", t) if equation.switch else 0.0)
-
-
 def _sized(s: System, own: OwnEquations, handles: dict[str, Handle]) -> dict[str, Handle]:
     """The block's variables in units of their own size, with their history and starting values.
 
@@ -75,7 +71,7 @@ def _sized(s: System, own: OwnEquations, handles: dict[str, Handle]) -> dict[str
     lacking, first = past.columns[past.iloc[-1].isna()], s.future[0]
     for name in [*lacking] * 3:
         with suppress(ArithmeticError, ValueError):
-            guess = _outcome(
+            guess = outcome(
                 own.determined[name], lambda *x: value(_read(s, own, handles, *x)), first
             )
             for t in (s.last, *s.future) if math.isfinite(guess) else ():

@@ -170,6 +170,16 @@ class Estimate(Section):
     standard_priors: bool = False
     priors: Annotated[dict[str, Belief], BeforeValidator(_by_full_name)] = {}
 
+    @property
+    def in_stages(self) -> bool:
+        """Whether the method goes on from the joint fit, one problem after another."""
+        return self.method in ("sequential", "iterated")
+
+    @property
+    def approximates_utility(self) -> bool:
+        """Whether something else stands in for the fixed point."""
+        return self.method in ("substitution", "first-step")
+
 
 class Spec(Section):
     """A demand system: its form, its tree and its parameters."""
@@ -238,6 +248,15 @@ class Spec(Section):
         """Every good in the tree's order, with defaults for those that have no table."""
         default = Good()
         return {name: self.goods.get(name, default) for name in self.tree.goods}
+
+    @property
+    def fits_changes(self) -> bool:
+        """Whether a fitted share sets out from last year's observed one."""
+        return self.drift or self.dynamics == "ecm"
+
+    @property
+    def is_exact_ces(self) -> bool:
+        return (self.form, self.price_index) == ("ces", "exact")
 
     @property
     def has_spreads(self) -> bool:

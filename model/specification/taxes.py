@@ -1,6 +1,6 @@
 """The arithmetic of taxes, for Pyomo expressions and plain numbers alike."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -101,3 +101,18 @@ def prices_paid(
                 f"{spans(bad.index)}. It must stay above zero."
             )
     return pd.DataFrame(prices, paths.index)
+
+
+def mechanical_change(
+    spec: Spec, purchases: Mapping[str, pd.Series], revenue: pd.Series, scenario: pd.DataFrame
+) -> pd.Series:
+    """What a scenario's taxes would raise on the baseline's purchases, beyond its revenue."""
+    taxes = {
+        i: Rates.of(spec, i, scenario.__getitem__).tax_in(scenario[f"{i}_price"]) for i in purchases
+    }
+    return sum(purchases[i] * taxes[i] for i in purchases) - revenue
+
+
+def excess_burden(gain: pd.Series, net_revenue: pd.Series, compensated: pd.Series) -> pd.Series:
+    """What consumers lose, beyond what is raised more than by a lump sum that is as bad."""
+    return -gain - (net_revenue - compensated)

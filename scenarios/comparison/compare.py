@@ -10,6 +10,7 @@ import pandas as pd
 from cesdemand.data.models.file import LoadedModel
 from cesdemand.data.proposal.placeholders import unfitted
 from cesdemand.model.errors import InputError, SolveError, spans
+from cesdemand.model.forms import FORMS
 from cesdemand.scenarios.comparison.common import for_every_system, suits_every_system
 from cesdemand.scenarios.comparison.entries import Arena, Entry, enter, in_full, project
 from cesdemand.scenarios.comparison.indices import Indices, compare_indices
@@ -22,7 +23,6 @@ from cesdemand.scenarios.comparison.rivals import (
     rivals_of,
 )
 from cesdemand.scenarios.comparison.tables import breakdowns, estimates, projections
-from cesdemand.scenarios.planning.paths import shocked_paths
 from cesdemand.scenarios.planning.plan import Plan
 from cesdemand.scenarios.projection.projector import Projection
 from cesdemand.solvers.estimation.estimate import Estimation, estimate_model
@@ -40,7 +40,6 @@ class Compared:
     """The three parts of a comparison."""
 
     projection: Projection  # of the exact model whose indices are compared
-    estimation: Estimation | None  # the joint fit of the exact model, if history allows one
     indices: Indices
     estimates: pd.DataFrame | None
     projections: pd.DataFrame
@@ -108,7 +107,7 @@ def _compare(
         fit = fitted(exact)
     if fit and exact.spec.has_spreads and _is_short(exact):  # rivals would only echo the priors
         exact, fit = fit.model, None
-    given = (own.spec.form, own.spec.price_index) == ("ces", "exact") and own.is_complete
+    given = own.spec.is_exact_ces and own.is_complete
     indexed = exact if given or not fit else fit.model
 
     @cache
@@ -151,7 +150,7 @@ def _compare(
             "The scenario moves add factors, which are in shares for aids and in logs otherwise. "
             "So aids cannot be compared with the rest."
         )
-        rivals = [rival for rival in rivals if rival.name != "aids"]
+        rivals = [rival for rival in rivals if FORMS[rival.model.spec.form].in_logs]
     with clock.stage("systems"):
         job = Job(Arena, scenario, fit.model if fit else exact, choice)
         tasks = [(rival, fit is not None) for rival in rivals]
@@ -171,7 +170,7 @@ def _compare(
         "timings": clock.rounded(),
     }
     tables = estimates(entries) if fit else None, projections(entries), breakdowns(entries)
-    return Compared(projection, fit, indices, *tables, tuple(notes), run)
+    return Compared(projection, indices, *tables, tuple(notes), run)
 
 
 def _exact_fit(
@@ -189,8 +188,7 @@ def _exact_fit(
 
 
 def _moves_add_factors(plan: Plan) -> bool:
-    paths = shocked_paths(plan.paths.fillna(0.0), plan.scenario.spec.shock)
-    return bool(paths[plan.model.spec.add_factors].to_numpy().any())
+    return bool(plan.shocked[plan.model.spec.add_factors].to_numpy().any())
 
 
 def _same_values(model: LoadedModel, fit: Estimation) -> bool:

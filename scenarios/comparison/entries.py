@@ -52,10 +52,7 @@ class Arena:
 
     def solve(self, scenario: LoadedScenario, model: LoadedModel) -> Projection:
         """Those that differ from the exact system only in their estimates reuse its equations."""
-        if scenario is self.scenario and (model.spec.form, model.spec.price_index) == (
-            "ces",
-            "exact",
-        ):
+        if scenario is self.scenario and model.spec.is_exact_ces:
             with suppress(SolveError):  # it then gets equations of its own, and their fallbacks
                 return self._projector.paths_alone(model)
         return Projector(_plan(scenario, model), self.choice).paths_alone()

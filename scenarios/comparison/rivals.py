@@ -37,7 +37,7 @@ class Rival:
 def as_exact(model: LoadedModel) -> LoadedModel:
     """The model as exact `ces`, estimated jointly."""
     spec = model.spec
-    if (spec.form, spec.price_index, spec.estimate.method) == ("ces", "exact", "joint"):
+    if spec.is_exact_ces and spec.estimate.method == "joint":
         return model
     if spec.form != "ces":
         return in_form(model, "ces")

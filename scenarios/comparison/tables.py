@@ -40,9 +40,7 @@ def _quantities(fit: Estimation) -> pd.DataFrame:
         own = own_elasticities(fit.elasticities, "long_run", source)
         found = zip(own.index, own["elasticity"], own["std_error"], strict=True)
         rows |= {f"{good}.{kind}": (kind, x, error) for good, x, error in found}
-    shares = fit.model.history.shares.loc[fit.fitted.index]
-    error = 100 * np.sqrt(((fit.fitted / shares - 1) ** 2).mean() @ shares.mean())
-    measures = {"objective": fit.run["objective"], "error_percent": error}
+    measures = {"objective": fit.run["objective"], "error_percent": fit.errors_in_percent()[1]}
     rows |= {name: ("fit", x, np.nan) for name, x in measures.items()}
     return pd.DataFrame(rows.values(), list(rows), ["kind", "estimate", "std_error"])
 

@@ -23,6 +23,7 @@ from cesdemand.data.gekko.writer import (
     multiplied,
     written,
 )
+from cesdemand.model.equations.components import family_of
 from cesdemand.model.equations.system import Handle
 from cesdemand.model.specification.history import constant_rates
 from cesdemand.solvers.arrays import Floats
@@ -69,7 +70,7 @@ class Statements:
             if column in s.valuations or (column == s.cost_of_living and s.parts["ahead"]):
                 continue
             handle = _as_handle(result(year))
-            if handle is None or _family(handle.at(year)) in self._series:
+            if handle is None or family_of(handle.at(year)) in self._series:
                 self._results[identifier(column, self._taken)] = column
             elif (old := self._register(column, handle)) in self.renamed:
                 self._results[old] = column
@@ -156,7 +157,7 @@ class Statements:
         year = _index(item)[-1]
         if not isinstance(year, int) or year <= self._system.last:
             return float(value(item))  # a parameter, or a value from history
-        if item.is_named_expression_type() and _family(item) not in self._series:
+        if item.is_named_expression_type() and family_of(item) not in self._series:
             inner = item.expr
             if not hasattr(inner, "args") or inner.is_named_expression_type():
                 return None  # just another name for something
@@ -167,7 +168,7 @@ class Statements:
 
     def _of(self, item: Any) -> _Series:
         """The series of a variable or a named expression, named after it if it has no name yet."""
-        if _family(item) not in self._series:
+        if family_of(item) not in self._series:
             component, key = item.parent_component(), _index(item)[:-1]
             block, own = item.parent_block(), component.local_name
             place = [] if block is self._system.m else [block.parent_component().local_name]
@@ -175,7 +176,7 @@ class Statements:
             words += [*(_PLAIN_NAMES[name] for name in place), own.removeprefix("log_")]
             name = "_".join(filter(None, words)) + "_index" * (own == "log_price")
             self._register(name, Handle(component, key, own.startswith("log_")))
-        return self._series[_family(item)]
+        return self._series[family_of(item)]
 
     def _register(self, wanted: str, handle: Handle) -> str:
         """Returns the name that it has, or would have had but for a clash."""
@@ -183,7 +184,7 @@ class Statements:
         if name in self._avoid:
             self.renamed[name] = identifier(f"{name}_eq{len(self.renamed) + 1}", self._taken)
         series = _Series(self.renamed.get(name, name), handle)
-        self._series[_family(handle.at(self._year))] = series
+        self._series[family_of(handle.at(self._year))] = series
         if handle.var.ctype is Expression:
             self._waiting.append(series)
         return name
@@ -208,10 +209,6 @@ class Statements:
 
 def _index(item: Any) -> tuple[Any, ...]:
     return item.index() if isinstance(item.index(), tuple) else (item.index(),)
-
-
-def _family(item: Any) -> tuple[int, tuple[str, ...]]:
-    return id(item.parent_component()), _index(item)[:-1]
 
 
 def _as_handle(result: Any) -> Handle | None:

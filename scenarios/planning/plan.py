@@ -49,6 +49,11 @@ class Plan:
         """The notes that question the numbers given."""
         return [x for x in self.notes if isinstance(x, Note) and x.topic != "households"]
 
+    @property
+    def shocked(self) -> pd.DataFrame:
+        """The paths after the shocks, with 0 for an add factor that is not given."""
+        return shocked_paths(self.paths.fillna(0.0), self.scenario.spec.shock)
+
     def whole(self) -> "Plan":
         """For a model that is handed out, and whose parameters may then be changed."""
         return replace(self, horizon=replace(self.horizon, whole=True))

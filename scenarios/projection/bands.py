@@ -160,7 +160,7 @@ def with_bands(projection: Projection, job: Job[Drawer], workers: Workers) -> Pr
     ] * bool(failures)
     model = resampler.model
     gain = model.objective(resampler.fit, weights) - _OFF_THE_FIT * found.minima[0].objective
-    joint = plan.model.spec.estimate.method in ("joint", "substitution", "first-step")
+    joint = not plan.model.spec.estimate.in_stages
     if joint and gain > 1e-12 * model.yardstick(resampler.fit, weights):
         notes.append(
             "The model's values are not its best fit to the history. The bands take them as true "

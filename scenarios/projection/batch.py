@@ -1,6 +1,7 @@
 """One scenario or several, each with its bands if it asks for them."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import fields, is_dataclass
 from typing import Any
 
 import pandas as pd
@@ -34,10 +35,16 @@ def _same_model(a: Plan, b: Plan) -> bool:
         return False
     if a.groups and b.groups and not a.groups.equals(b.groups):
         return False
-    one, two = a.model.history, b.model.history
-    pairs = [(one.series, two.series), (one.values, two.values)]
-    pairs += [(one.stocks[good], two.stocks[good]) for good in one.stocks]
-    return all(x.equals(y) for x, y in pairs)
+    return _equal(a.model.history, b.model.history)
+
+
+def _equal(a: Any, b: Any) -> bool:
+    """Field by field, so that nothing which a history comes to hold is overlooked."""
+    if is_dataclass(a) and type(a) is type(b):
+        return all(_equal(getattr(a, x.name), getattr(b, x.name)) for x in fields(a))
+    if isinstance(a, Mapping) and isinstance(b, Mapping):
+        return a.keys() == b.keys() and all(_equal(a[key], b[key]) for key in a)
+    return bool(a.equals(b) if isinstance(a, pd.DataFrame) else a == b)
 
 
 def _project(translated: dict[int, Any], task: tuple[int, Plan, Choice, bool]) -> Projection:

@@ -8,7 +8,7 @@ from cesdemand.model.policy.controls import Cap
 from cesdemand.model.policy.households import WELFARE
 from cesdemand.model.specification.groups import Groups
 from cesdemand.model.specification.spec import Spec
-from cesdemand.model.specification.taxes import TRANSFER, Rates
+from cesdemand.model.specification.taxes import TRANSFER, excess_burden, mechanical_change
 from cesdemand.solvers.simulation.best_policy import Best
 
 _NOISE = 1e-10  # of the budget, or of emissions
@@ -22,18 +22,14 @@ def policy_table(
 ) -> pd.DataFrame:
     """Of projected years. `equivalent` is EV, and net revenue with that much more to spend."""
     change, budget = scenario - baseline, baseline["budget"]
-    at_old_purchases = sum(
-        baseline[purchases_column(spec, i)]
-        * Rates.of(spec, i, scenario.__getitem__).tax_in(scenario[f"{i}_price"])
-        for i in spec.taxed
-    )
-    mechanical = at_old_purchases - baseline["revenue"]
+    purchases = {i: baseline[purchases_column(spec, i)] for i in spec.taxed}
+    mechanical = mechanical_change(spec, purchases, baseline["revenue"], scenario)
     table = pd.DataFrame({"mechanical": mechanical, "behavioural": change["revenue"] - mechanical})
     table = _without_noise(table.join(change[["revenue", TRANSFER]]), budget)
     table["emissions"] = _without_noise(change["emissions"], baseline["emissions"])
     if equivalent:
         table[WELFARE], compensated = equivalent
-        burden = -table[WELFARE] - (scenario["net_revenue"] - compensated)
+        burden = excess_burden(table[WELFARE], scenario["net_revenue"], compensated)
         table["excess_burden"] = _without_noise(burden, budget)
         table["cost_per_unit"] = table["excess_burden"] / -table["emissions"].where(lambda x: x < 0)
     return table

@@ -52,6 +52,10 @@ class Projection:
         before, after = self.baseline, self.scenario
         return percent_change(before, after) if percent else after - before
 
+    def in_percent_of_budget(self, amounts: Any) -> Any:
+        """For a Series or a DataFrame by year. The budget is the baseline's."""
+        return (100 * amounts).div(self.baseline["budget"][amounts.index], axis=0)
+
 
 def percent_change(before: pd.DataFrame, after: pd.DataFrame) -> pd.DataFrame:
     """A change from zero has no per cent, and is NaN."""
@@ -88,7 +92,7 @@ class Projector:
             with self.clock.stage("translate"):
                 simulator = Simulator(system, self.solver, plan.controls, plan.groups)
         # Every other method has solved the fixed point of each year at its estimates.
-        unproven = plan.model.spec.estimate.method in ("substitution", "first-step")
+        unproven = plan.model.spec.estimate.approximates_utility
         if unproven and (first := simulator.solvable_since()) > system.first:
             return self._translate(history.since(first), extend)
         return simulator

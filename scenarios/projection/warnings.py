@@ -8,7 +8,6 @@ from cesdemand.data.screen.future import runaway_doubts, shock_doubts, tax_doubt
 from cesdemand.model.errors import Note, listing, spans
 from cesdemand.model.forms import has_welfare
 from cesdemand.model.specification.taxes import CARBON_TAX, TRANSFER, tax_series
-from cesdemand.scenarios.planning.paths import shocked_paths
 from cesdemand.scenarios.planning.plan import Plan
 from cesdemand.solvers.simulation.best_policy import Best
 
@@ -91,10 +90,9 @@ def _on_goals(plan: Plan, baseline: pd.DataFrame, scenario: pd.DataFrame) -> lis
     names, before = list(plan.controls.instruments), baseline.loc[plan.paths.index]
     after = scenario.loc[plan.paths.index]
     doubts = shock_doubts(plan.model.spec, plan.model.history, before, after[names])
-    given = shocked_paths(plan.paths.fillna(0.0), plan.scenario.spec.shock)
     solved = {*names, *_fed_back(plan, baseline, scenario)}
     prices = [x for good in plan.model.spec.taxed if (x := f"{good}_price") not in solved]
-    return doubts + tax_doubts(given, after[prices])
+    return doubts + tax_doubts(plan.shocked, after[prices])
 
 
 def _fed_back(plan: Plan, baseline: pd.DataFrame, scenario: pd.DataFrame) -> list[str]:
@@ -136,7 +134,7 @@ def policy_notes(
             notes.append(
                 Note.on("scenario", f"{name} is below zero, a subsidy, in {spans(below)}.")
             )
-    shocked = shocked_paths(plan.paths.fillna(0.0), plan.scenario.spec.shock)
+    shocked = plan.shocked
     moved = [
         *shocked.columns[(shocked != plan.paths.fillna(0.0)).any()],
         *plan.controls.instruments,

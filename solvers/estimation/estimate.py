@@ -54,6 +54,12 @@ class Estimation:
     def notes(self) -> tuple[str, ...]:
         return (*self.model.doubts, *self.remarks)
 
+    def errors_in_percent(self) -> tuple[pd.Series, float]:
+        """The root mean squared error of each fitted share, and of all by their mean shares."""
+        shares = self.model.history.shares.loc[self.fitted.index]
+        squares = ((100 * (self.fitted / shares - 1)) ** 2).mean()
+        return np.sqrt(squares), float(np.sqrt(squares @ shares.mean()))
+
 
 def estimate_model(
     loaded: LoadedModel,

@@ -42,7 +42,7 @@ class Solver:
 
     def __init__(self, choice: Choice) -> None:
         self.choice, self.route = choice, choice.open()
-        self.iterations = self.calls = 0
+        self.iterations = 0
         _keep_freed_memory()
 
     def run(self, problem: Problem, z: Floats, options: Options = _SQUARE) -> Attempt:
@@ -51,7 +51,6 @@ class Solver:
             return Attempt(z, 0, False)
         attempt = self.route.run(problem, z, options)
         self.iterations += attempt.iterations
-        self.calls += 1
         return attempt
 
     def follow(

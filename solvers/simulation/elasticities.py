@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from cesdemand.model.equations.accounts import spending_share
+from cesdemand.model.equations.elasticities import budget_elasticity, compensated, price_elasticity
 from cesdemand.model.equations.results import desired_share, long_run_share
 from cesdemand.model.equations.system import System
 from cesdemand.solvers.arrays import Floats
@@ -61,8 +62,9 @@ class Elasticities:
         rates, shares = (slopes / shares)[kinds], shares[kinds]
         total = shares.sum(axis=1, keepdims=True)
         of_shares = rates - (rates * shares).sum(axis=1, keepdims=True) / total
-        budget, marshall = of_shares[:, :, :1] + 1, of_shares[:, :, 1:] - np.eye(n)
-        hicks = marshall + budget * (shares / total).transpose(0, 2, 1)
+        budget = budget_elasticity(of_shares[:, :, :1])
+        marshall = price_elasticity(of_shares[:, :, 1:], np.eye(n))
+        hicks = compensated(marshall, budget, (shares / total).transpose(0, 2, 1))
         return np.concatenate([budget, marshall, hicks], axis=2)
 
     def table(self, **columns: Any) -> pd.DataFrame:

@@ -102,7 +102,8 @@ class Simulator:
                 raise error from None
         self._past, self._calibrates = self._as_given, False
         self.uncalibrated = (
-            "With shares that reproduce the last year, history would have no regular solution."
+            f"With shares that reproduce {self.system.anchor}, history would have no regular "
+            "solution."
         )
         return z
 

@@ -139,11 +139,14 @@ class Problem:
         return self.program.row_lower[self.active], self.program.row_upper[self.active]
 
     def residual(self, z: Floats) -> float:
-        """The largest miss, unscaled. It is infinite where an equation cannot be evaluated."""
+        """The largest miss, relative to a row's size only if the program has been `scaled`.
+
+        It is infinite where an equation cannot be evaluated.
+        """
         largest = np.abs(self.misses(z)).max(initial=0.0)
         return float(largest) if np.isfinite(largest) else np.inf
 
-    def worst(self, z: Floats, above: float, most: int = 5) -> str:
+    def worst(self, z: Floats, above: float) -> str:
         """The equations that are missed by most, a line for each good or nest."""
         misses = np.nan_to_num(np.abs(self.misses(z)), nan=np.inf, posinf=np.inf)
         rows = np.flatnonzero(self.active)
@@ -157,7 +160,7 @@ class Problem:
             name = constraint.parent_component().name + (f" for {keys}" if keys else "")
             found.setdefault(name, []).append((misses[k], year))
         lines = []
-        for name, cases in list(found.items())[:most]:
+        for name, cases in list(found.items())[:5]:
             miss, year = cases[0]
             text = f"is off by {miss:.2g}" if np.isfinite(miss) else "cannot be evaluated"
             when = "" if year == TIMELESS else f" in {year}"

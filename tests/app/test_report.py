@@ -198,7 +198,7 @@ def test_the_findings_of_a_comparison(comparison):
 
 
 def test_a_study_holds_every_chart_and_note_once(fit, dearer, comparison, tmp_path):
-    noted = cd.Fit(replace(fit._estimation, notes=("Mind the gap.",) * 2), fit._holdout)
+    noted = cd.Fit(replace(fit._estimation, remarks=("Mind the gap.",) * 2), fit._holdout)
     text = page(Study(noted, dearer, comparison), tmp_path)
     names = "effects scenario levels welfare elasticities fit sigmas profile holdout indices gaps"
     shown = [name for name in re.findall(r'<figure id="(\w+)"', text) if name != "minima"]

@@ -61,6 +61,31 @@ def test_placeholders_and_an_unused_fit_are_told_and_no_run_is_lost(cli):
     assert not list(Path("results").glob("estimate-*"))
 
 
+def test_placeholders_are_still_told_after_a_save(cli):
+    history(first=2000).to_csv("data.csv")
+    cli("init", ".", "--data", "data.csv")
+    cd.Model.read("model.toml").save("copy.toml")
+    result = cd.simulate(cd.Scenario.read("scenario.toml"), cd.Model.read("copy.toml"))
+    assert "placeholder sigmas" in result.notes[0]
+
+
+def test_a_hold_out_names_the_years_that_it_scores():
+    document = spec(estimate={"starts": 1}, data={"odd_years": [2018, 2019]})
+    fit = estimate(document, generated(spec()), holdout=2012)
+    assert "Fitted to 2012 and projected to 2017" in " ".join(fit.summary().split())
+
+
+def test_a_batch_records_the_seed_of_its_draws():
+    model = cd.Model.from_dict(spec(), history(first=1995))
+    keys = {"until": 2021, "shock": [shock("a_price", 2021, 2021, multiply=1.1)]}
+    cases = [
+        cd.Scenario.from_dict(keys | x, model)
+        for x in ({}, {"uncertainty": {"draws": 2, "seed": 7}})
+    ]
+    run = cd.simulate(cases, workers=1).run
+    assert (run["seed"], run["objective"]) == (7, None)
+
+
 def test_saved_results_come_back_whole(tmp_path):
     document = spec()
     document["goods"] = {"NA": document["goods"].pop("a"), **document["goods"]}

@@ -25,11 +25,11 @@ RICHER = [shock("income", 2018, 2022, multiply=1.05)]
 def case(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
-    def make(text=BLOCK, document=None, data=None, paths=None, **keys):
+    def make(text=BLOCK, document=None, data=None, paths=None, wealth=4, **keys):
         Path("own.frm").write_text(text, "utf-8")
         data = history() if data is None else data
         budget = data.filter(like="_value").sum(axis=1)
-        data = data.assign(income=budget, wealth=4 * budget)
+        data = data.assign(income=budget, wealth=wealth * budget)
         model = cd.Model.from_dict((document or with_ecm(spec())) | {"equations": "own.frm"}, data)
         return cd.Scenario.from_dict(KEYS | keys, model, paths)
 
@@ -213,3 +213,11 @@ def test_a_block_that_runs_away_is_doubted(case, text):
     notes = cd.simulate(case(f"FRML _I {text} $", baseline={})).notes
     assert "In the baseline, budget rises" in notes[0]
     assert "line 1 of own.frm" in notes[0]
+
+
+@pytest.mark.parametrize("other", [{"text": BLOCK.replace("0.8", "0.79")}, {"wealth": 4.1}])
+def test_a_batch_keeps_apart_models_that_differ_only_in_their_block(case, other):
+    cases = [case(shock=RICHER), case(shock=RICHER, **other)]
+    first, second = cd.simulate(cases, workers=1).results.values()
+    assert second.baseline.budget[2016] != pytest.approx(first.baseline.budget[2016], rel=1e-3)
+    pd.testing.assert_frame_equal(second.scenario, cd.simulate(cases[1]).scenario)

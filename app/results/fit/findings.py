@@ -1,12 +1,11 @@
 """What an estimation shows, in plain sentences."""
 
-import numpy as np
 import pandas as pd
 
 from cesdemand.display import brief, percent
 from cesdemand.model.errors import spans
 from cesdemand.report.page import Finding
-from cesdemand.results.fit.text import looks_a_year_ahead, runners_up
+from cesdemand.results.fit.text import runners_up
 from cesdemand.scenarios.forecasts.holdout import Holdout
 from cesdemand.solvers.estimation.estimate import Estimation
 from cesdemand.solvers.simulation.elasticities import own_elasticities
@@ -24,18 +23,18 @@ def fit_findings(e: Estimation, holdout: Holdout | None) -> list[Finding]:
 
 def _fit(e: Estimation, holdout: Holdout | None) -> list[str]:
     spec, shares = e.model.spec, e.model.history.shares.loc[e.fitted.index]
-    squares = ((100 * (e.fitted / shares - 1)) ** 2).mean()
+    errors, typical = e.errors_in_percent()
     what = f"the budget shares of {spans(shares.index)}"
-    what += ", one year ahead," * looks_a_year_ahead(e)
+    what += ", one year ahead," * spec.fits_changes
     if len(e.model.history.ordinary) < 2 or not len(shares):
         texts = ["The data give the shares, and the priors all else."]
-    elif np.sqrt(squares.max()) < _PERFECT:
+    elif errors.max() < _PERFECT:
         texts = [f"The model reproduces {what} exactly, so its standard errors say nothing."]
     else:
         texts = [
             f"The model tracks {what} with a typical error of "
-            f"{percent(np.sqrt(squares @ shares.mean()))} of a share. It does worst for "
-            f"{spec.label(squares.idxmax())}, at {percent(np.sqrt(squares.max()))}."
+            f"{percent(typical)} of a share. It does worst for "
+            f"{spec.label(errors.idxmax())}, at {percent(errors.max())}."
         ]
         if runners_up(e):
             texts.append("Other parameter values fit almost as well, and may tell another story.")

@@ -71,7 +71,7 @@ class Fit(Result):
 
     @table
     def elasticities(self) -> pd.DataFrame:
-        """A long table for the last year of history, with standard errors."""
+        """A long table for the last ordinary year of history, with standard errors."""
         return self._estimation.elasticities
 
     @table

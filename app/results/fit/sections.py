@@ -14,8 +14,8 @@ _WITHOUT_DRIFT = (
 )
 _WITH_DRIFT = (
     "The line is what prices, income and trends explain, and the gap to the dots is put down to "
-    "drifting tastes. It is nil in the last year, from which a projection sets out. The model is "
-    "fitted to the yearly changes, so the table judges those."
+    "drifting tastes. It is nil in the last ordinary year, whose tastes a projection takes. The "
+    "model is fitted to the yearly changes, so the table judges those."
 )
 
 

@@ -86,15 +86,10 @@ def statistics(e: Estimation) -> list[Item]:
         "residual spread": e.statistics["residual_spread"].map(decimals(4)),
         "Durbin-Watson": e.statistics["durbin_watson"].map(decimals(2)),
     }
-    title = f"Fit of the {'yearly changes in ' * looks_a_year_ahead(e)}{what}"
+    title = f"Fit of the {'yearly changes in ' * e.model.spec.fits_changes}{what}"
     light = listing((f"{spec.label(good)} in {year}" for good, year in e.outlying), 8)
     outlying = [f"Outlying, and given under a fifth of the usual weight: {light}."] * bool(light)
     return [Grid.of(title, pd.DataFrame(columns).rename(spec.label)), *outlying]
-
-
-def looks_a_year_ahead(e: Estimation) -> bool:
-    """Whether a fitted share sets out from last year's observed one."""
-    return e.model.spec.drift or e.model.spec.dynamics == "ecm"
 
 
 def homotheticity(e: Estimation) -> str:
@@ -131,7 +126,7 @@ def checks(e: Estimation, holdout: Holdout | None) -> list[Item]:
         items.append(Grid.of(title, e.profile.rename(decimals(3)), lambda x: f"{x:.6g}"))
     if holdout:
         title = (
-            f"Fitted to {holdout.last} and projected to {e.model.history.years[-1]} at actual "
+            f"Fitted to {holdout.last} and projected to {e.model.history.ordinary[-1]} at actual "
             "prices: root mean squared error of volumes, %"
         )
         table = holdout.errors.rename(index=e.model.spec.label)

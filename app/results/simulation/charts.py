@@ -106,7 +106,7 @@ def welfare(p: Projection) -> Chart | None:
     """Both money measures, as parts of the budget and as amounts."""
     if p.welfare is None:
         return None
-    parts = (100 * p.welfare.div(p.baseline["budget"], axis=0)).loc[p.welfare.index].round(6)
+    parts = p.in_percent_of_budget(p.welfare).round(6)
     tables = {
         "% of the baseline budget": parts,
         f"In {money(p.plan.model)}, at each year's prices": p.welfare.where(parts != 0, 0.0),
@@ -170,8 +170,8 @@ def several_welfare(projections: Mapping[str, Projection]) -> Iterator[Chart]:
         for label, style in styles.items():
             p = projections[label]
             if p.welfare is not None:
-                part = 100 * p.welfare["equivalent_variation"] / p.baseline["budget"]
-                traces.append(Trace(label, part.dropna().round(6), style))
+                part = p.in_percent_of_budget(p.welfare["equivalent_variation"])
+                traces.append(Trace(label, part.round(6), style))
         unit = "Equivalent variation, % of the baseline budget. A loss is negative."
         if traces:
             panels = [Lines("", traces, reference=0)]

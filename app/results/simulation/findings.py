@@ -157,7 +157,7 @@ def _welfare(p: Projection) -> str:
     if p.welfare is None:
         return "It is not measured, since that takes a utility function and its exact price index."
     amounts = p.welfare["equivalent_variation"].loc[p.plan.announced :]
-    part, years = 100 * amounts / p.baseline["budget"][amounts.index], telling_years(p)
+    part, years = p.in_percent_of_budget(amounts), telling_years(p)
     text = f"Consumers {course(part, years, gain)}."
     if abs(part[years[0]]) >= NOTHING:
         unit = p.plan.model.spec.data.unit or "in the budget's units"

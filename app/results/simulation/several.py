@@ -96,11 +96,11 @@ class Simulations(Result):
 
     def _record(self) -> dict[str, Any]:
         runs = [p.run for p in self._projections.values()]
-        return {
-            key: runs[0][key] for key in ("cesdemand", "objective", "solver", "solver_version")
-        } | {
+        seeds = {run["seed"] for run in runs} - {None}
+        return {key: runs[0][key] for key in ("cesdemand", "solver", "solver_version")} | {
+            "objective": None,
             "max_residual": max(run["max_residual"] for run in runs),
-            "seed": None,
+            "seed": seeds.pop() if len(seeds) == 1 else None,
             "scenarios": list(self._projections),
             "inputs": {path: digest for run in runs for path, digest in run["inputs"].items()},
         }
@@ -148,7 +148,7 @@ def _column(p: Projection, year: int) -> pd.Series:
     names = headline_series(p)
     column = p.difference(percent=True).reindex([year]).iloc[0][list(names)].rename(names)
     if p.welfare is not None:
-        part = 100 * p.welfare["equivalent_variation"] / p.baseline["budget"]
+        part = p.in_percent_of_budget(p.welfare["equivalent_variation"])
         column["Equivalent variation, % of budget"] = part.get(year)
     if p.policy is not None and year in p.policy.index:
         for name in ("revenue", "excess_burden"):

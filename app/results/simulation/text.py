@@ -155,7 +155,7 @@ def welfare(p: Projection) -> list[Item]:
     equivalent = table["equivalent_variation"]
     rows = {
         "Equivalent variation": equivalent.map(amount),
-        "  % of the budget": (100 * equivalent / p.baseline["budget"]).dropna().map(decimals(2)),
+        "  % of the budget": p.in_percent_of_budget(equivalent).map(decimals(2)),
         "Compensating variation": table["compensating_variation"].map(amount),
     }
     return [Grid.of(f"Welfare, in {money(p.plan.model)}; a loss is negative", pd.DataFrame(rows).T)]

@@ -132,7 +132,7 @@ class LeastSquares:
     def of_constant_shares(self, z: Floats) -> Floats:
         """The residuals of a model without parameters."""
         b, spec = z[self._observed], self.system.spec
-        return np.diff(b, axis=0) if spec.drift or spec.dynamics == "ecm" else b - b.mean(axis=0)
+        return np.diff(b, axis=0) if spec.fits_changes else b - b.mean(axis=0)
 
     def yardstick(self, z: Floats, weights: Weights) -> float:
         """The objective of constant shares, to which all tolerances are relative."""

@@ -38,7 +38,7 @@ def _sequential(model: LeastSquares) -> list[Stage]:
     owners += [(row, turn[row.index()]) for row in s.parts["mean_gaps"]]
     owners += [(m.equal[a], max(when[a], when[b])) for a, b in model.freedom.leader.items()]
     # K depends on every stage's parameters, so each takes it as data, and the sweeps update it.
-    whole, states = (p.swap(fix=m.log_scale, drop=m.rescale) for p in (model.problem, model.states))
+    whole, states = _without_fixed_point(model)
     stages = []
     for k, group in enumerate(groups):
         problem = whole.swap(
@@ -52,10 +52,16 @@ def _sequential(model: LeastSquares) -> list[Stage]:
 
 def _iterated(model: LeastSquares) -> list[Stage]:
     """Everything at once, but with the price index as data."""
+    goods, moved = (np.ones(len(x), bool) for x in (model.system.goods, model.names))
+    return [Stage(goods, moved, *_without_fixed_point(model))]
+
+
+def _without_fixed_point(model: LeastSquares) -> tuple[Problem, Problem]:
+    """The whole problem, and the equations of history."""
     s = model.system
     variable, equation = (s.m.component(name) for name in FORMS[s.spec.form].fixed_point)
     problem, states = (p.swap(fix=variable, drop=equation) for p in (model.problem, model.states))
-    return [Stage(np.ones(len(s.goods), bool), np.ones(len(model.names), bool), problem, states)]
+    return problem, states
 
 
 _STAGES: dict[str, Callable[[LeastSquares], list[Stage]]] = {

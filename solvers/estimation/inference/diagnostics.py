@@ -19,9 +19,8 @@ def fit_statistics(s: System, residuals: pd.DataFrame) -> tuple[pd.DataFrame, pd
     logged = FORMS[s.spec.form].in_logs
     observed = np.log(s.history.shares) if logged else s.history.shares
     fitted = observed.loc[residuals.index] - residuals
-    changes = s.spec.drift or s.spec.dynamics == "ecm"
     ordinary = observed.loc[s.history.ordinary]
-    explained = (ordinary.diff() if changes else ordinary).loc[residuals.index]
+    explained = (ordinary.diff() if s.spec.fits_changes else ordinary).loc[residuals.index]
     squares, variation = (residuals**2).sum(), ((explained - explained.mean()) ** 2).sum()
     statistics = {
         "r_squared": 1 - squares / variation.where(variation > 1e-24),

@@ -59,12 +59,12 @@ def caveats_on(
 def remarks_on(model: LeastSquares, parameters: pd.DataFrame) -> list[str]:
     """What matters only to one who reads the estimates themselves."""
     s, notes = model.system, _on_the_ridge(model, parameters)
-    if s.spec.estimate.method in ("sequential", "iterated"):
+    if s.spec.estimate.in_stages:
         notes.append("The starts and minima are those of the joint fit, from which this set out.")
     if s.spec.residual:
         notes.append(
-            f"{listing(s.spec.residual)}: estimated with their own trends, which the "
-            "elasticities here reflect. A simulation gives them the residual trend instead."
+            f"{listing(s.spec.residual)}: estimated with their own trends. A simulation, and the "
+            "long-run elasticities here, give them the residual trend instead."
         )
     if (parameters["status"] == "at bound").any() and not s.spec.estimate.standard_priors:
         cycle = ', and dynamics = "cycle"' * (s.spec.dynamics == "none")
