@@ -9,6 +9,7 @@ from cesdemand.data.tables.observed import pair_of
 from cesdemand.data.units import multiple_of
 from cesdemand.display import amount
 from cesdemand.model.errors import listing, spans
+from cesdemand.model.policy.households import WELFARE
 from cesdemand.scenarios.planning.file import Change, Limit
 
 _OF_TAXES = {
@@ -49,6 +50,22 @@ def money(model: LoadedModel) -> str:
 def small_money(model: LoadedModel) -> tuple[float, str]:
     """The factor and the unit for one household's amounts."""
     return multiple_of(money(model))
+
+
+def per_emission(model: LoadedModel) -> tuple[float, str]:
+    """The factor and the unit, if known: million kroner per million tonnes are kroner per tonne."""
+    data = model.spec.data
+    if not (data.unit and data.emissions_unit):
+        return 1.0, ""
+    (factor, currency), (weight, mass) = multiple_of(data.unit), multiple_of(data.emissions_unit)
+    return factor / weight, f"{currency} per {re.sub(r'^(ton(?:ne)?)s', lambda x: x[1], mass)}"
+
+
+def unit_of(model: LoadedModel, series: str) -> tuple[float, str]:
+    """The same for a change in a series, if it is a VAT or the carbon tax."""
+    if series in (f"{good}_vat" for good in model.spec.taxed):
+        return 100.0, "percentage points"
+    return per_emission(model) if model.spec.taxed and series == "carbon_tax" else (1.0, "")
 
 
 def with_unit(x: float, unit: str | None, fallback: str = "in the budget's units") -> str:
@@ -95,6 +112,9 @@ def series_name(model: LoadedModel, series: str) -> str:
     nouns |= {"vat": "VAT on", "excise": "excise on", "revenue": "revenue from"}
     if key in nouns and owner in model.spec.tree.depth:
         return f"the {nouns[key]} {model.spec.label(owner)}"
+    if series.endswith(WELFARE):
+        group = series.removesuffix(WELFARE).removesuffix("_")
+        return f"the gain of {group or 'consumers'}"
     if series == "utility":
         return series
     if model.spec.taxed and series in _OF_TAXES:
@@ -118,7 +138,7 @@ def change_in_words(model: LoadedModel, change: Change) -> str:
     return f"{series_name(model, change.series)} {what} in {spans(change.span)}"
 
 
-def limit_in_words(limit: Limit) -> str:
+def limit_in_words(model: LoadedModel, limit: Limit) -> str:
     """As a clause."""
     if limit.multiply == 1 or limit.add == 0:
         what = "the baseline's"
@@ -129,6 +149,6 @@ def limit_in_words(limit: Limit) -> str:
     else:
         what = f"{limit.set:,.10g}" if isinstance(limit.set, float) else "a given path"
     side, when = "most" if limit.bound == "upper" else "least", spans(limit.span)
-    return f"{limit.series} at {side} {what} " + (
+    return f"{series_name(model, limit.series)} at {side} {what} " + (
         f"over {when} in all" if limit.total else f"in {when}"
     )

@@ -49,10 +49,14 @@ def drifting(document, seed, spread=0.015, first=1980, last=2019, pace=1.0, tail
     return with_shares(data, shares, goods), document | RECOMMENDED | {"goods": tables}
 
 
-def business_cycle(data, shares, goods):
+def real_growth(data, shares, goods):
     rises = np.diff(np.log(data[[f"{good}_price" for good in goods]]), axis=0)
-    growth = np.diff(np.log(data.budget / data.population)) - (shares[:-1] * rises).sum(axis=1)
-    cycle = [0.0]
+    inflation = ((shares[:-1] + shares[1:]) / 2 * rises).sum(axis=1)
+    return np.diff(np.log(data.budget / data.population)) - inflation
+
+
+def business_cycle(data, shares, goods):
+    growth, cycle = real_growth(data, shares, goods), [0.0]
     for news in growth - growth.mean():
         cycle.append(0.7 * cycle[-1] + news)
     return np.array(cycle)

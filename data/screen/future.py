@@ -18,6 +18,7 @@ _OTHER_SHOCK = 3.0
 _FAR = 10.0  # times the largest size in history, for a series that is not in logs
 _ADD = 1.0  # in a log share
 _PASSING = 5  # years; a dummy that has been on for longer is meant to last
+_INFLATION = 0.01  # a year; less than this is not missed
 _MOST = 8
 
 
@@ -55,7 +56,25 @@ def baseline_doubts(
                 f"In the baseline, {name} {in_words(factors)}. Its file must have the units of "
                 f"history, where it is {past.iloc[-1]:,.6g} in {past.index[-1]}."
             )
-    return _as_notes(doubts)
+    return _as_notes(doubts or [*_without_inflation(spec, history, paths)])
+
+
+def _without_inflation(spec: Spec, history: History, paths: pd.DataFrame) -> Iterator[str]:
+    """A budget that grows in money, beside prices that were forgotten."""
+    past, prices = history.series.tail(_RECENT + 1), [f"{i}_price" for i in spec.tree.goods]
+    given = {"budget", *prices} <= set(history.exogenous)
+    if not given or len(past) <= _RECENT or (paths[prices] != past[prices].iloc[-1]).any(axis=None):
+        return
+    rises = np.log(past[prices]).diff().median().to_numpy()
+    inflation = float(rises @ history.mean_shares.to_numpy())
+    growth = np.log(paths["budget"].iloc[-1] / past["budget"].iloc[-1]) / len(paths)
+    real = np.log(past["budget"]).diff().median() - inflation
+    if inflation > _INFLATION and growth > max(real + _INFLATION, 2 * _INFLATION):
+        yield (
+            f"In the baseline, no price moves while the budget grows by {np.expm1(growth):.1%} a "
+            f"year, so all of that is real growth. In recent history it was {np.expm1(real):.1%}. "
+            'Give the prices a rate too, as in "*_price" = 0.02.'
+        )
 
 
 def _dummies(

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from pyomo.core import Var, exp, log, quicksum, value
 
-from cesdemand.model.equations.chain import weighted_mean
+from cesdemand.model.equations.chain import tornqvist, weighted_mean
 from cesdemand.model.equations.dynamics import add_static
 from cesdemand.model.equations.results import desired_share
 from cesdemand.model.equations.system import Block, Expr, System
@@ -39,10 +39,15 @@ def add_cycle(s: System) -> None:
 def _real_growth(
     s: System, before: int, t: int, read: Callable[[Expr], Expr] = lambda x: x
 ) -> Expr:
-    """Of spending per head, with prices weighted by the earlier year's shares."""
+    """Of spending per head, by Törnqvist's index.
+
+    The earlier year's shares alone would understate a large rise in a price, and so take a tax
+    that is handed back for a boom.
+    """
     m = s.m
     rises = [read(m.log_price[i, t]) - read(m.log_price[i, before]) for i in m.goods]
-    inflation = weighted_mean(rises, [read(s.weights[i].level(before)) for i in m.goods])
+    earlier, later = ([read(s.weights[i].level(year)) for i in m.goods] for year in (before, t))
+    inflation = tornqvist(rises, earlier, later)
     return read(m.log_per_head[t]) - read(m.log_per_head[before]) - inflation
 
 

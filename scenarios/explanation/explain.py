@@ -43,7 +43,8 @@ def explain_plan(plan: Plan, choice: Choice) -> Explained:
     before, after = simulator.totals.added(
         (baseline, scenario), (simulator.table(baseline), simulator.table(scenario))
     )
-    notes, tables = list(notes_on(projector.plan, before, after, simulator.uncalibrated)), {}
+    said, tables = notes_on(projector.plan, before, after, simulator.uncalibrated), {}
+    notes = [x for x in said if not (isinstance(x, Note) and x.topic == "households")]
     log_level = np.log(before[s.cost_of_living])
     works = {
         "history": lambda: _over_time(projector, baseline, s.history.years, log_level),

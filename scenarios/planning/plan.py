@@ -1,5 +1,6 @@
 """A scenario checked against a model, before anything is solved."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import pandas as pd
@@ -9,17 +10,18 @@ from cesdemand.data.models.survey import groups_of, survey_notes
 from cesdemand.data.screen.future import shock_doubts, tax_doubts
 from cesdemand.model.assembly import check_size
 from cesdemand.model.equations.system import Horizon
-from cesdemand.model.errors import InputError, Note, listing, naming
+from cesdemand.model.errors import InputError, Note, listing, naming, spans
 from cesdemand.model.forms import FORMS
 from cesdemand.model.limits import MAX_GOOD_YEARS
 from cesdemand.model.policy.controls import Controls
 from cesdemand.model.specification.groups import Groups
 from cesdemand.model.specification.taxes import prices_paid
 from cesdemand.scenarios.planning.controls import controls_of, require_welfare
-from cesdemand.scenarios.planning.file import LoadedScenario, ScenarioFile
+from cesdemand.scenarios.planning.file import Change, LoadedScenario, ScenarioFile
 from cesdemand.scenarios.planning.paths import (
     baseline_paths,
     check_paths,
+    exogenous,
     refuse_endogenous,
     shocked_paths,
 )
@@ -98,7 +100,7 @@ def make_plan(scenario: LoadedScenario, model: LoadedModel | None = None) -> Pla
         paid = prices_paid(model.spec, paths, shocked, "after the shocks")
     notes = [*notes, *shock_doubts(model.spec, history, paths.fillna(0.0), shocked)]
     unsolved = tuple(tax_doubts(shocked, paid))
-    notes += [*unsolved, *_fed_swings(model, controls)]
+    notes += [*unsolved, *_idle_shocks(spec.shock, paths, shocked), *_fed_swings(model, controls)]
     if model.survey and groups:
         notes += survey_notes(model.survey, groups, history, model.spec.data.unit)
     horizon = Horizon(spec.until, spec.trends, spec.growth_correction == "balanced")
@@ -106,6 +108,18 @@ def make_plan(scenario: LoadedScenario, model: LoadedModel | None = None) -> Pla
     return Plan(
         scenario, model, horizon, paths, controls, groups, announced, tuple(notes), unsolved
     )
+
+
+def _idle_shocks(
+    shocks: Sequence[Change], paths: pd.DataFrame, shocked: pd.DataFrame
+) -> list[Note]:
+    notes = []
+    for shock in (shock for shock in shocks if shock.multiply not in (None, 1)):
+        cells = shock.span, exogenous(shock.series, list(paths.columns), "shock")
+        if not any(table.loc[cells].any(axis=None) for table in (paths, shocked)):
+            text = f"Multiplying {shock.series} has no effect: it is 0 in {spans(shock.span)}."
+            notes.append(Note.on("scenario", f"{text} Use `set` or `add`."))
+    return notes
 
 
 def _fed_swings(model: LoadedModel, controls: Controls) -> list[Note]:

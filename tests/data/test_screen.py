@@ -37,6 +37,13 @@ def volumes_at_100():
         (None, since(2008, b_price=0.55), {}, "b_price falls by .*% in 2008"),
         (None, since(2008, population=1000), {}, "population rises .* in 2008"),
         (None, volumes_at_100(), {}, "at 100: a_price"),
+        (None, DATA, {"baseline": {"growth": {"budget": 0.06}}}, "no price moves .* by 6.0%"),
+        (
+            with_goods(spec(), a={"intensity": 0.001}),
+            DATA,
+            {"shock": [shock("carbon_tax", multiply=1.5)]},
+            "carbon_tax has no effect: it is 0 in 2018-2025",
+        ),
         (
             with_goods(spec(), c=DURABLE),
             DATA.assign(c_stock=500 * DATA.c_value / DATA.c_price),

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from drifting import business_cycle, drifting, recommended
+from drifting import business_cycle, drifting, real_growth, recommended
 from economies import (
     GOODS,
     GROWTH,
@@ -51,14 +51,23 @@ def test_the_cycle_is_the_textbooks():
     ).scenario
     shares, consumer = by_good(table, "share"), calibrated(TRUE, table)
     cycle = list(business_cycle(table.loc[:2019], shares[:30], GOODS))
-    rises = np.diff(np.log(by_good(table, "price")), axis=0)
-    growth = np.diff(np.log(table.budget / table.population)) - (shares[:-1] * rises).sum(axis=1)
+    growth = real_growth(table, shares, GOODS)
     for k, year in enumerate(range(2020, 2026), 30):
         cycle.append(0.7 * cycle[-1] + growth[k - 1] - growth[:29].mean())
         weights = consumer.budget_shares(*relative(table, year, GOODS)) * np.exp(CYCLE * cycle[-1])
         assert_allclose(shares[k], weights / weights.sum(), rtol=1e-9)
     assert_allclose(table["adding_up"], 1, atol=1e-10)
     assert_allclose(by_good(table, "add")[29:], 0, atol=1e-9)
+
+
+def test_a_large_tax_that_is_handed_back_is_no_boom():
+    document = with_goods(spec(0.3, 0.3, dynamics="cycle"), a={"vat": 0}, b={"cycle": 3})
+    keys = {"shock": [shock("a_vat", 2022, set=0.8)], "recycle": "transfer"}
+    models = [cd.Model.from_dict(document | {"dynamics": x}, DATA) for x in ("cycle", "none")]
+    cyclical, static = (simulate(model, **keys) for model in models)
+    assert cyclical.welfare.equivalent_variation[2022] < 0
+    with_cycle, without = (x.difference(percent=True).b_volume[2022] for x in (cyclical, static))
+    assert with_cycle < without
 
 
 def test_a_sigma_far_from_its_prior_comes_through(fit):

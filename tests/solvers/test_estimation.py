@@ -19,8 +19,10 @@ from scipy.stats import chi2
 from theory import Consumer, relative
 
 import cesdemand as cd
+from cesdemand.solvers.estimation.fitting.least_squares import LeastSquares
 from cesdemand.solvers.estimation.inference.error_covariance import Errors
 from cesdemand.solvers.estimation.inference.linear import chi_squared_tail
+from cesdemand.solvers.ipopt.routes import Choice
 
 NOISY = generated(spec(), np.random.default_rng(3).normal(0, 0.01, (35, 4)))
 
@@ -314,3 +316,15 @@ def test_iterated_weights_keep_the_searchs_counts():
     once, often = (from_truth(weights="variance", iterate=x, starts=24) for x in (False, True))
     assert often.run["converged"] == once.run["converged"]
     assert often.run["distinct_minima"] == once.run["distinct_minima"] > 1
+
+
+def test_starting_values_that_miss_the_restrictions_are_no_contradiction(other_route):
+    nests = {"top": {"of": ["a", "b", "c"], "sigma": 0.5}}
+    data = generated(spec())
+    for seed in range(12):
+        psis = np.random.default_rng(seed).uniform(-1, 1, 3) * [0, 1, seed % 2]
+        goods = {name: {"psi": psi} for name, psi in zip("abc", psis, strict=True)}
+        loaded = cd.Model.from_dict({"nests": nests, "goods": goods}, data)._loaded
+        routes = [Choice(), Choice.of(other_route["solver"], other_route.get("ipopt_path"))]
+        for choice in routes:
+            assert LeastSquares(loaded.spec, loaded.history, choice).degrees_of_freedom == 5

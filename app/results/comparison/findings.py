@@ -92,11 +92,11 @@ def _indices(c: Compared) -> str:
 def _drift(c: Compared) -> list[str]:
     if c.indices.drift is None:
         return []
-    end = c.indices.drift.iloc[-1]
+    end, test = c.indices.drift.iloc[-1], f"In a test where {temporary_shock(c)} only"
     left = (end - end[EXACT]).drop([EXACT, "konus", "paasche_adjusted"])
     if abs(size := largest(left)) < _NOTHING:
-        return [f"If {temporary_shock(c)} only, no plain chain index drifts by {_NOTHING}%."]
+        return [f"{test}, no plain chain index drifts by {_NOTHING}%."]
     return [
-        f"If {temporary_shock(c)} only, the {system_name(left.abs().idxmax())} index is still "
+        f"{test}, the {system_name(left.abs().idxmax())} index is still "
         f"{percent(abs(size))} too {'high' if size > 0 else 'low'} in {end.name}."
     ]

@@ -28,8 +28,10 @@ def fit_sections(e: Estimation, holdout: Holdout | None) -> list[Section]:
     )
     estimates = Section(
         "Estimates",
-        "Each parameter is named after its good or nest. A t beyond ±2 means that the data tell "
-        "it from zero; the elasticities above say what the parameters imply for demand.",
+        "Each parameter is named after its good or nest. A t beyond ±2 means that the data, with "
+        "any priors, tell it from zero. The part of an estimate's precision that is not from the "
+        "data is from its own prior and the others. The elasticities above say what the "
+        "parameters imply for demand.",
         [charts.sigmas(e), *text.priors(e), text.estimates(e), text.homotheticity(e)],
     )
     checks = Section(

@@ -72,7 +72,8 @@ def priors(e: Estimation) -> list[Item]:
             "from the data": f"{100 * row['from_data']:.0f}%",
             "": "yours" * (row["source"] == "own"),
         }
-    return [Grid.of("Priors beside estimates (spreads)", pd.DataFrame(rows).T)] if rows else []
+    title = "Priors beside estimates (spreads). Precision not from the data is from all the priors"
+    return [Grid.of(title, pd.DataFrame(rows).T)] if rows else []
 
 
 def statistics(e: Estimation) -> list[Item]:

@@ -1,18 +1,15 @@
 """What a minister asks of a policy, answered in plain sentences."""
 
-import re
-
 import pandas as pd
 
-from cesdemand.data.units import multiple_of
 from cesdemand.display import amount, percent
-from cesdemand.model.errors import listing, spans
+from cesdemand.model.errors import spans
 from cesdemand.report.page import Finding
 from cesdemand.results.policy.text import by_group, has_emissions, left_out
 from cesdemand.results.simulation.phrases import NOTHING, against, course
 from cesdemand.results.simulation.text import telling_years
 from cesdemand.scenarios.projection.projector import Projection
-from cesdemand.words import limit_in_words, series_name, small_money, with_unit
+from cesdemand.words import limit_in_words, per_emission, series_name, small_money, with_unit
 
 
 def policy_findings(p: Projection) -> list[Finding]:
@@ -31,10 +28,9 @@ def policy_rules(p: Projection) -> list[str]:
     """How the best policy was chosen, and how revenue is handed back."""
     spec, model, texts = p.plan.scenario.spec, p.plan.model, []
     if best := spec.optimise:
-        names = listing(series_name(model, name) for name in best.instruments)
-        limits = "; ".join(map(limit_in_words, best.limit[:4])) + "; and more" * bool(
-            best.limit[4:]
-        )
+        names = " and ".join(series_name(model, name) for name in best.instruments)
+        limits = "; ".join(limit_in_words(model, x) for x in best.limit[:4])
+        limits += "; and more" * bool(best.limit[4:])
         texts.append(
             f"For {spans(best.span)}, the path of {names} is the one that serves consumers best, "
             f"at a discount rate of {100 * best.discount:.4g}%{f', with {limits}' * bool(limits)}."
@@ -96,11 +92,15 @@ def _cost(p: Projection, policy: pd.DataFrame) -> str:
     year, texts = telling_years(p)[0], []
     burden, each = policy["excess_burden"][year], policy["cost_per_unit"][year]
     if burden > 0:
-        lost = f"consumers lose {_money(p, burden)} more than the state gains"
-        texts.append(f"In {year} {lost}: that is the excess burden.")
+        texts.append(
+            f"In {year} the excess burden is {_money(p, burden)}: the state would have that much "
+            "more from a lump sum that left consumers as well off."
+        )
     elif burden < 0:
-        gained = f"consumers and the state together gain {_money(p, burden)}"
-        texts.append(f"In {year} {gained}: the excess burden is negative.")
+        texts.append(
+            f"In {year} the excess burden is negative: the state has {_money(p, burden)} more "
+            "than from a lump sum that left consumers as well off."
+        )
     else:
         texts.append(f"In {year} there is no excess burden.")
     if burden > 0 and each > 0:
@@ -112,13 +112,10 @@ def _cost(p: Projection, policy: pd.DataFrame) -> str:
 
 
 def _per_unit(p: Projection, x: float) -> str:
-    """Million kroner per million tonnes are kroner per tonne."""
-    data = p.plan.model.spec.data
-    if not (data.unit and data.emissions_unit):
+    factor, unit = per_emission(p.plan.model)
+    if not unit:
         return f"{_money(p, x)} for each unit of emissions that is cut"
-    (money, currency), (weight, mass) = multiple_of(data.unit), multiple_of(data.emissions_unit)
-    mass = re.sub(r"^(ton(?:ne)?)s", r"\1", mass)
-    return f"{amount(x * money / weight)} {currency} per {mass} cut"
+    return f"{amount(x * factor)} {unit} cut"
 
 
 def _groups(p: Projection) -> str:
@@ -136,6 +133,8 @@ def _groups(p: Projection) -> str:
         count = int((gains > 0).sum())
         who = {0: "no group gains", len(gains): "every group gains"}.get(count)
         who = who or f"{count} of the {len(gains)} groups gain{'s' * (count == 1)}"
-        spread = f"They range from {ends[0]}, to {ends[1]}." if ends[1:] else f"See {ends[0]}."
+        spread = (
+            f"The groups range from {ends[0]}, to {ends[1]}." if ends[1:] else f"See {ends[0]}."
+        )
         texts.append(f"In {year}, {who}. {spread}")
     return " ".join(texts)

@@ -35,6 +35,18 @@ def assumptions(p: Projection, most: int | None = _MOST_IN_A_SUMMARY) -> Item:
     return Grid.of(f"The baseline's assumptions{cut}", pd.DataFrame(columns))
 
 
+def odd_start(p: Projection) -> list[str]:
+    """A sentence if the baseline sets out from an odd year."""
+    history, dynamics = p.plan.model.history, p.plan.model.spec.dynamics
+    if (last := history.years[-1]) == (ordinary := history.ordinary[-1]):
+        return []
+    passing = " Its first volumes still answer to that year's swing." * (dynamics != "none")
+    return [
+        f"The baseline has the tastes of {ordinary}, but sets out from the budget and prices of "
+        f"{last}, an odd year. A rebound is in it only if you give one in its file.{passing}"
+    ]
+
+
 def assumptions_section(p: Projection) -> Section:
     """With what the budget leaves out."""
     spec = p.plan.scenario.spec
@@ -46,5 +58,7 @@ def assumptions_section(p: Projection) -> Section:
         not spec.trends
     )
     return Section(
-        "What is assumed", guide, [describe_budget(p.plan.model), *rules, assumptions(p, None)]
+        "What is assumed",
+        guide,
+        [describe_budget(p.plan.model), *odd_start(p), *rules, assumptions(p, None)],
     )

@@ -74,12 +74,13 @@ def levels(p: Projection) -> Chart:
     """History, the baseline and, if there is one, the scenario."""
     years, panels = p.plan.model.history.years, []
     shocked, last = bool(p.plan.scenario.spec.changes), years[-1]
+    base = p.plan.model.history.ordinary[-1]
     for name, title in headline_series(p).items():
-        scale = 100 / (p.baseline.loc[last, name] or np.nan)
+        scale = 100 / (p.baseline.loc[base, name] or np.nan)
         traces = [Trace("Baseline", scale * p.baseline[name], GREY if shocked else BLUE)]
         traces += [Trace("Scenario", scale * p.scenario.loc[last:, name])] * shocked
         panels.append(Lines(title, traces[::-1], shaded=(years[0], last)))
-    unit = f"Volumes and the cost of living, {last} = 100." + " History is shaded." * (
+    unit = f"Volumes and the cost of living, {base} = 100." + " History is shaded." * (
         len(years) > 1
     )
     return Chart("levels", "History and projection", unit, panels, True)

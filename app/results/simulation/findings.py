@@ -1,5 +1,7 @@
 """What a scenario shows, in plain sentences."""
 
+from functools import partial
+
 import pandas as pd
 
 from cesdemand.display import amount, percent, sentence
@@ -9,7 +11,7 @@ from cesdemand.results.policy.findings import policy_findings, policy_rules
 from cesdemand.results.simulation.phrases import NOTHING, against, course, gain, in_units
 from cesdemand.results.simulation.text import overlaps, telling_years
 from cesdemand.scenarios.projection.projector import Projection
-from cesdemand.words import change_in_words, series_name
+from cesdemand.words import change_in_words, series_name, unit_of
 
 _MOST_CHANGES = 3
 
@@ -67,12 +69,11 @@ def _together(p: Projection) -> list[str]:
 
 
 def _path(p: Projection, name: str, years: list[int]) -> str:
-    logged = name in p.plan.model.history.positive
-    return course(
-        p.difference(percent=logged).loc[years[0] : years[-1], name].round(9),
-        years,
-        against if logged else in_units,
-    )
+    model = p.plan.model
+    logged = name in model.history.positive
+    path = p.difference(percent=logged).loc[years[0] : years[-1], name].round(9)
+    factor, unit = unit_of(model, name)
+    return course(factor * path, years, against if logged else partial(in_units, unit=unit))
 
 
 def _volumes(p: Projection, table: pd.DataFrame) -> pd.DataFrame:
@@ -109,16 +110,22 @@ def _instruments(p: Projection) -> list[str]:
     model, best = p.plan.model, p.plan.scenario.spec.optimise
     chosen = {x: years for x, years in p.plan.controls.instruments.items() if x != "transfer"}
     moves = p.difference(percent=False).abs().max()
-    largest = sorted(chosen, key=lambda x: -moves[x]) if len(chosen) > _MOST_CHANGES else [*chosen]
+    alike: dict[str, list[str]] = {}  # by their path
+    for x in sorted(chosen, key=lambda x: -moves[x]) if len(chosen) > _MOST_CHANGES else chosen:
+        alike.setdefault(_path(p, x, chosen[x]), []).append(series_name(model, x))
     texts = [
-        ("On that path, {} is {}." if best else "That requires {} to be {}.").format(
-            series_name(model, x), _path(p, x, chosen[x])
-        )
-        for x in largest[:_MOST_CHANGES]
+        f"On that path, {_all_of(names)} {'are' if names[1:] else 'is'} {path}."
+        if best
+        else f"That requires {_all_of(names)} to be {path}."
+        for path, names in list(alike.items())[:_MOST_CHANGES]
     ]
-    if rest := largest[_MOST_CHANGES:]:
-        texts.append(f"It also sets {listing(series_name(model, x) for x in rest)}.")
+    if rest := [name for names in list(alike.values())[_MOST_CHANGES:] for name in names]:
+        texts.append(f"It also sets {_all_of(rest)}.")
     return texts
+
+
+def _all_of(names: list[str]) -> str:
+    return " and ".join(filter(None, [listing(names[:-1]), names[-1]]))
 
 
 def _demand(p: Projection) -> list[str]:

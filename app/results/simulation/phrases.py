@@ -17,8 +17,9 @@ def against(x: float) -> str:
     return f"{percent(abs(x))} {'above' if x > 0 else 'below'} the baseline"
 
 
-def in_units(x: float) -> str:
+def in_units(x: float, unit: str = "") -> str:
     size = f"{abs(x):.3g}" if abs(x) < 100 else amount(abs(x))
+    size = f"{size} {unit}".rstrip()
     return f"{size} {'above' if x > 0 else 'below'} the baseline" if x else "at the baseline"
 
 

@@ -8,7 +8,7 @@ from cesdemand.display import Grid, Item, amount, decimals
 from cesdemand.model.errors import listing, spans
 from cesdemand.model.specification.patterns import select
 from cesdemand.results.policy.text import BANDED, policy_grids
-from cesdemand.results.simulation.assumptions import assumptions
+from cesdemand.results.simulation.assumptions import assumptions, odd_start
 from cesdemand.scenarios.planning.file import Change
 from cesdemand.scenarios.projection.projector import Projection
 from cesdemand.words import describe_model, limit_in_words, money
@@ -29,7 +29,7 @@ def simulation_summary(p: Projection) -> list[Item]:
         items += [*own_series(p), *welfare(p), *intervals(p)]
     else:
         items += ["There is no shock, so the scenario is the baseline.", growth(p)]
-    return items + fan(p) + [assumptions(p)] + [f"Note: {note}" for note in p.notes]
+    return items + fan(p) + [assumptions(p), *odd_start(p)] + [f"Note: {note}" for note in p.notes]
 
 
 def describe_changes(p: Projection) -> str:
@@ -40,7 +40,7 @@ def describe_changes(p: Projection) -> str:
         gradually = f", phased in from {goal.phase_in}" * bool(goal.phase_in)
         sentences.append(f"Goal: {_change(goal)}, by {goal.instrument}{gradually}.")
     if best := spec.optimise:
-        limits = "".join(f"; {limit_in_words(limit)}" for limit in best.limit)
+        limits = "".join(f"; {limit_in_words(p.plan.model, limit)}" for limit in best.limit)
         sentences.append(f"Best paths: {listing(best.instruments)} in {spans(best.span)}{limits}.")
     if spec.recycle and spec.changes:
         sentences.append(f"Net revenue is held by {spec.recycle}.")

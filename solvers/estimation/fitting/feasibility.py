@@ -13,6 +13,8 @@ from cesdemand.solvers.ipopt.solver import Solver
 from cesdemand.solvers.translation.problem import Problem
 
 _FIND_ANY = {"tol": 1e-10, "constr_viol_tol": 1e-10, "bound_relax_factor": 0.0, "max_iter": 200}
+# Without an objective the true Hessian is next to singular, and a step can go anywhere.
+_SHORT_STEPS = {**_FIND_ANY, "hessian_approximation": "limited-memory"}
 _MET = 1e-7
 
 
@@ -36,8 +38,9 @@ def independent_restrictions(
     needed = np.zeros_like(pure)
     needed[np.flatnonzero(pure)[_independent(every.slopes(parameters)(anywhere).dense())]] = True
     z = start
-    if every.residual(z) > _MET:
-        z = solver.run(replace(every, active=needed), z, _FIND_ANY).z
+    for options in (_SHORT_STEPS, _FIND_ANY):
+        if every.residual(z) > _MET:
+            z = solver.run(replace(every, active=needed), start, options).z
     if every.residual(z) > _MET:
         raise InputError(_contradiction(s, every, z))
     return replace(problem, active=problem.active & (needed | ~pure))
