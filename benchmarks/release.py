@@ -5,6 +5,8 @@ python -m venv .venv-earlier && .venv-earlier/bin/pip install ../earlier
 python benchmarks/release.py .venv-earlier/bin/python
 """
 
+import json
+import os
 import sys
 import tempfile
 import tomllib
@@ -30,10 +32,11 @@ def large_model(folder):
 
 # Each version's `run` has its own example, so those results are not compared.
 JOBS = {
-    "The US fit with error correction, on one worker": (us_fit, ["parameters", "elasticities"]),
-    "200 goods over 100 years": (large_model, ["baseline", "scenario", "elasticities"]),
-    "The README's run": (lambda _: ("run",), []),
+    "The US fit with error correction": (us_fit, 1, ["parameters", "elasticities"]),
+    "200 goods over 100 years": (large_model, 1, ["baseline", "scenario", "elasticities"]),
+    "The README's run": (lambda _: ("run",), 2, []),
 }
+CORES = sorted(os.sched_getaffinity(0))
 
 
 def gap(folder, table):
@@ -45,7 +48,8 @@ def gap(folder, table):
 
 
 if __name__ == "__main__":
-    for name, (write, tables) in JOBS.items():
+    for name, (write, cores, tables) in JOBS.items():
+        os.sched_setaffinity(0, CORES[:cores])
         with tempfile.TemporaryDirectory() as place:
             words = write(folder := Path(place))
             commands = {
@@ -53,9 +57,14 @@ if __name__ == "__main__":
                 for side, python in {"now": sys.executable, "earlier": sys.argv[1]}.items()
             }
             now, earlier = c.in_turn({k: c.process(*x) for k, x in commands.items()}, 3).values()
-            print(f"{name}: {now:.1f} s against {earlier:.1f} s, x{earlier / now:.2f}")
+            print(
+                f"{name}, cores {cores}: {now:.1f} s against {earlier:.1f} s, x{earlier / now:.2f}"
+            )
             print(
                 "  {:.0f} MB against {:.0f}".format(*(c.megabytes(*x) for x in commands.values()))
             )
+            for side in commands:
+                objective = json.loads((folder / side / "run.json").read_text())["objective"]
+                print(f"  the objective {side}: {objective}")
             for table in tables:
                 print(f"  {table}.csv differs by {gap(folder, table):.0e}", flush=True)
