@@ -12,7 +12,7 @@ from cesdemand.commands.main import main
 # pytest-xdist fills the cores, so threads and default workers would only compete with it.
 for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "LOKY_MAX_CPU_COUNT"):
     os.environ[name] = "1"
-gc.set_threshold(200_000)  # as the command line does
+gc.set_threshold(400_000)  # as the command line does
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
