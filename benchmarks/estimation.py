@@ -14,6 +14,7 @@ from scipy.optimize import least_squares
 import cesdemand as cd
 from cesdemand.data.models.file import read_model
 from cesdemand.solvers.estimation.fitting.least_squares import LeastSquares
+from cesdemand.solvers.estimation.fitting.weights import Weights
 from cesdemand.solvers.ipopt.routes import Choice
 
 CASES = ["denmark/estimate-static", "usa/estimate-static", "denmark/estimate-ecm"]
@@ -61,7 +62,7 @@ def one_start(case, newton):
     """From every choice of sides of 1. Only starts where both reach the same minimum count."""
     model = read_model(c.SHARED / "cases" / f"{case}.toml")
     ours = LeastSquares(model.spec, model.history, Choice())
-    weights, laps = np.diag(model.history.shares.mean()), []
+    weights, laps = Weights(np.diag(model.history.shares.mean())), []
     for sides in np.ndindex((2,) * 6):
         theta = ours.start[ours.columns]
         theta[:6] = np.where(sides, 1.8, 0.4)
