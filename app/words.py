@@ -10,6 +10,7 @@ from cesdemand.data.units import multiple_of
 from cesdemand.display import amount
 from cesdemand.model.errors import listing, spans
 from cesdemand.model.policy.households import WELFARE
+from cesdemand.model.specification.taxes import CARBON_TAX
 from cesdemand.scenarios.planning.file import Change, Limit
 
 _OF_TAXES = {
@@ -58,14 +59,15 @@ def per_emission(model: LoadedModel) -> tuple[float, str]:
     if not (data.unit and data.emissions_unit):
         return 1.0, ""
     (factor, currency), (weight, mass) = multiple_of(data.unit), multiple_of(data.emissions_unit)
-    return factor / weight, f"{currency} per {re.sub(r'^(ton(?:ne)?)s', lambda x: x[1], mass)}"
+    mass = re.sub(r"^(ton(?:ne)?)s", r"\1", mass)
+    return factor / weight, f"{currency} per {mass}"
 
 
 def unit_of(model: LoadedModel, series: str) -> tuple[float, str]:
     """The same for a change in a series, if it is a VAT or the carbon tax."""
     if series in (f"{good}_vat" for good in model.spec.taxed):
         return 100.0, "percentage points"
-    return per_emission(model) if model.spec.taxed and series == "carbon_tax" else (1.0, "")
+    return per_emission(model) if model.spec.taxed and series == CARBON_TAX else (1.0, "")
 
 
 def with_unit(x: float, unit: str | None, fallback: str = "in the budget's units") -> str:

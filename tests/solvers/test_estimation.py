@@ -318,13 +318,11 @@ def test_iterated_weights_keep_the_searchs_counts():
     assert often.run["distinct_minima"] == once.run["distinct_minima"] > 1
 
 
-def test_starting_values_that_miss_the_restrictions_are_no_contradiction(other_route):
+def test_starting_values_that_miss_the_restrictions_are_no_contradiction(route):
     nests = {"top": {"of": ["a", "b", "c"], "sigma": 0.5}}
-    data = generated(spec())
+    data, choice = generated(spec()), Choice.of(route["solver"], route.get("ipopt_path"))
     for seed in range(12):
         psis = np.random.default_rng(seed).uniform(-1, 1, 3) * [0, 1, seed % 2]
         goods = {name: {"psi": psi} for name, psi in zip("abc", psis, strict=True)}
         loaded = cd.Model.from_dict({"nests": nests, "goods": goods}, data)._loaded
-        routes = [Choice(), Choice.of(other_route["solver"], other_route.get("ipopt_path"))]
-        for choice in routes:
-            assert LeastSquares(loaded.spec, loaded.history, choice).degrees_of_freedom == 5
+        assert LeastSquares(loaded.spec, loaded.history, choice).degrees_of_freedom == 5

@@ -6,7 +6,7 @@ from cesdemand.display import amount, percent
 from cesdemand.model.errors import spans
 from cesdemand.report.page import Finding
 from cesdemand.results.policy.text import by_group, has_emissions, left_out
-from cesdemand.results.simulation.phrases import NOTHING, against, course
+from cesdemand.results.simulation.phrases import NOTHING, against, all_of, course
 from cesdemand.results.simulation.text import telling_years
 from cesdemand.scenarios.projection.projector import Projection
 from cesdemand.words import limit_in_words, per_emission, series_name, small_money, with_unit
@@ -28,7 +28,7 @@ def policy_rules(p: Projection) -> list[str]:
     """How the best policy was chosen, and how revenue is handed back."""
     spec, model, texts = p.plan.scenario.spec, p.plan.model, []
     if best := spec.optimise:
-        names = " and ".join(series_name(model, name) for name in best.instruments)
+        names = all_of([series_name(model, name) for name in best.instruments])
         limits = "; ".join(limit_in_words(model, x) for x in best.limit[:4])
         limits += "; and more" * bool(best.limit[4:])
         texts.append(

@@ -5,10 +5,9 @@ from functools import partial
 import pandas as pd
 
 from cesdemand.display import amount, percent, sentence
-from cesdemand.model.errors import listing
 from cesdemand.report.page import Finding
 from cesdemand.results.policy.findings import policy_findings, policy_rules
-from cesdemand.results.simulation.phrases import NOTHING, against, course, gain, in_units
+from cesdemand.results.simulation.phrases import NOTHING, against, all_of, course, gain, in_units
 from cesdemand.results.simulation.text import overlaps, telling_years
 from cesdemand.scenarios.projection.projector import Projection
 from cesdemand.words import change_in_words, series_name, unit_of
@@ -114,18 +113,14 @@ def _instruments(p: Projection) -> list[str]:
     for x in sorted(chosen, key=lambda x: -moves[x]) if len(chosen) > _MOST_CHANGES else chosen:
         alike.setdefault(_path(p, x, chosen[x]), []).append(series_name(model, x))
     texts = [
-        f"On that path, {_all_of(names)} {'are' if names[1:] else 'is'} {path}."
+        f"On that path, {all_of(names)} {'are' if names[1:] else 'is'} {path}."
         if best
-        else f"That requires {_all_of(names)} to be {path}."
+        else f"That requires {all_of(names)} to be {path}."
         for path, names in list(alike.items())[:_MOST_CHANGES]
     ]
     if rest := [name for names in list(alike.values())[_MOST_CHANGES:] for name in names]:
-        texts.append(f"It also sets {_all_of(rest)}.")
+        texts.append(f"It also sets {all_of(rest)}.")
     return texts
-
-
-def _all_of(names: list[str]) -> str:
-    return " and ".join(filter(None, [listing(names[:-1]), names[-1]]))
 
 
 def _demand(p: Projection) -> list[str]:
