@@ -81,9 +81,7 @@ class _Solvers:
             "hess_lag": _Call(
                 [x, none, one, by_row],
                 [f.hessian.pattern.casadi],
-                lambda x, _, weight, multipliers: (
-                    f.hessian(at(x), np.append(multipliers, weight)).values
-                ),
+                lambda x, _, weight, multipliers: f.curvature(at(x), multipliers, weight[0]).values,
             ),
         }
         symbols = [ca.MX.sym("x", x), ca.MX.sym("p", none)]

@@ -70,7 +70,7 @@ class _Callbacks:
         return pattern.rows, pattern.columns
 
     def hessian(self, x: Floats, multipliers: Floats, weight: float) -> Floats:
-        values = self._functions.hessian(self._at(x), np.append(multipliers, weight)).values
+        values = self._functions.curvature(self._at(x), multipliers, weight).values
         return self._finite(values) if values.size else np.zeros(1)
 
     def hessianstructure(self) -> tuple[Any, ...]:

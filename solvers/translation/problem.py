@@ -1,6 +1,6 @@
 """A choice of free variables and active constraints in a translated model."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -11,7 +11,7 @@ from cesdemand.model.errors import spans
 from cesdemand.solvers.arrays import Floats, Ints, Mask
 from cesdemand.solvers.translation.assembly import Derivatives, Values, numbered
 from cesdemand.solvers.translation.program import Program, places_of
-from cesdemand.solvers.translation.sparse import Inverse
+from cesdemand.solvers.translation.sparse import Inverse, Sparse
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +22,7 @@ class Problem:
     free: Mask
     active: Mask
     minimise: bool = False
-    _latest: list[Any] = field(default_factory=list, init=False)  # a point, and its evaluation
+    far: float = np.inf  # the miss at which IPOPT gets half of the constraints' curvature
 
     @classmethod
     def as_stated(cls, program: Program) -> Self:
@@ -123,11 +123,7 @@ class Problem:
 
     def misses(self, z: Floats) -> Floats:
         """By how much each active constraint is missed."""
-        if not (self._latest and np.array_equal(self._latest[0], z)):
-            body = self.functions.constraints(z)
-            with np.errstate(invalid="ignore"):
-                self._latest[:] = z.copy(), body - np.clip(body, *self.row_bounds)
-        return self._latest[1]
+        return self.functions.misses(z)
 
     @cached_property
     def bounds(self) -> tuple[Floats, Floats]:
@@ -177,15 +173,27 @@ class Functions:
         self._columns, self._minimise = numbered(problem.unknown), problem.minimise
         self._rows = program.shapes, numbered(problem.active)
         self._costs = program.objective_shapes if problem.minimise else []
+        self._bounds, self._far = problem.row_bounds, problem.far
+        self._latest = np.zeros(0), np.zeros(0)  # a point, and the constraints there
         self.cache: dict[Any, Any] = {}  # whatever a route builds from these functions
 
     @cached_property
     def objective(self) -> Values:
         return Values([(self._costs, np.array([0]))], 1)
 
+    def constraints(self, z: Floats) -> Floats:
+        if not (z.size and np.array_equal(self._latest[0], z)):
+            self._latest = z.copy(), self._constraints(z)
+        return self._latest[1]
+
     @cached_property
-    def constraints(self) -> Values:
+    def _constraints(self) -> Values:
         return Values([self._rows], self._height)
+
+    def misses(self, z: Floats) -> Floats:
+        body = self.constraints(z)
+        with np.errstate(invalid="ignore"):
+            return body - body.clip(*self._bounds)
 
     def gradient(self, z: Floats) -> Floats:
         return self._gradient(z).dense()[0]
@@ -206,3 +214,12 @@ class Functions:
         """
         rows = [self._rows, (self._costs, np.array([self._height]))] if self._minimise else []
         return Derivatives(rows, self._height + 1, self._columns, 2)
+
+    def curvature(self, z: Floats, multipliers: Floats, weight: float) -> Sparse:
+        """The Hessian for IPOPT's steps. It is the exact one wherever the constraints hold.
+
+        Far from them the multipliers are poor guesses, which make it indefinite and cost IPOPT
+        further factorisations. So it leans there towards Gauss-Newton's, which does without them.
+        """
+        miss = np.abs(self.misses(z)).max(initial=0.0) if self._far < np.inf else 0.0
+        return self.hessian(z, np.append(multipliers / (1 + miss / self._far), weight))

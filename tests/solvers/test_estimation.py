@@ -22,6 +22,8 @@ import cesdemand as cd
 from cesdemand.solvers.estimation.fitting.least_squares import LeastSquares
 from cesdemand.solvers.estimation.inference.error_covariance import Errors
 from cesdemand.solvers.estimation.inference.linear import chi_squared_tail
+from cesdemand.solvers.estimation.inference.notes import _on_the_search
+from cesdemand.solvers.estimation.search.search import Found
 from cesdemand.solvers.ipopt.routes import Choice
 
 NOISY = generated(spec(), np.random.default_rng(3).normal(0, 0.01, (35, 4)))
@@ -326,3 +328,20 @@ def test_starting_values_that_miss_the_restrictions_are_no_contradiction(route):
         goods = {name: {"psi": psi} for name, psi in zip("abc", psis, strict=True)}
         loaded = cd.Model.from_dict({"nests": nests, "goods": goods}, data)._loaded
         assert LeastSquares(loaded.spec, loaded.history, choice).degrees_of_freedom == 5
+
+
+@pytest.mark.parametrize(
+    ("form", "wishes", "hits", "doubt"),
+    [
+        ("ces", {}, [1, 12], "Only one start found the best minimum"),
+        ("ces", {}, [3, 10], None),
+        ("leontief", {}, [3, 10], "As few as 13 starts found 2 different minima"),
+        ("leontief", {}, [13], None),
+        ("leontief", {"starts": 13}, [3, 10], None),
+    ],
+)
+def test_a_search_that_may_have_missed_the_best_minimum_says_so(form, wishes, hits, doubt):
+    model = cd.Model.from_dict(spec(form=form, estimate=wishes), NOISY)._loaded
+    notes = _on_the_search(model.spec, Found([None] * len(hits), hits, 13, 0))
+    assert [note.split(",")[0] for note in notes] == [doubt] * bool(doubt)
+    assert all("starts = 52" in note for note in notes)

@@ -2,6 +2,7 @@
 
 import os
 import sys
+from dataclasses import replace
 from decimal import Decimal, getcontext
 from pathlib import Path
 
@@ -43,6 +44,16 @@ def test_translated_derivatives_match_pyomos():
     assert_allclose(
         problem.functions.hessian(z, np.array([*weights, 2])).dense(), hessian, atol=1e-12
     )
+
+
+@pytest.mark.parametrize(("y", "far", "part"), [(4, 0.1, 1), (3.7, 0.1, 0.25), (3.7, np.inf, 1)])
+def test_ipopt_gets_the_exact_hessian_where_the_constraints_hold(y, far, part):
+    m = pyo.ConcreteModel()
+    m.x, m.y = pyo.Var(initialize=2), pyo.Var(initialize=y)
+    m.c, m.o = pyo.Constraint(expr=m.x**2 - m.y == 0), pyo.Objective(expr=m.y**2)
+    problem = replace(Problem.as_stated(Program(m)), far=far)
+    given = problem.functions.curvature(problem.program.point(), np.array([5.0]), 3.0)
+    assert_allclose(given.dense(), np.diag([10 * part, 6]))
 
 
 @pytest.mark.parametrize("a", [0, 1e-12, -1e-9, 1e-5, 0.00999, -0.01001, 0.5, -7])

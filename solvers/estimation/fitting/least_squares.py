@@ -7,6 +7,7 @@ import numpy as np
 from cesdemand.model.assembly import build_system
 from cesdemand.model.equations.objective import believed
 from cesdemand.model.equations.system import Horizon
+from cesdemand.model.forms import FORMS
 from cesdemand.model.specification.history import History
 from cesdemand.model.specification.spec import Spec
 from cesdemand.solvers.arrays import Floats
@@ -54,6 +55,9 @@ _POLISH: Options = {
     "constr_mult_init_max": 1e10,
 }
 _FOLLOW: Options = {**_POLISH, HASTY: "yes", "tol": 1e-7, "max_iter": 15}
+# For `Problem.far`, as a miss in a log share or price. Without nests it spares no time, and the few
+# starts would end at other minima.
+_FAR = 0.1
 AT_BOUND = 1e-6
 
 
@@ -97,7 +101,8 @@ class LeastSquares:
         self.whole = Problem.as_stated(program)
         stated = self.whole.only(*(s.parts[name] for name in ("form", "dynamics", "elasticities")))
         self.states = replace(stated, minimise=False)
-        problem = self.whole.swap(drop=s.parts["accounts"])
+        far = _FAR if FORMS[spec.form].has_nests else np.inf
+        problem = replace(self.whole.swap(drop=s.parts["accounts"]), far=far)
         self.problem = independent_restrictions(s, problem, self.columns, self.start, self.solver)
         self.degrees_of_freedom = require_observations(
             s, self.problem, len(self.years), len(self.priors)
@@ -170,11 +175,14 @@ class LeastSquares:
     ) -> Minimum:
         """To the nearest minimum. Regularity seldom binds, so a try without it comes first."""
         scale = _CONSTANT_SHARES / self.yardstick(z, weights)
+        spent = 0
         if problem is None and self._lenient:
             end = self._run(self._lenient, z, weights, scale, {**_DESCEND, "max_iter": 40})
             if end.converged and self.problem.residual(end.z) < TOLERANCE:
                 return end
-        return self._run(problem, z, weights, scale, _PERSIST if persist else _DESCEND)
+            spent = end.iterations
+        end = self._run(problem, z, weights, scale, _PERSIST if persist else _DESCEND)
+        return replace(end, iterations=spent + end.iterations)
 
     def follow(self, z: Floats, weights: Weights) -> Minimum:
         """From a minimum under weights that were nearly the same."""

@@ -7,6 +7,7 @@ import pandas as pd
 
 from cesdemand.model.errors import listing, spans
 from cesdemand.model.forms import FORMS
+from cesdemand.model.specification.spec import Spec
 from cesdemand.solvers.estimation.fitting.least_squares import LeastSquares
 from cesdemand.solvers.estimation.search.search import Found
 
@@ -48,12 +49,23 @@ def caveats_on(
             f"The residuals of {listing(slow.index, 12)} persist for many years (Durbin-Watson "
             "below 0.5). The standard errors allow for that, but can still be too small."
         )
-    if found.hits[0] == 1 and len(found.minima) > 1 and not s.spec.estimate.standard_priors:
-        notes.append(
-            "Only one start found the best minimum, so there may be a better. To look further, "
-            f"set starts = {4 * found.starts} under [estimate]."
-        )
-    return tuple(notes)
+    return (*notes, *_on_the_search(s.spec, found))
+
+
+def _on_the_search(spec: Spec, found: Found) -> list[str]:
+    """Without nests there are no ridges to cross, so only chance leads to a better minimum."""
+    if len(found.minima) == 1 or spec.estimate.standard_priors:
+        return []
+    if found.hits[0] == 1:
+        doubt = "Only one start found the best minimum"
+    elif not FORMS[spec.form].has_nests and spec.estimate.starts is None:
+        doubt = f"As few as {found.starts} starts found {len(found.minima)} different minima"
+    else:
+        return []
+    return [
+        f"{doubt}, so there may be a better. To look further, set starts = {4 * found.starts} "
+        "under [estimate]."
+    ]
 
 
 def remarks_on(model: LeastSquares, parameters: pd.DataFrame) -> list[str]:
