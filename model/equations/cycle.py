@@ -6,8 +6,7 @@ from itertools import pairwise
 from pyomo.core import Var, exp, log, quicksum, value
 
 from cesdemand.model.equations.chain import tornqvist, weighted_mean
-from cesdemand.model.equations.dynamics import add_static
-from cesdemand.model.equations.results import desired_share
+from cesdemand.model.equations.dynamics import add_static, without_add
 from cesdemand.model.equations.system import Block, Expr, System
 
 _PERSISTENCE = 0.7  # what is left a year later; stored files rely on it
@@ -28,10 +27,14 @@ def add_cycle(s: System) -> None:
 
     @m.Constraint(m.years)
     def cycle_scale(m: Block, t: int) -> Expr:
-        """The cycle moves spending between goods, and leaves the sum of the shares alone."""
-        swings = [exp(m.cycle[i] * m.business_cycle[t]) for i in m.goods]
-        desired = [desired_share(s, i, t) for i in m.goods]
-        return m.log_cycle_scale[t] == -log(weighted_mean(swings, desired))
+        """The cycle moves spending between goods, and leaves the sum of the shares alone.
+
+        The mean is over the shares after the swing. Those before it depend on every parameter,
+        which would make the Hessian dense.
+        """
+        undone = [exp(-m.cycle[i] * m.business_cycle[t]) for i in m.goods]
+        swung = [without_add(s, i, t) for i in m.goods]
+        return m.log_cycle_scale[t] == log(weighted_mean(undone, swung))
 
     add_static(s, lambda i, t: m.cycle[i] * m.business_cycle[t] + m.log_cycle_scale[t])
 

@@ -22,6 +22,14 @@ def add_static(s: System, swing: Callable[[str, int], Expr] = lambda i, t: 0) ->
         return m.weight[i, t] == m.desired[i, t] * exp(swing(i, t)) + m.add[i, t]
 
 
+def without_add(s: System, i: str, t: int) -> Expr:
+    """What is left of that weight without its add factor."""
+    m = s.m
+    if s.weights[i].logged:
+        return exp(m.log_weight[i, t] - m.add[i, t])
+    return m.weight[i, t] - m.add[i, t]
+
+
 def add_error_correction(s: System) -> None:
     """`dynamics = "ecm"`."""
     m = s.m

@@ -37,22 +37,26 @@ class Ipopt:
             )
         self.version = f"IPOPT in CasADi {ca.__version__}"
 
-    def run(self, problem: Problem, z: Floats, options: Options) -> Attempt:
+    def run(
+        self, problem: Problem, z: Floats, options: Options, duals: Floats | None = None
+    ) -> Attempt:
         cache = problem.functions.cache
         if "bundled" not in cache:
             cache["bundled"] = _Solvers(problem)
         solver = cache["bundled"].at(z, options)
+        duals = np.zeros(sum(problem.size)) if duals is None else duals
         with _interrupts_held():
-            x, _, _, _, multipliers, _ = solver(
+            x, _, _, by_unknown, multipliers, _ = solver(
                 z[problem.unknown],
                 (),
                 *problem.bounds,
                 *problem.row_bounds,
-                *map(np.zeros, problem.size[::-1]),
+                *np.split(duals, [problem.size[1]]),
             )
         stats = solver.stats()
         z, said = problem.with_unknowns(z, x), stats["return_status"].replace("_", " ")
-        return Attempt(z, stats["iter_count"], stats["success"], said, multipliers)
+        duals = np.append(by_unknown, multipliers)
+        return Attempt(z, stats["iter_count"], stats["success"], said, multipliers, duals)
 
 
 class _Solvers:

@@ -69,6 +69,7 @@ class Minimum:
     z: Floats
     converged: bool
     iterations: int
+    duals: Floats | None = None  # to go on from, for the objective without a scale
 
 
 class LeastSquares:
@@ -178,23 +179,26 @@ class LeastSquares:
         spent = 0
         if problem is None and self._lenient:
             end = self._run(self._lenient, z, weights, scale, {**_DESCEND, "max_iter": 40})
-            if end.converged and self.problem.residual(end.z) < TOLERANCE:
+            if self._stands(end):
                 return end
             spent = end.iterations
         end = self._run(problem, z, weights, scale, _PERSIST if persist else _DESCEND)
         return replace(end, iterations=spent + end.iterations)
 
-    def follow(self, z: Floats, weights: Weights) -> Minimum:
+    def follow(self, near: Minimum, weights: Weights) -> Minimum:
         """From a minimum under weights that were nearly the same."""
-        scale = _CONSTANT_SHARES / self.yardstick(z, weights)
-        end = self._run(None, z, weights, scale, _FOLLOW)
-        return end if end.converged else self.descend(z, weights, persist=True)
+        scale = _CONSTANT_SHARES / self.yardstick(near.z, weights)
+        end = self._resume(near, weights, scale, _FOLLOW)
+        return end if end.converged else self.descend(near.z, weights, persist=True)
 
     def polish(self, found: Minimum, weights: Weights, problem: Problem | None = None) -> Minimum:
         """The same minimum to full precision, with parameters at a bound exactly on it."""
         floor = 1e-7 * self.yardstick(found.z, weights)
         scale = _CONSTANT_SHARES / max(self.objective(found.z, weights), floor)
-        finer = self._run(problem, found.z, weights, scale, _POLISH)
+        if problem is None:
+            finer = self._resume(found, weights, scale, _POLISH)
+        else:
+            finer = self._run(problem, found.z, weights, scale, _POLISH)
         if finer.objective <= found.objective * (1 + 1e-9):
             found = replace(finer, converged=found.converged or finer.converged)
         if problem is not None:
@@ -207,8 +211,26 @@ class LeastSquares:
             return replace(found, z=z, objective=self.objective(z, weights))
         return found
 
+    def _resume(self, near: Minimum, weights: Weights, scale: float, options: Options) -> Minimum:
+        """First from the minimum's duals, with or without regularity as it was found."""
+        if near.duals is not None:
+            problem = self.problem if len(near.duals) == sum(self.problem.size) else self._lenient
+            end = self._run(problem, near.z, weights, scale, options, scale * near.duals)
+            if self._stands(end):
+                return end
+        return self._run(None, near.z, weights, scale, options)
+
+    def _stands(self, end: Minimum) -> bool:
+        return end.converged and self.problem.residual(end.z) < TOLERANCE
+
     def _run(
-        self, problem: Problem | None, z: Floats, weights: Weights, scale: float, options: Options
+        self,
+        problem: Problem | None,
+        z: Floats,
+        weights: Weights,
+        scale: float,
+        options: Options,
+        duals: Floats | None = None,
     ) -> Minimum:
         problem, z = problem or self.problem, z.copy()
         if self.system.spec.has_spreads:
@@ -219,7 +241,12 @@ class LeastSquares:
             )
         else:
             z[self._weighting] = scale * weights.goods[self._pairs]
-        attempt = self.solver.run(problem, z, options)
+        attempt = self.solver.run(problem, z, options, duals)
         feasible = problem.residual(attempt.z) < TOLERANCE
         objective = self.objective(attempt.z, weights) if feasible else np.inf
-        return Minimum(objective, attempt.z, attempt.optimal and feasible, attempt.iterations)
+        end = Minimum(objective, attempt.z, attempt.optimal and feasible, attempt.iterations)
+        # A fit without spreads is seldom repeated, and may lie in a valley where the start decides.
+        resumable = self.system.spec.has_spreads and problem in (self.problem, self._lenient)
+        if resumable and end.converged and attempt.duals is not None:
+            return replace(end, duals=attempt.duals / scale)
+        return end

@@ -61,7 +61,7 @@ def _settle(model: LeastSquares, best: Minimum, weights: Weights) -> tuple[Minim
         closing = _MET < missed[-1] < 0.8 * max(missed[-4:-1])
         weights = _weights(model, model.residuals(best.z), quantities)
         weights = replace(weights, means=before.means - misses)
-        best = model.follow(best.z, weights)
+        best = model.follow(best, weights)
         if not best.converged:
             raise SolveError("the estimation did not converge once the goods' spreads were known.")
         if _change(before, weights) < _SETTLED and not closing:
