@@ -79,5 +79,6 @@ def launch() -> None:
     """`main`, in a process of its own: imports and models make many objects and little garbage."""
     gc.set_threshold(400_000)  # more than the imports make, so that a small job never collects
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its matrices are too small for threads
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")  # it would search every package
     atexit.register(gc.freeze)  # so that the interpreter does not search them all as it exits
     main()

@@ -8,7 +8,6 @@ import pandas as pd
 
 from cesdemand.model.errors import SolveError
 from cesdemand.scenarios.planning.plan import Plan
-from cesdemand.scenarios.projection.bands import prepare_bands, with_bands
 from cesdemand.scenarios.projection.policy import with_policy
 from cesdemand.scenarios.projection.projector import Projection, Projector
 from cesdemand.solvers.ipopt.routes import Choice
@@ -19,14 +18,22 @@ def project_all(plans: Sequence[Plan], choice: Choice, workers: Workers) -> list
     """All are checked before any is solved. Those that share a model share its translation."""
     for plan in plans:
         plan.model.require_parameters()
+    if not any(plan.scenario.spec.uncertainty for plan in plans):
+        return _without_bands(plans, choice, workers)
+    from cesdemand.scenarios.projection.bands import prepare_bands, with_bands  # and estimation
+
     drawers = {k: job for k, p in enumerate(plans) if (job := prepare_bands(p, choice, workers))}
-    kinds = [next(k for k, other in enumerate(plans) if _same_model(plan, other)) for plan in plans]
-    tasks = [(kind, plan, choice, len(plans) > 1) for kind, plan in zip(kinds, plans, strict=True)]
-    helpers = Workers(1, workers.progress) if drawers or len(plans) == 1 else workers
-    projections = helpers.map(Job(dict), _project, tasks, "Solving scenarios")
+    projections = _without_bands(plans, choice, Workers(1, workers.progress))
     for k, job in drawers.items():
         projections[k] = with_bands(projections[k], job, workers)
     return projections
+
+
+def _without_bands(plans: Sequence[Plan], choice: Choice, workers: Workers) -> list[Projection]:
+    kinds = [next(k for k, other in enumerate(plans) if _same_model(plan, other)) for plan in plans]
+    tasks = [(kind, plan, choice, len(plans) > 1) for kind, plan in zip(kinds, plans, strict=True)]
+    helpers = workers if len(plans) > 1 else Workers(1, workers.progress)
+    return helpers.map(Job(dict), _project, tasks, "Solving scenarios")
 
 
 def _same_model(a: Plan, b: Plan) -> bool:

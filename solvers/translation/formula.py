@@ -2,7 +2,7 @@
 
 import operator
 from collections.abc import Callable
-from functools import cache, lru_cache, reduce
+from functools import cache, lru_cache, partial, reduce
 from typing import Any
 
 import casadi as ca
@@ -12,18 +12,25 @@ from cesdemand.model.equations.smooth import box_cox_parts, is_near_zero, plain_
 from cesdemand.solvers.arrays import Ints
 from cesdemand.solvers.translation.encoding import BOX_COX, NUMBER, VARIABLE, Code
 
+# CasADi's own operators take five times as long, since they first search for the operands' type.
+_add, _times, _over, _power = (
+    partial(ca.SX.binary, op) for op in (ca.OP_ADD, ca.OP_MUL, ca.OP_DIV, ca.OP_POW)
+)
+_minus, _exp, _log = (partial(ca.SX.unary, op) for op in (ca.OP_NEG, ca.OP_EXP, ca.OP_LOG))
 _OPERATIONS: dict[str, Callable[..., Any]] = {
-    "sum": lambda *terms: reduce(operator.add, terms) if terms else ca.SX(0),
-    "product": operator.mul,
-    "division": operator.truediv,
-    "power": operator.pow,
-    "negation": operator.neg,
+    "sum": lambda *terms: reduce(_add, terms) if terms else ca.SX(0),
+    "product": _times,
+    "division": _over,
+    "power": _power,
+    "negation": _minus,
+    "exp": _exp,
+    "log": _log,
     "if": ca.if_else,
     "==": operator.eq,
     "<": operator.lt,
     "<=": operator.le,
     "abs": ca.fabs,
-    BOX_COX: lambda d, a: ca.if_else(*box_cox_parts(d, a, ca.fabs, ca.exp, ca.if_else)),
+    BOX_COX: lambda d, a: ca.if_else(*box_cox_parts(d, a, ca.fabs, _exp, ca.if_else)),
     "max": lambda *terms: reduce(ca.fmax, terms),
     "min": lambda *terms: reduce(ca.fmin, terms),
 }
@@ -55,8 +62,8 @@ class Formula:
                 steps.append(next(variables if step == VARIABLE else numbers))
             elif quick and step[0] == BOX_COX:
                 d, a = steps[step[1]], steps[step[2]]
-                near += is_near_zero(a, ca.fabs)
-                steps.append(plain_box_cox(d * a, a, ca.exp))
+                near = _add(near, is_near_zero(a, ca.fabs))
+                steps.append(plain_box_cox(_times(d, a), a, _exp))
             else:
                 operation = _OPERATIONS.get(step[0]) or getattr(ca, step[0])
                 steps.append(operation(*[steps[k] for k in step[1:]]))

@@ -48,4 +48,4 @@ def fit_sections(e: Estimation, holdout: Holdout | None) -> list[Section]:
         ],
     )
     elasticities = elasticity_section(e.model, e.elasticities)
-    return [elasticities, tree_section(e.model, e), fit, estimates, checks]
+    return [elasticities, tree_section(e.model, e.parameters), fit, estimates, checks]

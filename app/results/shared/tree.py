@@ -2,15 +2,16 @@
 
 import math
 
+import pandas as pd
+
 from cesdemand.data.models.file import LoadedModel
 from cesdemand.display import system_name
 from cesdemand.model.forms import FORMS
 from cesdemand.report.page import Branch, Section
-from cesdemand.solvers.estimation.estimate import Estimation
 
 
-def tree_section(model: LoadedModel, estimation: Estimation | None = None) -> Section:
-    """The goods in their nests."""
+def tree_section(model: LoadedModel, estimates: pd.DataFrame | None = None) -> Section:
+    """The goods in their nests, with the errors in a fit's table of parameters."""
     spec, year = model.spec, model.history.ordinary[-1]
     shares = model.history.shares.loc[year]
     ending = f"On the right is each one's share of the budget in {year}."
@@ -29,14 +30,14 @@ def tree_section(model: LoadedModel, estimation: Estimation | None = None) -> Se
             list(map(branch, spec.tree.children[node])),
             f"σ = {spec.nests[node].sigma:.2f}",
         )
-        if estimation:
-            error, status = estimation.parameters.loc[f"{node}.sigma", ["std_error", "status"]]
+        if estimates is not None:
+            error, status = estimates.loc[f"{node}.sigma", ["std_error", "status"]]
             sigma += f" ({error:.2f})" if math.isfinite(error) else f", {status}"
         return Branch(spec.label(node), sum(child.share for child in below), sigma, below)
 
     guide = (
         "The members of a nest replace each other with the elasticity σ"
-        f"{' (standard error in brackets)' if estimation else ''}: at 0 they are bought in fixed "
+        f"{' (standard error in brackets)' if estimates is not None else ''}: at 0 they are bought in fixed "
         f"proportions, and above 1 one that gets dearer loses budget share to the others. {ending}"
     )
     return Section("The nest tree", guide, [branch(spec.tree.root)])

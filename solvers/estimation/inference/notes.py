@@ -97,7 +97,8 @@ def telling(priors: pd.DataFrame) -> pd.DataFrame:
 
 def _on_priors(priors: pd.DataFrame) -> list[str]:
     notes, own = [], (priors["source"] == "own") & (priors["spread"] > 0)
-    if len(weak := telling(priors).query("spread > 0 and from_data < @_LITTLE").index):
+    told = telling(priors)
+    if len(weak := told.index[(told["spread"] > 0) & (told["from_data"] < _LITTLE)]):
         notes.append(
             f"The data had little to add to the priors on {listing(weak, 14)}, so these are "
             "mostly assumed."
