@@ -92,11 +92,18 @@ class Workers:
 
     def load(self, module: str) -> None:
         """Let the other processes import a module now, rather than when a task needs it."""
-        self.prepare(Job(import_module, module))
+        self._set_up(Job(import_module, module))
 
     def prepare(self, job: Job[Any]) -> None:
-        """Let the other processes start on a job's state while this one builds its own."""
-        if self.count == 1 or (self._ready and self._ready[0] == job.recipe[0]):
+        """Let the other processes start on a job's state while this one builds its own.
+
+        Not while they are busy with an earlier one, since the job may be over by then.
+        """
+        if not self._ready or (self._ready[0] != job.recipe[0] and self._ready[1].done()):
+            self._set_up(job)
+
+    def _set_up(self, job: Job[Any]) -> None:
+        if self.count == 1:
             return
         with _deaf_children():
             if self._executor is None:

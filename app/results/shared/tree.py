@@ -37,7 +37,8 @@ def tree_section(model: LoadedModel, estimates: pd.DataFrame | None = None) -> S
 
     guide = (
         "The members of a nest replace each other with the elasticity σ"
-        f"{' (standard error in brackets)' if estimates is not None else ''}: at 0 they are bought in fixed "
-        f"proportions, and above 1 one that gets dearer loses budget share to the others. {ending}"
+        f"{'' if estimates is None else ' (standard error in brackets)'}: at 0 they are bought in "
+        "fixed proportions, and above 1 one that gets dearer loses budget share to the others. "
+        f"{ending}"
     )
     return Section("The nest tree", guide, [branch(spec.tree.root)])
