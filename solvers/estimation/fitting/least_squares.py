@@ -55,8 +55,8 @@ _POLISH: Options = {
     "constr_mult_init_max": 1e10,
 }
 _FOLLOW: Options = {**_POLISH, HASTY: "yes", "tol": 1e-7, "max_iter": 15}
-# For `Problem.far`, as a miss in a log share or price. Without nests it spares no time, and the few
-# starts would end at other minima.
+# For `Problem.far`, as a miss in a log share or price. It changes where a single start ends. So it
+# is not for a form without nests, which has few starts, nor for spreads, which follow the first.
 _FAR = 0.1
 AT_BOUND = 1e-6
 
@@ -102,7 +102,7 @@ class LeastSquares:
         self.whole = Problem.as_stated(program)
         stated = self.whole.only(*(s.parts[name] for name in ("form", "dynamics", "elasticities")))
         self.states = replace(stated, minimise=False)
-        far = _FAR if FORMS[spec.form].has_nests else np.inf
+        far = _FAR if FORMS[spec.form].has_nests and not spec.has_spreads else np.inf
         problem = replace(self.whole.swap(drop=s.parts["accounts"]), far=far)
         self.problem = independent_restrictions(s, problem, self.columns, self.start, self.solver)
         self.degrees_of_freedom = require_observations(
