@@ -56,7 +56,7 @@ def further_solves(python, folder):
 def whole_processes(python, folder):
     ours = c.cesdemand("simulate", CASE, "--out", folder / "out", "--no-report")
     works = {"ours": c.process(*ours), "theirs": c.process(python, SCRIPT, folder, "job")}
-    times = c.in_turn(works, 5)
+    times = c.in_turn(works, 11)
     print(f"A whole process: {times['ours']:.2f} s")
     print(f"  its script: {times['theirs']:.2f} s, x{times['theirs'] / times['ours']:.1f}")
 

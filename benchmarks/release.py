@@ -56,7 +56,7 @@ if __name__ == "__main__":
                 side: (python, "-m", "cesdemand", *words, "--out", folder / side)
                 for side, python in {"now": sys.executable, "earlier": sys.argv[1]}.items()
             }
-            now, earlier = c.in_turn({k: c.process(*x) for k, x in commands.items()}, 3).values()
+            now, earlier = c.in_turn({k: c.process(*x) for k, x in commands.items()}, 5).values()
             print(
                 f"{name}, cores {cores}: {now:.1f} s against {earlier:.1f} s, x{earlier / now:.2f}"
             )

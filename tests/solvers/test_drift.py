@@ -1,5 +1,8 @@
 """Drifting tastes, the business cycle, outlying years and odd years."""
 
+from dataclasses import replace
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -22,6 +25,10 @@ from theory import calibrated, relative
 
 import cesdemand as cd
 from cesdemand.data.screen.odd_years import odd_years
+from cesdemand.solvers.estimation.fitting.least_squares import LeastSquares
+from cesdemand.solvers.estimation.search.weighting import weighted_search
+from cesdemand.solvers.ipopt.routes import Choice
+from cesdemand.solvers.workers.local import Job, Workers
 
 CYCLE = np.array([-0.5, 0.0, 3.0, -0.5])
 ECONOMY = with_goods(spec(0.5, 2.5), **{g: {"cycle": k} for g, k in zip(GOODS, CYCLE, strict=True)})
@@ -210,3 +217,38 @@ def test_routes_agree(other_route):
     document = recommended(ECONOMY, starts=1, robust=False)
     ours, theirs = (estimate(document, DATA.loc[2005:], **route) for route in ({}, other_route))
     assert_allclose(theirs.parameters["estimate"], ours.parameters["estimate"], atol=1e-4)
+
+
+def settled(solver="bundled"):
+    loaded = cd.Model.from_dict(recommended(ECONOMY, starts=1), DATA.loc[2005:])._loaded
+    job = Job(LeastSquares, loaded.spec, loaded.history, Choice(solver))
+    found, weights = weighted_search(job, Workers())
+    return job.state, found.minima[0], weights
+
+
+@pytest.mark.parametrize("solver", ["bundled", "cyipopt"])
+def test_a_minimums_duals_lead_to_the_same_next_one_in_fewer_steps(solver, request):
+    if solver == "cyipopt":
+        request.getfixturevalue(solver)
+    model, best, weights = settled(solver)
+    weights = replace(weights, priors=1.05 * weights.priors)
+    warm, cold = (model.follow(near, weights) for near in (best, replace(best, duals=None)))
+    assert 0 < warm.iterations < cold.iterations
+    assert_allclose(warm.z[model.columns], cold.z[model.columns], atol=1e-6)
+
+
+def test_the_cycles_scale_does_not_join_all_parameters_in_one_term():
+    model, *_ = settled()
+    m, program = model.system.m, model.program
+    used = replace(model.problem, minimise=False).only(m.cycle_scale).used
+    assert used[program.columns(m.cycle)].all()
+    assert not used[program.columns(m.psi, m.sigma, m.log_share)].any()
+
+
+@pytest.mark.reference
+def test_a_poor_fit_keeps_the_spreads_that_its_first_start_leads_to(cli, shared):
+    cli("init", ".", "--data", shared / "data" / "france.csv")
+    path = Path("model.toml")
+    path.write_text(path.read_text("utf-8").replace("drift = true", "drift = false"), "utf-8")
+    fit = cd.estimate(cd.Model.read(path))
+    assert fit.run["objective"] == pytest.approx(436.27836)  # others settle at 443.24

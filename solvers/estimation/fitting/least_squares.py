@@ -1,13 +1,13 @@
 """Estimation as one IPOPT problem: the model's equations, with the parameters set free."""
 
 from dataclasses import dataclass, replace
+from functools import cache, partial
 
 import numpy as np
 
 from cesdemand.model.assembly import build_system
 from cesdemand.model.equations.objective import believed
 from cesdemand.model.equations.system import Horizon
-from cesdemand.model.forms import FORMS
 from cesdemand.model.specification.history import History
 from cesdemand.model.specification.spec import Spec
 from cesdemand.solvers.arrays import Floats
@@ -55,9 +55,7 @@ _POLISH: Options = {
     "constr_mult_init_max": 1e10,
 }
 _FOLLOW: Options = {**_POLISH, HASTY: "yes", "tol": 1e-7, "max_iter": 15}
-# For `Problem.far`, as a miss in a log share or price. It changes where a single start ends. So it
-# is not for a form without nests, which has few starts, nor for spreads, which follow the first.
-_FAR = 0.1
+_FAR = 0.1  # for `Problem.far`, as a miss in a log share or price
 AT_BOUND = 1e-6
 
 
@@ -102,8 +100,7 @@ class LeastSquares:
         self.whole = Problem.as_stated(program)
         stated = self.whole.only(*(s.parts[name] for name in ("form", "dynamics", "elasticities")))
         self.states = replace(stated, minimise=False)
-        far = _FAR if FORMS[spec.form].has_nests and not spec.has_spreads else np.inf
-        problem = replace(self.whole.swap(drop=s.parts["accounts"]), far=far)
+        problem = self.whole.swap(drop=s.parts["accounts"])
         self.problem = independent_restrictions(s, problem, self.columns, self.start, self.solver)
         self.degrees_of_freedom = require_observations(
             s, self.problem, len(self.years), len(self.priors)
@@ -120,6 +117,7 @@ class LeastSquares:
         slack = s.parts["seldom_binding"]
         self._lenient = self.problem.swap(drop=slack) if slack else None
         self._held: dict[str, Problem] = {}
+        self._leaning = cache(partial(replace, far=_FAR))
 
     def residuals(self, z: Floats) -> Floats:
         """By year and good."""
@@ -172,17 +170,31 @@ class LeastSquares:
         return self._held[name]
 
     def descend(
-        self, z: Floats, weights: Weights, problem: Problem | None = None, persist: bool = False
+        self,
+        z: Floats,
+        weights: Weights,
+        problem: Problem | None = None,
+        persist: bool = False,
+        lean: bool = False,
     ) -> Minimum:
-        """To the nearest minimum. Regularity seldom binds, so a try without it comes first."""
+        """To the nearest minimum. Regularity seldom binds, so a try without it comes first.
+
+        To `lean` to Gauss-Newton is quicker from afar, but may lead to another minimum.
+        """
         scale = _CONSTANT_SHARES / self.yardstick(z, weights)
+
+        def run(problem: Problem, options: Options) -> Minimum:
+            return self._run(
+                self._leaning(problem) if lean else problem, z, weights, scale, options
+            )
+
         spent = 0
         if problem is None and self._lenient:
-            end = self._run(self._lenient, z, weights, scale, {**_DESCEND, "max_iter": 40})
+            end = run(self._lenient, {**_DESCEND, "max_iter": 40})
             if self._stands(end):
                 return end
             spent = end.iterations
-        end = self._run(problem, z, weights, scale, _PERSIST if persist else _DESCEND)
+        end = run(problem or self.problem, _PERSIST if persist else _DESCEND)
         return replace(end, iterations=spent + end.iterations)
 
     def follow(self, near: Minimum, weights: Weights) -> Minimum:

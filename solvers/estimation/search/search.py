@@ -11,6 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from cesdemand.model.errors import SolveError
+from cesdemand.model.forms import FORMS
+from cesdemand.model.specification.spec import Spec
 from cesdemand.solvers.arrays import Floats
 from cesdemand.solvers.estimation.fitting.least_squares import LeastSquares, Minimum
 from cesdemand.solvers.estimation.fitting.weights import Weights
@@ -35,7 +37,15 @@ class Found:
 def descend(model: LeastSquares, task: tuple[Floats, Weights, str | None]) -> Minimum:
     """One start, as a task for a worker: θ, the weights, and a parameter to hold."""
     theta, weights, held = task
-    return model.descend(model.tame_point(theta), weights, model.holding(held) if held else None)
+    z = model.tame_point(theta)
+    if held:
+        return model.descend(z, weights, model.holding(held))
+    return model.descend(z, weights, lean=_is_thorough(model.system.spec))
+
+
+def _is_thorough(spec: Spec) -> bool:
+    """Whether no single start decides the fit. Spreads follow the first start's minimum."""
+    return FORMS[spec.form].has_nests and spec.estimate.starts is None and not spec.has_spreads
 
 
 def search(
