@@ -37,10 +37,11 @@ def independent_restrictions(
     anywhere = start + np.random.default_rng(0).uniform(0.1, 0.2, len(start)) * problem.free
     needed = np.zeros_like(pure)
     needed[np.flatnonzero(pure)[_independent(every.slopes(parameters)(anywhere).dense())]] = True
-    z = start
+    z, tries = start, []
     for options in (_SHORT_STEPS, _FIND_ANY):
         if every.residual(z) > _MET:
-            z = solver.run(replace(every, active=needed), start, options).z
+            tries.append(solver.run(replace(every, active=needed), start, options).z)
+            z = min(tries, key=every.residual)  # the nearest tells which restriction is at fault
     if every.residual(z) > _MET:
         raise InputError(_contradiction(s, every, z))
     return replace(problem, active=problem.active & (needed | ~pure))
