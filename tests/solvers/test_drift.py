@@ -219,18 +219,18 @@ def test_routes_agree(other_route):
     assert_allclose(theirs.parameters["estimate"], ours.parameters["estimate"], atol=1e-4)
 
 
-def settled(solver="bundled"):
+def fitting(solver="bundled"):
     loaded = cd.Model.from_dict(recommended(ECONOMY, starts=1), DATA.loc[2005:])._loaded
-    job = Job(LeastSquares, loaded.spec, loaded.history, Choice(solver))
-    found, weights = weighted_search(job, Workers())
-    return job.state, found.minima[0], weights
+    return Job(LeastSquares, loaded.spec, loaded.history, Choice(solver))
 
 
 @pytest.mark.parametrize("solver", ["bundled", "cyipopt"])
 def test_a_minimums_duals_lead_to_the_same_next_one_in_fewer_steps(solver, request):
     if solver == "cyipopt":
         request.getfixturevalue(solver)
-    model, best, weights = settled(solver)
+    job = fitting(solver)
+    found, weights = weighted_search(job, Workers())
+    model, best = job.state, found.minima[0]
     weights = replace(weights, priors=1.05 * weights.priors)
     warm, cold = (model.follow(near, weights) for near in (best, replace(best, duals=None)))
     assert 0 < warm.iterations < cold.iterations
@@ -238,7 +238,7 @@ def test_a_minimums_duals_lead_to_the_same_next_one_in_fewer_steps(solver, reque
 
 
 def test_the_cycles_scale_does_not_join_all_parameters_in_one_term():
-    model, *_ = settled()
+    model = fitting().state
     m, program = model.system.m, model.program
     used = replace(model.problem, minimise=False).only(m.cycle_scale).used
     assert used[program.columns(m.cycle)].all()
