@@ -17,7 +17,12 @@ from cesdemand.model.errors import InputError, listing, spans
 from cesdemand.scenarios.planning.file import LoadedScenario, load_scenario, read_scenario
 
 PathLike: TypeAlias = str | os.PathLike[str]
-_DYNAMICS = {"none": "static", "cycle": "with a business cycle", "ecm": "with error correction"}
+_DYNAMICS = {
+    "none": "static",
+    "cycle": "with a business cycle",
+    "partial-adjustment": "with partial adjustment",
+    "ecm": "with error correction",
+}
 
 
 @dataclass(frozen=True, eq=False, repr=False)

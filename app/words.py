@@ -10,6 +10,7 @@ from cesdemand.data.units import multiple_of
 from cesdemand.display import amount
 from cesdemand.model.errors import listing, spans
 from cesdemand.model.policy.households import WELFARE
+from cesdemand.model.specification.parameters import PARTIAL
 from cesdemand.model.specification.taxes import CARBON_TAX
 from cesdemand.scenarios.planning.file import Change, Limit
 
@@ -33,8 +34,10 @@ def describe_form(model: LoadedModel, name: Callable[[str], str] = str) -> str:
     """The form and the years of history. `name` spells the form and the index."""
     spec = model.spec
     index = "exact" if spec.price_index == "exact" else name(spec.price_index)
-    dynamics = "Error-correcting" if spec.dynamics == "ecm" else "Static"
-    traits = [f"the {index} price index", *["a business cycle"] * (spec.dynamics == "cycle")]
+    dynamics = {"ecm": "Error-correcting", PARTIAL: "Partial-adjustment"}.get(
+        spec.dynamics, "Static"
+    )
+    traits = [f"the {index} price index", *["a business cycle"] * spec.has_cycle]
     *most, last = traits + ["drifting tastes"] * spec.drift
     odd = f", leaving out {spans(model.history.odd)}" * bool(model.history.odd)
     return (

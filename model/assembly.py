@@ -57,7 +57,8 @@ def check_form(spec: Spec, history: History) -> None:
     form = FORMS[spec.form]
     if spec.dynamics not in form.dynamics:
         raise InputError(
-            f'dynamics: the {spec.form} form is static. Set dynamics = "none" or "cycle".'
+            f"dynamics: the {spec.form} form has no error correction. Choose from: "
+            f"{listing(form.dynamics)}."
         )
     method = spec.estimate.method
     if method not in form.methods:
@@ -73,7 +74,7 @@ def check_form(spec: Spec, history: History) -> None:
         raise InputError(
             f"estimate.weights: with {new}, each good's own spread is its weight. Remove the key."
         )
-    if method == "sequential" and (spec.has_spreads or spec.dynamics == "cycle"):
+    if method == "sequential" and (spec.has_spreads or spec.has_cycle):
         raise InputError(f'estimate.method: sequential takes no cycle, {new}. Use "joint".')
     foreign = {key for other in FORMS.values() for key in (*other.keys, *other.settings)}
     foreign -= {*form.keys, *form.settings}

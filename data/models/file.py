@@ -122,8 +122,8 @@ class LoadedModel:
         }
         return model.changed(goods=goods) if self.spec.taxed else model
 
-    def with_values(self, values: Mapping[str, float]) -> "LoadedModel":
-        """With other values of some parameters, and the base year that they refer to."""
+    def with_values(self, values: Mapping[str, float], **keys: float) -> "LoadedModel":
+        """With other values of some parameters, and the base year and `keys` they refer to."""
         document = deepcopy(self.document)
         for parameter in parameters_of(self.spec, self.history):
             value = values.get(parameter.name, parameter.value)
@@ -131,7 +131,7 @@ class LoadedModel:
                 *tables, key = parameter.path
                 place = reduce(lambda table, name: table.setdefault(name, {}), tables, document)
                 place[key] = value
-        return self._restated(document | {"base_year": self.history.base_year})
+        return self._restated(document | keys | {"base_year": self.history.base_year})
 
     def with_caveats(self, caveats: Sequence[str]) -> "LoadedModel":
         """With those of a new fit, in place of any earlier one's."""

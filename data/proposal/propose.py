@@ -18,6 +18,7 @@ from cesdemand.data.tables.observed import value_and_price
 from cesdemand.data.tables.table import Table, read_table
 from cesdemand.model.assembly import check_size
 from cesdemand.model.errors import listing, naming, spans
+from cesdemand.model.specification.purposes import purpose_of
 from cesdemand.model.specification.spec import Columns
 
 _GROWTH_YEARS, _FEW_YEARS = 20, 10
@@ -101,6 +102,7 @@ def _summary(table: Table, found: Survey, outline: Outline, limits: list[str]) -
         f"{len(outline.goods)} goods in {tree}, {spans(outline.years)}, "
         f"base year {outline.base_year}: {listing(outline.goods, 20)}",
         f"Used: {listing(used, 40)}",
+        *_purposes(outline.goods),
         *(f"Left out ({reason}): {listing(columns, 20)}" for reason, columns in left.items()),
     ]
     if cut := set(table.years) - set(outline.years):
@@ -119,3 +121,13 @@ def _summary(table: Table, found: Survey, outline: Outline, limits: list[str]) -
     if not found.population:
         lines.append("Note: no population was found, so spending is taken to be per head.")
     return "\n".join(lines)
+
+
+def _purposes(goods: list[str]) -> list[str]:
+    """Which goods borrow from other countries, and which do not."""
+    found = {good: purpose_of(good) for good in goods}
+    named = [good if p == good else f"{good} (as {p})" for good, p in found.items() if p]
+    lines = [f"Priors from other countries, by purpose: {listing(named, 20)}"] if named else []
+    if others := [good for good, purpose in found.items() if not purpose]:
+        lines.append(f"General priors, unless you give them a `purpose`: {listing(others, 20)}")
+    return lines

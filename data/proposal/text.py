@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import tomlkit
 
 from cesdemand.model.errors import spans
+from cesdemand.model.specification.purposes import PURPOSES, purpose_of
 
 PROPOSED = "# Proposed from the columns of the data."
 _HORIZON = 30
@@ -33,7 +34,7 @@ def model_text(outline: Outline) -> str:
         "format = 1",
         'form = "ces"',
         'price_index = "exact"',
-        'dynamics = "cycle"  # a passing response to booms and slumps; or "none", or "ecm"',
+        'dynamics = "partial-adjustment"  # prices act over some years, and booms and slumps pass',
         "drift = true  # tastes drift, so the fit is to the yearly changes",
         f"base_year = {outline.base_year}",
         "",
@@ -56,11 +57,15 @@ def model_text(outline: Outline) -> str:
             for name, (members, sigma) in outline.nests.items()
         ),
         "",
-        "# A good needs no table: its share is that of the base year, and its other parameters 0.",
+        "# A good's `purpose` gives it priors from other countries' data. Choose from:",
+        f"# {', '.join(PURPOSES)}. Any other good needs no table, and gets general priors.",
     ]
-    for good, columns in outline.columns.items():
-        pairs = ", ".join(f"{key} = {_text(column)}" for key, column in columns.items())
-        lines += [f"[goods.{_key(good)}]", f"columns = {{ {pairs} }}", ""]
+    for good in outline.goods:
+        keys = [f"purpose = {_text(purpose)}"] if (purpose := purpose_of(good)) else []
+        if columns := outline.columns.get(good):
+            pairs = ", ".join(f"{key} = {_text(column)}" for key, column in columns.items())
+            keys.append(f"columns = {{ {pairs} }}")
+        lines += [f"[goods.{_key(good)}]", *keys, ""] if keys else []
     if "cars" in outline.goods:
         lines += [
             "# To model the stock of cars, at its user cost, in place of the purchases:",
@@ -72,7 +77,7 @@ def model_text(outline: Outline) -> str:
     lines += [
         "",
         "[estimate]",
-        "standard_priors = true  # they keep what the data cannot settle near usual values",
+        "pooled_priors = true  # what the data cannot settle stays near other countries' values",
         "robust = true  # an outlying year weighs less",
         "",
         "# What you know from elsewhere:",

@@ -6,6 +6,7 @@ import pandas as pd
 _FEWEST_YEARS = 10  # to know what is usual
 _LEAVES, _STAYS_AWAY = 4.0, 3.0  # in usual yearly changes, as the root mean square over goods
 _LONGEST = 3  # years; what lasts longer is a break
+_MEMORY = 10  # years after a break, in which a move back is a recovery and so not odd
 _PRICE_EFFECT = 0.5  # of a relative price on a share, roughly
 _LEAST_CHANGE = 0.004  # in a log share, so that smooth data make no mountain of a molehill
 
@@ -21,17 +22,30 @@ def odd_years(values: pd.DataFrame, prices: pd.DataFrame) -> list[int]:
     changes -= np.median(changes, axis=0)
     changes /= np.maximum(1.4826 * np.median(np.abs(changes), axis=0), _LEAST_CHANGE)
     found: list[int] = []
-    k = 0
+    k, last_break = 0, None
     while k < len(changes):
         length = _time_away(changes[k : k + _LONGEST + 1])
+        if last_break is not None and _recovers(changes[last_break : k + 1]):
+            length = 0
+        elif not length and _size(changes[k]) >= _LEAVES:
+            last_break = k
         found += [int(year) for year in values.index[k + 1 : k + 1 + length]]
         k += length + 1
     return found
 
 
+def _size(changes: np.ndarray) -> np.ndarray:
+    return np.asarray(np.sqrt((changes**2).mean(axis=-1)))
+
+
+def _recovers(changes: np.ndarray) -> bool:
+    """Whether the last change takes the shares back towards where the first took them from."""
+    return len(changes) <= _MEMORY and bool(_size(changes.sum(0)) < _size(changes[:-1].sum(0)))
+
+
 def _time_away(changes: np.ndarray) -> int:
     """For how many years these changes take the shares away; 0 if not at all, or for good."""
-    distance = np.sqrt((changes.cumsum(axis=0) ** 2).mean(axis=1))
+    distance = _size(changes.cumsum(axis=0))
     if distance[0] < _LEAVES:
         return 0
     for years in range(1, len(distance)):

@@ -1,25 +1,30 @@
 """From desired shares to actual ones: at once, or by error correction."""
 
-from collections.abc import Callable
-
 from pyomo.core import Var, exp
 
 from cesdemand.model.equations.durables import log_stock_per_service
-from cesdemand.model.equations.system import Block, Expr, System
+from cesdemand.model.equations.system import Block, ByGoodAndYear, Expr, System
 from cesdemand.model.equations.trends import trend_year
 from cesdemand.model.specification.patterns import matches
 
 
-def add_static(s: System, swing: Callable[[str, int], Expr] = lambda i, t: 0) -> None:
-    """`dynamics = "none"`, or with a passing `swing` in each log share."""
+def add_static(
+    s: System, swing: ByGoodAndYear = lambda i, t: 0, wanted: ByGoodAndYear | None = None
+) -> None:
+    """`dynamics = "none"`, or with a passing `swing` in each log share.
+
+    `wanted` takes the place of the desired share, in logs if the weights are.
+    """
     m = s.m
 
     @m.Constraint(m.goods, m.years)
     def static_share(m: Block, i: str, t: int) -> Expr:
         """The weight is the desired share, moved by any swing and the add factor."""
         if s.weights[i].logged:
-            return m.log_weight[i, t] == m.log_desired[i, t] + swing(i, t) + m.add[i, t]
-        return m.weight[i, t] == m.desired[i, t] * exp(swing(i, t)) + m.add[i, t]
+            log_share = wanted(i, t) if wanted else m.log_desired[i, t]
+            return m.log_weight[i, t] == log_share + swing(i, t) + m.add[i, t]
+        share = wanted(i, t) if wanted else m.desired[i, t]
+        return m.weight[i, t] == share * exp(swing(i, t)) + m.add[i, t]
 
 
 def without_add(s: System, i: str, t: int) -> Expr:

@@ -35,9 +35,11 @@ def add_elasticities(s: System, wanted: Mapping[str, Elasticity]) -> None:
     """The variable `elasticity`, by name."""
     m, t = s.m, s.anchor
     drivers = {("budget", ""): s.log_spending[t]}
-    drivers |= {
-        ("price", j): m.log_price[j, t] for kind, _, j in wanted.values() if kind != "budget"
-    }
+    for kind, _, j in wanted.values():
+        if kind == "trend":
+            drivers["time", ""] = m.time[t]
+        elif kind != "budget":
+            drivers["price", j] = m.log_price[j, t]
     m.response = NewBlock(list(drivers))
     equations, moving = _behind_shares(s)
     for key, driver in drivers.items():
@@ -48,6 +50,8 @@ def add_elasticities(s: System, wanted: Mapping[str, Elasticity]) -> None:
     @m.Constraint(list(wanted))
     def long_run_elasticity(m: Block, name: str) -> Expr:
         kind, i, j = wanted[name]
+        if kind == "trend":
+            return m.elasticity[name] == 100 * m.response["time", ""].log_share[i]
         budget = budget_elasticity(m.response["budget", ""].log_share[i])
         if kind == "budget":
             return m.elasticity[name] == budget

@@ -47,8 +47,13 @@ def restrict_efficiencies(s: System, freedom: Freedom) -> None:
 
     @m.Constraint(whole)
     def weighted_sum(m: Block, key: str) -> Expr:
-        """Σ share·psi = 0 picks one labelling of utility, as fixing one psi would. So for omega."""
-        return quicksum(exp(m.log_share[i]) * m.component(key)[i] for i in m.goods) == 0
+        """Σ share·psi = 0 normalises utility, as fixing one psi would. So for omega.
+
+        Pooled priors take the last ordinary year's shares, which no base year can change.
+        """
+        pooled = s.spec.estimate.pooled_priors
+        logs = {i: m.log_ces_share[i, s.anchor] if pooled else m.log_share[i] for i in m.goods}
+        return quicksum(exp(logs[i]) * m.component(key)[i] for i in m.goods) == 0
 
     @m.Constraint(m.years)
     def regular(m: Block, t: int) -> Expr:

@@ -21,6 +21,7 @@ from cesdemand.model.specification.taxes import tax_units
 Block: TypeAlias = Any  # a Pyomo block or model
 Expr: TypeAlias = Any  # a Pyomo expression or variable, or a number
 Column: TypeAlias = Callable[[int], Expr]  # a result in the data's units, by year
+ByGoodAndYear: TypeAlias = Callable[[str, int], Expr]
 Unit: TypeAlias = Callable[["System"], None]  # adds some equations
 
 
@@ -94,6 +95,8 @@ class System:
         # Adds a unit cost to a block: `log_nest_price` and `log_price_effect`, from log prices.
         self.add_cost: Callable[[Block, System, Any, Any], None]
         self.as_saved: Callable[[str, int], Expr] | None = None  # w, if estimation's is not a run's
+        self.implied: dict[str, Expr] = {}  # top-level keys that follow from the parameters
+        self.desired_sum: Column = lambda t: 1  # Σ w
         self.unexplained: Any = None  # by good and year: how far tastes are from the model's
         self.sizes: dict[str, float] = {}  # of the results that may be near 0, as a scale for goals
         self.totals: list[Any] = []  # of goods
@@ -157,7 +160,14 @@ class System:
     def landmarks(self) -> set[int]:
         """The only years that a unit's rule may single out, but for those near either end."""
         odd = set(self.history.years).difference(self.history.ordinary)
-        return {self.base, self.last, self.last + 1, *(t + k for t in odd for k in (-1, 0, 1, 2))}
+        near_odd = {t + k for t in odd for k in (-1, 0, 1, 2)}
+        return {self.base, self.last, self.last + 1, self.adapts_from, *near_odd}
+
+    @property
+    def adapts_from(self) -> int:
+        """The first year in which usual growth can leave that of history. The five years before
+        it are as the model was estimated, and it never follows the growth of an odd year."""
+        return max(self.anchor + 6, self.last + 3)
 
     def require(self, names: Iterable[str]) -> None:
         """Add the equations of those results that have none until something reads them."""
@@ -232,7 +242,7 @@ class System:
 
     def _add_parameters(self) -> None:
         for key, group in groupby(self.parameters.values(), lambda parameter: parameter.key):
-            members = {p.path[1:2] + p.path[3:]: p for p in group}
+            members = {(p.owner, p.detail) if p.detail else (p.owner,): p for p in group}
             logged = key == "share"
             var = Var([index if len(index) > 1 else index[0] for index in members])
             self.m.add_component("log_" * logged + key, var)

@@ -8,7 +8,7 @@ from pyomo.core import Expression, Var, exp, quicksum
 
 from cesdemand.model.equations.chain import add_chain_index
 from cesdemand.model.equations.nests import add_ces_prices, add_nest_shares
-from cesdemand.model.equations.system import Block, Expr, System
+from cesdemand.model.equations.system import Block, ByGoodAndYear, Expr, System
 from cesdemand.model.equations.trends import logistic_slope, taste_terms, trend_year
 
 
@@ -42,10 +42,7 @@ def add_utility(s: System, log_income: Expr, cost: Any = add_ces_prices) -> None
         """Utility is the budget per head, deflated by the price index."""
         return m.log_utility[t] == log_income(t) - m.log_index[t]
 
-    @m.Expression(m.goods, m.years)
-    def log_ces_share(m: Block, i: str, t: int) -> Expr:
-        """The product of θ over the nests above a good is its part of the total `share`."""
-        return m.log_share[i] - m.log_nest_share[root] + m.log_price_effect[i, t]
+    m.log_ces_share = Expression(m.goods, m.years, rule=lambda m, i, t: log_ces_share(s, m, i, t))
 
     @m.Expression(m.years)
     def regularity(m: Block, t: int) -> Expr:
@@ -60,6 +57,11 @@ def add_utility(s: System, log_income: Expr, cost: Any = add_ces_prices) -> None
     s.report_exp("price", m.log_nest_price, dict.fromkeys(nest for nest, _ in m.log_nest_price))
 
 
+def log_ces_share(s: System, tree: Block, i: str, t: int) -> Expr:
+    """The product of θ over the nests above a good is its part of the total `share`."""
+    return s.m.log_share[i] - s.m.log_nest_share[s.tree.root] + tree.log_price_effect[i, t]
+
+
 def add_old_efficiencies(s: System) -> Block:
     """The tree at this year's prices and last year's efficiencies."""
     m = s.m
@@ -71,6 +73,19 @@ def add_old_efficiencies(s: System) -> Block:
         lambda i, t: m.log_price[i, t] - m.log_efficiency[i, t - 1],
     )
     return m.old_efficiencies
+
+
+def add_lagged_prices(s: System, shift: ByGoodAndYear) -> Block:
+    """The tree at this year's efficiencies, and with each log price shifted."""
+    m = s.m
+    m.lagged_prices = NewBlock()
+    s.add_cost(
+        m.lagged_prices,
+        s,
+        m.years,
+        lambda i, t: m.log_price[i, t] + shift(i, t) - m.log_efficiency[i, t],
+    )
+    return m.lagged_prices
 
 
 def add_konus(s: System) -> None:

@@ -2,14 +2,15 @@
 
 from functools import partial
 
+from pyomo.core import Block as NewBlock
 from pyomo.core import Constraint, Var, exp, log, quicksum
 
-from cesdemand.model.equations.chain import index_equation
+from cesdemand.model.equations.chain import index_equation, weighted_mean
 from cesdemand.model.equations.nests import add_ces_prices, add_nest_shares, add_price_effects
 from cesdemand.model.equations.restrictions import restrict_shares
-from cesdemand.model.equations.system import Block, Expr, System
+from cesdemand.model.equations.system import Block, ByGoodAndYear, Expr, System
 from cesdemand.model.equations.trends import taste_terms, trend_year
-from cesdemand.model.forms.form import IN_LOGS, TASTES, Form
+from cesdemand.model.forms.form import TASTES, Form, dynamics_with
 from cesdemand.model.specification.freedom import Freedom
 
 _LEAST_ROOM = 0.1  # of the residual goods' observed share
@@ -31,6 +32,7 @@ def add_adam(s: System) -> None:
         return m.log_utility[t] == m.log_per_head[t] - m.log_index[t]
 
     _add_desired_shares(s)
+    s.desired_sum = lambda t: quicksum(exp(m.log_desired[i, t]) for i in m.goods)
     s.report_exp("efficiency", m.log_efficiency, s.goods)
     s.report_exp("price", m.log_nest_price, s.tree.nests)
 
@@ -100,6 +102,22 @@ def _add_desired_shares(s: System) -> None:
         return m.log_residual_trend[t] == log(_residual_trend(s, t, m.log_scale[t]))
 
 
+def _compensated(s: System, shift: ByGoodAndYear) -> ByGoodAndYear:
+    m = s.m
+    b = m.lagged_prices = NewBlock()
+    b.log_nest_price = Var(m.nests, m.years, initialize=0)
+
+    @b.Constraint(m.nests, m.years)
+    def nest_shift(b: Block, n: str, t: int) -> Expr:
+        """A nest's log price shifts by the mean of its goods', weighted by their actual values."""
+        goods = s.tree.goods_in(n)
+        shifts, values = [shift(i, t) for i in goods], [s.weights[i].level(t) for i in goods]
+        return b.log_nest_price[n, t] == weighted_mean(shifts, values)
+
+    add_price_effects(b, s, m.years, shift)
+    return lambda i, t: m.log_desired[i, t] + b.log_price_effect[i, t]
+
+
 def _priced(s: System, i: str, t: int) -> Expr:
     return s.m.log_share[i] + s.m.log_price_effect[i, t]
 
@@ -147,7 +165,7 @@ def _restrict(s: System, freedom: Freedom) -> None:
 
 ADAM = Form(
     add_adam,
-    IN_LOGS,
+    dynamics_with(_compensated),
     ("sigma", "share", "epsilon", *TASTES),
     _restrict,
     settings=("residual", "rescale"),

@@ -8,11 +8,9 @@ from typing import Any
 from pyomo.core import Var, exp, quicksum
 
 from cesdemand.model.equations.chain import index_equation
-from cesdemand.model.equations.cycle import add_cycle
-from cesdemand.model.equations.dynamics import add_static
-from cesdemand.model.equations.system import Block, Expr, System
+from cesdemand.model.equations.system import Block, ByGoodAndYear, Expr, System
 from cesdemand.model.errors import InputError
-from cesdemand.model.forms.form import Form
+from cesdemand.model.forms.form import Form, dynamics_with
 from cesdemand.model.specification.freedom import Freedom
 from cesdemand.model.specification.spec import Spec
 
@@ -33,15 +31,24 @@ def add_aids(s: System) -> None:
         return quicksum(m.cross[i, j] * log_p(j, t) for j in m.goods)
 
     def translog(terms: Mapping[str, tuple[Expr, Expr]]) -> Expr:
-        return s.spec.alpha0 + quicksum(p * (m.alpha[i] + x / 2) for i, (p, x) in terms.items())
+        return quicksum(p * (m.alpha[i] + x / 2) for i, (p, x) in terms.items())
+
+    def translog_in(year: int) -> Expr:
+        """From the parameters alone, so that it holds for a consumer at other prices too."""
+        p = {i: math.log(s.history.prices[i][year]) for i in m.goods}
+        return translog({i: (p[i], quicksum(m.cross[i, j] * p[j] for j in p)) for i in p})
+
+    alpha0: Expr = s.spec.alpha0
+    if _alpha0_is_open(s.spec):  # P is then spending per head in the last ordinary year
+        last = s.history.series.loc[s.anchor]
+        alpha0 = math.log(last["budget"] / last["population"]) - translog_in(s.anchor)
+        s.implied = {"alpha0": alpha0}
 
     @m.Expression()
     def log_base_deflator(m: Block) -> Expr:
-        """The exact one is from the parameters alone, so that it holds at other prices too."""
         if s.spec.price_index != "exact":
             return m.log_deflator[s.base]
-        p = {i: math.log(s.prices[i].unit) for i in m.goods}
-        return translog({i: (p[i], quicksum(m.cross[i, j] * p[j] for j in p)) for i in p})
+        return alpha0 + translog_in(s.base)
 
     @m.Constraint(m.years)
     def price_index(m: Block, t: int) -> Expr:
@@ -49,7 +56,7 @@ def add_aids(s: System) -> None:
         if s.spec.price_index != "exact":
             deflator = m.log_deflator.__getitem__
             return index_equation(s, s.spec.price_index, s.tree.goods, deflator, t, log_p)
-        return m.log_deflator[t] == translog(
+        return m.log_deflator[t] == alpha0 + translog(
             {i: (log_p(i, t), m.price_terms[i, t]) for i in m.goods}
         )
 
@@ -69,8 +76,27 @@ def add_aids(s: System) -> None:
         return m.log_utility[t] == _log_real(s, t) / tilt - at_base
 
 
+def _alpha0_is_open(spec: Spec) -> bool:
+    """Whether no number in the file depends on it. A fixed 0 would make a fit depend on units."""
+    tables = [good.model_fields_set for good in spec.goods.values()]
+    given = spec.model_fields_set.union(*tables) & {"alpha0", "alpha", "income"}
+    return (spec.form, spec.price_index) == ("aids", "exact") and not given
+
+
 def _log_real(s: System, t: int) -> Expr:
     return s.m.log_per_head[t] + math.log(s.per_head_at_base) - s.m.log_deflator[t]
+
+
+def _compensated(s: System, shift: ByGoodAndYear) -> ByGoodAndYear:
+    m = s.m
+
+    def share(i: str, t: int) -> Expr:
+        """At the same utility, log real spending moves in proportion to Π p^income."""
+        tilt = exp(quicksum(m.income[j] * shift(j, t) for j in m.goods))
+        prices = quicksum(m.cross[i, j] * shift(j, t) for j in m.goods)
+        return m.desired[i, t] + prices + m.income[i] * _log_real(s, t) * (tilt - 1)
+
+    return share
 
 
 def _substitution(s: System, i: str, j: str, t: int) -> Expr:
@@ -112,7 +138,7 @@ def _excesses(goods: tuple[str, ...], x: Mapping[str, Expr]) -> dict[str, Expr]:
 
 AIDS = Form(
     add_aids,
-    {"none": add_static, "cycle": add_cycle},
+    dynamics_with(_compensated, ecm=False),
     ("alpha", "income", "cross"),
     restrict_aids,
     check=check_aids,

@@ -5,10 +5,15 @@ import math
 from pyomo.core import Var, exp, log, quicksum
 
 from cesdemand.model.equations.restrictions import restrict_efficiencies
-from cesdemand.model.equations.system import Block, Expr, System
-from cesdemand.model.equations.utility import add_old_efficiencies, add_utility
+from cesdemand.model.equations.system import Block, ByGoodAndYear, Expr, System
+from cesdemand.model.equations.utility import (
+    add_lagged_prices,
+    add_old_efficiencies,
+    add_utility,
+    log_ces_share,
+)
 from cesdemand.model.errors import listing
-from cesdemand.model.forms.form import IN_LOGS, TASTES, Form
+from cesdemand.model.forms.form import TASTES, Form, dynamics_with
 from cesdemand.model.specification.history import History
 from cesdemand.model.specification.spec import Spec
 
@@ -52,12 +57,23 @@ def _add_price_responses(s: System) -> None:
         return spent - m.log_per_head[t - 1] - m.inflation[t] - m.log_desired[i, t - 1]
 
 
+def _compensated(s: System, shift: ByGoodAndYear) -> ByGoodAndYear:
+    m, root, lagged = s.m, s.tree.root, add_lagged_prices(s, shift)
+
+    def log_share(i: str, t: int) -> Expr:
+        log_left = m.log_left[t] + lagged.log_nest_price[root, t] - m.log_nest_price[root, t]
+        log_extra = log_left + log_ces_share(s, lagged, i, t)
+        return _log_spent(s, i, t, log_extra, shift(i, t)) - m.log_per_head[t]
+
+    return log_share
+
+
 def _minimums(s: System, t: int) -> Expr:
     return quicksum(s.m.minimum[i] * exp(s.m.log_price[i, t]) for i in s.goods)
 
 
-def _log_spent(s: System, i: str, t: int, log_extra: Expr) -> Expr:
-    return log(s.m.minimum[i] * exp(s.m.log_price[i, t]) + exp(log_extra))
+def _log_spent(s: System, i: str, t: int, log_extra: Expr, shift: Expr = 0) -> Expr:
+    return log(s.m.minimum[i] * exp(s.m.log_price[i, t] + shift) + exp(log_extra))
 
 
 def _held(s: System) -> list[str]:
@@ -75,7 +91,7 @@ def _below_minimum(spec: Spec, history: History) -> str | None:
 
 BRANCH = Form(
     add_branch,
-    IN_LOGS,
+    dynamics_with(_compensated),
     ("sigma", "share", "minimum", "psi", "omega", *TASTES),
     restrict_efficiencies,
     held=_held,

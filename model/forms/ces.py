@@ -2,11 +2,18 @@
 
 from typing import Any
 
+from pyomo.core import exp
+
 from cesdemand.model.equations.nests import add_ces_prices
 from cesdemand.model.equations.restrictions import restrict_efficiencies
-from cesdemand.model.equations.system import Block, Expr, System
-from cesdemand.model.equations.utility import add_old_efficiencies, add_utility
-from cesdemand.model.forms.form import IN_LOGS, TASTES, Form
+from cesdemand.model.equations.system import Block, ByGoodAndYear, Expr, System
+from cesdemand.model.equations.utility import (
+    add_lagged_prices,
+    add_old_efficiencies,
+    add_utility,
+    log_ces_share,
+)
+from cesdemand.model.forms.form import TASTES, Form, dynamics_with
 
 
 def add_ces(s: System, cost: Any = add_ces_prices) -> None:
@@ -21,6 +28,8 @@ def add_ces(s: System, cost: Any = add_ces_prices) -> None:
             return m.log_ces_share[i, t] + m.log_nest_price[root, t] - m.log_index[t]
         return m.log_ces_share[i, t]
 
+    if s.horizon.first_step:
+        s.desired_sum = lambda t: exp(m.log_nest_price[root, t] - m.log_index[t])
     if s.spec.dynamics == "ecm":
         old = add_old_efficiencies(s)
 
@@ -35,9 +44,14 @@ def add_ces(s: System, cost: Any = add_ces_prices) -> None:
             return old.log_nest_price[root, t] - m.log_nest_price[root, t - 1]
 
 
+def _compensated(s: System, shift: ByGoodAndYear) -> ByGoodAndYear:
+    lagged = add_lagged_prices(s, shift)
+    return lambda i, t: log_ces_share(s, lagged, i, t)
+
+
 CES = Form(
     add_ces,
-    IN_LOGS,
+    dynamics_with(_compensated),
     ("sigma", "share", "psi", "omega", *TASTES),
     restrict_efficiencies,
     methods=("joint", "iterated", "substitution", "first-step"),

@@ -2,18 +2,27 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
+from cesdemand.model.equations.adjustment import Compensated, add_partial_adjustment
 from cesdemand.model.equations.cycle import add_cycle
 from cesdemand.model.equations.dynamics import add_error_correction, add_static
 from cesdemand.model.equations.restrictions import REGULARITY_BINDS
 from cesdemand.model.equations.system import Expr, System, Unit
 from cesdemand.model.specification.freedom import Bounds, Freedom
 from cesdemand.model.specification.history import History
+from cesdemand.model.specification.parameters import PARTIAL
 from cesdemand.model.specification.spec import Spec
 
-IN_LOGS = {"none": add_static, "cycle": add_cycle, "ecm": add_error_correction}
 TASTES = ("shifters", "dummies", "logistic")
+
+
+def dynamics_with(compensated: Compensated, ecm: bool = True) -> dict[str, Unit]:
+    """The kinds of dynamics, for a form with these compensated shares."""
+    gradual = partial(add_partial_adjustment, compensated=compensated)
+    kinds: dict[str, Unit] = {"none": add_static, "cycle": add_cycle, PARTIAL: gradual}
+    return kinds | ({"ecm": add_error_correction} if ecm else {})
 
 
 @dataclass(frozen=True)

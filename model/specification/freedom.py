@@ -54,7 +54,7 @@ def resolve(
     `known` are the values that priors without a spread give.
     """
     named = {parameter.name: parameter for parameter in parameters}
-    kinds = set(_FIXED_UNLESS_FREED) - ({"omega"} if wishes.standard_priors else set())
+    kinds = set(_FIXED_UNLESS_FREED) - ({"omega"} if wishes.has_default_priors else set())
     fixed_by_default = {*held, *(p.name for p in parameters if p.kind in kinds)}
     is_fixed = {name: name in fixed_by_default for name in named} | _by_hand(named, wishes)
     is_fixed |= dict.fromkeys(known, True)

@@ -7,17 +7,20 @@ from cesdemand.model.specification.history import History
 from cesdemand.model.specification.spec import Spec
 
 ECM_KEYS = ("phi", "mu", "gamma", "growth", "rho", "short_run")
-DYNAMIC_KEYS = {"none": (), "cycle": ("cycle",), "ecm": ECM_KEYS}
+PARTIAL = "partial-adjustment"
+DYNAMIC_KEYS = {"none": (), "cycle": ("cycle",), PARTIAL: ("cycle",), "ecm": ECM_KEYS}
+ADJUSTMENT = "adjustment"  # the table, and the owner, of the speeds that all goods share
 
 
 @dataclass(frozen=True)
 class Parameter:
     """One number in the model file."""
 
-    owner: str  # a good or a nest
+    owner: str  # a good, a nest or ADJUSTMENT
     key: str
     detail: str | None  # the series of a shifter, say
     value: float | None  # None: not given, and without a default
+    table: tuple[str, ...] = ("goods",)  # what holds its owner in the model file
 
     @property
     def name(self) -> str:
@@ -31,8 +34,7 @@ class Parameter:
     @property
     def path(self) -> tuple[str, ...]:
         """Where it stands in the model file."""
-        table = "nests" if self.key == "sigma" else "goods"
-        return (table, self.owner, self.key, *([self.detail] if self.detail else []))
+        return (*self.table, self.owner, self.key, *([self.detail] if self.detail else []))
 
 
 def list_parameters(spec: Spec, history: History, keys: Sequence[str]) -> list[Parameter]:
@@ -42,10 +44,14 @@ def list_parameters(spec: Spec, history: History, keys: Sequence[str]) -> list[P
     found = []
     for key in keys:
         if key == "sigma":
-            found += [Parameter(n, key, None, spec.nests[n].sigma) for n in spec.tree.nests]
+            found += [
+                Parameter(n, key, None, spec.nests[n].sigma, ("nests",)) for n in spec.tree.nests
+            ]
         else:
             for name in spec.tree.goods:
                 found += _of_good(spec, name, key, float(shares[name]))
+    if spec.dynamics == PARTIAL:
+        found += [Parameter(ADJUSTMENT, key, None, value, ()) for key, value in spec.adjustment]
     return found
 
 

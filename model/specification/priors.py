@@ -1,7 +1,7 @@
 """What is believed before the data are seen: the standard priors, and the user's own."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -10,6 +10,7 @@ from cesdemand.model.specification.freedom import Freedom
 from cesdemand.model.specification.history import History
 from cesdemand.model.specification.parameters import Parameter
 from cesdemand.model.specification.patterns import select, specificity
+from cesdemand.model.specification.purposes import pooled_table
 from cesdemand.model.specification.spec import Belief, Spec
 
 _SIGMA = 0.6
@@ -27,6 +28,18 @@ _STANDARD = {
     "growth": (0.0, 0.05),
     "rho": (0.0, 0.3),
 }
+# With `pooled_priors`, for what no purpose settles. A trend is in per cent a year.
+_GENERAL = _STANDARD | {
+    "sigma": (0.7, 0.6),
+    "phi": (0.6, 0.35),
+    "gamma": (0.2, 0.5),
+    "trend": (0.0, 0.5),
+    "psi": (0.0, 1.5),
+    "omega": (0.0, 0.02),
+}
+_SETTLED_SIGMA = (0.4, 2.5)  # keeps σ off zero in a nest whose goods all have a purpose
+_PENALTIES = ("psi", "omega")
+NEUTRAL = {"budget_elasticity": 1.0}  # the value for a good that is the whole budget; else 0
 _IN_LOGS = ("sigma", "gamma")
 _KINDS = {"price_elasticity": "marshall", "compensated_elasticity": "hicks"}
 
@@ -49,6 +62,15 @@ class Prior:
     logged: bool = False
     standard: bool = False  # it then yields to data that contradict it
     elasticity: Elasticity | None = None
+    pooled: bool = False  # whether it comes from other countries' data
+    penalty: bool = False  # whether it only keeps a value in range, and is no evidence
+
+    @property
+    def source(self) -> str:
+        """As `priors.csv` names it."""
+        if self.pooled or self.penalty:
+            return "pooled" if self.pooled else "penalty"
+        return "standard" if self.standard else "own"
 
 
 def own_priors(spec: Spec, parameters: Sequence[Parameter]) -> dict[str, Prior]:
@@ -57,6 +79,7 @@ def own_priors(spec: Spec, parameters: Sequence[Parameter]) -> dict[str, Prior]:
     for pattern in sorted(spec.estimate.priors, key=specificity):
         belief = spec.estimate.priors[pattern]
         elasticities = _elasticities(spec.tree.goods, cross="elasticity." in pattern.casefold())
+        elasticities |= _trends(spec.tree.goods) if spec.estimate.pooled_priors else {}
         names = dict.fromkeys([*(p.name for p in parameters), *elasticities])
         kind = "a parameter or an elasticity of this model"
         for name in select(pattern, names, "estimate.priors", kind):
@@ -75,7 +98,7 @@ def _elasticities(goods: Sequence[str], cross: bool) -> dict[str, Elasticity]:
 
 
 def _own(name: str, belief: Belief, elasticity: Elasticity | None) -> Prior:
-    own_price = elasticity and elasticity.kind != "budget" and elasticity[1] == elasticity[2]
+    own_price = elasticity and elasticity.kind in _KINDS.values() and elasticity[1] == elasticity[2]
     if own_price and belief.mean > 0:
         raise InputError(
             f"estimate.priors: {name} has the mean {belief.mean:g}, so that a dearer good would "
@@ -108,9 +131,11 @@ def all_priors(
         )
     if idle and len(idle) == len(own):
         raise InputError(f"estimate.priors: all that they name is fixed: {listing(idle)}.")
-    standard = (
-        _standard(spec, history, parameters, cross_at) if spec.estimate.standard_priors else ()
-    )
+    standard: Iterable[Prior] = ()
+    if spec.estimate.pooled_priors:
+        standard = [*_general(spec, history, parameters, freedom), *_pooled(spec, history, freedom)]
+    elif spec.estimate.standard_priors:
+        standard = _standard(spec, history, parameters, cross_at)
     every = {p.name: p for p in standard if p.name not in freedom.leader} | own
     return [prior for name, prior in every.items() if name not in freedom.fixed]
 
@@ -130,6 +155,57 @@ def _standard(
             yield Prior(
                 p.name, cross_at(_SIGMA) * size, (cross_at(1) - cross_at(0)) * size, standard=True
             )
+    yield from _on_budget_elasticities(spec)
+
+
+def _on_budget_elasticities(spec: Spec) -> Iterator[Prior]:
     for name, elasticity in _elasticities(spec.tree.goods, cross=False).items():
         if elasticity.kind == "budget":
             yield Prior(name, *_STANDARD["budget"], standard=True, elasticity=elasticity)
+
+
+def _general(
+    spec: Spec, history: History, parameters: Sequence[Parameter], freedom: Freedom
+) -> Iterator[Prior]:
+    """Only on what no base year can change.
+
+    Efficiencies act through (1 - σ) times psi or omega. So the beliefs are on budget elasticities
+    and trends, and those two get a light penalty that keeps them finite as σ nears 1.
+    """
+    shares, goods = history.shares.loc[history.ordinary[-1]], spec.all_goods
+    settled = {spec.tree.parent[i] for i in goods if goods[i].purpose}
+    settled -= {spec.tree.parent[i] for i in goods if not goods[i].purpose}
+    for p in parameters:
+        if p.kind == "sigma" and p.owner in settled:
+            yield Prior(p.name, *_SETTLED_SIGMA, logged=True, standard=True, penalty=True)
+        elif p.kind in _GENERAL:
+            logged, penalty = p.kind in _IN_LOGS, p.kind in _PENALTIES
+            yield Prior(p.name, *_GENERAL[p.kind], logged, standard=True, penalty=penalty)
+        elif p.kind == "cross" and p.owner < (j := str(p.detail)):  # Allen's σ, give or take 1
+            name, share = f"{p.owner}.compensated_elasticity.{j}", float(shares[j])
+            elasticity = Elasticity("hicks", p.owner, j)
+            yield Prior(name, _SIGMA * share, share, standard=True, elasticity=elasticity)
+    yield from _on_budget_elasticities(spec)
+    for name, trend in _trends(i for i in goods if f"{i}.omega" in freedom.free).items():
+        yield Prior(name, *_GENERAL["trend"], standard=True, elasticity=trend)
+
+
+def _pooled(spec: Spec, history: History, freedom: Freedom) -> Iterator[Prior]:
+    """By purpose. A good that is nearly the whole budget can hardly move against the rest, so
+    each prior is scaled by the rest's share, relative to that in the pooled countries."""
+    shares = history.shares.loc[history.ordinary[-1]]
+    elasticities = _elasticities(spec.tree.goods, cross=False)
+    elasticities |= _trends(i for i in spec.tree.goods if f"{i}.omega" in freedom.free)
+    for i, good in spec.goods.items():
+        for (purpose, quantity), (mean, spread, share) in pooled_table().items():
+            name = f"{i}.{quantity}"
+            if purpose == good.purpose and (name in elasticities or name in freedom.free):
+                scale, neutral = (1 - float(shares[i])) / (1 - share), NEUTRAL.get(quantity, 0.0)
+                mean, spread = neutral + scale * (mean - neutral), scale * spread
+                elasticity = elasticities.get(name)
+                yield Prior(name, mean, spread, standard=True, elasticity=elasticity, pooled=True)
+
+
+def _trends(goods: Iterable[str]) -> dict[str, Elasticity]:
+    """The yearly growth of each desired share at constant prices and budget."""
+    return {f"{i}.trend": Elasticity("trend", i, "time") for i in goods}

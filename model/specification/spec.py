@@ -8,6 +8,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from cesdemand.model.errors import suggest
 from cesdemand.model.limits import MAX_GOODS, MAX_STARTS
+from cesdemand.model.specification.purposes import known_purpose
 from cesdemand.model.specification.schema import Section, Year
 from cesdemand.model.specification.tree import Tree
 
@@ -74,6 +75,7 @@ class Good(Section):
     """A good's parameters. `None` stands for one that has no default of zero."""
 
     label: str | None = None
+    purpose: Annotated[str, AfterValidator(known_purpose)] | None = None
     columns: Columns = Field(default_factory=Columns)
     share: float | None = Field(default=None, gt=0)
     psi: float = 0.0
@@ -127,6 +129,13 @@ class Nest(Section):
     label: str | None = None
 
 
+class Adjustment(Section):
+    """How fast consumers adjust to prices, under `dynamics = "partial-adjustment"`."""
+
+    phi: float = Field(default=1.0, ge=0)  # the part of the response that comes in the first year
+    gamma: float = Field(default=0.3, ge=0, lt=2)  # the part of the rest that comes in each after
+
+
 class Belief(Section):
     """A prior: a value, give or take a standard deviation."""
 
@@ -168,7 +177,13 @@ class Estimate(Section):
     starts: int | None = Field(default=None, ge=1, le=MAX_STARTS)
     robust: bool = False
     standard_priors: bool = False
+    pooled_priors: bool = False
     priors: Annotated[dict[str, Belief], BeforeValidator(_by_full_name)] = {}
+
+    @property
+    def has_default_priors(self) -> bool:
+        """Whether there are priors that the user did not state."""
+        return self.standard_priors or self.pooled_priors
 
     @property
     def in_stages(self) -> bool:
@@ -189,7 +204,8 @@ class Spec(Section):
     price_index: Literal[
         "exact", "paasche", "laspeyres", "fisher", "tornqvist", "sato-vartia", "stone"
     ] = Field(default="exact")
-    dynamics: Literal["none", "cycle", "ecm"] = "none"
+    dynamics: Literal["none", "cycle", "partial-adjustment", "ecm"] = "none"
+    adjustment: Adjustment = Field(default_factory=Adjustment)
     drift: bool = False
     base_year: Year | None = None
     residual: list[str] = []
@@ -255,6 +271,11 @@ class Spec(Section):
         return self.drift or self.dynamics == "ecm"
 
     @property
+    def has_cycle(self) -> bool:
+        """Whether the shares have a passing response to booms and slumps."""
+        return self.dynamics in ("cycle", "partial-adjustment")
+
+    @property
     def is_exact_ces(self) -> bool:
         return (self.form, self.price_index) == ("ces", "exact")
 
@@ -262,7 +283,7 @@ class Spec(Section):
     def has_spreads(self) -> bool:
         """Whether estimation divides each residual by its good's own spread."""
         wishes = self.estimate
-        return self.drift or wishes.robust or wishes.standard_priors or bool(wishes.priors)
+        return self.drift or wishes.robust or wishes.has_default_priors or bool(wishes.priors)
 
     @property
     def has_visitors(self) -> bool:

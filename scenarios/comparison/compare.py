@@ -192,7 +192,8 @@ def _moves_add_factors(plan: Plan) -> bool:
 
 
 def _same_values(model: LoadedModel, fit: Estimation) -> bool:
-    return (model.spec.nests, model.spec.goods) == (fit.model.spec.nests, fit.model.spec.goods)
+    keys = "nests", "goods", "adjustment"
+    return all(getattr(model.spec, key) == getattr(fit.model.spec, key) for key in keys)
 
 
 def _unfitted_rivals(exact: LoadedModel, own: LoadedModel, projection: Projection) -> list[Rival]:

@@ -7,7 +7,7 @@ from typing import Any
 from cesdemand.data.models.file import LoadedModel
 from cesdemand.model.assembly import build_system, parameters_of
 from cesdemand.model.forms import FORMS
-from cesdemand.model.specification.parameters import ECM_KEYS
+from cesdemand.model.specification.parameters import DYNAMIC_KEYS, ECM_KEYS
 from cesdemand.model.specification.patterns import by_name, select, specificity
 from cesdemand.model.specification.priors import own_priors
 from cesdemand.model.specification.spec import LEVIES
@@ -16,7 +16,16 @@ from cesdemand.solvers.estimation.fitting.freeing import wishes_of
 EXACT = "exact"
 SHORTCUTS = ("tornqvist", "paasche", "laspeyres")
 _WEIGHTS = {(True, False): "sur", (False, True): "share"}  # by whether each form is in logs
-_DATA_KEYS = ("label", "columns", "durable", "yield", "visitors", *LEVIES, "pass_through")
+_DATA_KEYS = (
+    "label",
+    "purpose",
+    "columns",
+    "durable",
+    "yield",
+    "visitors",
+    *LEVIES,
+    "pass_through",
+)
 _TRANSFERABLE = (
     "sigma",
     "share",
@@ -80,7 +89,7 @@ def in_form(model: LoadedModel, form: str) -> LoadedModel:
         *(
             k
             for k in _TRANSFERABLE
-            if k in keys or (dynamics == "ecm" and k != "share") or k == dynamics
+            if k in keys or (dynamics == "ecm" and k != "share") or k in DYNAMIC_KEYS[dynamics]
         ),
     }
     goods: dict[str, dict[str, Any]] = {}
@@ -94,6 +103,7 @@ def in_form(model: LoadedModel, form: str) -> LoadedModel:
     document = {
         "form": form,
         "dynamics": dynamics,
+        "adjustment": source.get("adjustment", {}),
         "drift": spec.drift,
         "visitors": spec.visitors,
         "base_year": model.history.base_year,
@@ -126,6 +136,7 @@ def _restrictions(model: LoadedModel, other: LoadedModel) -> dict[str, Any]:
     return ({} if model.spec.has_spreads else {"weights": _WEIGHTS.get(units, wishes.weights)}) | {
         "robust": wishes.robust,
         "standard_priors": wishes.standard_priors,
+        "pooled_priors": wishes.pooled_priors,
         "priors": {
             p.name: {"mean": p.mean, "spread": p.spread}
             for p in priors

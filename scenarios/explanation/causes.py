@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from cesdemand.model.equations.system import System
+from cesdemand.model.specification.parameters import PARTIAL
 from cesdemand.solvers.arrays import Floats
 from cesdemand.solvers.translation.problem import Problem
 
@@ -25,6 +26,7 @@ def since_standing_still(
     adds = program.columns([m.add[i, t] for i in s.goods for t in years])
     if s.spec.dynamics == "ecm":  # whose add factors are one year's news
         still[adds] = 0.0
+    still[program.columns(s.parts["usual"])] = 0.0  # standing still is then usual, and no slump
     left = np.where(problem.unknown, 0.0, z - still)
     rise = (log_level[list(years)] - log_level[span[0]]).to_numpy()
     inflation, heads = np.zeros_like(z), np.zeros_like(z)
@@ -35,9 +37,17 @@ def since_standing_still(
     for columns in (*prices.values(), spending):
         inflation[columns] = rise
     heads[spending] = heads[people] = left[people]
+    if s.spec.dynamics == PARTIAL:  # what is usual for a price goes with it, and is relative too
+        lags = {i: program.columns([m.usual_inflation[i, t] for t in years]) for i in s.goods}
+        general = sum(s.history.shares[i][s.anchor] * z[columns] for i, columns in lags.items())
+        for i, columns in lags.items():
+            inflation[columns], prices[i] = general, np.append(prices[i], columns)
     left -= inflation + heads
     places = {f"{i}_price": columns for i, columns in prices.items()}
     places |= {REAL_SPENDING: spending, TREND: program.columns([m.time[t] for t in years])}
+    if s.spec.has_cycle:
+        usual = program.columns([m.usual_growth[t] for t in years])
+        places[REAL_SPENDING] = np.append(spending, usual)
     outside = s.spec.has_visitors and s.spec.visitors == "outside"
     for name, handle in s.series.items():
         columns = program.columns([handle.at(t) for t in years])

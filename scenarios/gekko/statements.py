@@ -23,7 +23,7 @@ from cesdemand.data.gekko.writer import (
     multiplied,
     written,
 )
-from cesdemand.model.equations.components import family_of
+from cesdemand.model.equations.components import family_of, members, year_of
 from cesdemand.model.equations.system import Handle
 from cesdemand.model.specification.history import constant_rates
 from cesdemand.solvers.arrays import Floats
@@ -31,7 +31,12 @@ from cesdemand.solvers.simulation.simulator import Simulator
 from cesdemand.solvers.translation.program import Formulas
 
 _BEHAVIOURAL = ("static_share", "error_correction")
-_PLAIN_NAMES = {"old_efficiencies": "old", "durable": "", "total": "chain_of_total"}
+_PLAIN_NAMES = {
+    "old_efficiencies": "old",
+    "lagged_prices": "lagged",
+    "durable": "",
+    "total": "chain_of_total",
+}
 _LOOPS_CUT_AT = ("log_utility", "log_nest_price", "log_index", "log_weight", "weight")
 _RESERVED = {"frml", "after", "after2", "varlist", "val", "runbefore", "runafter", *FUNCTIONS}
 _EASY = (0.5, 3.0)  # a range of R in which Gekko's damping by half is enough for utility
@@ -107,8 +112,11 @@ class Statements:
         defaults = {f"{i}_add": holds_add for i in s.goods} | dict.fromkeys(
             constant_rates(s.spec), True
         )
-        for column, held in defaults.items():
-            name = self._of(s.series[column].at(self._year)).name
+        variables = [(s.series[column].at(self._year), held) for column, held in defaults.items()]
+        usual = members([s.parts["usual"]], Var)
+        variables += [(variable, True) for variable in usual if year_of(variable) == self._year]
+        for variable, held in variables:
+            name = self._of(variable).name
             self._defaults[name] = held
             yield Statement("_GJ_D", name, Text(f"{name}(-1)") if held else 0.0)
         for name in self._watched():

@@ -7,10 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cesdemand.model.errors import InputError, SolveError, naming
+from cesdemand.model.errors import InputError, Note, SolveError, naming, spans
+from cesdemand.model.forms import FORMS
 from cesdemand.scenarios.planning.plan import Plan
+from cesdemand.scenarios.projection.odd_stocks import surviving
 from cesdemand.scenarios.projection.policy import with_policy
 from cesdemand.scenarios.projection.projector import Projection, Projector, percent_change
+from cesdemand.scenarios.projection.warnings import impossible_values
 from cesdemand.solvers.arrays import Floats
 from cesdemand.solvers.estimation.fitting.least_squares import LeastSquares
 from cesdemand.solvers.estimation.inference.error_covariance import Errors
@@ -63,7 +66,8 @@ class Drawer:
             policy = projector.policy((baseline, scenario), tables, welfare)
             outcomes = [_outcomes(projector.plan, living, *tables, welfare, *policy)]
             if sampling.drift:
-                drifted = _drifted(projector.plan, paths, sampling.drift, rng)
+                shares = tables[0].loc[paths.index]
+                drifted = _drifted(projector.plan, paths, shares, sampling.drift, rng)
                 future = table(projector.simulator.baseline(baseline, drifted))
                 outcomes.append(_levels(projector.plan, future))
         except (InputError, SolveError) as error:
@@ -72,13 +76,33 @@ class Drawer:
 
 
 def _drifted(
-    plan: Plan, paths: pd.DataFrame, errors: Errors, rng: np.random.Generator
+    plan: Plan, paths: pd.DataFrame, shares: pd.DataFrame, errors: Errors, rng: np.random.Generator
 ) -> pd.DataFrame:
-    """The paths with tastes that have gone on drifting since the last ordinary year."""
-    spec, years = plan.model.spec, plan.horizon.until - plan.model.history.ordinary[-1]
-    drift = errors.draw(rng, years).cumsum(axis=0)[-len(paths) :]
-    adds = np.diff(drift, axis=0, prepend=0) if spec.dynamics == "ecm" else drift
+    """The paths with tastes that have gone on drifting since the last ordinary year.
+
+    A durable's last stock is known, so drift before then comes in only as that wears out.
+    """
+    spec, history = plan.model.spec, plan.model.history
+    anchor, goods = history.ordinary[-1], list(spec.tree.goods)
+    steps = errors.draw(rng, plan.horizon.until - anchor)
+    drift = pd.DataFrame(steps.cumsum(axis=0)[-len(paths) :], paths.index, goods)
+    for good in history.stocks:
+        drift[good] -= steps[: -len(paths), goods.index(good)].sum() * surviving(plan, good)
+    adds = drift.to_numpy()
+    if not FORMS[spec.form].in_logs:  # in proportion to the share, which then stays above zero
+        in_proportion = np.expm1(drift / history.shares.loc[anchor])
+        adds = shares[[f"{good}_share" for good in goods]].to_numpy() * in_proportion.to_numpy()
+    if spec.dynamics == "ecm":
+        adds = np.diff(adds, axis=0, prepend=0)
     return paths.assign(**(paths[spec.add_factors] + adds))
+
+
+def _on_the_fan(plan: Plan, fan: pd.DataFrame) -> list[Note]:
+    lower = fan.pivot(columns="series", values="lower_95")
+    return [
+        Note.on("demand", f"At the lower limit of the baseline's fan, {fault} in {spans(years)}.")
+        for fault, years in impossible_values(plan, lower).items()
+    ]
 
 
 def _levels(plan: Plan, table: pd.DataFrame) -> pd.DataFrame:
@@ -158,6 +182,7 @@ def with_bands(projection: Projection, job: Job[Drawer], workers: Workers) -> Pr
         f"{failures.total()} of {wishes.draws} draws failed and are left out, so the bands may be "
         f"too narrow: {reasons}."
     ] * bool(failures)
+    notes += [] if fan is None else _on_the_fan(plan, fan)
     model = resampler.model
     gain = model.objective(resampler.fit, weights) - _OFF_THE_FIT * found.minima[0].objective
     joint = not plan.model.spec.estimate.in_stages

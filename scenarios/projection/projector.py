@@ -17,6 +17,7 @@ from cesdemand.model.specification.taxes import TRANSFER
 from cesdemand.scenarios.planning.paths import shocked_paths
 from cesdemand.scenarios.planning.plan import Plan
 from cesdemand.scenarios.planning.targets import limits_of, targets_of
+from cesdemand.scenarios.projection.odd_stocks import stocks_from_odd_years, with_excess_stock
 from cesdemand.scenarios.projection.policy import households_table, limits_table, policy_table
 from cesdemand.scenarios.projection.warnings import notes_on, policy_notes
 from cesdemand.solvers.arrays import Floats
@@ -104,7 +105,13 @@ class Projector:
             history = simulator.history() if start is None else simulator.history_at(start)
         with self.clock.stage("baseline"):
             paths = self.plan.paths.fillna(self.simulator.default_adds(history))
-            return simulator.households.in_baseline(simulator.baseline(history, paths)), paths
+            z = simulator.baseline(history, paths)
+            if durables := stocks_from_odd_years(self.plan):
+                table = simulator.table(z)
+                for good in durables:
+                    paths[f"{good}_add"] = with_excess_stock(self.plan, good, table)
+                z = simulator.baseline(history, paths)
+            return simulator.households.in_baseline(z), paths
 
     def scenario(
         self, baseline: Floats, paths: pd.DataFrame, check_goals: bool = True

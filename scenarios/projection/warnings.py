@@ -9,6 +9,8 @@ from cesdemand.model.errors import Note, listing, spans
 from cesdemand.model.forms import has_welfare
 from cesdemand.model.specification.taxes import CARBON_TAX, TRANSFER, tax_series
 from cesdemand.scenarios.planning.plan import Plan
+from cesdemand.scenarios.projection.transition import transition_notes
+from cesdemand.solvers.estimation.inference.notes import one_year_elasticities
 from cesdemand.solvers.simulation.best_policy import Best
 
 _NEAR_THE_END = 5  # years
@@ -43,6 +45,8 @@ def notes_on(
         for fault, years in impossible_values(plan, table).items():
             notes.append(Note.on("demand", f"In the {which}, {fault} in {spans(years)}."))
         notes += _broken_chains(table.loc[plan.paths.index], which)
+    notes += transition_notes(plan, baseline)
+    notes += one_year_elasticities(plan.model.spec) if plan.model.spec.drift else []
     notes += _on_welfare(plan, baseline, scenario) if has_welfare(plan.model.spec) else []
     if uncalibrated:
         notes.append(

@@ -19,7 +19,17 @@ from cesdemand.solvers.estimation.inference.diagnostics import (
     runners_up,
     without_drift,
 )
-from cesdemand.solvers.estimation.inference.notes import caveats_on, remarks_on
+from cesdemand.solvers.estimation.inference.notes import (
+    caveats_on,
+    on_other_fits,
+    one_year_elasticities,
+    remarks_on,
+)
+from cesdemand.solvers.estimation.inference.price_variation import (
+    mark_unidentified,
+    nests_without_variation,
+    on_prices,
+)
 from cesdemand.solvers.estimation.inference.standard_errors import Inference, Wald, wald
 from cesdemand.solvers.estimation.search.profile import profile, profiled_nest
 from cesdemand.solvers.estimation.search.search import Found
@@ -28,6 +38,7 @@ from cesdemand.solvers.ipopt.record import Stopwatch, run_record
 from cesdemand.solvers.ipopt.routes import Choice
 from cesdemand.solvers.simulation.concavity import not_concave
 from cesdemand.solvers.simulation.elasticities import Elasticities
+from cesdemand.solvers.translation.program import Formulas
 from cesdemand.solvers.workers.local import Job, Workers
 
 
@@ -138,15 +149,23 @@ def _describe(
     elasticities = Elasticities(s, model.whole, s.anchor, True)
     errors, status, factor = inference.errors_of(elasticities)
     table = elasticities.table(elasticity=elasticities(z), std_error=errors, status=status)
+    if any(prior.pooled for prior in model.priors):
+        table["from_other_countries"] = inference.pooled_part(elasticities).ravel()
+    unpriced = nests_without_variation(s)
+    if not model.priors:
+        mark_unidentified(s, unpriced, parameters, table)
     residuals = pd.DataFrame(model.residuals(z), pd.Index(model.years, name="year"), list(s.goods))
     fitted, statistics = fit_statistics(s, residuals)
     tested = np.array([good != s.history.largest for good in s.goods])  # it follows from the rest
     priors = prior_table(model, z, *inference.of_priors()) if model.priors else None
     caveats = caveats_on(model, parameters, statistics, priors, inference.binding_years, found)
-    remarks = remarks_on(model, parameters)
+    caveats += (*on_prices(s, unpriced), *on_other_fits(found, elasticities, z))
+    remarks = [*one_year_elasticities(s.spec), *remarks_on(model, parameters)]
     remarks += not_concave(s, model.program, {"fit": z})
+    implied = Formulas(model.program, list(s.implied.values()))(z).tolist() if s.implied else []
+    keys = dict(zip(s.implied, implied, strict=True))
     return Estimation(
-        model=loaded.with_values(parameters["estimate"].to_dict()).with_caveats(caveats),
+        model=loaded.with_values(parameters["estimate"].to_dict(), **keys).with_caveats(caveats),
         parameters=parameters,
         residuals=residuals,
         fitted=fitted,

@@ -259,7 +259,8 @@ class Simulator:
         s = self.system
         alone = self.whole.only([s.parts[name] for name in ("form", "dynamics", "accounts")])
         weights = [handle.at(t) for handle in s.weights.values() for t in years]
-        return alone.swap(fix=s.m.add, free=weights).within(years)
+        usual = s.parts["usual"]
+        return alone.swap(fix=[s.m.add, usual], free=weights, drop=usual).within(years)
 
     def paths(self, z: Floats) -> pd.DataFrame:
         """The exogenous series after history, with any that were solved for."""

@@ -4,6 +4,7 @@ import pandas as pd
 
 from cesdemand.display import brief, percent
 from cesdemand.model.errors import spans
+from cesdemand.model.specification.parameters import PARTIAL
 from cesdemand.report.page import Finding
 from cesdemand.results.fit.text import runners_up
 from cesdemand.scenarios.forecasts.holdout import Holdout
@@ -11,6 +12,7 @@ from cesdemand.solvers.estimation.estimate import Estimation
 from cesdemand.solvers.simulation.elasticities import own_elasticities
 
 _PERFECT = 1e-3  # per cent of a share
+_AT_ONCE = 0.995
 
 
 def fit_findings(e: Estimation, holdout: Holdout | None) -> list[Finding]:
@@ -56,8 +58,26 @@ def _responses(e: Estimation) -> str:
         first, last = map(e.model.spec.label, (values.idxmin(), values.idxmax()))
         return f"between {low} ({first}) and {high} ({last})"
 
-    return (
+    texts = [
         f"{'In the long run, a' if e.model.spec.dynamics != 'none' else 'A'} 1% rise in a good's "
         f"own price changes its volume by {spread('marshall')}. A 1% larger budget changes "
         f"volumes by {spread('budget')}."
-    )
+    ]
+    if e.model.spec.dynamics == PARTIAL:
+        phi, gamma = e.model.spec.adjustment.phi, e.model.spec.adjustment.gamma
+        texts.append(
+            "Consumers are estimated to switch between goods at once."
+            if phi > _AT_ONCE
+            else f"About {phi:.0%} of the switch between goods comes in the first year, and "
+            f"{1 - (1 - phi) * (1 - gamma) ** 4:.0%} within five."
+        )
+    if "from_other_countries" in e.elasticities:
+        price, budget = (
+            own_elasticities(e.elasticities, "long_run", kind)["from_other_countries"].mean()
+            for kind in ("marshall", "budget")
+        )
+        texts.append(
+            f"On average, {price:.0%} of the evidence on the price elasticities comes from other "
+            f"countries, and {budget:.0%} of that on the budget elasticities."
+        )
+    return " ".join(texts)

@@ -45,6 +45,13 @@ def elasticity_tables(model: LoadedModel, table: pd.DataFrame) -> list[Item]:
             columns[name] += " (" + errors + ")"
     title = f"Long-run elasticities in {year}" + " (standard errors)" * ("std_error" in table)
     items: list[Item] = [Grid.of(title, pd.DataFrame(columns).rename(spec.label))]
+    if "from_other_countries" in table:
+        parts = {
+            name: own_elasticities(table, *wanted[name])["from_other_countries"]
+            for name in ("budget", "own price", "compensated")
+        }
+        title = "How much of each long-run elasticity comes from other countries' data"
+        items.append(Grid.of(title, pd.DataFrame(parts).rename(spec.label), "{:.0%}".format))
     if (count := len(spec.tree.goods)) <= _WIDEST:
         rows = table.query("year == @year and horizon == 'long_run' and kind == 'marshall'")
         labels = [spec.label(good) for good in spec.tree.goods]

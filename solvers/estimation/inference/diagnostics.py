@@ -67,7 +67,6 @@ def prior_table(model: LeastSquares, z: Floats, errors: Floats, from_data: Float
     ):
         value = np.exp(value) if p.logged else value
         spread, error = (p.spread * p.mean, error * value) if p.logged else (p.spread, error)
-        source = "standard" if p.standard else "own"
-        rows[p.name] = source, p.mean, spread, value, *((error, part) if spread else (0.0, 0.0))
+        rows[p.name] = p.source, p.mean, spread, value, *((error, part) if spread else (0.0, 0.0))
     columns = ["source", "mean", "spread", "estimate", "std_error", "from_data"]
     return pd.DataFrame.from_dict(rows, "index", columns=columns).rename_axis("quantity")

@@ -5,13 +5,18 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from cesdemand.model.errors import listing, spans
+from cesdemand.model.errors import Note, listing, spans
 from cesdemand.model.forms import FORMS
+from cesdemand.model.specification.parameters import ADJUSTMENT, PARTIAL
 from cesdemand.model.specification.spec import Spec
+from cesdemand.solvers.arrays import Floats
 from cesdemand.solvers.estimation.fitting.least_squares import LeastSquares
 from cesdemand.solvers.estimation.search.search import Found
+from cesdemand.solvers.simulation.elasticities import Elasticities
 
 _NEAR_ONE = 0.07
+_SLOW = 0.75  # a first year's part of the response to a price that is far from all of it
+_AS_GOOD, _OTHER_STORY = 4.0, 0.1  # a gap in deviance, and one in an elasticity
 _LITTLE = 0.25  # the data's part in an estimate that is mostly its prior
 _CONFLICT = 2.5  # spreads of the gap between a prior and the data
 
@@ -38,6 +43,7 @@ def caveats_on(
             f"Not identified, since other values fit equally well: {listing(unknown.index, 20)}."
         )
     notes += [] if priors is None else _on_priors(priors)
+    notes += _on_adjustment(parameters) if s.spec.dynamics == PARTIAL else []
     if binding_years:
         notes.append(FORMS[s.spec.form].binding.format(years=spans(binding_years)))
     if (
@@ -52,9 +58,48 @@ def caveats_on(
     return (*notes, *_on_the_search(s.spec, found))
 
 
+def one_year_elasticities(spec: Spec) -> list[Note]:
+    """For a model that is fitted to booms or to yearly changes, but has no lag in prices."""
+    if spec.dynamics != "cycle" and (spec.dynamics, spec.drift) != ("none", True):
+        return []
+    text = (
+        "This model has consumers adjust to prices at once, so its long-run price elasticities are "
+        "really those of the first year. Where adjustment is slow, the true ones are larger. To "
+        f'estimate them, set dynamics = "{PARTIAL}".'
+    )
+    return [Note.on("demand", text)]
+
+
+def _on_adjustment(parameters: pd.DataFrame) -> list[str]:
+    phi, error = parameters.loc[f"{ADJUSTMENT}.phi", ["estimate", "std_error"]]
+    low = max(phi - 1.96 * error, 0)
+    if not (low < _SLOW and phi + 1.96 * error >= 1):
+        return []
+    return [
+        "The data cannot tell slow adjustment to prices from adjustment at once: from "
+        f"{low:.0%} to all of the long-run response may come in the first year. That doubt widens "
+        "the intervals of the long-run price elasticities."
+    ]
+
+
+def on_other_fits(found: Found, elasticities: Elasticities, z: Floats) -> list[str]:
+    """A warning if the reweighting can settle elsewhere, about as well and with other results."""
+    for worse, other in found.elsewhere:
+        gap = float(np.abs(elasticities(other) - elasticities(z))[1].max())
+        if worse < _AS_GOOD and gap > _OTHER_STORY:
+            verdict = "The one shown fits best, but the data hardly tell them apart."
+            if worse < 0:
+                verdict = "The other fits better, and pooled_priors = true would choose it."
+            return [
+                "The fit can settle in more than one place, with long-run elasticities that "
+                f"differ by up to {gap:.2f}. {verdict} The standard errors do not allow for that."
+            ]
+    return []
+
+
 def _on_the_search(spec: Spec, found: Found) -> list[str]:
     """Without nests there are no ridges to cross, so only chance leads to a better minimum."""
-    if len(found.minima) == 1 or spec.estimate.standard_priors:
+    if len(found.minima) == 1 or spec.estimate.has_default_priors:
         return []
     if found.hits[0] == 1:
         doubt = "Only one start found the best minimum"
@@ -73,16 +118,18 @@ def remarks_on(model: LeastSquares, parameters: pd.DataFrame) -> list[str]:
     s, notes = model.system, _on_the_ridge(model, parameters)
     if s.spec.estimate.in_stages:
         notes.append("The starts and minima are those of the joint fit, from which this set out.")
+    if not s.spec.estimate.pooled_priors and any(good.purpose for good in s.goods.values()):
+        notes.append("The goods' purposes have no effect. Set pooled_priors = true in [estimate].")
     if s.spec.residual:
         notes.append(
             f"{listing(s.spec.residual)}: estimated with their own trends. A simulation, and the "
             "long-run elasticities here, give them the residual trend instead."
         )
-    if (parameters["status"] == "at bound").any() and not s.spec.estimate.standard_priors:
-        cycle = ', and dynamics = "cycle"' * (s.spec.dynamics == "none")
+    if (parameters["status"] == "at bound").any() and not s.spec.estimate.has_default_priors:
+        dynamics = f', and dynamics = "{PARTIAL}"' if s.spec.dynamics == "none" else ""
         notes.append(
-            "A fit that ends on a bound seldom forecasts well. Try standard_priors = true and "
-            f"robust = true under [estimate], with drift = true{cycle} at the top of the file. "
+            "A fit that ends on a bound seldom forecasts well. Try pooled_priors = true and "
+            f"robust = true under [estimate], with drift = true{dynamics} at the top of the file. "
             "`cesdemand backtest` shows whether they help."
         )
     return notes
@@ -90,18 +137,28 @@ def remarks_on(model: LeastSquares, parameters: pd.DataFrame) -> list[str]:
 
 def telling(priors: pd.DataFrame) -> pd.DataFrame:
     """The priors that a reader can judge: the user's own, and those on σs and elasticities."""
-    return priors[
-        (priors["source"] == "own") | priors.index.str.endswith((".sigma", "_elasticity"))
-    ]
+    plain = priors.index.str.endswith((".sigma", "_elasticity")) & (priors["source"] != "penalty")
+    return priors[(priors["source"] == "own") | plain]
 
 
 def _on_priors(priors: pd.DataFrame) -> list[str]:
     notes, own = [], (priors["source"] == "own") & (priors["spread"] > 0)
     told = telling(priors)
-    if len(weak := told.index[(told["spread"] > 0) & (told["from_data"] < _LITTLE)]):
+    weak = told[(told["spread"] > 0) & (told["from_data"] < _LITTLE)]
+    if len(assumed := weak.index[weak["source"] != "pooled"]):
         notes.append(
-            f"The data had little to add to the priors on {listing(weak, 14)}, so these are "
+            f"The data had little to add to the priors on {listing(assumed, 14)}, so these are "
             "mostly assumed."
+        )
+    borrowed = weak.index[weak["source"] == "pooled"]
+    kinds = {"budget": ".budget_elasticity", "price": ".compensated_elasticity"}
+    goods = {
+        k: [x.removesuffix(end) for x in borrowed if x.endswith(end)] for k, end in kinds.items()
+    }
+    if parts := [f"the {k} elasticity of {listing(x, 12)}" for k, x in goods.items() if x]:
+        notes.append(
+            f"These data say little about {', or '.join(parts)}. Those are mostly the values of "
+            "other countries."
         )
     expected = np.sqrt(
         np.maximum(priors["spread"] ** 2 - priors["std_error"] ** 2, (priors["spread"] / 4) ** 2)

@@ -85,6 +85,7 @@ class Perturber(Redrawer):
         centres = model.residuals(self.fit) + sampling.errors.draw(rng, len(model.years))
         spreads = np.array([prior.spread > 0 for prior in model.priors]) / np.sqrt(weights.priors)
         means = model.prior_terms(self.fit) + spreads * rng.normal(size=len(spreads))
+        means = np.where([prior.penalty for prior in model.priors], weights.means, means)
         return self.fit, replace(weights, centres=centres, means=np.nan_to_num(means, neginf=-5))
 
 

@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cesdemand.model.specification.parameters import ECM_KEYS
+from cesdemand.model.specification.parameters import ADJUSTMENT, ECM_KEYS, PARTIAL
 from cesdemand.solvers.arrays import Floats, Mask
 from cesdemand.solvers.estimation.fitting.least_squares import AT_BOUND, LeastSquares
 from cesdemand.solvers.estimation.fitting.methods import Stage
+from cesdemand.solvers.estimation.fitting.reweighting import as_least_squares
 from cesdemand.solvers.estimation.fitting.weights import Weights
 from cesdemand.solvers.estimation.inference.error_covariance import Errors, fit_errors, widening
 from cesdemand.solvers.estimation.inference.linear import (
@@ -19,7 +20,6 @@ from cesdemand.solvers.estimation.inference.linear import (
     directions,
     influence,
 )
-from cesdemand.solvers.estimation.search.spreads import as_least_squares
 from cesdemand.solvers.translation.problem import Problem
 from cesdemand.solvers.translation.sensitivity import tangents
 from cesdemand.solvers.translation.sparse import Sparse
@@ -27,6 +27,8 @@ from cesdemand.solvers.translation.sparse import Sparse
 _YEARLY = {"omega": 0.03, "growth": 0.03}  # the natural size of these; others are about 1
 _INVOLVED = 1e-3  # a quantity that moves this much along such a direction is not identified
 _DECIDED = 0.5  # a bound decides what keeps less than this of its standard error
+# What is kept of a penalty's weight. In full it would pass for evidence on a σ that is near 1.
+_FAINT = 1e-4
 _FEWEST_YEARS = 8  # to measure the errors' covariance, where the weights offer one
 
 
@@ -53,13 +55,17 @@ class Inference:
         room = np.minimum(
             theta - program.lower[model.columns], program.upper[model.columns] - theta
         )
-        self._at_bound = room < AT_BOUND
+        # Adjustment at once is a case to be tested, and not a value to be taken as known.
+        self._at_bound = (room < AT_BOUND) & np.array(
+            [s.spec.dynamics != PARTIAL or name != f"{ADJUSTMENT}.phi" for name in model.names]
+        )
         binding = self._binding()
         self.binding_years = sorted(set(program.row_years[binding.active].tolist()) & set(s.years))
         every = np.arange(len(z))
         direct = binding.slopes(every)(z)
         restrictions = np.vstack([direct @ self._moves, np.eye(len(theta))[self._at_bound]])
         self.weights, residuals = as_least_squares(weights, model.residuals(z))
+        self._of_priors = weights.priors * [_FAINT if p.penalty else 1 for p in model.priors]
         self._terms = [
             terms.slopes(every)(z) for terms in (model.residual_terms, model.prior_terms)
         ]
@@ -99,7 +105,7 @@ class Inference:
     def _along(self, moves: Floats) -> Slopes:
         residuals, priors = (terms @ moves for terms in self._terms)
         shape = *self._model.adds.shape, moves.shape[1]
-        return Slopes(residuals.reshape(shape), np.sqrt(self.weights.priors)[:, None] * priors)
+        return Slopes(residuals.reshape(shape), np.sqrt(self._of_priors)[:, None] * priors)
 
     def _allowance_for_bias(self) -> Floats:
         """Factors on the standard errors of an error-correction model.
@@ -192,6 +198,17 @@ class Inference:
         return np.sqrt(variances), np.clip(1 - assumed / np.maximum(whole, 1e-300), 0, 1) * (
             whole > 1e-20
         )
+
+    def pooled_part(self, function: Callable[[Floats], Floats]) -> Floats:
+        """Of a function of the point: the part of its precision that is from pooled priors.
+
+        For one quantity with one prior, that is the prior mean's weight in the estimate.
+        """
+        basis = np.linalg.qr(self._known)[0]
+        slopes = self._slopes(function, basis) @ basis.T
+        pooled = self._influence.priors[[prior.pooled for prior in self._model.priors]]
+        borrowed, whole = (np.sum((slopes @ x) ** 2, axis=-1) for x in (pooled.T, self._held))
+        return np.clip(borrowed / np.maximum(whole, 1e-20), 0, 1)
 
     def _slopes(self, function: Callable[[Floats], Floats], directions: Floats) -> Floats:
         """Central differences along the tangents, so that no solve is needed."""

@@ -32,6 +32,8 @@ class Found:
     hits: list[int]  # how many starts ended at each
     starts: int
     iterations: int
+    # Other fits with weights of their own, each with its deviance less that of the best minimum.
+    elsewhere: Sequence[tuple[float, Floats]] = ()
 
 
 def descend(model: LeastSquares, task: tuple[Floats, Weights, str | None]) -> Minimum:
@@ -63,8 +65,9 @@ def search(
         tasks = [(theta, weights, None) for theta in thetas[:room]]
         ended.extend(workers.map(job, descend, tasks, f"Searching ({len(ended)} starts so far)"))
 
-    brief = wishes.standard_priors  # they leave few minima, and none at the psis' bounds
-    try_all([*also, *starts.first_round(brief)])
+    brief = wishes.has_default_priors  # they leave few minima, and none at the psis' bounds
+    firm = wishes.pooled_priors and wishes.starts is None  # and these hold each σ as well
+    try_all([*also, *([] if also and firm else starts.first_round(brief))])
     explored: set[int] = set()
     for _ in range(_MOST_ROUNDS):
         leaders = _distinct(ended, floor)[0][: 1 if brief else _LEADERS]
@@ -73,7 +76,7 @@ def search(
         elif fresh := [k for k in leaders if k not in explored]:
             explored.add(fresh[0])
             thorough = fresh[0] == leaders[0] and not brief
-            try_all(starts.neighbours(ended[fresh[0]].z[model.columns], thorough))
+            try_all(starts.neighbours(ended[fresh[0]].z[model.columns], thorough, firm))
     try_all(starts.random(max(0, (wishes.starts or 0) - len(ended))))
     _finish_the_lowest(model, ended, weights)
     order, hits = _distinct(ended, floor)

@@ -1,29 +1,39 @@
-"""Weights that put residuals and priors on one scale, found in turn with the fit.
+"""The search for the best fit when the weights are found in turn with it.
 
-Each round is plain least squares. Between rounds each good's spread is measured again, outlying
-years get the weights of Student's t, and standard priors that the data contradict are widened.
+The rounds of reweighting can settle in more than one place: with another good fitted best, or with
+the data in place of a prior that they contradict. So they are begun again from such points.
 """
 
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from cesdemand.model.errors import InputError, SolveError, listing
-from cesdemand.model.forms import FORMS
 from cesdemand.solvers.arrays import Floats
 from cesdemand.solvers.estimation.fitting.least_squares import LeastSquares, Minimum
+from cesdemand.solvers.estimation.fitting.reweighting import (
+    deviance,
+    prior_means,
+    standardised,
+    weights_for,
+    without_spread,
+    yielding,
+)
 from cesdemand.solvers.estimation.fitting.weights import Weights
 from cesdemand.solvers.estimation.search.search import Found, nearest, search
 from cesdemand.solvers.estimation.search.starts import Starts
 from cesdemand.solvers.workers.local import Job, Workers
 
-_TAILS = 4  # the degrees of freedom of Student's t
-_FIRM = 3.0  # spreads; a standard prior that is missed by more is widened until it is not
-_USUAL, _LEAST = 0.03, 1e-4  # spreads of a log share: without data, and with a perfect fit
-_ENOUGH_YEARS = 12  # with fewer, the usual spread stands in for half of those that are missing
-_TIGHT = 2e-3  # the spread that stands in for none, while the mean is moved to make up for it
 _MET, _MISSED = 1e-7, 0.01  # of a prior without a spread; the latter is more than rounding
 _SETTLED, _MOST_ROUNDS, _MOST_SEARCHES = 3e-3, 60, 4
+_STRAINED = 1.5  # standard deviations; a prior missed by less hides no better fit
+_CLOSE = 2.0  # of the objective; a runner-up within this could win under weights of its own
+_TILT = 25.0  # the factor on a weight that sets the rounds off elsewhere
+_SAME = 0.05  # the largest difference in any parameter between two fits that count as one
+
+Settled = tuple[Minimum, Weights]
 
 
 def search_with_spreads(
@@ -31,35 +41,97 @@ def search_with_spreads(
 ) -> tuple[Found, Weights]:
     """The minima under the weights that the best of them gives. With a `start`, the nearest."""
     model = job.state
-    weights = _weights(model, model.of_constant_shares(model.start))
+    weights = weights_for(model, model.of_constant_shares(model.start))
     if start is not None:
         if np.isfinite(quantities := model.prior_terms(start)).all():
-            weights = _weights(model, model.residuals(start), quantities)
-        best = nearest(model, start, weights).minima[0]
+            weights = weights_for(model, model.residuals(start), quantities)
+        best, weights = _settle(model, nearest(model, start, weights).minima[0], weights)
+        found = Found([best], [1], 1, best.iterations)
     else:
-        given = Starts(model, np.random.default_rng(0)).first_round(brief=True)[0]
-        best = model.descend(model.tame_point(given), weights)
+        first = Starts(model, np.random.default_rng(0)).first_round(brief=True)[0]
+        best = model.descend(model.tame_point(first), weights)
         best = best if best.converged else search(job, workers, weights).minima[0]
-    best, weights = _settle(model, best, weights)
-    found = Found([best], [1], 1, best.iterations)
-    for _ in range(_MOST_SEARCHES if start is None else 0):
+        found, weights = _best_of_all(job, workers, *_settle(model, best, weights))
+    _require_met(model, found.minima[0].z)
+    polished = model.polish(found.minima[0], weights)
+    return replace(found, minima=[polished, *found.minima[1:]]), weights
+
+
+def _best_of_all(
+    job: Job[LeastSquares], workers: Workers, best: Minimum, weights: Weights
+) -> tuple[Found, Weights]:
+    """Without pooled priors the fit stays where it first settled, so that files keep their
+    numbers. Any other place is then only reported."""
+    model = job.state
+    wishes = model.system.spec.estimate
+    found, weights = _search_from(job, workers, best, weights)
+    if wishes.starts is not None:
+        return found, weights
+    places = [(found.minima[0], weights)]
+    for end, tilted in _other_beginnings(model, found, weights):
+        known = [minimum for minimum, _ in places]
+        with suppress(SolveError):
+            place = _settle(model, end, tilted, known)
+            places += [] if _among(model, place[0], known) else [place]
+    scores = [deviance(model, minimum.z) for minimum, _ in places]
+    if wishes.pooled_priors and (winner := int(np.argmin(scores))):
+        found, weights = _search_from(job, workers, *places[winner])
+    score = deviance(model, found.minima[0].z)
+    elsewhere = [
+        (other - score, minimum.z)
+        for other, (minimum, _) in zip(scores, places, strict=True)
+        if not _among(model, minimum, found.minima[:1])
+    ]
+    return replace(found, elsewhere=sorted(elsewhere, key=lambda pair: pair[0])), weights
+
+
+def _search_from(
+    job: Job[LeastSquares], workers: Workers, best: Minimum, weights: Weights
+) -> tuple[Found, Weights]:
+    """Search under a settled fit's weights, and settle again for as long as that finds better."""
+    model = job.state
+    for _ in range(_MOST_SEARCHES):
         found = search(job, workers, weights, [best.z[model.columns]])
         if found.minima[0].objective > best.objective - 1e-5 * model.yardstick(best.z, weights):
             break
         best, weights = _settle(model, found.minima[0], weights)
-    _require_met(model, best.z)
-    return replace(found, minima=[model.polish(best, weights), *found.minima[1:]]), weights
+    return replace(found, minima=[best, *found.minima[1:]]), weights
 
 
-def _settle(model: LeastSquares, best: Minimum, weights: Weights) -> tuple[Minimum, Weights]:
-    exact, targets = _exact(model), _means(model)
+def _other_beginnings(model: LeastSquares, found: Found, weights: Weights) -> Iterator[Settled]:
+    """The close runners-up, the fit without its strained priors, and a fit for each good."""
+    best, *others = found.minima
+    yield from ((end, weights) for end in others if end.objective < best.objective + _CLOSE)
+    quantities, tilts = model.prior_terms(best.z), []
+    strained = yielding(model, quantities) & (np.abs(standardised(model, quantities)) > _STRAINED)
+    if strained.any():
+        tilts.append(replace(weights, priors=weights.priors / np.where(strained, _TILT, 1)))
+    if not model.system.spec.fits_changes:  # levels fit poorly, so the goods compete
+        favours = 1 + (_TILT - 1) * np.eye(len(weights.goods))
+        tilts += [replace(weights, goods=weights.goods * favour) for favour in favours]
+    for tilted in tilts:
+        if (end := model.follow(best, tilted)).converged:
+            yield end, tilted
+
+
+def _among(model: LeastSquares, one: Minimum, others: list[Minimum]) -> bool:
+    return any(np.abs((one.z - other.z)[model.columns]).max() < _SAME for other in others)
+
+
+def _settle(
+    model: LeastSquares, best: Minimum, weights: Weights, known: list[Minimum] | None = None
+) -> Settled:
+    """Weights and fit in turn, until neither moves or the fit reaches one that is `known`."""
+    exact, targets = without_spread(model), prior_means(model)
     missed = [np.inf] * 3
     for _ in range(_MOST_ROUNDS):
+        if _among(model, best, known or []):
+            break
         before, quantities = weights, model.prior_terms(best.z)
         misses = np.where(exact, quantities - targets, 0)
         missed.append(np.abs(misses).max(initial=0))
         closing = _MET < missed[-1] < 0.8 * max(missed[-4:-1])
-        weights = _weights(model, model.residuals(best.z), quantities)
+        weights = weights_for(model, model.residuals(best.z), quantities)
         weights = replace(weights, means=before.means - misses)
         best = model.follow(best, weights)
         if not best.converged:
@@ -69,56 +141,10 @@ def _settle(model: LeastSquares, best: Minimum, weights: Weights) -> tuple[Minim
     return best, weights
 
 
-def _weights(model: LeastSquares, residuals: Floats, quantities: Floats | None = None) -> Weights:
-    """Before there is a fit, and so `quantities`, nothing counts as outlying."""
-    s, years = model.system, len(residuals)
-    unit = 1.0 if FORMS[s.spec.form].in_logs else s.history.mean_shares.to_numpy()
-    made_up = max(_ENOUGH_YEARS - years, 0) / 2
-    robust = s.spec.estimate.robust and quantities is not None
-    cells: Floats | float = 1.0
-    for _ in range(30 if robust else 1):
-        squares = (cells * residuals**2).sum(axis=0) + made_up * (_USUAL * unit) ** 2
-        variances = np.maximum(squares / (years + made_up), (_LEAST * unit) ** 2)
-        cells = (_TAILS + 1) / (_TAILS + residuals**2 / variances) if robust else 1.0
-    means = _means(model)
-    priors = np.array([prior.spread or _TIGHT for prior in model.priors]) ** -2.0
-    if quantities is not None:
-        # A log that has fallen far is a value near its bound, and there the prior holds firm.
-        rises = quantities > means
-        yields = [
-            p.standard and (up or not p.logged) for p, up in zip(model.priors, rises, strict=True)
-        ]
-        excess = np.maximum(priors * (quantities - means) ** 2 / _FIRM**2, 1)
-        priors /= np.where(yields, excess, 1)
-    return Weights(np.diag(1 / variances), cells, 0.0, priors, means)
-
-
-def as_least_squares(weights: Weights, residuals: Floats) -> tuple[Weights, Floats]:
-    """Weights that are the same in every year, and residuals, that move the estimates as these do.
-
-    An outlying year's weight falls as its residual grows, which Huber's correction allows for.
-    """
-    if isinstance(weights.cells, float) or not len(residuals):
-        return weights, residuals
-    slopes = weights.cells * (2 * _TAILS * weights.cells / (_TAILS + 1) - 1)
-    slope = np.maximum(slopes.mean(axis=0), 0.3)
-    return replace(
-        weights, goods=weights.goods * slope, cells=1.0
-    ), weights.cells * residuals / slope
-
-
 def _change(before: Weights, after: Weights) -> float:
     old, new = (np.append(np.diag(w.goods), w.priors) for w in (before, after))
     cells = np.abs(np.log(after.cells / before.cells))
     return float(max(np.abs(np.log(new / old)).max(), np.max(cells, initial=0) / 3))
-
-
-def _means(model: LeastSquares) -> Floats:
-    return np.array([np.log(p.mean) if p.logged else p.mean for p in model.priors])
-
-
-def _exact(model: LeastSquares) -> Floats:
-    return np.array([not prior.spread for prior in model.priors])
 
 
 def _require_met(model: LeastSquares, z: Floats) -> None:

@@ -8,6 +8,7 @@ from cesdemand.solvers.estimation.fitting.least_squares import LeastSquares
 
 _BELOW, _ABOVE = 0.4, 1.8  # a σ well clear of the ridge, on either side
 _FEET, _FAR = (0.94, 1.06), 4.0  # a σ just off the ridge, and a psi far from its siblings'
+_FAR_BELOW = 0.6
 _EFFICIENCIES = ("psi", "omega")
 
 
@@ -45,15 +46,32 @@ class Starts:
                 self._plain[k] = 0.0
 
     def first_round(self, brief: bool) -> list[Floats]:
-        """The file's own values, every σ on one side, and unless `brief` random sides."""
+        """The file's own values, every σ on one side, and unless `brief` random sides.
+
+        With pooled priors the file's values play no part, unless `starts` asks for them.
+        """
+        wishes = self._model.system.spec.estimate
+        neutral = wishes.pooled_priors and wishes.starts is None
         count = len(self._sigma) or int(bool(self._cross))
         same_side = [self._with_sigmas(np.full(count, side)) for side in (_BELOW, _ABOVE)]
         extra = 8 + 2 * count if self._income else 2 if count else 0
         return [
-            self._allowed(self._given),
+            self._neutral() if neutral else self._allowed(self._given),
             *same_side[: 1 + bool(count)],
             *self.random(0 if brief else extra),
         ]
+
+    def _neutral(self) -> Floats:
+        """The observed shares, the priors' means, and otherwise no effect of anything."""
+        s, theta = self._model.system, self._plain.copy()
+        means = {prior.name: prior.mean for prior in self._model.priors}
+        for name, k in self._at.items():
+            parameter = s.parameters[name]
+            if parameter.key == "alpha":
+                theta[k] = self._shares[parameter.owner]
+            elif parameter.key != "share" and parameter.detail not in ("midpoint", "power"):
+                theta[k] = s.handles[name].to_model(means.get(name, 0.0))
+        return self._allowed(theta)
 
     def random(self, number: int) -> list[Floats]:
         """In pairs with opposite sides, so that each nest is tried equally on both."""
@@ -67,15 +85,17 @@ class Starts:
                 starts.append(self._allowed(theta))
         return starts[:number]
 
-    def neighbours(self, theta: Floats, thorough: bool) -> list[Floats]:
+    def neighbours(self, theta: Floats, thorough: bool, near: bool = False) -> list[Floats]:
         """A minimum with one nest carried across its ridge.
 
         If `thorough`, also with a nest and its parent both across, and with a nest at either foot
-        of its ridge, where psis at their bounds make further minima.
+        of its ridge, where psis at their bounds make further minima. If only `near` ridges are
+        to be crossed, a σ far below 1 is left where it is.
         """
         if not self._income:
             return []
         crossable = [n for n, k in self._sigma.items() if self._low[k] < 1 < self._high[k]]
+        crossable = [n for n in crossable if not near or theta[self._sigma[n]] > _FAR_BELOW]
         starts = [self._crossed(theta, nest) for nest in crossable]
         for nest in crossable if thorough else ():
             if (parent := self._tree.parent.get(nest)) in crossable:

@@ -1,0 +1,89 @@
+"""Passing effects: what is left of growth that was faster or slower than usual.
+
+The business cycle is such an effect of real spending, and the lag in a price is one of that price.
+"""
+
+from collections.abc import Callable
+from functools import partial
+from itertools import pairwise
+from typing import Any
+
+from pyomo.core import Constraint, Var, value
+
+from cesdemand.model.equations.system import Block, Expr, System
+
+Growth = Callable[..., Expr]  # in logs, from any keys, an earlier year and a later one
+
+_ADAPTATION = 0.2  # the part of the gap to last year's growth that usual growth closes in a year
+
+
+def add_passing_effect(
+    s: System,
+    name: str,
+    of: str,
+    keys: list[str],
+    growth: Growth,
+    persistence: Expr,
+    adapts: bool,
+) -> Any:
+    """The variable `name`, x = persistence x(-1) + growth - usual, for each of any `keys`.
+
+    `of` names the growth, in the variable `usual_<of>` and the equation `unusual_<of>`.
+
+    Usual growth starts as the mean of history. If it `adapts`, it later moves towards the
+    baseline's own growth, so that x dies out on any steady path. A shock keeps the baseline's usual
+    growth, so that its effect dies out without overshooting.
+    """
+    m, index = s.m, [keys] if keys else []
+    effect, usual = Var(*index, m.years, initialize=0), Var(*index, m.years, initialize=0)
+    m.add_component(name, effect)
+    m.add_component(f"usual_{of}", usual)
+    means = {}
+    for key in [(key,) for key in keys] or [()]:
+        effect[*key, s.first].fix()
+        means[key], in_history = _usual_in_history(s, partial(growth, *key))
+        for t in s.history.years:
+            usual[*key, t].fix(in_history.get(t, means[key]))
+
+    def unusual_growth(m: Block, *at: Any) -> Expr:
+        *key, t = at
+        news = growth(*key, t - 1, t) - usual[at]
+        return effect[at] == persistence * effect[*key, t - 1] + news
+
+    def usual_growth(m: Block, *at: Any) -> Expr:
+        *key, t = at
+        if t == s.last + 1:
+            return usual[at] == after_odd_years(*key)
+        if t < s.adapts_from or not adapts:
+            return usual[at] == means[tuple(key)]
+        before = usual[*key, t - 1]
+        return usual[at] == before + _ADAPTATION * (growth(*key, t - 2, t - 1) - before)
+
+    def after_odd_years(*key: str) -> Expr:
+        """What takes x to where the same growth in every year since the last ordinary would."""
+        if (years := s.last + 1 - s.anchor) == 1:
+            return means[key]
+        x, news = effect[*key, s.anchor], growth(*key, s.anchor, s.last + 1) / years - means[key]
+        for _ in range(years):
+            x = persistence * x + news
+        return persistence * effect[*key, s.last] + growth(*key, s.last, s.last + 1) - x
+
+    m.add_component(f"unusual_{of}", Constraint(*index, m.later_years, rule=unusual_growth))
+    rule = Constraint(*index, m.future, rule=usual_growth)
+    m.add_component(f"adapting_{of}", rule)
+    s.parts["baseline"] += [usual, rule]
+    s.parts["usual"] += [usual, rule]
+    return effect
+
+
+def _usual_in_history(s: System, growth: Growth) -> tuple[float, dict[int, float]]:
+    """The mean of history; and in some years what to take in its place, so that the effect sees
+    an even path through odd years, and those cannot steer the fit by way of later ones."""
+    ordinary = s.history.ordinary
+    mean = sum(value(growth(a, b)) for a, b in pairwise(ordinary))
+    mean /= max(ordinary[-1] - ordinary[0], 1)
+    seen = dict.fromkeys(range(s.first + 1, ordinary[0] + 1), mean)
+    for a, b in pairwise(ordinary):
+        if b - a > 1:
+            seen |= dict.fromkeys(range(a + 1, b + 1), value(growth(a, b)) / (b - a))
+    return mean, {t: value(growth(t - 1, t)) - even + mean for t, even in seen.items()}
