@@ -13,6 +13,7 @@ from functools import partial
 import _common  # noqa: F401
 import economies as e
 import pandas as pd
+from adjusting import PROPOSED
 from drifting import drifting, recommended
 from intervals import chosen
 
@@ -44,7 +45,7 @@ def sample(design, draws, seed):
     """Whether each interval and band covers, and the estimate of the inner σ."""
     document, how = DESIGNS[design]
     data, true = drifting(document, seed, **how)
-    fit = e.estimate(recommended(document), data)
+    fit = e.estimate(recommended(document) | PROPOSED, data)
     found = chosen(fit.elasticities).rename(columns={"elasticity": "estimate"})
     found = pd.concat([fit.parameters.filter(like="sigma", axis=0), found])
     known = e.estimate(
@@ -64,7 +65,7 @@ def sample(design, draws, seed):
 
 
 if __name__ == "__main__":
-    samples, draws, first = [*map(int, sys.argv[1:]), *[100, 50, 20_000][len(sys.argv) - 1 :]]
+    samples, draws, first = [*map(int, sys.argv[1:]), *[50, 40, 20_000][len(sys.argv) - 1 :]]
     with ProcessPoolExecutor() as pool:
         for name in DESIGNS:
             results = pool.map(partial(sample, name, draws), range(first, first + samples))

@@ -6,12 +6,13 @@ python benchmarks/findings.py [SAMPLES]
 import sys
 from concurrent.futures import ProcessPoolExecutor
 
-import _common as c
+import _common  # noqa: F401
 import economies as e
 import numpy as np
 import pandas as pd
-from drifting import RECOMMENDED, drifting
-from forecasts import proposed
+from _countries import LONG, SHORT, each, up_to
+from adjusting import PROPOSED
+from drifting import drifting
 from theory import Consumer, relative
 
 import cesdemand as cd
@@ -37,20 +38,45 @@ DESIGNS = {
 }
 
 
-def real_data(country):
-    keys = proposed(c.SHARED / "data" / f"{country}.csv")
-    keys["data"]["years"][1] = 2019
-    model = cd.estimate(cd.Model.from_dict(keys)).model
-    result = cd.compare(cd.Scenario.from_dict(SCENARIO, model))
-    early = result.projections.loc[2029].groupby("system", sort=False)["volume_gap"]
-    print(f"\n{country}\n{result.summary()}\n\nLargest gap in baseline volumes in 2029, %")
-    print(early.agg(lambda gaps: gaps.abs().max()).round(1).to_string(), flush=True)
+def real_data(keys):
+    """Each system's largest gap to the exact one over the goods, and the indices' own gaps."""
+    model = cd.estimate(cd.Model.from_dict(up_to(keys, 2019)), workers=1).model
+    result = cd.compare(cd.Scenario.from_dict(SCENARIO, model), workers=1)
+
+    def largest(rows, column):
+        return rows[column].abs().groupby(rows["system"].to_numpy(), sort=False).max()
+
+    found, paths = result.estimates.reset_index(), result.projections
+    budget = found[found["quantity"].str.endswith("budget_elasticity")]
+    gaps = {
+        "budget elasticity, s.e.": largest(budget, "gap_in_std_errors"),
+        "volume 2029, %": largest(paths.loc[2029], "volume_gap"),
+        "volume by 2069, %": largest(paths, "volume_gap"),
+        "effect, points": largest(paths, "multiplier_gap"),
+    }
+    return pd.DataFrame(gaps), result.gaps, result.breakdowns
+
+
+def countries():
+    results = each(real_data, (*LONG, *SHORT))
+    table = pd.concat({name: gaps for name, (gaps, _, _) in results.items()})
+    summary = table.groupby(level=1, sort=False).agg(["median", "max", "count"])
+    print(f"Over {len(results)} countries\n{summary.round(2).to_string()}")
+    print(f"\nTörnqvist\n{table.xs('tornqvist', level=1).round(2).to_string()}")
+    indices = pd.concat(
+        {name: gaps.loc[2069].set_index("index") for name, (_, gaps, _) in results.items()}
+    )
+    sizes = indices.abs().groupby(level=1, sort=False).agg(["median", "max"])
+    print(f"\nGap to the exact index in 2069, log %\n{sizes.round(1).to_string()}")
+    print(
+        f"\nBreakdowns\n{pd.concat({name: x for name, (_, _, x) in results.items()}).to_string()}"
+    )
 
 
 def estimates(document, data, index="exact", **wishes):
     """From the true values, so that every system is in the same basin."""
-    wishes = RECOMMENDED["estimate"] | {"starts": 1} | wishes
-    fit = e.estimate(document | RECOMMENDED | {"price_index": index, "estimate": wishes}, data)
+    wishes = PROPOSED["estimate"] | {"starts": 1} | wishes
+    fit = e.estimate(document | PROPOSED | {"price_index": index, "estimate": wishes}, data)
     budget = e.matrix(fit.elasticities, "budget")[0, 0]
     return pd.Series({"sigma": fit.parameters["estimate"]["top.sigma"], "budget": budget})
 
@@ -85,6 +111,5 @@ def monte_carlo(samples):
 
 
 if __name__ == "__main__":
-    for case in ("denmark", "usa"):
-        real_data(case)
+    countries()
     monte_carlo(int(sys.argv[1]) if sys.argv[1:] else 20)

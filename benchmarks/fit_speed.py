@@ -1,21 +1,21 @@
-"""A fit under the recommended settings, against the static search: seven US goods over 61 years.
+"""A fit under the proposed settings, against one with a cycle and the standard priors.
 
 python benchmarks/fit_speed.py
 """
 
-from pathlib import Path
-from tempfile import TemporaryDirectory
+from functools import partial
 
 import _common as c
+import numpy as np
+from _countries import EARLIER, LONG, SHORT, proposed
 
-with TemporaryDirectory() as folder:
-    c.process(*c.cesdemand("init", folder, "--data", c.SHARED / "data" / "usa.csv"))()
-    models = {
-        "recommended": Path(folder, "model.toml"),
-        "static search": c.SHARED / "cases" / "usa" / "estimate-static.toml",
-    }
-    for workers in (1, 2):
-        options = "--out", Path(folder, "fit"), "--no-report", "--workers", workers
-        works = {k: c.process(*c.cesdemand("estimate", x, *options)) for k, x in models.items()}
-        new, old = c.in_turn(works, 3).values()
-        print(f"{workers} workers: {new:.1f} s against {old:.1f} s, a ratio of {new / old:.2f}")
+import cesdemand as cd
+
+ratios = []
+for country in (*LONG, *SHORT):
+    models = {"proposed": proposed(country), "cycle": proposed(country) | EARLIER}
+    works = {k: partial(cd.estimate, cd.Model.from_dict(x), workers=1) for k, x in models.items()}
+    new, old = c.in_turn(works, 3).values()
+    ratios.append(new / old)
+    print(f"{country}: {new:.2f} s against {old:.2f} s, a ratio of {new / old:.2f}", flush=True)
+print(f"Geometric mean {np.exp(np.log(ratios).mean()):.2f}, largest {max(ratios):.2f}")

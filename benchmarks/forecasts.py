@@ -1,91 +1,111 @@
-"""The backtest of what `init --data` proposes, on four countries, and the fan's coverage.
+"""How well the model that `init --data` proposes forecasts real countries, and the fan's coverage.
 
 python benchmarks/forecasts.py [DRAWS]
+
+No country informs its own priors. The other countries' do, in all their years.
 """
 
 import sys
-from pathlib import Path
-from tempfile import TemporaryDirectory
+from functools import partial
 
-import _common as c
 import numpy as np
 import pandas as pd
+from _countries import EARLIER, LONG, SHORT, each, up_to
 
 import cesdemand as cd
 
-COUNTRIES = ("denmark", "usa", "france", "canada")
-PLAIN = {"dynamics": "none", "drift": False, "estimate": {}}
-
-
-def proposed(data):
-    """The keys of the model that `init` proposes."""
-    with TemporaryDirectory() as folder:
-        c.process(*c.cesdemand("init", folder, "--data", data))()
-        return cd.Model.read(Path(folder, "model.toml")).to_dict()
+ORIGINS = {LONG: range(1999, 2016, 4), SHORT: (2009, 2014)}
+UNUSED = (
+    2007,
+    2012,
+)  # origins in the short histories that played no part in the choice of settings
 
 
 def variants(keys):
-    goods = list(cd.Model.from_dict(keys)._loaded.spec.tree.goods)
+    one_nest = {"nests": {"total": {"of": list(keys["goods"])}}}
     changes = {
         "proposed": {},
-        "one nest": {"nests": {"total": {"of": goods}}},
-        "error correction": {"dynamics": "ecm"},
+        "one nest": one_nest,
+        "ecm": {"dynamics": "ecm"},
         "adam": {"form": "adam", "price_index": "paasche", "residual": ["services"]},
         "s-branch": {"form": "s-branch"},
-        **{
-            form: {"form": form, "nests": {"total": {"of": goods}}}
-            for form in ("translog", "leontief", "aids")
-        },
-        "plain least squares": PLAIN,
+        **{form: {"form": form} | one_nest for form in ("translog", "leontief", "aids")},
+        "cycle, standard priors": EARLIER,
+        "plain least squares": {"dynamics": "none", "drift": False, "estimate": {}},
     }
-    return {name: cd.Model.from_dict(keys | change) for name, change in changes.items()}
+    return {name: keys | change for name, change in changes.items()}
 
 
-def held_by_the_fan(keys, forecasts, draws):
+def backtest(origins, name, keys):
+    """A long history is fitted on twenty years or more."""
+    fewest = 20 if keys["data"]["years"][0] < 1990 else 1
+    origins = [year for year in origins if year - keys["data"]["years"][0] + 1 >= fewest]
+    model = cd.Model.from_dict(variants(keys)[name])
+    return cd.backtest(model, origins=origins, until=2019, workers=1).scores.iloc[0]
+
+
+def scores(countries, origins, name):
+    table = pd.DataFrame(each(partial(backtest, origins, name), countries)).T
+    mean = np.exp(np.log(table["ratio"]).mean())
+    print(
+        f"{name}: {mean:.3f}, largest swing {table['swing'].max():.2f}, "
+        f"{table['origins'].sum():.0f} fits; {table['ratio'].round(2).to_dict()}",
+        flush=True,
+    )
+
+
+def projected(keys, origin, until, **wishes):
+    """The history, and a baseline at its prices and budget from a fit up to the origin."""
+    history = cd.Model.from_dict(keys)._loaded.history
+    model = cd.estimate(cd.Model.from_dict(up_to(keys, origin)), workers=1).model
+    scenario = cd.Scenario.from_dict({"until": until} | wishes, model, history.series.loc[origin:])
+    return history, cd.simulate(scenario, workers=1)
+
+
+def energy_in_2022(keys):
+    """Errors in log per cent, from 2019."""
+    if keys["data"]["years"][1] < 2022:
+        return {}
+    errors = {}
+    for name in ("proposed", "cycle, standard priors"):
+        history, result = projected(variants(keys)[name], 2019, 2022)
+        volume = history.values["energy"] / history.prices["energy"]
+        errors[name] = result.baseline["energy_volume"][2022] / volume[2022]
+    per_head = volume / history.series["population"]
+    errors["no change per head"] = per_head[2019] / per_head[2022]
+    errors["no change in all"] = volume[2019] / volume[2022]
+    return 100 * np.log(pd.Series(errors))
+
+
+def held_by_the_fan(draws, keys):
     """Whether each held-out share lies in the 95% fan of a fit up to its origin."""
-    series, held = cd.Model.from_dict(keys)._loaded.history.series, []
-    for origin, rows in forecasts.groupby("origin"):
-        data = keys["data"] | {"years": [series.index[0], origin]}
-        short = keys | {"data": data, "base_year": min(origin, keys["base_year"])}
-        wishes = {"until": int(rows["year"].max()), "uncertainty": {"draws": draws}}
-        model = cd.estimate(cd.Model.from_dict(short)).model
-        fan = cd.simulate(cd.Scenario.from_dict(wishes, model, series.loc[origin + 1 :])).fan
-        both = rows.assign(series=rows["good"] + "_share").merge(fan.reset_index())
-        held.append(both["actual"].between(both["lower_95"], both["upper_95"]))
-    return pd.concat(held)
-
-
-def show(scores):
-    table = pd.concat(scores, axis=1).swaplevel(axis=1)
-    cells = table["ratio"].map("{:.2f}".format) + table["swing"].map(" ({:.2f})".format)
-    cells["geometric mean"] = np.exp(np.log(table["ratio"]).mean(axis=1)).round(3)
-    cells["fits on a bound"] = table["fits_at_bound"].sum(axis=1)
-    cells["fits"] = table["origins"].sum(axis=1)
-    print(f"\nRatio (swing)\n{cells.to_string()}", flush=True)
+    held = []
+    for origin in ORIGINS[SHORT]:
+        history, result = projected(keys, origin, 2019, uncertainty={"draws": draws})
+        for row in result.fan[result.fan["series"].str.endswith("_share")].itertuples():
+            actual = history.shares[row.series.removesuffix("_share")][row.Index]
+            held.append(row.lower_95 <= actual <= row.upper_95)
+    return np.array(held)
 
 
 if __name__ == "__main__":
-    every = {name: proposed(c.SHARED / "data" / f"{name}.csv") for name in COUNTRIES}
-    tests = {name: cd.backtest(variants(keys)) for name, keys in every.items()}
-    show({name: test.scores for name, test in tests.items()})
-    for name, test in tests.items():
-        print(*(f"{name}: {note}\n" for note in test.notes), sep="", end="")
+    print("Error over that of constant shares, as a geometric mean over countries")
+    for countries, origins in ORIGINS.items():
+        scores(countries, origins, "proposed")
+    print(f"\nFrom {UNUSED}")
+    for name in ("proposed", "cycle, standard priors"):
+        scores(SHORT, UNUSED, name)
 
-    print("\nOrigins that the settings were not chosen on: 1979 to 1995, to 1999 at most")
-    early = {"origins": range(1979, 1996, 4), "until": 1999}
-    pairs = {
-        n: {k: variants(every[n])[k] for k in ("proposed", "plain least squares")}
-        for n in ("usa", "france")
-    }
-    show({name: cd.backtest(models, **early).scores for name, models in pairs.items()})
+    errors = pd.DataFrame({k: x for k, x in each(energy_in_2022, SHORT).items() if len(x)}).T
+    print(f"\nEnergy in 2022, error in log %\n{errors.round(1)}")
+    print("Root mean square:", np.sqrt((errors**2).mean()).round(1).to_dict(), flush=True)
 
-    draws = int(sys.argv[1]) if sys.argv[1:] else 200
-    held = {
-        name: held_by_the_fan(every[name], test.forecasts.query("model == 'proposed'"), draws)
-        for name, test in tests.items()
-    }
-    held["all"] = pd.concat(held)
-    print(
-        "\nHeld-out shares in the 95% fan, %:",
-        {k: round(100 * float(x.mean()), 1) for k, x in held.items()},
-    )
+    held = each(partial(held_by_the_fan, int(sys.argv[1]) if sys.argv[1:] else 100), SHORT)
+    held["all"] = np.concatenate(list(held.values()))
+    print("\nHeld-out shares in the 95% fan, %:")
+    print({name: round(100 * float(x.mean()), 1) for name, x in held.items()}, flush=True)
+
+    for countries, origins in ORIGINS.items():
+        print(f"\nOther models, from {list(origins)}")
+        for name in list(variants({"goods": {}}))[1:]:
+            scores(countries, origins, name)

@@ -6,10 +6,15 @@ This is not the model that `init` proposes, so the fit is tested on data that it
 import numpy as np
 from economies import drivers, with_shares
 
+PROPOSED = {  # the settings that `init` writes
+    "dynamics": "partial-adjustment",
+    "drift": True,
+    "estimate": {"pooled_priors": True, "robust": True},
+}
 SHARES = np.array([0.1, 0.2, 0.3, 0.4])
 
 
-def adjusting(seed, phi, gamma, sigma=0.9, goods="abcd", first=1965, spread=0.015, pace=1.0):
+def adjusting(seed, phi, gamma, sigma=0.9, goods="abcd", first=1965, spread=0.015, pace=0.8):
     """Spending up to 2019, and each good's true long-run own-price elasticity in that year."""
     goods = list(goods)
     data = drivers(goods, first, 2019, seed, pace=pace)

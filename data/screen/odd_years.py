@@ -5,6 +5,7 @@ import pandas as pd
 
 _FEWEST_YEARS = 10  # to know what is usual
 _LEAVES, _STAYS_AWAY = 4.0, 3.0  # in usual yearly changes, as the root mean square over goods
+_PANDEMIC, _LEAVES_IN_PANDEMIC = 2020, 2.5  # a year that is known to be suspect needs less
 _LONGEST = 3  # years; what lasts longer is a break
 _MEMORY = 10  # years after a break, in which a move back is a recovery and so not odd
 _PRICE_EFFECT = 0.5  # of a relative price on a share, roughly
@@ -24,10 +25,11 @@ def odd_years(values: pd.DataFrame, prices: pd.DataFrame) -> list[int]:
     found: list[int] = []
     k, last_break = 0, None
     while k < len(changes):
-        length = _time_away(changes[k : k + _LONGEST + 1])
+        leaves = _LEAVES_IN_PANDEMIC if values.index[k + 1] == _PANDEMIC else _LEAVES
+        length = _time_away(changes[k : k + _LONGEST + 1]) if _size(changes[k]) >= leaves else 0
         if last_break is not None and _recovers(changes[last_break : k + 1]):
             length = 0
-        elif not length and _size(changes[k]) >= _LEAVES:
+        elif not length and _size(changes[k]) >= leaves:
             last_break = k
         found += [int(year) for year in values.index[k + 1 : k + 1 + length]]
         k += length + 1
@@ -44,10 +46,8 @@ def _recovers(changes: np.ndarray) -> bool:
 
 
 def _time_away(changes: np.ndarray) -> int:
-    """For how many years these changes take the shares away; 0 if not at all, or for good."""
+    """For how many years these changes take the shares away; 0 if for good."""
     distance = _size(changes.cumsum(axis=0))
-    if distance[0] < _LEAVES:
-        return 0
     for years in range(1, len(distance)):
         if distance[years] < min(_STAYS_AWAY * np.sqrt(years + 1), 0.6 * distance[:years].max()):
             return years

@@ -199,6 +199,8 @@ def _pooled(spec: Spec, history: History, freedom: Freedom) -> Iterator[Prior]:
     for i, good in spec.goods.items():
         for (purpose, quantity), (mean, spread, share) in pooled_table().items():
             name = f"{i}.{quantity}"
+            if good.durable and quantity == "cycle":  # that of purchases, which swing far more
+                continue
             if purpose == good.purpose and (name in elasticities or name in freedom.free):
                 scale, neutral = (1 - float(shares[i])) / (1 - share), NEUTRAL.get(quantity, 0.0)
                 mean, spread = neutral + scale * (mean - neutral), scale * spread

@@ -9,7 +9,7 @@ from cesdemand.model.specification.parameters import PARTIAL
 from cesdemand.scenarios.planning.plan import Plan
 
 _FAR = 1.5  # the factor between a desired share and the observed one
-_SHARP = 0.2  # the least change in log purchases that counts as a leap
+_SHARP = 0.15  # the least change in a durable's purchases that is named
 _LONG, _LASTING = 10, 0.02  # years, and the part of a share that a cycle then still moves
 
 
@@ -43,13 +43,11 @@ def _leaping_purchases(plan: Plan, baseline: pd.DataFrame) -> list[str]:
     history, texts = plan.model.history, []
     last = history.years[-1]
     for good in history.stocks if last in history.odd else ():
-        bought = baseline[f"{good}_purchases"].loc[: last + 2]
-        changes = np.log(bought.where(bought > 0)).diff().abs()
-        if len(years := changes.index[changes > max(changes.loc[:last].max(), _SHARP)]):
+        change = baseline[f"{good}_purchases"].pct_change()[last + 1]
+        if abs(change) > _SHARP:
             texts.append(
-                f"In the baseline, purchases of {good} change by "
-                f"{bought[years[0]] / bought[years[0] - 1] - 1:+.0%} in {years[0]}, more than in "
-                "any year of history, as the stock adjusts after the odd years."
+                f"In the baseline, purchases of {good} change by {change:+.0%} in {last + 1}, as "
+                "they return from the odd years to what the budget and prices call for."
             )
     return texts
 

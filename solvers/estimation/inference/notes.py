@@ -155,9 +155,9 @@ def _on_priors(priors: pd.DataFrame) -> list[str]:
     goods = {
         k: [x.removesuffix(end) for x in borrowed if x.endswith(end)] for k, end in kinds.items()
     }
-    if parts := [f"the {k} elasticity of {listing(x, 12)}" for k, x in goods.items() if x]:
+    if parts := [f"the {k} elasticities ({listing(x, 12)})" for k, x in goods.items() if x]:
         notes.append(
-            f"These data say little about {', or '.join(parts)}. Those are mostly the values of "
+            f"These data say little about {' or '.join(parts)}. Those are mostly the values of "
             "other countries."
         )
     expected = np.sqrt(

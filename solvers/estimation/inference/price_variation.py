@@ -23,7 +23,7 @@ def nests_without_variation(s: System) -> list[str]:
 def mark_unidentified(
     s: System, nests: list[str], parameters: pd.DataFrame, elasticities: pd.DataFrame
 ) -> None:
-    """In both tables. A fit still finds a σ there, but only from the curvature of income effects."""
+    """In both tables. A fit finds a σ there only from the curvature of income effects."""
     for nest in nests:
         goods = s.tree.goods_in(nest)
         inside = {f"{nest}.sigma", *(f"{i}.cross.{j}" for i in goods for j in goods)}
