@@ -45,6 +45,13 @@ def with_ecm(document, **common):
     return with_goods(document, **speeds) | {"dynamics": "ecm"}
 
 
+def gradual(document, phi=0.4, gamma=0.25, cycle=(-0.5, 0.0, 2.0, -0.25)):
+    """With partial adjustment and a business cycle."""
+    cycles = {name: {"cycle": k} for name, k in zip(document["goods"], cycle, strict=False)}
+    keys = {"dynamics": "partial-adjustment", "adjustment": {"phi": phi, "gamma": gamma}}
+    return with_goods(document, **cycles) | keys
+
+
 def drivers(goods=GOODS, first=2005, last=2015, seed=0, base=2010, pace=1.0):
     """Random walks for prices, the budget, the population and a series z."""
     rng, years = np.random.default_rng(seed), np.arange(first, last + 1)

@@ -29,3 +29,13 @@ def branch(*sigmas):
 def adam(**keys):
     goods = {g: {"share": SHARES[k], "epsilon": EPSILON[k]} for k, g in enumerate(GOODS)}
     return spec(form="adam", goods=goods, residual=["c", "d"]) | keys
+
+
+def flexible(form):
+    """`translog` or `leontief`, with substitution between each pair of goods."""
+    cross = {"translog": -0.01, "leontief": 0.04}[form]
+    goods = {
+        g: table | {"cross": dict.fromkeys(GOODS[k + 1 :], cross)}
+        for k, (g, table) in enumerate(spec()["goods"].items())
+    }
+    return {"form": form, "base_year": 2010, "goods": goods}

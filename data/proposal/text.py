@@ -57,8 +57,8 @@ def model_text(outline: Outline) -> str:
             for name, (members, sigma) in outline.nests.items()
         ),
         "",
-        "# A good's `purpose` gives it priors from other countries' data. Without one it gets general",
-        f"# priors, and needs no table. Choose from: {', '.join(PURPOSES)}.",
+        "# A good's `purpose` gives it priors from other countries' data. A good without one",
+        f"# gets general priors. Choose from: {', '.join(PURPOSES)}.",
     ]
     for good in outline.goods:
         keys = [f"purpose = {_text(purpose)}"] if (purpose := purpose_of(good)) else []

@@ -95,8 +95,8 @@ def test_odd_years_and_the_recommended_settings_are_written(propose):
     spec = model.spec
     assert (spec.data.odd_years, spec.base_year, "2020-2021" in said) == ([2020, 2021], 2019, True)
     assert scenario["baseline"]["growth"]["budget"] == pytest.approx(0.03, abs=0.002)
-    assert (spec.dynamics, spec.drift) == ("cycle", True)
-    assert (spec.estimate.standard_priors, spec.estimate.robust) == (True, True)
+    assert (spec.dynamics, spec.drift) == ("partial-adjustment", True)
+    assert (spec.estimate.pooled_priors, spec.estimate.robust) == (True, True)
 
 
 def test_other_goods_get_one_nest_without_totals(propose):

@@ -91,7 +91,7 @@ def test_an_aids_share_turns_negative_where_ces_stays_positive(index):
 def test_aids_values_must_respect_theory():
     with pytest.raises(cd.InputError, match=r"needs the incomes to sum to 0, but .* 0\.15"):
         simulate(with_goods(aids(), a={"income": 0}))
-    with pytest.raises(cd.InputError, match="aids form is static"):
+    with pytest.raises(cd.InputError, match="aids form has no error correction"):
         simulate(aids(dynamics="ecm"))
 
 

@@ -135,8 +135,8 @@ def test_run_does_everything_on_the_bundled_example(cli, tmp_path):
     names = {path.name for path in folder.iterdir()}
     assert names >= {"model.toml", "scenario.csv", "indices.csv", "estimates.csv", "report.html"}
     assert json.loads((folder / "run.json").read_text("utf-8"))["max_residual"] < 1e-9
-    found = pd.read_csv(folder / "parameters.csv", index_col="parameter").loc["food.psi"]
-    assert abs(found["estimate"] - 2.15) < 3 * found["std_error"] < 1.5
+    found = pd.read_csv(folder / "priors.csv", index_col="quantity").loc["food.budget_elasticity"]
+    assert abs(found["estimate"] - 0.07) < 3 * found["std_error"] < 0.75
     assert cli("check", folder / "model.toml")[0] == 0
 
 

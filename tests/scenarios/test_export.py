@@ -8,7 +8,7 @@ import pandas as pd
 import pyomo.environ as pyo
 import pytest
 import tomlkit
-from economies import GROWTH, history, shock, spec, with_ecm, with_goods
+from economies import GROWTH, gradual, history, shock, spec, with_ecm, with_goods
 from forms import adam, aids, branch
 from gauss import gauss_seidel
 from numpy.testing import assert_allclose
@@ -56,8 +56,14 @@ def assert_reproduced(solution, expected):
         (adam(price_index="sato-vartia"), {"trends": False}),
         (with_ecm(branch()), {}),
         (aids(), {}),
+        (with_goods(gradual(spec()), a=STOCK), {}),
+        (gradual(adam()), {}),
+        (gradual(aids()), {}),
     ],
-    ids=["ces", "durable", "balanced", "adam", "static-adam", "s-branch", "aids"],
+    ids=[
+        *("ces", "durable", "balanced", "adam", "static-adam", "s-branch", "aids"),
+        *("gradual", "gradual-adam", "gradual-aids"),
+    ],
 )
 def test_an_exported_scenario_is_reproduced(cli, frml, document, keys):
     shocks = [shock("c_price", multiply=1.3), shock("b_add", 2020, 2021, add=0.01)]

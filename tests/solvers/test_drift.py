@@ -1,12 +1,11 @@
 """Drifting tastes, the business cycle, outlying years and odd years."""
 
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
-from drifting import business_cycle, drifting, real_growth, recommended
+from drifting import RECOMMENDED, business_cycle, drifting, real_growth, recommended
 from economies import (
     GOODS,
     GROWTH,
@@ -33,6 +32,7 @@ from cesdemand.solvers.workers.local import Job, Workers
 CYCLE = np.array([-0.5, 0.0, 3.0, -0.5])
 ECONOMY = with_goods(spec(0.5, 2.5), **{g: {"cycle": k} for g, k in zip(GOODS, CYCLE, strict=True)})
 DATA, TRUE = drifting(ECONOMY, 5, first=1990)
+ONE_YEAR = "This model has consumers adjust to prices at"
 SCENARIO = {"until": 2025, "baseline": {"growth": GROWTH}}
 
 
@@ -157,7 +157,7 @@ def test_unnamed_odd_years_are_named():
     document = recommended(ECONOMY, starts=1)
     assert "odd_years = [2018, 2019]" in estimate(document, upset(2018, 2019)).notes[0]
     named = cd.Model.from_dict(TRUE | {"data": {"odd_years": [2018, 2019]}}, upset(2018, 2019))
-    assert simulate(named).notes == ()
+    assert [note[:44] for note in simulate(named).notes] == [ONE_YEAR]
 
 
 def test_a_fits_caveats_reach_its_scenarios_until_the_next_fit(tmp_path):
@@ -197,7 +197,7 @@ def test_a_bound_gives_no_false_precision_and_a_note_points_to_priors():
     assert (own["status"]["c"], np.isnan(own["std_error"]["c"])) == ("at bound", True)
     assert (own["status"]["a"], own["std_error"]["a"] > 0) == ("free", True)
     assert "(at bound)" in result.summary()
-    assert any("standard_priors = true" in note for note in result.notes)
+    assert any("pooled_priors = true" in note for note in result.notes)
 
 
 def test_bands_match_the_standard_errors_and_the_fan_widens_with_the_drift(fit):
@@ -246,9 +246,9 @@ def test_the_cycles_scale_does_not_join_all_parameters_in_one_term():
 
 
 @pytest.mark.reference
-def test_a_poor_fit_keeps_the_spreads_that_its_first_start_leads_to(cli, shared):
+def test_a_poor_fit_with_standard_priors_keeps_its_numbers_and_warns(cli, shared):
     cli("init", ".", "--data", shared / "data" / "france.csv")
-    path = Path("model.toml")
-    path.write_text(path.read_text("utf-8").replace("drift = true", "drift = false"), "utf-8")
-    fit = cd.estimate(cd.Model.read(path))
-    assert fit.run["objective"] == pytest.approx(436.27836)  # others settle at 443.24
+    keys = cd.Model.read("model.toml").to_dict() | RECOMMENDED | {"drift": False}
+    fit = cd.estimate(cd.Model.from_dict(keys))
+    assert fit.run["objective"] == pytest.approx(436.27836)
+    assert any("can settle in more than one place" in note for note in fit.notes)

@@ -99,16 +99,26 @@ def _search_from(
 
 
 def _other_beginnings(model: LeastSquares, found: Found, weights: Weights) -> Iterator[Settled]:
-    """The close runners-up, the fit without its strained priors, and a fit for each good."""
+    """The close runners-up, and the fit without its strained priors.
+
+    Levels fit poorly, so that one good's gain is another's loss. A fit to them also begins again
+    with each good favoured, and from each of the search's starts with the first weights.
+    """
     best, *others = found.minima
     yield from ((end, weights) for end in others if end.objective < best.objective + _CLOSE)
     quantities, tilts = model.prior_terms(best.z), []
     strained = yielding(model, quantities) & (np.abs(standardised(model, quantities)) > _STRAINED)
     if strained.any():
         tilts.append(replace(weights, priors=weights.priors / np.where(strained, _TILT, 1)))
-    if not model.system.spec.fits_changes:  # levels fit poorly, so the goods compete
+    if not model.system.spec.fits_changes:
         favours = 1 + (_TILT - 1) * np.eye(len(weights.goods))
         tilts += [replace(weights, goods=weights.goods * favour) for favour in favours]
+        first = weights_for(model, model.of_constant_shares(model.start))
+        starts = Starts(model, np.random.default_rng(0))
+        crossed = starts.neighbours(best.z[model.columns], thorough=False)
+        for theta in (*starts.first_round(brief=True)[1:], *crossed):
+            if (end := model.descend(model.tame_point(theta), first)).converged:
+                yield end, first
     for tilted in tilts:
         if (end := model.follow(best, tilted)).converged:
             yield end, tilted
