@@ -9,7 +9,7 @@ from cesdemand.data.tables.observed import pair_of
 from cesdemand.data.units import multiple_of
 from cesdemand.display import amount
 from cesdemand.model.errors import listing, spans
-from cesdemand.model.policy.households import WELFARE
+from cesdemand.model.policy.welfare import WELFARE
 from cesdemand.model.specification.parameters import PARTIAL
 from cesdemand.model.specification.taxes import CARBON_TAX
 from cesdemand.scenarios.planning.file import Change, Limit

@@ -6,7 +6,8 @@ from pyomo.core import Objective, Set, Var, maximize, quicksum
 
 from cesdemand.model.equations.system import Block, Expr, System
 from cesdemand.model.policy.controls import Controls, Latitude, Lever
-from cesdemand.model.policy.households import WELFARE
+from cesdemand.model.policy.incidence import differs_from_revenue, receipts
+from cesdemand.model.policy.welfare import WELFARE
 
 # The objective is in thousandths of a year's budget, where IPOPT's barrier is small beside it.
 SCALE = 1000.0
@@ -27,6 +28,8 @@ def add_best_policy(s: System, controls: Controls, latitude: Latitude) -> None:
     m.lever_was = Var(Set(initialize=latitude.levers, dimen=2), initialize=0)
     for given in (m.limit_target, m.limit_size, m.miss, m.priority, m.lever_was):
         given.fix()
+
+    _add_others_gains(s)
 
     @m.Constraint(m.limits)
     def limit(m: Block, k: str) -> Expr:
@@ -63,8 +66,31 @@ def add_best_policy(s: System, controls: Controls, latitude: Latitude) -> None:
 
 
 def welfare_terms(s: System, latitude: Latitude) -> list[Expr]:
-    """The discounted equivalent variations, in money."""
-    return [latitude.weight(t) * s.results[WELFARE](t) for t in s.future if t >= latitude.first]
+    """The discounted equivalent variations, with what others gain, in money."""
+    years = [t for t in s.future if t >= latitude.first]
+    return [latitude.weight(t) * (s.results[WELFARE](t) + s.m.others_gain[t]) for t in years]
+
+
+def _add_others_gains(s: System) -> None:
+    """What neither consumers' welfare nor this year's revenue shows: the sellers' loss, and the tax
+    on the durables in use beyond that on those bought.
+
+    It is turned into money at consumer prices, as the equivalent variation is. Otherwise existing
+    taxes would make it pay to move money from sellers to consumers, or from later years to now.
+    """
+    m, years = s.m, s.future if differs_from_revenue(s) else ()
+    m.baseline_accrual, m.tax_factor = Var(years, initialize=0), Var(years, initialize=1)
+
+    def accrual(t: int) -> Expr:
+        return receipts(s, t) - s.results["revenue"](t)
+
+    for t in years:
+        s.record_in_baseline(m.baseline_accrual[t], accrual(t))
+        s.record_in_baseline(m.tax_factor[t], 1 / (1 - receipts(s, t) / s.budget.level(t)))
+
+    @m.Expression(m.future)
+    def others_gain(m: Block, t: int) -> Expr:
+        return m.tax_factor[t] * (accrual(t) - m.baseline_accrual[t]) if years else 0
 
 
 def last_budget(s: System) -> float:

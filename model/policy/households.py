@@ -8,14 +8,14 @@ import numpy as np
 from pyomo.core import Block as NewBlock
 from pyomo.core import Var, exp, log, quicksum
 
-from cesdemand.model.equations.accounts import add_per_head
+from cesdemand.model.equations.accounts import add_per_head, spending_share
 from cesdemand.model.equations.results import desired_share
 from cesdemand.model.equations.system import Block, Expr, Handle, System
 from cesdemand.model.forms import FORMS
 from cesdemand.model.policy.taxes import extra_transfer
+from cesdemand.model.policy.welfare import WELFARE, correction, equivalent_variation, share_gaps
 from cesdemand.model.specification.groups import Groups
 
-WELFARE = "equivalent_variation"
 _LEAST_TILT = 1e-9  # for a group that buys none of a good
 
 
@@ -90,13 +90,28 @@ def add_valuations(s: System, wanted: Collection[str], groups: Groups | None) ->
         add_demand(twin, consumer.m.log_utility)
         part = 1.0 if name is None or groups is None else float(groups.spending[name])
         s.valuations[result], s.sizes[result] = twin, part * s.budget.unit / 10
-        s.results[result] = partial(_equivalent_variation, twin, spending, part)
+        b.baseline_gap = Var(s.m.goods, s.m.future, initialize=0)
+        for t in s.future:
+            for i, gap in zip(s.goods, _gaps(s, consumer, t), strict=True):
+                s.record_in_baseline(b.baseline_gap[i, t], gap)
+        s.results[result] = partial(_valuation, s, twin, spending, part)
 
 
-def _equivalent_variation(twin: System, spending: Handle, part: float, t: int) -> Expr:
-    if t not in twin.future:
+def _gaps(s: System, consumer: System, t: int) -> list[Expr]:
+    actual, desired = ([f(s, i, t) for i in s.goods] for f in (spending_share, desired_share))
+    own = None if consumer is s else [desired_share(consumer, i, t) for i in s.goods]
+    return share_gaps(actual, desired, own)
+
+
+def _valuation(s: System, twin: System, spending: Handle, part: float, t: int) -> Expr:
+    if t not in s.future:
         return 0.0
-    return twin.size * spending.unit * exp(twin.log_spending[t]) - part * spending.level(t)
+    assert twin.source is not None
+    before = [twin.m.baseline_gap[i, t] for i in s.goods]
+    rises = [s.m.log_price[i, t] - twin.m.log_price[i, t] for i in s.goods]
+    cost = twin.size * spending.unit * exp(twin.log_spending[t])
+    g = correction(before, _gaps(s, twin.source, t), rises)
+    return equivalent_variation(cost, part * spending.level(t), g)
 
 
 def baseline_tastes(s: System) -> dict[str, Handle]:

@@ -27,9 +27,9 @@ def add_taxes(s: System) -> None:
     @m.Constraint(taxed, m.future)
     def consumer_price(m: Block, i: str, t: int) -> Expr:
         """P: the given price, with the change in its taxes passed through."""
-        before = Rates.of(s.spec, i, lambda name: baseline[name].level(t))
+        before = baseline_rates(s, i, t)
         given = s.series[f"{i}_price"].level(t)
-        price = taxed_price(given, before, _rates(s, i, t), s.goods[i].pass_through)
+        price = taxed_price(given, before, rates_in(s, i, t), s.goods[i].pass_through)
         return s.paid[i].at(t) == log(price / s.paid[i].unit)
 
 
@@ -73,11 +73,11 @@ def add_revenue(s: System) -> None:
 
     @cache
     def revenue(i: str, t: int) -> Expr:
-        return bought(i, t) * _rates(s, i, t).tax_in(s.paid[i].level(t))
+        return bought(i, t) * rates_in(s, i, t).tax_in(s.paid[i].level(t))
 
     @cache
     def emissions(i: str, t: int) -> Expr:
-        return bought(i, t) * _rates(s, i, t).intensity
+        return bought(i, t) * rates_in(s, i, t).intensity
 
     s.results["revenue"] = lambda t: quicksum([revenue(i, t) for i in taxed])
     s.results["net_revenue"] = lambda t: s.results["revenue"](t) - s.series[TRANSFER].level(t)
@@ -89,5 +89,9 @@ def add_revenue(s: System) -> None:
     s.sizes |= dict.fromkeys(money, s.budget.unit / 10)
 
 
-def _rates(s: System, i: str, t: int) -> Rates:
+def rates_in(s: System, i: str, t: int) -> Rates:
     return Rates.of(s.spec, i, lambda name: s.series[name].level(t))
+
+
+def baseline_rates(s: System, i: str, t: int) -> Rates:
+    return Rates.of(s.spec, i, lambda name: s.inputs[f"{name}_baseline"].level(t))

@@ -113,6 +113,6 @@ def mechanical_change(
     return sum(purchases[i] * taxes[i] for i in purchases) - revenue
 
 
-def excess_burden(gain: pd.Series, net_revenue: pd.Series, compensated: pd.Series) -> pd.Series:
-    """What consumers lose, beyond what is raised more than by a lump sum that is as bad."""
-    return -gain - (net_revenue - compensated)
+def excess_burden(gain: pd.Series, receipts: pd.Series, compensated: pd.Series) -> pd.Series:
+    """What consumers lose, beyond what is received more than from a lump sum that is as bad."""
+    return -gain - (receipts - compensated)

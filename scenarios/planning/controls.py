@@ -10,7 +10,8 @@ from cesdemand.model.assembly import build_system
 from cesdemand.model.errors import InputError, listing, spans
 from cesdemand.model.forms import has_welfare
 from cesdemand.model.policy.controls import Aim, Cap, Controls, Latitude, Lever, Tie
-from cesdemand.model.policy.households import WELFARE, welfare_names
+from cesdemand.model.policy.households import welfare_names
+from cesdemand.model.policy.welfare import WELFARE
 from cesdemand.model.specification.groups import Groups
 from cesdemand.model.specification.patterns import by_name, matches, select
 from cesdemand.scenarios.planning.file import Change, Goal, Optimise, ScenarioFile

@@ -5,38 +5,74 @@ import pandas as pd
 
 from cesdemand.model.equations.results import purchases_column
 from cesdemand.model.policy.controls import Cap
-from cesdemand.model.policy.households import WELFARE
+from cesdemand.model.policy.welfare import WELFARE
 from cesdemand.model.specification.groups import Groups
 from cesdemand.model.specification.spec import Spec
 from cesdemand.model.specification.taxes import TRANSFER, excess_burden, mechanical_change
 from cesdemand.solvers.simulation.best_policy import Best
 
 _NOISE = 1e-10  # of the budget, or of emissions
+_NOT_MONEY = ["emissions", "cost_per_unit", "abatement_cost", "emissions_income_effect"]
 
 
 def policy_table(
-    spec: Spec,
-    baseline: pd.DataFrame,
-    scenario: pd.DataFrame,
-    equivalent: tuple[pd.Series, pd.Series] | None,
+    spec: Spec, baseline: pd.DataFrame, scenario: pd.DataFrame, borne: pd.DataFrame
 ) -> pd.DataFrame:
-    """Of projected years. `equivalent` is EV, and net revenue with that much more to spend."""
+    """Of projected years. `borne` is the change in the taxes' incidence."""
     change, budget = scenario - baseline, baseline["budget"]
     purchases = {i: baseline[purchases_column(spec, i)] for i in spec.taxed}
     mechanical = mechanical_change(spec, purchases, baseline["revenue"], scenario)
     table = pd.DataFrame({"mechanical": mechanical, "behavioural": change["revenue"] - mechanical})
     table = _without_noise(table.join(change[["revenue", TRANSFER]]), budget)
     table["emissions"] = _without_noise(change["emissions"], baseline["emissions"])
-    if equivalent:
-        table[WELFARE], compensated = equivalent
-        burden = excess_burden(table[WELFARE], scenario["net_revenue"], compensated)
-        table["excess_burden"] = _without_noise(burden, budget)
-        table["cost_per_unit"] = table["excess_burden"] / -table["emissions"].where(lambda x: x < 0)
-    return table
+    others = ["sellers_loss", "paid_by_visitors"] if spec.has_visitors else ["sellers_loss"]
+    return table.join(_without_noise(borne[others], budget))
+
+
+def with_costs(
+    table: pd.DataFrame,
+    gain: pd.Series,
+    baseline: pd.DataFrame,
+    incidence: tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame],
+) -> pd.DataFrame:
+    """With the excess burden and what follows from it.
+
+    `incidence` is that of the baseline, the scenario, and the reference path: the baseline with
+    a `lump_sum` that is worth the equivalent variation, `gain`. That is NaN without a solution.
+    """
+    before, after, reference = incidence
+    money = pd.DataFrame(
+        {
+            "excess_burden": excess_burden(
+                reference["lump_sum"], after["net_receipts"], reference["net_receipts"]
+            ),
+            "lost_revenue": reference["existing_taxes"] - after["existing_taxes"],
+        }
+    )
+    money["other_burden"] = money["excess_burden"] - money["lost_revenue"]
+    money = _without_noise(money, baseline["budget"])
+
+    def change(start: pd.DataFrame, end: pd.DataFrame) -> pd.Series:
+        return _without_noise(end["emissions"] - start["emissions"], baseline["emissions"])
+
+    def per_unit_cut(start: pd.DataFrame) -> pd.Series:
+        return money["excess_burden"] / -change(start, after).where(lambda x: x < 0)
+
+    costs = {
+        WELFARE: gain,
+        "excess_burden": money["excess_burden"],
+        "cost_per_unit": per_unit_cut(before),
+        "abatement_cost": per_unit_cut(reference),
+        "lost_revenue": money["lost_revenue"],
+        "other_burden": money["other_burden"],
+        "emissions_income_effect": change(before, reference),
+    }
+    others = table.filter(["sellers_loss", "paid_by_visitors"])
+    return table.drop(columns=others.columns).assign(**costs).join(others)
 
 
 def _without_noise(table: pd.DataFrame, sizes: pd.Series) -> pd.DataFrame:
-    return table.where(table.abs().gt(_NOISE * sizes, axis=0), 0.0)
+    return table.mask(table.abs().le(_NOISE * sizes, axis=0), 0.0)
 
 
 def households_table(
@@ -77,8 +113,8 @@ def with_policy(
     """Tables by their unit, with the policy's columns and the groups' gains added."""
     money, own = [by_unit.get("money")], [by_unit.get("own")]
     if policy is not None:
-        own.append(policy.filter(["emissions", "cost_per_unit"]))
-        money.append(policy.drop(columns=[WELFARE, "emissions", "cost_per_unit"], errors="ignore"))
+        own.append(policy.filter(_NOT_MONEY))
+        money.append(policy.drop(columns=[WELFARE, *_NOT_MONEY], errors="ignore"))
     if households is not None:
         gains = households.set_index("group", append=True)[WELFARE].unstack(sort=False)
         money.append(gains.add_suffix(f"_{WELFARE}").rename_axis(columns=None))

@@ -11,15 +11,20 @@ from cesdemand.model.assembly import build_system, parameters_of
 from cesdemand.model.equations.system import Unit
 from cesdemand.model.errors import SolveError, listing, naming
 from cesdemand.model.forms import has_welfare
-from cesdemand.model.policy.households import WELFARE
+from cesdemand.model.policy.welfare import WELFARE
 from cesdemand.model.specification.history import History
 from cesdemand.model.specification.taxes import TRANSFER
 from cesdemand.scenarios.planning.paths import shocked_paths
 from cesdemand.scenarios.planning.plan import Plan
 from cesdemand.scenarios.planning.targets import limits_of, targets_of
 from cesdemand.scenarios.projection.odd_stocks import stocks_from_odd_years, with_excess_stock
-from cesdemand.scenarios.projection.policy import households_table, limits_table, policy_table
-from cesdemand.scenarios.projection.warnings import notes_on, policy_notes
+from cesdemand.scenarios.projection.policy import (
+    households_table,
+    limits_table,
+    policy_table,
+    with_costs,
+)
+from cesdemand.scenarios.projection.warnings import missing_costs, notes_on, policy_notes
 from cesdemand.solvers.arrays import Floats
 from cesdemand.solvers.ipopt.record import Stopwatch, collector_paused, run_record
 from cesdemand.solvers.ipopt.routes import Choice
@@ -28,6 +33,8 @@ from cesdemand.solvers.simulation.best_policy import Best
 from cesdemand.solvers.simulation.concavity import not_concave
 from cesdemand.solvers.simulation.elasticities import Elasticities
 from cesdemand.solvers.simulation.simulator import Simulator
+
+_MOST_CORRECTIONS = 12
 
 
 @dataclass(frozen=True)
@@ -111,7 +118,7 @@ class Projector:
                 for good in durables:
                     paths[f"{good}_add"] = with_excess_stock(self.plan, good, table)
                 z = simulator.baseline(history, paths)
-            return simulator.households.in_baseline(z), paths
+            return simulator.recorded(z), paths
 
     def scenario(
         self, baseline: Floats, paths: pd.DataFrame, check_goals: bool = True
@@ -165,25 +172,46 @@ class Projector:
         """The tables of the taxes and of the household groups, for the model that has them."""
         plan, simulator, years = self.plan, self.simulator, self.plan.paths.index
         before, after = (table.loc[years] for table in tables)
-        policy = households = equivalent = None
+        policy = households = None
         with self.clock.stage("policy"):
-            if plan.model.spec.taxed and welfare is not None:
-                z = simulator.with_budget(points[0], welfare[WELFARE].to_numpy(), plan.announced)
-                equivalent = welfare[WELFARE], simulator.table(z)["net_revenue"][years]
             if plan.model.spec.taxed:
-                policy = policy_table(plan.model.spec, before, after, equivalent)
+                start, end = map(simulator.incidence, points)
+                policy = policy_table(plan.model.spec, before, after, end - start)
+                if welfare is not None:
+                    reference = self._reference(points[0], welfare[WELFARE])
+                    policy = with_costs(policy, welfare[WELFARE], before, (start, end, reference))
             if plan.groups:
-                gains = simulator.group_welfare(*points, plan.announced)
+                gains = simulator.welfare.of_groups(*points, plan.announced)
                 transfer = 0 * before["budget"] if policy is None else policy[TRANSFER]
                 households = households_table(plan.groups, gains, before["budget"], transfer)
         return policy, households
+
+    def _reference(self, baseline: Floats, gain: pd.Series) -> pd.DataFrame:
+        """The path with the baseline's prices and the scenario's welfare: the `lump_sum` that gives
+        it, and the taxes' incidence. All is NaN if it has no solution.
+
+        That sum is the equivalent variation, unless a stock that is given at the start of the year
+        cannot follow the budget. It is then corrected until the path has that welfare.
+        """
+        simulator, announced, lump_sum = self.simulator, self.plan.announced, gain
+        try:
+            z = simulator.with_budget(baseline, lump_sum.to_numpy(), announced)
+            for _ in range(_MOST_CORRECTIONS if simulator.system.looks_ahead else 0):
+                miss = gain - simulator.welfare.of_all(baseline, z, announced)[WELFARE]
+                if miss.abs().max() <= 1e-10 * gain.abs().max():
+                    break
+                lump_sum = lump_sum + miss
+                z = simulator.with_budget(baseline, lump_sum.to_numpy(), announced)
+        except SolveError:
+            return simulator.incidence(baseline).assign(lump_sum=gain) * np.nan
+        return simulator.incidence(z).assign(lump_sum=lump_sum)
 
     def welfare(self, baseline: Floats, scenario: Floats) -> pd.DataFrame | None:
         """None for a model without a utility function."""
         if not has_welfare(self.plan.model.spec):
             return None
         with self.clock.stage("welfare"):
-            return self.simulator.welfare(baseline, scenario, self.plan.announced)
+            return self.simulator.welfare.of_all(baseline, scenario, self.plan.announced)
 
     def project(self) -> Projection:
         """Solve everything."""
@@ -208,6 +236,7 @@ class Projector:
         points = {"baseline": baseline} | ({} if scenario is baseline else {"scenario": scenario})
         notes += tuple(not_concave(simulator.system, simulator.program, points))
         notes += tuple(policy_notes(plan, before, after, self.best))
+        notes += tuple(missing_costs(policy))
         latitude = plan.controls.latitude
         limits = limits_table(latitude.caps, self.best) if latitude and self.best else None
         tables = before, after, welfare, elasticities

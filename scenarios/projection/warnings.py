@@ -159,22 +159,28 @@ def policy_notes(
             "cost of the taxes to society."
         )
         notes.append(Note.on("cost", text))
-    changed = [
-        i for i in spec.taxed if (scenario[f"{i}_revenue"] != baseline[f"{i}_revenue"]).any()
-    ]
-    if has_welfare(spec) and (durables := [i for i in changed if spec.all_goods[i].durable]):
+    durables = {i: x for i, good in spec.all_goods.items() if (x := good.durable)}
+    valued = [i for i, x in durables.items() if x.net_depreciation is not None]
+    if has_welfare(spec) and moved and valued:
         text = (
-            f"Taxes on {listing(durables)} are paid on purchases, and welfare counts the cost of "
-            "use. The excess burden mixes the two, most in the years when purchases swing."
+            f"With `net_depreciation`, the user cost of {listing(valued)} moves with the age of "
+            "the stock. The excess burden counts that as a cost or a gain, though nobody pays or "
+            "receives it, so it says little until purchases have settled."
         )
         notes.append(Note.on("cost", text))
-    if partial := [i for i in spec.taxed if spec.all_goods[i].pass_through != 1]:
-        text = (
-            f"Sellers of {listing(partial)} bear or keep a part of any change in the taxes. "
-            "Welfare and the excess burden leave that out, and so misstate the cost to society."
-        )
-        notes += [Note.on("cost", text)] * (has_welfare(spec) and bool(moved))
     return notes
+
+
+def missing_costs(policy: pd.DataFrame | None) -> list[Note]:
+    """A note if the reference path of the excess burden has no solution."""
+    if policy is None or "excess_burden" not in policy or policy["excess_burden"].notna().any():
+        return []
+    text = (
+        "The excess burden needs a path with the baseline's prices and the scenario's welfare, and "
+        f"that has no solution. So {listing(policy.columns[policy.isna().all()])} are missing. "
+        "All other results stand."
+    )
+    return [Note.on("cost", text)]
 
 
 def _moved_tastes(plan: Plan, baseline: pd.DataFrame, scenario: pd.DataFrame) -> list[str]:
@@ -186,7 +192,9 @@ def _moved_tastes(plan: Plan, baseline: pd.DataFrame, scenario: pd.DataFrame) ->
 def _on_welfare(plan: Plan, baseline: pd.DataFrame, scenario: pd.DataFrame) -> list[Note]:
     spec, texts = plan.model.spec, []
     if not scenario[spec.add_factors].equals(baseline[spec.add_factors]):
-        texts.append("Welfare is that of the desired shares: it leaves out what add factors do.")
+        texts.append(
+            "The scenario moves add factors. Welfare counts no gain or loss from that itself."
+        )
     if spec.visitors == "inside" and not scenario["receipts"].equals(baseline["receipts"]):
         texts.append("Visitors are inside the budget, so welfare counts their spending as a gain.")
     if plan.scenario.spec.trends and (moved := _moved_tastes(plan, baseline, scenario)):

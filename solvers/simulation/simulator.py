@@ -1,6 +1,6 @@
 """History, baseline and shock: the same equations, with different variables fixed."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
@@ -15,16 +15,18 @@ from cesdemand.model.errors import SolveError, listing
 from cesdemand.model.forms import FORMS
 from cesdemand.model.policy.best import add_best_policy
 from cesdemand.model.policy.controls import Controls, add_controls
-from cesdemand.model.policy.households import WELFARE, add_households, add_valuations
+from cesdemand.model.policy.households import add_households, add_valuations
+from cesdemand.model.policy.incidence import incidence
 from cesdemand.model.specification.groups import Groups
 from cesdemand.solvers.arrays import Floats, Ints
 from cesdemand.solvers.ipopt.scaling import sizer
-from cesdemand.solvers.ipopt.solver import TOLERANCE, Solver
+from cesdemand.solvers.ipopt.solver import Solver
 from cesdemand.solvers.ipopt.tracking import Tracker
 from cesdemand.solvers.simulation.best_policy import BestPolicy
 from cesdemand.solvers.simulation.households import Households
 from cesdemand.solvers.simulation.steering import Steering
 from cesdemand.solvers.simulation.totals import Totals
+from cesdemand.solvers.simulation.welfare import Welfare
 from cesdemand.solvers.translation.problem import Problem
 from cesdemand.solvers.translation.program import Formulas, Program
 
@@ -63,6 +65,7 @@ class Simulator:
         self._stated = replace(Problem.as_stated(self.program), minimise=False)
         self.totals = Totals(s, self._stated, self.tracker)
         self.households = Households(s, self._stated, self.tracker)
+        self.welfare = Welfare(s, self._stated, self.tracker)
         blocks = [view.m for view in (*s.groups.values(), *s.valuations.values())]
         self.whole = self._stated.swap(fix=blocks, drop=blocks)
         past = self.whole.within(s.history.years, timeless=True)
@@ -213,42 +216,27 @@ class Simulator:
             self._problems[key], self._from(announced), baseline, target, what
         )
 
-    def welfare(self, baseline: Floats, scenario: Floats, announced: int) -> pd.DataFrame:
-        """Equivalent and compensating variation, in the budget's units."""
+    def incidence(self, z: Floats) -> pd.DataFrame:
+        """Who bears the taxes, by projected year."""
         s = self.system
-        columns = {
-            WELFARE: self._extra_cost([s], baseline, scenario, announced)[0],
-            "compensating_variation": 0.0 - self._extra_cost([s], scenario, baseline, announced)[0],
-        }
-        return pd.DataFrame(columns, index=pd.Index(s.future, name="year"))
+        values = self._incidence(z).reshape(-1, len(s.future)).T
+        return pd.DataFrame(values, pd.Index(s.future, name="year"), list(incidence(s)))
 
-    def group_welfare(self, baseline: Floats, scenario: Floats, announced: int) -> pd.DataFrame:
-        """Each group's equivalent variation."""
+    @cached_property
+    def _incidence(self) -> Formulas:
         s = self.system
-        gains = self._extra_cost([*s.groups.values()], baseline, scenario, announced)
-        return pd.DataFrame(gains.T, pd.Index(s.future, name="year"), list(s.groups))
+        return Formulas.by_year(self.program, list(incidence(s).values()), s.future)
 
-    def _extra_cost(
-        self, consumers: Sequence[System], prices: Floats, utility: Floats, announced: int
-    ) -> Floats:
-        """What one solution's utility costs in the other's world, beyond that one's budget."""
-        s, key = self.system, ("cost" if consumers[0] is self.system else "groups", announced)
-        spending = [c.log_spending[t] for c in consumers for t in s.future]
-        levels = [c.m.log_utility[t] for c in consumers for t in s.future]
-        if prices is utility:
-            return np.zeros((len(consumers), len(s.future)))
-        if key not in self._problems:
-            cost = self._stated.only([c.parts["form"] for c in consumers])
-            self._problems[key] = cost.swap(fix=levels, free=spending).within(self._from(announced))
-        target, held = prices.copy(), self.program.columns(levels)
-        target[held] = utility[held]
-        z = self.tracker.solve_plain(self._problems[key], prices, target, "cost of utility")
-        after, before = (
-            x[self.program.columns(spending)].reshape(len(consumers), -1) for x in (z, prices)
-        )
-        extra = s.budget.to_user(after) - s.budget.to_user(before)
-        sizes = np.array([[c.size] for c in consumers])
-        return np.where(np.abs(after - before) < TOLERANCE / 10, 0.0, sizes * extra)
+    def recorded(self, baseline: Floats) -> Floats:
+        """The solved baseline, with the numbers that a scenario takes from it."""
+        z = self.households.in_baseline(baseline)
+        if self.system.recorded:
+            z[self.program.columns([x for x, _ in self.system.recorded])] = self._recorded(z)
+        return z
+
+    @cached_property
+    def _recorded(self) -> Formulas:
+        return Formulas(self.program, [expression for _, expression in self.system.recorded])
 
     def exogenous_columns(self) -> dict[str, Ints]:
         """Where each exogenous series lies in a point, after history."""

@@ -11,6 +11,8 @@ from cesdemand.results.simulation.text import telling_years
 from cesdemand.scenarios.projection.projector import Projection
 from cesdemand.words import limit_in_words, per_emission, series_name, small_money, with_unit
 
+_NOTABLE = 0.05  # of a fall in emissions
+
 
 def policy_findings(p: Projection) -> list[Finding]:
     """Revenue, emissions, the cost, and who gains: those that the model has."""
@@ -83,39 +85,64 @@ def _emissions(p: Projection, policy: pd.DataFrame) -> str:
         text += (
             f" Over {spans(change.index)} they {'rise' if total > 0 else 'fall'} by {size} in all."
         )
+    poorer = policy["emissions_income_effect"].sum() if "emissions_income_effect" in policy else 0
+    if total < 0 and poorer / total > _NOTABLE:
+        text += (
+            f" About {min(poorer / total, 1):.0%} of that is only because households are poorer."
+        )
     return text
 
 
 def _cost(p: Projection, policy: pd.DataFrame) -> str:
     if "excess_burden" not in policy:
         return "It is not measured, since that takes a utility function and its exact price index."
-    year, texts = telling_years(p)[0], []
-    burden, each = policy["excess_burden"][year], policy["cost_per_unit"][year]
-    if burden > 0:
+    year = telling_years(p)[0]
+    row, texts = policy.loc[year], []
+    burden, each, sellers = row["excess_burden"], row["abatement_cost"], row["sellers_loss"]
+    losers = "households and sellers" if sellers else "households"
+    if pd.isna(burden):
+        texts.append("The excess burden could not be found.")
+    elif burden > 0:
+        texts += [f"In {year} the cut in emissions costs {_per_unit(p, each)}."] if each > 0 else []
         texts.append(
-            f"In {year} the excess burden is {_money(p, burden)}: the state would have that much "
-            "more from a lump sum that left consumers as well off."
+            f"{'The' if each > 0 else f'In {year} the'} excess burden is {_money(p, burden)}: "
+            f"{losers} lose this much more than the state gains."
         )
     elif burden < 0:
         texts.append(
-            f"In {year} the excess burden is negative: the state has {_money(p, burden)} more "
-            "than from a lump sum that left consumers as well off."
+            f"In {year} the excess burden is negative: the state gains {_money(p, burden)} more "
+            f"than {losers} lose."
         )
     else:
         texts.append(f"In {year} there is no excess burden.")
-    if burden > 0 and each > 0:
-        texts.append(f"It is {_per_unit(p, each)}.")
+    if abs(burden) > 0:
+        texts += _parts_of_the_burden(p, row)
+    if sellers:
+        texts.append(f"Sellers {'lose' if sellers > 0 else 'gain'} {_money(p, sellers)}.")
     if total := p.run["objective"]:
         verb = "gain" if total > 0 else "lose"
-        texts.append(f"Discounted over all years, consumers {verb} {_money(p, total)}.")
+        texts.append(f"Discounted over all years, {losers} {verb} {_money(p, total)}.")
     return " ".join([*texts, left_out(p)])
+
+
+def _parts_of_the_burden(p: Projection, row: pd.Series) -> list[str]:
+    texts = []
+    if lost := row["lost_revenue"]:
+        texts.append(
+            f"It includes {_money(p, lost)} of revenue that the existing taxes "
+            f"{'lose' if lost > 0 else 'gain'} as spending shifts between goods."
+        )
+    if paid := row.get("paid_by_visitors"):
+        counted = "That counts as a gain to residents" if paid > 0 else "That is residents' loss"
+        if p.plan.model.spec.visitors == "inside":
+            counted = "They are inside the budget, so their welfare counts as residents'"
+        texts.append(f"Visitors pay {_money(p, paid)} {'more' if paid > 0 else 'less'}. {counted}.")
+    return texts
 
 
 def _per_unit(p: Projection, x: float) -> str:
     factor, unit = per_emission(p.plan.model)
-    if not unit:
-        return f"{_money(p, x)} for each unit of emissions that is cut"
-    return f"{amount(x * factor)} {unit} cut"
+    return f"{amount(x * factor)} {unit}" if unit else f"{_money(p, x)} for each unit"
 
 
 def _groups(p: Projection) -> str:

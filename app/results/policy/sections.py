@@ -15,11 +15,11 @@ _TAXES = (
     "consumers lose beyond what the state gains, counting the revenue that the baseline's taxes "
     "would give at the scenario's welfare."
 )
-_SLOW = (
-    " That revenue comes from the model's own path with the budget so changed: slow adjustment "
-    "and the purchases of durables are in it, while welfare is that of the desired use. So the "
-    "burden of a single early year says little."
+_COST = (
+    " The abatement cost divides it by the fall in emissions that comes from a change in what is "
+    "bought, and not from households being poorer."
 )
+_DURABLES = " For the cost, a durable's taxes and emissions count as its stock is used."
 
 
 def policy_sections(p: Projection) -> list[Section]:
@@ -34,8 +34,10 @@ def policy_sections(p: Projection) -> list[Section]:
             Section("Who gains and who loses", guide, [winners(p), *text.households(p, years)])
         )
     if p.policy is not None:
-        slow = model.spec.dynamics != "none" or bool(model.history.stocks)
-        guide = _TAXES + _SLOW * slow if p.welfare is not None else _TAXES.partition(" The")[0]
+        guide = _TAXES.partition(" The")[0]
+        if p.welfare is not None:
+            guide = _TAXES + (_COST if text.has_emissions(p) else "")
+            guide += _DURABLES if set(model.history.stocks) & set(model.spec.taxed) else ""
         blocks = [policy(p, p.policy), *text.taxes(p, years), *text.limits(p)]
         sections.append(Section("Revenue, emissions and cost", guide, blocks))
     elif limits := text.limits(p):
@@ -70,7 +72,7 @@ def policy(p: Projection, table: pd.DataFrame) -> Chart:
     panels = {"Revenue": revenue}
     if text.has_emissions(p):
         panels["Emissions" + f", {unit}" * bool(unit)] = [trace("", "emissions")]
-    if "excess_burden" in table:
+    if "excess_burden" in table and table["excess_burden"].notna().any():
         panels["Excess burden"] = [trace("", "excess_burden")]
     about = f"Change from the baseline; money in {money(p.plan.model)}.{shading(p)}"
     lines = [Lines(title, traces, reference=0) for title, traces in panels.items()]

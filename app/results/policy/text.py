@@ -28,10 +28,19 @@ def taxes(p: Projection, years: list[int]) -> list[Item]:
         return []
     table, unit = p.policy.loc[years], p.plan.model.spec.data.emissions_unit
     names = {"revenue": "Revenue", "mechanical": "  at unchanged purchases"}
-    names |= {"behavioural": "  from the response", "transfer": "Transfer"}
-    names |= {"emissions": "Emissions" + f", {unit}" * bool(unit)} if has_emissions(p) else {}
+    names |= {"behavioural": "  from the response", "paid_by_visitors": "  paid by visitors"}
+    names |= {"transfer": "Transfer"}
+    if has_emissions(p):
+        names |= {"emissions": f"Emissions, {unit}" if unit else "Emissions"}
+        names |= {"emissions_income_effect": "  from being richer or poorer"}
+    if table["sellers_loss"].any():
+        names |= {"sellers_loss": "Sellers' loss"}
     names |= {"excess_burden": "Excess burden"}
-    names |= {"cost_per_unit": "  per unit of emissions cut"} if has_emissions(p) else {}
+    if "lost_revenue" in table and table["lost_revenue"].any():
+        names |= {"lost_revenue": "  revenue lost on existing taxes", "other_burden": "  the rest"}
+    if has_emissions(p):
+        names |= {"abatement_cost": "Abatement cost, per unit of emissions"}
+        names |= {"cost_per_unit": "  counting the whole fall in emissions"}
     title = f"Taxes, change from the baseline; money in {money(p.plan.model)}"
     grid = Grid.of(title, table.filter(names).rename(columns=names).T, amount)
     return [grid, left_out(p)] if p.welfare is not None else [grid]
@@ -39,13 +48,8 @@ def taxes(p: Projection, years: list[int]) -> list[Item]:
 
 def left_out(p: Projection) -> str:
     """What stands beside any figure of cost."""
-    spec = p.plan.model.spec
-    things = ["the damage that emissions do"] * has_emissions(p)
-    if any(good.pass_through != 1 for good in spec.goods.values()):
-        things.append("what sellers lose or gain")
-    return (
-        f"Welfare and the excess burden leave out {', and '.join(things) or 'effects on incomes'}."
-    )
+    things = "the damage that emissions do" if has_emissions(p) else "effects on incomes"
+    return f"Welfare and the excess burden leave out {things}."
 
 
 def by_group(p: Projection, column: str) -> pd.DataFrame:

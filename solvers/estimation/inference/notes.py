@@ -89,7 +89,7 @@ def on_other_fits(found: Found, elasticities: Elasticities, z: Floats) -> list[s
         if worse < _AS_GOOD and gap > _OTHER_STORY:
             verdict = "The one shown fits best, but the data hardly tell them apart."
             if worse < 0:
-                verdict = "The other fits better, and pooled_priors = true would choose it."
+                verdict = "The other fits better. With pooled_priors = true, a run takes the best."
             return [
                 "The fit can settle in more than one place, with long-run elasticities that "
                 f"differ by up to {gap:.2f}. {verdict} The standard errors do not allow for that."
