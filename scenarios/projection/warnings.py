@@ -168,6 +168,13 @@ def policy_notes(
             "receives it, so it says little until purchases have settled."
         )
         notes.append(Note.on("cost", text))
+    given = [i for i, x in durables.items() if x.dating == "start"]
+    if has_welfare(spec) and moved and given and spec.dynamics != "none":
+        text = (
+            f"In {plan.announced} the stock of {listing(given)} is given, and other purchases "
+            "adjust slowly. So that year's excess burden is only approximate."
+        )
+        notes.append(Note.on("cost", text))
     return notes
 
 

@@ -29,7 +29,7 @@ def test_the_example_from_files_to_report(cli):
     assert re.findall(r'<figure id="(\w+)"', text)[:2] == ["households", "policy"]
     row = saved.policy.loc[2027]
     assert f"rises by {row.revenue:,.0f} million kroner in 2027" in text
-    assert f"It is {row.cost_per_unit:,.0f} kroner per tonne of CO2 cut" in text
+    assert f"the cut in emissions costs {row.abatement_cost:,.0f} kroner per tonne of CO2" in text
     assert (
         f"({-1e6 * saved.households.loc[2027].per_household.min():,.0f} kroner a household)" in text
     )

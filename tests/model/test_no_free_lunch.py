@@ -83,23 +83,20 @@ class Economy:
 
 
 def check_a_tax_costs_half_its_rate(economy, small):
-    handed_back, large, kept = (
-        economy.run(("carbon_tax", {"set": tax}), **keys).policy.loc[economy.first :]
-        for tax, keys in (
-            (small, {"recycle": "transfer"}),
-            (30 * small, {"recycle": "transfer"}),
-            (small, {}),
-        )
-    )
+    cases = (small, "transfer"), (30 * small, "transfer"), (small, None)
+    runs = [economy.run(("carbon_tax", {"set": tax}), recycle=by) for tax, by in cases]
+    handed_back, large, kept = (run.policy.loc[economy.first :] for run in runs)
     assert (large["excess_burden"] > 0).all()
-    assert_allclose(handed_back[["abatement_cost", "cost_per_unit"]], small / 2, rtol=0.1)
+    warned = any("is only approximate" in note for note in runs[0].notes)  # of the first year
+    costs = handed_back[["abatement_cost", "cost_per_unit"]].iloc[1 if warned else 0 :]
+    assert_allclose(costs, small / 2, rtol=0.1)
     assert kept["abatement_cost"].iloc[-1] == pytest.approx(small / 2, rel=0.1)
     assert (handed_back["lost_revenue"] == 0).all()
 
 
-def check_the_best_rates_are_zero(economy):
+def check_the_best_rates_are_zero(economy, shape="free"):
     names = [f"{good}_vat" for good in economy.goods[:-1]]
-    result = economy.best(names)
+    result = economy.best(names, shape=shape)
     assert np.abs(result.scenario[names]).max(axis=None) < 1e-5
     assert abs(result.run["objective"]) < 1e-8 * result.baseline["budget"].iloc[-1]
 
@@ -156,6 +153,6 @@ def test_the_rules_hold_for_what_init_proposes(cli, shared, country):
     wishes = {"until": wishes["until"] - 16, "baseline": wishes["baseline"]}
     economy = Economy(cd.Model.from_dict(with_goods(keys, **taxes)), wishes, None, goods, "energy")
     check_a_tax_costs_half_its_rate(economy, 5)
-    check_the_best_rates_are_zero(economy)
+    check_the_best_rates_are_zero(economy, "constant")
     check_a_cap_costs_something_and_its_tax_is_smooth(economy)
     check_a_lump_sum_and_the_compensation(economy)

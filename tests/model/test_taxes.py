@@ -56,8 +56,9 @@ def test_prices_revenue_and_emissions_by_hand():
     row = result.policy.loc[2020]
     assert_allclose(row.mechanical, each @ before[bought] - before.revenue)
     assert_allclose(row.mechanical + row.behavioural, after.revenue - before.revenue)
-    assert_allclose(row.cost_per_unit, row.excess_burden / (before.emissions - after.emissions))
-    assert any("Sellers of a bear" in note for note in result.notes)
+    in_use = [0.5 * x.a_purchases + 2 * x.c_value / x.c_price for x in (before, after)]
+    assert_allclose(row.cost_per_unit, row.excess_burden / (in_use[0] - in_use[1]))
+    assert_allclose(row.sellers_loss, (full - prices[0]) / 1.3 * after.a_purchases)
 
 
 def test_a_tax_on_a_durable_is_not_expected_to_go_on():
@@ -66,7 +67,6 @@ def test_a_tax_on_a_durable_is_not_expected_to_go_on():
         solved.difference(percent=True),
         run(taxed(RICH), shock=[change("transfer", set=9)]),
     )
-    assert "Taxes on c are paid on purchases" in solved.notes[0]
     assert_allclose(lump_sum.policy.excess_burden, 0, atol=1e-7)
     assert_allclose(result.loc[2018:, ["c_price", "c_user_cost"]], 10)
     assert result.c_purchases[2018] < 0

@@ -1,7 +1,8 @@
 """What release 04ea0c2 added to format 1 still opens, and gives the same numbers.
 
 Everything in `04ea0c2/` was written or computed by that release, from generated data. Change a
-file there only to correct a wrong result.
+file there only to correct a wrong result. The results that docs/upgrading.md lists as corrected are
+not compared.
 """
 
 import json
@@ -15,6 +16,7 @@ from released import assert_estimates_kept, assert_kept, assert_paths_kept
 import cesdemand as cd
 
 STORED = Path(__file__).with_name("04ea0c2")
+WELFARE = "_variation|excess_burden|cost_per_unit"
 QUIET = "--no-report", "--workers", 1
 
 
@@ -38,7 +40,7 @@ def stored(cli, tmp_path):
 def test_the_examples_simulate_as_they_did(name):
     result = cd.simulate(cd.Scenario.read(STORED / f"{name}.toml"))
     expected = STORED / "expected" / f"{name.replace('/', '-')}-simulated.csv"
-    assert_paths_kept(result, expected, rtol=1e-6 if "cheapest" in name else 1e-8)
+    assert_paths_kept(result, expected)
 
 
 @pytest.mark.parametrize("name", ["ces", "carbon-tax", "housing", "proposed"])
@@ -62,7 +64,8 @@ def test_a_stored_folder_loads_whole(name):
 def test_a_stored_fit_gives_the_same_scenario_and_bands(cli, stored):
     assert cli("simulate", "stored/bands.toml", "--out", "stored/bands", *QUIET)[0] == 0
     for file in (STORED / "stored" / "bands").glob("*.csv"):
-        assert_kept(f"stored/bands/{file.name}", file, rtol=1e-5)
+        if file.stem not in ("welfare", "households"):
+            assert_kept(f"stored/bands/{file.name}", file, rtol=1e-5, but=WELFARE)
 
 
 def test_a_backtest_scores_as_it_did(cli, stored):

@@ -22,6 +22,13 @@ def best(instruments, *limits, years=(2018, 2022), **keys):
 
 def objective(result):
     gains = result.welfare.equivalent_variation.loc[2018:]
+    if "c_stock" in result.baseline:  # its tax counts as it is used, at consumer prices
+        before, after = (
+            table.eval("c_revenue * (c_value / c_price / c_purchases - 1)").loc[2018:]
+            for table in (result.baseline, result.scenario)
+        )
+        baseline = result.baseline.loc[2018:]
+        gains += (after - before) / (1 - (baseline.revenue + before) / baseline.budget)
     return (gains / 1.05 ** (gains.index - 2018)).sum()
 
 
@@ -102,7 +109,7 @@ def test_a_nudge_within_the_limits_never_gains():
             recycle="transfer",
         )
         assert other.scenario.emissions.loc[2018:].sum() <= cap * (1 + 1e-9)
-        assert objective(other) < objective(found)
+        assert objective(other) < objective(found) == pytest.approx(found.run["objective"])
 
 
 def test_shapes_and_bounds():

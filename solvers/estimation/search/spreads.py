@@ -101,7 +101,7 @@ def _search_from(
 def _other_beginnings(model: LeastSquares, found: Found, weights: Weights) -> Iterator[Settled]:
     """The close runners-up, and the fit without its strained priors.
 
-    Levels fit poorly, so that one good's gain is another's loss. A fit to them also begins again
+    Where levels fit poorly, one good's gain is another's loss. Such a fit also begins again
     with each good favoured, and from each of the search's starts with the first weights.
     """
     best, *others = found.minima
@@ -110,7 +110,7 @@ def _other_beginnings(model: LeastSquares, found: Found, weights: Weights) -> It
     strained = yielding(model, quantities) & (np.abs(standardised(model, quantities)) > _STRAINED)
     if strained.any():
         tilts.append(replace(weights, priors=weights.priors / np.where(strained, _TILT, 1)))
-    if not model.system.spec.fits_changes:
+    if _fits_poorly(model, best):
         favours = 1 + (_TILT - 1) * np.eye(len(weights.goods))
         tilts += [replace(weights, goods=weights.goods * favour) for favour in favours]
         first = weights_for(model, model.of_constant_shares(model.start))
@@ -122,6 +122,13 @@ def _other_beginnings(model: LeastSquares, found: Found, weights: Weights) -> It
     for tilted in tilts:
         if (end := model.follow(best, tilted)).converged:
             yield end, tilted
+
+
+def _fits_poorly(model: LeastSquares, best: Minimum) -> bool:
+    """Whether some good's residuals in levels persist, with a Durbin-Watson statistic below 1."""
+    residuals = model.residuals(best.z)
+    persistent = (np.diff(residuals, axis=0) ** 2).sum(axis=0) < (residuals**2).sum(axis=0)
+    return not model.system.spec.fits_changes and len(residuals) > 2 and bool(persistent.any())
 
 
 def _among(model: LeastSquares, one: Minimum, others: list[Minimum]) -> bool:
