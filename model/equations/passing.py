@@ -38,8 +38,9 @@ def add_passing_effect(
     effect, usual = Var(*index, m.years, initialize=0), Var(*index, m.years, initialize=0)
     m.add_component(name, effect)
     m.add_component(f"usual_{of}", usual)
-    means = {}
-    for key in [(key,) for key in keys] or [()]:
+    means: dict[tuple[str, ...], float] = {}
+    every: list[tuple[str, ...]] = [(key,) for key in keys] or [()]
+    for key in every:
         effect[*key, s.first].fix()
         means[key], in_history = _usual_in_history(s, partial(growth, *key))
         for t in s.history.years:

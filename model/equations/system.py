@@ -96,7 +96,7 @@ class System:
         self.add_cost: Callable[[Block, System, Any, Any], None]
         self.as_saved: Callable[[str, int], Expr] | None = None  # w, if estimation's is not a run's
         self.implied: dict[str, Expr] = {}  # top-level keys that follow from the parameters
-        self.recorded: list[tuple[Expr, Expr]] = []  # from `record_in_baseline`
+        self.recorded: list[tuple[Handle, Column]] = []  # from `record_in_baseline`
         self.desired_sum: Column = lambda t: 1  # Σ w
         self.unexplained: Any = None  # by good and year: how far tastes are from the model's
         self.sizes: dict[str, float] = {}  # of the results that may be near 0, as a scale for goals
@@ -157,10 +157,11 @@ class System:
                 twin.at(t).fix()
         return twin
 
-    def record_in_baseline(self, variable: Expr, expression: Expr) -> None:
-        """Fix a variable, which takes the expression's value once the baseline is solved."""
-        variable.fix()
-        self.recorded.append((variable, expression))
+    def record_in_baseline(self, handle: Handle, rule: Column) -> None:
+        """Fix a series after history. It takes the rule's values once the baseline is solved."""
+        for t in self.future:
+            handle.at(t).fix()
+        self.recorded.append((handle, rule))
 
     @property
     def landmarks(self) -> set[int]:

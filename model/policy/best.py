@@ -4,7 +4,7 @@ import math
 
 from pyomo.core import Objective, Set, Var, maximize, quicksum
 
-from cesdemand.model.equations.system import Block, Expr, System
+from cesdemand.model.equations.system import Block, Expr, Handle, System
 from cesdemand.model.policy.controls import Controls, Latitude, Lever
 from cesdemand.model.policy.incidence import differs_from_revenue, receipts
 from cesdemand.model.policy.welfare import WELFARE
@@ -84,9 +84,11 @@ def _add_others_gains(s: System) -> None:
     def accrual(t: int) -> Expr:
         return receipts(s, t) - s.results["revenue"](t)
 
-    for t in years:
-        s.record_in_baseline(m.baseline_accrual[t], accrual(t))
-        s.record_in_baseline(m.tax_factor[t], 1 / (1 - receipts(s, t) / s.budget.level(t)))
+    if years:
+        s.record_in_baseline(Handle(m.baseline_accrual), accrual)
+        s.record_in_baseline(
+            Handle(m.tax_factor), lambda t: 1 / (1 - receipts(s, t) / s.budget.level(t))
+        )
 
     @m.Expression(m.future)
     def others_gain(m: Block, t: int) -> Expr:

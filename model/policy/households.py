@@ -91,9 +91,8 @@ def add_valuations(s: System, wanted: Collection[str], groups: Groups | None) ->
         part = 1.0 if name is None or groups is None else float(groups.spending[name])
         s.valuations[result], s.sizes[result] = twin, part * s.budget.unit / 10
         b.baseline_gap = Var(s.m.goods, s.m.future, initialize=0)
-        for t in s.future:
-            for i, gap in zip(s.goods, _gaps(s, consumer, t), strict=True):
-                s.record_in_baseline(b.baseline_gap[i, t], gap)
+        for k, i in enumerate(s.goods):
+            s.record_in_baseline(Handle(b.baseline_gap, (i,)), partial(_gap, s, consumer, k))
         s.results[result] = partial(_valuation, s, twin, spending, part)
 
 
@@ -101,6 +100,10 @@ def _gaps(s: System, consumer: System, t: int) -> list[Expr]:
     actual, desired = ([f(s, i, t) for i in s.goods] for f in (spending_share, desired_share))
     own = None if consumer is s else [desired_share(consumer, i, t) for i in s.goods]
     return share_gaps(actual, desired, own)
+
+
+def _gap(s: System, consumer: System, k: int, t: int) -> Expr:
+    return _gaps(s, consumer, t)[k]
 
 
 def _valuation(s: System, twin: System, spending: Handle, part: float, t: int) -> Expr:

@@ -180,14 +180,16 @@ def _general(
             yield Prior(p.name, *_SETTLED_SIGMA, logged=True, standard=True, penalty=True)
         elif p.kind in _GENERAL:
             logged, penalty = p.kind in _IN_LOGS, p.kind in _PENALTIES
-            yield Prior(p.name, *_GENERAL[p.kind], logged, standard=True, penalty=penalty)
+            mean, spread = _GENERAL[p.kind]
+            yield Prior(p.name, mean, spread, logged, standard=True, penalty=penalty)
         elif p.kind == "cross" and p.owner < (j := str(p.detail)):  # Allen's σ, give or take 1
             name, share = f"{p.owner}.compensated_elasticity.{j}", float(shares[j])
             elasticity = Elasticity("hicks", p.owner, j)
             yield Prior(name, _SIGMA * share, share, standard=True, elasticity=elasticity)
     yield from _on_budget_elasticities(spec)
     for name, trend in _trends(i for i in goods if f"{i}.omega" in freedom.free).items():
-        yield Prior(name, *_GENERAL["trend"], standard=True, elasticity=trend)
+        mean, spread = _GENERAL["trend"]
+        yield Prior(name, mean, spread, standard=True, elasticity=trend)
 
 
 def _pooled(spec: Spec, history: History, freedom: Freedom) -> Iterator[Prior]:

@@ -229,14 +229,15 @@ class Simulator:
 
     def recorded(self, baseline: Floats) -> Floats:
         """The solved baseline, with the numbers that a scenario takes from it."""
-        z = self.households.in_baseline(baseline)
-        if self.system.recorded:
-            z[self.program.columns([x for x, _ in self.system.recorded])] = self._recorded(z)
+        s, z = self.system, self.households.in_baseline(baseline)
+        if cells := [handle.at(t) for handle, _ in s.recorded for t in s.future]:
+            z[self.program.columns(cells)] = self._recorded(z)
         return z
 
     @cached_property
     def _recorded(self) -> Formulas:
-        return Formulas(self.program, [expression for _, expression in self.system.recorded])
+        s = self.system
+        return Formulas.by_year(self.program, [rule for _, rule in s.recorded], s.future)
 
     def exogenous_columns(self) -> dict[str, Ints]:
         """Where each exogenous series lies in a point, after history."""
