@@ -96,7 +96,8 @@ class System:
         self.add_cost: Callable[[Block, System, Any, Any], None]
         self.as_saved: Callable[[str, int], Expr] | None = None  # w, if estimation's is not a run's
         self.implied: dict[str, Expr] = {}  # top-level keys that follow from the parameters
-        self.recorded: list[tuple[Handle, Column]] = []  # from `record_in_baseline`
+        # Series that take a rule's values, in this order, once the baseline is solved.
+        self.recorded: list[tuple[Handle, Column]] = []
         self.desired_sum: Column = lambda t: 1  # Σ w
         self.unexplained: Any = None  # by good and year: how far tastes are from the model's
         self.sizes: dict[str, float] = {}  # of the results that may be near 0, as a scale for goals
@@ -156,12 +157,6 @@ class System:
             else:
                 twin.at(t).fix()
         return twin
-
-    def record_in_baseline(self, handle: Handle, rule: Column) -> None:
-        """Fix a series after history. It takes the rule's values once the baseline is solved."""
-        for t in self.future:
-            handle.at(t).fix()
-        self.recorded.append((handle, rule))
 
     @property
     def landmarks(self) -> set[int]:

@@ -84,11 +84,13 @@ def _add_others_gains(s: System) -> None:
     def accrual(t: int) -> Expr:
         return receipts(s, t) - s.results["revenue"](t)
 
+    def tax_factor(t: int) -> Expr:
+        return 1 / (1 - receipts(s, t) / s.budget.level(t))
+
+    m.baseline_accrual.fix()
+    m.tax_factor.fix()
     if years:
-        s.record_in_baseline(Handle(m.baseline_accrual), accrual)
-        s.record_in_baseline(
-            Handle(m.tax_factor), lambda t: 1 / (1 - receipts(s, t) / s.budget.level(t))
-        )
+        s.recorded += [(Handle(m.baseline_accrual), accrual), (Handle(m.tax_factor), tax_factor)]
 
     @m.Expression(m.future)
     def others_gain(m: Block, t: int) -> Expr:

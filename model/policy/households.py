@@ -1,7 +1,8 @@
 """Household groups, and the value of a scenario to them and to all, as blocks of the model."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from functools import partial
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -90,31 +91,49 @@ def add_valuations(s: System, wanted: Collection[str], groups: Groups | None) ->
         add_demand(twin, consumer.m.log_utility)
         part = 1.0 if name is None or groups is None else float(groups.spending[name])
         s.valuations[result], s.sizes[result] = twin, part * s.budget.unit / 10
-        b.baseline_gap = Var(s.m.goods, s.m.future, initialize=0)
-        for k, i in enumerate(s.goods):
-            s.record_in_baseline(Handle(b.baseline_gap, (i,)), partial(_gap, s, consumer, k))
-        s.results[result] = partial(_valuation, s, twin, spending, part)
+        gaps = _add_gaps(s, b, consumer)
+        s.results[result] = partial(_valuation, s, twin, spending, part, gaps)
 
 
-def _gaps(s: System, consumer: System, t: int) -> list[Expr]:
-    actual, desired = ([f(s, i, t) for i in s.goods] for f in (spending_share, desired_share))
-    own = None if consumer is s else [desired_share(consumer, i, t) for i in s.goods]
-    return share_gaps(actual, desired, own)
+def _add_gaps(s: System, b: Block, consumer: System) -> Callable[[int], list[Expr]]:
+    """A consumer's actual less desired shares by year, and the same in the baseline.
+
+    The desired shares get variables of their own, which keeps the second derivatives small.
+    """
+    whose = {"all": s} if consumer is s else {"all": s, "group": consumer}
+    b.wanted = Var(list(whose), s.m.goods, s.m.future, initialize=0)
+    b.baseline_gap = Var(s.m.goods, s.m.future, initialize=0)
+    b.baseline_gap.fix()
+
+    @b.Constraint(b.wanted.index_set())
+    def wanted_share(b: Block, who: str, i: str, t: int) -> Expr:
+        return b.wanted[who, i, t] == desired_share(whose[who], i, t)
+
+    def gaps(t: int) -> list[Expr]:
+        actual = [spending_share(s, i, t) for i in s.goods]
+        return share_gaps(actual, *([b.wanted[who, i, t] for i in s.goods] for who in whose))
+
+    for who, i in product(whose, s.goods):
+        s.recorded.append((Handle(b.wanted, (who, i)), partial(desired_share, whose[who], i)))
+    for k, i in enumerate(s.goods):
+        s.recorded.append((Handle(b.baseline_gap, (i,)), partial(lambda k, t: gaps(t)[k], k)))
+    return gaps
 
 
-def _gap(s: System, consumer: System, k: int, t: int) -> Expr:
-    return _gaps(s, consumer, t)[k]
-
-
-def _valuation(s: System, twin: System, spending: Handle, part: float, t: int) -> Expr:
+def _valuation(
+    s: System,
+    twin: System,
+    spending: Handle,
+    part: float,
+    gaps: Callable[[int], list[Expr]],
+    t: int,
+) -> Expr:
     if t not in s.future:
         return 0.0
-    assert twin.source is not None
     before = [twin.m.baseline_gap[i, t] for i in s.goods]
     rises = [s.m.log_price[i, t] - twin.m.log_price[i, t] for i in s.goods]
     cost = twin.size * spending.unit * exp(twin.log_spending[t])
-    g = correction(before, _gaps(s, twin.source, t), rises)
-    return equivalent_variation(cost, part * spending.level(t), g)
+    return equivalent_variation(cost, part * spending.level(t), correction(before, gaps(t), rises))
 
 
 def baseline_tastes(s: System) -> dict[str, Handle]:
