@@ -91,15 +91,13 @@ def add_valuations(s: System, wanted: Collection[str], groups: Groups | None) ->
         add_demand(twin, consumer.m.log_utility)
         part = 1.0 if name is None or groups is None else float(groups.spending[name])
         s.valuations[result], s.sizes[result] = twin, part * s.budget.unit / 10
-        gaps = _add_gaps(s, b, consumer)
-        s.results[result] = partial(_valuation, s, twin, spending, part, gaps)
+        _add_correction(s, twin, consumer)
+        s.results[result] = partial(_valuation, twin, spending, part)
 
 
-def _add_gaps(s: System, b: Block, consumer: System) -> Callable[[int], list[Expr]]:
-    """A consumer's actual less desired shares by year, and the same in the baseline.
-
-    The desired shares get variables of their own, which keeps the second derivatives small.
-    """
+def _add_correction(s: System, twin: System, consumer: System) -> None:
+    """G. It and the desired shares are variables, which keeps second derivatives small."""
+    b = twin.m
     whose = {"all": s} if consumer is s else {"all": s, "group": consumer}
     b.wanted = Var(list(whose), s.m.goods, s.m.future, initialize=0)
     b.baseline_gap = Var(s.m.goods, s.m.future, initialize=0)
@@ -117,23 +115,22 @@ def _add_gaps(s: System, b: Block, consumer: System) -> Callable[[int], list[Exp
         s.recorded.append((Handle(b.wanted, (who, i)), partial(desired_share, whose[who], i)))
     for k, i in enumerate(s.goods):
         s.recorded.append((Handle(b.baseline_gap, (i,)), partial(lambda k, t: gaps(t)[k], k)))
-    return gaps
+
+    b.correction = Var(s.m.future, initialize=0)
+
+    @b.Constraint(s.m.future)
+    def actual_purchases(b: Block, t: int) -> Expr:
+        """What the price changes cost beyond their cost on the desired purchases."""
+        before = [b.baseline_gap[i, t] for i in s.goods]
+        rises = [s.m.log_price[i, t] - b.log_price[i, t] for i in s.goods]
+        return b.correction[t] == correction(before, gaps(t), rises)
 
 
-def _valuation(
-    s: System,
-    twin: System,
-    spending: Handle,
-    part: float,
-    gaps: Callable[[int], list[Expr]],
-    t: int,
-) -> Expr:
-    if t not in s.future:
+def _valuation(twin: System, spending: Handle, part: float, t: int) -> Expr:
+    if t not in twin.future:
         return 0.0
-    before = [twin.m.baseline_gap[i, t] for i in s.goods]
-    rises = [s.m.log_price[i, t] - twin.m.log_price[i, t] for i in s.goods]
     cost = twin.size * spending.unit * exp(twin.log_spending[t])
-    return equivalent_variation(cost, part * spending.level(t), correction(before, gaps(t), rises))
+    return equivalent_variation(cost, part * spending.level(t), twin.m.correction[t])
 
 
 def baseline_tastes(s: System) -> dict[str, Handle]:
