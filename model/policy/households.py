@@ -1,6 +1,6 @@
 """Household groups, and the value of a scenario to them and to all, as blocks of the model."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from functools import partial
 from itertools import product
 from typing import Any
