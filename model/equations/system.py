@@ -96,7 +96,7 @@ class System:
         self.add_cost: Callable[[Block, System, Any, Any], None]
         self.as_saved: Callable[[str, int], Expr] | None = None  # w, if estimation's is not a run's
         self.implied: dict[str, Expr] = {}  # top-level keys that follow from the parameters
-        # Series that take a rule's values, in this order, once the baseline is solved.
+        # Fixed series that take a rule's values once the baseline is solved.
         self.recorded: list[tuple[Handle, Column]] = []
         self.desired_sum: Column = lambda t: 1  # Σ w
         self.unexplained: Any = None  # by good and year: how far tastes are from the model's

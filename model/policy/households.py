@@ -2,7 +2,6 @@
 
 from collections.abc import Collection
 from functools import partial
-from itertools import product
 from typing import Any
 
 import numpy as np
@@ -96,23 +95,15 @@ def add_valuations(s: System, wanted: Collection[str], groups: Groups | None) ->
 
 
 def _add_correction(s: System, twin: System, consumer: System) -> None:
-    """G. It and the desired shares are variables, which keeps second derivatives small."""
-    b = twin.m
-    whose = {"all": s} if consumer is s else {"all": s, "group": consumer}
-    b.wanted = Var(list(whose), s.m.goods, s.m.future, initialize=0)
+    """G, as a variable of its own, which keeps the objective's second derivatives small."""
+    b, whose = twin.m, [s] if consumer is s else [s, consumer]
     b.baseline_gap = Var(s.m.goods, s.m.future, initialize=0)
     b.baseline_gap.fix()
 
-    @b.Constraint(b.wanted.index_set())
-    def wanted_share(b: Block, who: str, i: str, t: int) -> Expr:
-        return b.wanted[who, i, t] == desired_share(whose[who], i, t)
-
     def gaps(t: int) -> list[Expr]:
         actual = [spending_share(s, i, t) for i in s.goods]
-        return share_gaps(actual, *([b.wanted[who, i, t] for i in s.goods] for who in whose))
+        return share_gaps(actual, *([desired_share(who, i, t) for i in s.goods] for who in whose))
 
-    for who, i in product(whose, s.goods):
-        s.recorded.append((Handle(b.wanted, (who, i)), partial(desired_share, whose[who], i)))
     for k, i in enumerate(s.goods):
         s.recorded.append((Handle(b.baseline_gap, (i,)), partial(lambda k, t: gaps(t)[k], k)))
 

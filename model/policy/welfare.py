@@ -15,19 +15,12 @@ WELFARE = "equivalent_variation"
 
 
 def share_gaps(actual: Terms, desired: Terms, of_group: Terms | None = None) -> list[Expr]:
-    """s - w, with w scaled to sum to 1 as s does.
-
-    A group's actual shares differ from its desired ones, `of_group`, by the whole's ratios.
-    """
+    """s - w. A group's actual shares differ from its desired ones by the whole's ratios."""
     if of_group is not None:
         tilted = [own * s / w for own, s, w in zip(of_group, actual, desired, strict=True)]
-        actual, desired = _scaled(tilted), of_group
-    return [s - w for s, w in zip(actual, _scaled(desired), strict=True)]
-
-
-def _scaled(shares: Terms) -> list[Expr]:
-    total = sum(shares)
-    return [share / total for share in shares]
+        total = sum(tilted)
+        actual, desired = [share / total for share in tilted], of_group
+    return [s - w for s, w in zip(actual, desired, strict=True)]
 
 
 def correction(gaps_before: Terms, gaps_after: Terms, log_price_rises: Terms) -> Expr:

@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
-from itertools import groupby
 
 import numpy as np
 import pandas as pd
@@ -230,20 +229,15 @@ class Simulator:
 
     def recorded(self, baseline: Floats) -> Floats:
         """The solved baseline, with the numbers that a scenario takes from it."""
-        z = self.households.in_baseline(baseline)
-        for columns, values in self._recorded:
-            z[columns] = values(z)
+        s, z = self.system, self.households.in_baseline(baseline)
+        if cells := [handle.at(t) for handle, _ in s.recorded for t in s.future]:
+            z[self.program.columns(cells)] = self._recorded(z)
         return z
 
     @cached_property
-    def _recorded(self) -> list[tuple[Ints, Formulas]]:
-        """Variable by variable, since a later rule may read an earlier one's."""
-        s, found = self.system, []
-        for _, group in groupby(s.recorded, lambda pair: id(pair[0].var)):
-            handles, rules = zip(*group, strict=True)
-            columns = self.program.columns([x.at(t) for x in handles for t in s.future])
-            found.append((columns, Formulas.by_year(self.program, rules, s.future)))
-        return found
+    def _recorded(self) -> Formulas:
+        s = self.system
+        return Formulas.by_year(self.program, [rule for _, rule in s.recorded], s.future)
 
     def exogenous_columns(self) -> dict[str, Ints]:
         """Where each exogenous series lies in a point, after history."""
