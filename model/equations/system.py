@@ -24,6 +24,8 @@ Column: TypeAlias = Callable[[int], Expr]  # a result in the data's units, by ye
 ByGoodAndYear: TypeAlias = Callable[[str, int], Expr]
 Unit: TypeAlias = Callable[["System"], None]  # adds some equations
 
+STEADY_YEARS = 5  # after the last ordinary one, in which usual growth is as it was estimated
+
 
 @dataclass(frozen=True)
 class Handle:
@@ -167,9 +169,8 @@ class System:
 
     @property
     def adapts_from(self) -> int:
-        """The first year in which usual growth can leave that of history. The five years before
-        it are as the model was estimated, and it never follows the growth of an odd year."""
-        return max(self.anchor + 6, self.last + 3)
+        """The first year in which usual growth can move. It never follows an odd year's."""
+        return max(self.anchor + STEADY_YEARS + 1, self.last + 3)
 
     def require(self, names: Iterable[str]) -> None:
         """Add the equations of those results that have none until something reads them."""

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from cesdemand.data.gekko.banks import gekko_csv, gekko_tsd
-from cesdemand.model.equations.system import System
+from cesdemand.model.equations.system import STEADY_YEARS, System
 from cesdemand.model.errors import InputError, listing
 from cesdemand.model.forms import has_welfare
 from cesdemand.scenarios.gekko.statements import Statements
@@ -17,7 +17,8 @@ _LEAD_IN = 3  # the year that is read lies this far past history, so that no lag
 def export_files(plan: Plan, choice: Choice, project: bool) -> tuple[dict[str, str], list[str]]:
     """The files, and notes. The banks end with the scenario if `project`, or else with history."""
     last, own = plan.model.history.years[-1], plan.model.history.own
-    year = last + max(_LEAD_IN, own.longest_lag + 2 if own else 0)
+    lead_in = STEADY_YEARS + 1 if plan.model.spec.has_cycle else _LEAD_IN
+    year = last + max(lead_in, own.longest_lag + 2 if own else 0)
     spec = plan.scenario.spec.model_copy(update={"until": max(plan.horizon.until, year)})
     projector = Projector(
         make_plan(replace(plan.scenario, spec=spec)).whole(), choice, _with_totals

@@ -3,11 +3,12 @@
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import groupby
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from pyomo.core import Expression, Var, value
+from pyomo.core import Constraint, Expression, Var, value
 from pyomo.core import expr as px
 
 from cesdemand.data.gekko.functions import FUNCTIONS
@@ -65,6 +66,7 @@ class Statements:
         self._series: dict[tuple[int, tuple[str, ...]], _Series] = {}
         self._waiting: list[_Series] = []  # named expressions that still need their identity
         self._defaults: dict[str, bool] = {}  # series with an equation for convenience; if held
+        self._usual: dict[str, float] = {}  # the series of usual growth, with history's mean
         self._results: dict[str, str] = {}
         self.renamed: dict[str, str] = {}
         easy = all(_EASY[0] <= r <= _EASY[1] for r in regularity)
@@ -112,11 +114,8 @@ class Statements:
         defaults = {f"{i}_add": holds_add for i in s.goods} | dict.fromkeys(
             constant_rates(s.spec), True
         )
-        variables = [(s.series[column].at(self._year), held) for column, held in defaults.items()]
-        usual = members([s.parts["usual"]], Var)
-        variables += [(variable, True) for variable in usual if year_of(variable) == self._year]
-        for variable, held in variables:
-            name = self._of(variable).name
+        for column, held in defaults.items():
+            name = self._of(s.series[column].at(self._year)).name
             self._defaults[name] = held
             yield Statement("_GJ_D", name, Text(f"{name}(-1)") if held else 0.0)
         for name in self._watched():
@@ -127,6 +126,29 @@ class Statements:
             yield Statement("_G__D", self._of(twin.at(self._year)).name, own)
         time = self._of(s.m.time[self._year]).name
         yield Statement("_I", time, Text(f"{time}(-1) + 1"))
+        yield from self._usual_growth(time)
+
+    def _usual_growth(self, time: str) -> Iterator[Statement]:
+        """The baseline's rules, each switched on in its own years. Setting D holds the result."""
+        s, year = self._system, self._year
+
+        def since(start: int) -> Term:
+            """1 from that year on, and 0 before: from the sign of d, which is never 0."""
+            d = f"({time} {s.base - start + 0.5:+})"
+            return Text(f"(0.5 + 0.5*{d}/(({d}**2)**0.5))")
+
+        rules = members([s.parts["usual"]], Constraint)
+        for _, group in groupby(rules, family_of):
+            sides = {year_of(rule): rule.expr.args for rule in group}
+            name, mean = self._of(sides[year][0]).name, float(value(sides[s.last + 2][1]))
+            first = added(since(s.last + 1), multiplied(-1.0, since(s.last + 2)))
+            right: Term = mean
+            for t, switch in ((s.last + 1, first), (year, since(s.adapts_from))):
+                self._year = t  # so that the rule's lags count from its own year
+                if isinstance(rule := self._text(sides[t][1]), Text):
+                    right = added(right, multiplied(switch, added(rule, -mean)))
+            self._usual[name] = mean
+            yield Statement("_G__D", name, right)
 
     def _watched(self) -> list[str]:
         """Twins that follow their series, until their D is set for a scenario."""
@@ -212,6 +234,9 @@ class Statements:
         adds = {f"J{n}": bank[n].diff() if held else bank[n] for n, held in self._defaults.items()}
         for name in (self._of(s.inputs[x].at(self._year)).name for x in self._watched()):
             adds |= {f"D{name}": 1.0 * (bank.index > s.last), f"Z{name}": bank[name]}
+        for name, mean in self._usual.items():
+            held = (bank.index > s.last) | (bank[name] != mean)  # the latter across odd years
+            adds |= {f"D{name}": 1.0 * held, f"Z{name}": bank[name]}
         return bank.assign(**adds)
 
 

@@ -26,7 +26,9 @@ LOGISTIC = {"logistic": {"size": 0.5, "midpoint": 4.5, "power": -20}, "dummies":
 def write_case(document, **keys):
     history().assign(receipts=20.0).to_csv("history.csv")
     Path("model.toml").write_text(
-        tomlkit.dumps(plain(document | {"data": {"file": "history.csv"}}))
+        tomlkit.dumps(
+            plain(document | {"data": {**document.get("data", {}), "file": "history.csv"}})
+        )
     )
     keys = {"model": "model.toml", "until": 2030, "baseline": {"growth": GROWTH}} | keys
     Path("scenario.toml").write_text(tomlkit.dumps(keys))
@@ -77,7 +79,17 @@ def test_an_exported_scenario_is_reproduced(cli, frml, document, keys):
     assert_reproduced(frml(text, bank, 2016, 2030), result.scenario)
 
 
-@pytest.mark.parametrize("document", [spec(), adam()], ids=["ces", "adam"])
+@pytest.mark.parametrize(
+    "document",
+    [
+        spec(),
+        adam(),
+        gradual(spec()),
+        gradual(spec(data={"odd_years": [2009, 2014, 2015]})),
+        gradual(spec(data={"odd_years": [2014]})) | {"dynamics": "cycle"},
+    ],
+    ids=["ces", "adam", "gradual", "odd years at the end", "cycle"],
+)
 def test_an_exported_model_needs_only_prices_budget_and_population(cli, frml, document):
     result = write_case(document)
     cli("export", "model.toml", "--out", "gekko")
@@ -152,6 +164,14 @@ def random_form(seed):
 def test_gekkos_iteration_converges_on_every_form(cli, seed):
     document, shocks = random_form(seed)
     write_case(document, shock=shocks)
+    solved, expected, sweeps = in_gekko(cli)
+    assert sweeps < 200
+    assert_allclose(solved[expected.columns], expected, rtol=1e-6)
+
+
+@pytest.mark.parametrize("document", [spec(), branch(), adam(), aids()])
+def test_it_converges_with_partial_adjustment(cli, document):
+    write_case(gradual(document), shock=[shock("c_price", multiply=1.5)])
     solved, expected, sweeps = in_gekko(cli)
     assert sweeps < 200
     assert_allclose(solved[expected.columns], expected, rtol=1e-6)
