@@ -199,9 +199,7 @@ def _moved_tastes(plan: Plan, baseline: pd.DataFrame, scenario: pd.DataFrame) ->
 def _on_welfare(plan: Plan, baseline: pd.DataFrame, scenario: pd.DataFrame) -> list[Note]:
     spec, texts = plan.model.spec, []
     if not scenario[spec.add_factors].equals(baseline[spec.add_factors]):
-        texts.append(
-            "The scenario moves add factors. Welfare counts no gain or loss from that itself."
-        )
+        texts.append("Welfare leaves out what add factors do, except to the cost of a price rise.")
     if spec.visitors == "inside" and not scenario["receipts"].equals(baseline["receipts"]):
         texts.append("Visitors are inside the budget, so welfare counts their spending as a gain.")
     if plan.scenario.spec.trends and (moved := _moved_tastes(plan, baseline, scenario)):

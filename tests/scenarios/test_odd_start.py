@@ -82,7 +82,9 @@ def test_so_it_does_with_the_other_datings(dating):
         "durable": {"depreciation": 0.15, "interest": 0.04, "dating": dating, "capital_gains": 0}
     }
     odd, _ = both_ways(with_goods(spec(), c=durable), 2)
-    assert odd.baseline["c_purchases"].pct_change().loc[2023:2029].abs().max() < 0.1
+    changes = odd.baseline["c_purchases"].pct_change().abs()
+    assert changes.loc[2024:2029].max() < 0.02
+    assert (changes[2022] > 0.15) == any("purchases of c change by" in note for note in odd.notes)
 
 
 @pytest.mark.parametrize(
