@@ -5,11 +5,9 @@ what they actually buy. G corrects for that, by Törnqvist's formula.
 """
 
 import math
-from collections.abc import Sequence
 
+from cesdemand.model.equations.chain import Terms
 from cesdemand.model.equations.system import Expr
-
-Terms = Sequence[Expr]
 
 WELFARE = "equivalent_variation"
 

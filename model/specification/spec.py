@@ -186,6 +186,11 @@ class Estimate(Section):
         return self.standard_priors or self.pooled_priors
 
     @property
+    def starts_from_priors(self) -> bool:
+        """Whether the search sets out from the pooled priors, and not from the file's values."""
+        return self.pooled_priors and self.starts is None
+
+    @property
     def in_stages(self) -> bool:
         """Whether the method goes on from the joint fit, one problem after another."""
         return self.method in ("sequential", "iterated")

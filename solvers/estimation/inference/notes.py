@@ -84,9 +84,10 @@ def _on_adjustment(parameters: pd.DataFrame) -> list[str]:
 
 def on_other_fits(found: Found, elasticities: Elasticities, z: Floats) -> list[str]:
     """A warning if the reweighting can settle elsewhere, about as well and with other results."""
-    for worse, other in found.elsewhere:
+    close = [(worse, other) for worse, other in found.elsewhere if worse < _AS_GOOD]
+    for worse, other in close:
         gap = float(np.abs(elasticities(other) - elasticities(z))[1].max())
-        if worse < _AS_GOOD and gap > _OTHER_STORY:
+        if gap > _OTHER_STORY:
             verdict = "The one shown fits best, but the data hardly tell them apart."
             if worse < 0:
                 verdict = "The other fits better. With pooled_priors = true, a run takes the best."

@@ -66,7 +66,7 @@ def search(
         ended.extend(workers.map(job, descend, tasks, f"Searching ({len(ended)} starts so far)"))
 
     brief = wishes.has_default_priors  # they leave few minima, and none at the psis' bounds
-    firm = wishes.pooled_priors and wishes.starts is None  # and these hold each σ as well
+    firm = wishes.starts_from_priors  # which hold each σ as well
     try_all([*also, *([] if also and firm else starts.first_round(brief))])
     explored: set[int] = set()
     for _ in range(_MOST_ROUNDS):

@@ -50,8 +50,7 @@ class Starts:
 
         With pooled priors the file's values play no part, unless `starts` asks for them.
         """
-        wishes = self._model.system.spec.estimate
-        neutral = wishes.pooled_priors and wishes.starts is None
+        neutral = self._model.system.spec.estimate.starts_from_priors
         count = len(self._sigma) or int(bool(self._cross))
         same_side = [self._with_sigmas(np.full(count, side)) for side in (_BELOW, _ABOVE)]
         extra = 8 + 2 * count if self._income else 2 if count else 0
