@@ -54,7 +54,7 @@ class Simulator:
         add_controls(s, controls)
         if controls.latitude:
             add_best_policy(s, controls, controls.latitude)
-        self.program = Program.of(s)
+        self.program = Program(s.m)
         if s.history.own:  # whose terms may be of any size
             theirs = Problem.as_stated(self.program).only(s.m.own_equation)
             self.program = self.program.scaled(sizer(theirs)(self.program.point()))

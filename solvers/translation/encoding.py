@@ -1,18 +1,30 @@
-"""A Pyomo expression taken apart into terms, each a code with its own variables and numbers."""
+"""Pyomo expressions taken apart into terms, each a code with its own variables and numbers.
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+Every node of every expression is read, so nothing is assumed about how a rule varies over the
+years. To make that quick, many expressions are read side by side, one node of each at a time.
+Where they turn out to differ, they are divided into groups and each group is read by itself.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import islice
+from operator import attrgetter
 from typing import Any, NamedTuple
 
+import numpy as np
 from pyomo.core import expr as px
 from pyomo.core import value
 
 from cesdemand.model.equations.smooth import BoxCox
 from cesdemand.model.errors import InputError
+from cesdemand.solvers.arrays import Floats, Ints
 
 Code = tuple[Any, ...]  # steps in order: a variable, a number, or (operation, earlier steps...)
-
+Nodes = Sequence[Any]  # the node at one place in each of several expressions
 VARIABLE, NUMBER, BOX_COX = "variable", "number", "box_cox"
-_NAMED, _BY_NAME, _INEQUALITY = "named", "call", "order"
+
+_NAMED, _FUNCTION, _INEQUALITY = "named", "function", "inequality"
+_AT_ONCE = 400  # expressions; more would not fit in the processor's cache
 _SHORT_SUM = 4  # terms; a sum inside an equation is left whole up to this length, which is faster
 _CLASSES = (
     (BoxCox, BOX_COX),
@@ -24,24 +36,128 @@ _CLASSES = (
     (px.Expr_ifExpression, "if"),
     (px.EqualityExpression, "=="),
     (px.InequalityExpression, _INEQUALITY),
-    (px.UnaryFunctionExpression, _BY_NAME),
+    (px.UnaryFunctionExpression, _FUNCTION),
     (px.numeric_expr.MaxExpression, "max"),
     (px.numeric_expr.MinExpression, "min"),
 )
 _kinds: dict[type, str] = {float: NUMBER, int: NUMBER}
 
 
-class Term(NamedTuple):
-    """One part of a sum. `slots` are the positions of its variables."""
+class Terms(NamedTuple):
+    """Terms with the same code. The arrays have a row for each."""
 
     code: Code
-    sign: float
-    numbers: tuple[float, ...]
-    slots: tuple[int, ...]
+    rows: Ints  # the expression that it is a term of
+    signs: Floats
+    slots: Ints  # the positions of its variables
+    numbers: Floats
+
+
+class _Differ(Exception):
+    """The expressions differ. The argument has a key for each, which tells them apart."""
+
+
+def encode(expressions: Iterable[Any], position: Mapping[int, int]) -> Iterator[Terms]:
+    """The terms of some expressions. `position` numbers the variables by their id."""
+    waiting, row = iter(expressions), 0
+    while nodes := list(islice(waiting, _AT_ONCE)):
+        yield from _terms(nodes, row + np.arange(len(nodes)), position, 1.0, top=True)
+        row += len(nodes)
+
+
+def _terms(
+    nodes: Nodes, rows: Ints, position: Mapping[int, int], sign: float, top: bool
+) -> Iterator[Terms]:
+    """A long sum gives its terms one by one, so that its length is no part of any code."""
+    try:
+        operation, arguments = _operation(nodes)
+        if operation == _NAMED:
+            yield from _terms(arguments[0], rows, position, sign, top)
+        elif operation == "negation":
+            yield from _terms(arguments[0], rows, position, -sign, False)
+        elif operation != "sum" or (len(arguments) <= _SHORT_SUM and not top):
+            yield _whole(nodes, rows, position, sign)
+        elif len(arguments) < len(nodes):
+            for terms in arguments:
+                yield from _terms(terms, rows, position, sign, False)
+        elif arguments:  # few sums of many terms, as in an objective
+            every = [term for terms in arguments for term in terms]
+            yield from _terms(every, np.tile(rows, len(arguments)), position, sign, False)
+    except _Differ as differ:
+        groups = defaultdict(list)
+        for k, key in enumerate(differ.args[0]):
+            groups[key].append(k)
+        for group in groups.values():
+            yield from _terms([nodes[k] for k in group], rows[group], position, sign, top)
+
+
+def _whole(terms: Nodes, rows: Ints, position: Mapping[int, int], sign: float) -> Terms:
+    code: list[Any] = []
+    slots: list[list[int]] = []
+    numbers: list[Nodes] = []
+    seen: dict[tuple[int, ...], int] = {}
+
+    def visit(nodes: Nodes) -> int:
+        """Add the step that gives these nodes, after those that it needs, and return its place."""
+        if (ids := tuple(map(id, nodes))) in seen:
+            return seen[ids]
+        operation, arguments = _operation(nodes)
+        if operation == _NAMED:
+            return visit(arguments[0])
+        if operation == NUMBER:
+            numbers.append([x if type(x) is float else value(x) for x in nodes])
+            code.append(NUMBER)
+            return len(code) - 1
+        if operation == VARIABLE:
+            slots.append(_positions(nodes, ids, position))
+            code.append(VARIABLE)
+        else:
+            code.append((operation, *map(visit, arguments)))
+        seen[ids] = len(code) - 1
+        return seen[ids]
+
+    visit(terms)
+    count = len(rows)
+    variables = np.array(slots, dtype=np.int64).reshape(-1, count).T
+    constants = np.array(numbers, dtype=float).reshape(-1, count).T
+    return Terms(tuple(code), rows, np.full(count, sign), variables, constants)
+
+
+def _positions(nodes: Nodes, ids: Sequence[int], position: Mapping[int, int]) -> list[int]:
+    try:
+        return list(map(position.__getitem__, ids))
+    except KeyError:
+        name = next(node.name for node in nodes if id(node) not in position)
+        raise InputError(f"{name} is used in the model, but is no variable of it.") from None
+
+
+def _operation(nodes: Nodes) -> tuple[str, Sequence[Nodes]]:
+    """What all the nodes do, and their first arguments, their second, and so on."""
+    alike = len(set(map(type, nodes))) == 1
+    kind = _kind(nodes[0]) if alike else _common(list(map(_kind, nodes)))
+    if kind in (VARIABLE, NUMBER):
+        return kind, ()
+    if kind == _NAMED:
+        return kind, [[node.expr for node in nodes]]
+    if kind == _FUNCTION:
+        kind = _common([node.getname() for node in nodes])
+    elif kind == _INEQUALITY:
+        kind = _common(["<" if node.strict else "<=" for node in nodes])
+    arguments = list(map(attrgetter("inputs" if kind == BOX_COX else "args"), nodes))
+    _common(list(map(len, arguments)))
+    return kind, list(zip(*arguments, strict=True))
+
+
+def _common(keys: list[Any]) -> Any:
+    if keys.count(keys[0]) < len(keys):
+        raise _Differ(keys)
+    return keys[0]
 
 
 def _kind(node: Any) -> str:
-    """What to do with a class of node that has not been met before."""
+    """It depends on the node's class alone."""
+    if kind := _kinds.get(type(node)):
+        return kind
     if not hasattr(node, "is_potentially_variable"):
         kind = NUMBER
     elif node.is_named_expression_type():
@@ -50,76 +166,7 @@ def _kind(node: Any) -> str:
         kind = NUMBER
     elif node.is_variable_type():
         kind = VARIABLE
-    else:
-        kind = next((name for cls, name in _CLASSES if isinstance(node, cls)), "")
-    if not kind:
+    elif not (kind := next((name for cls, name in _CLASSES if isinstance(node, cls)), None)):
         raise InputError(f"the model has an expression that cannot be differentiated: {node}")
     _kinds[type(node)] = kind
     return kind
-
-
-def _terms(expression: Any) -> Iterator[tuple[float, Any]]:
-    """The terms of a long sum one by one, so that its length is no part of any shape."""
-    waiting = [(1.0, expression)]
-    while waiting:
-        sign, node = waiting.pop()
-        kind = _kinds.get(type(node)) or _kind(node)
-        if kind == "sum" and (node is expression or node.nargs() > _SHORT_SUM):
-            waiting += [(sign, term) for term in node.args]
-        elif kind == "negation":
-            waiting.append((-sign, node.args[0]))
-        elif kind is _NAMED:
-            expression = node.expr if node is expression else expression
-            waiting.append((sign, node.expr))
-        else:
-            yield sign, node
-
-
-def encoder(position: Mapping[int, int]) -> Callable[[Any], list[Term]]:
-    """A function that takes an expression apart. `position` numbers the variables by their id.
-
-    It meets every node of a model, so it is a closure that spares the leaves a call.
-    """
-    seen: dict[int, int] = {}
-    code: list[Any] = []
-    slots: list[int] = []
-    numbers: list[float] = []
-
-    def visit(kind: Any, arguments: Iterable[Any]) -> tuple[Any, ...]:
-        """The step that applies an operation to some nodes, after the steps that give them."""
-        step = [kind]
-        for node in arguments:
-            kind = _kinds.get(type(node)) or _kind(node)
-            while kind is _NAMED:
-                node = node.expr
-                kind = _kinds.get(type(node)) or _kind(node)
-            if kind is NUMBER:
-                numbers.append(node if type(node) is float else value(node))
-                step.append(len(code))
-                code.append(NUMBER)
-                continue
-            if (key := id(node)) not in seen:
-                if kind is VARIABLE:
-                    if key not in position:
-                        raise InputError(
-                            f"{node.name} is used in the model, but is no variable of it."
-                        )
-                    slots.append(position[key])
-                    code.append(VARIABLE)
-                elif kind is _BY_NAME:
-                    code.append(visit(node.getname(), node.args))
-                elif kind is _INEQUALITY:
-                    code.append(visit("<" if node.strict else "<=", node.args))
-                else:
-                    code.append(visit(kind, node.inputs if kind is BOX_COX else node.args))
-                seen[key] = len(code) - 1
-            step.append(seen[key])
-        return tuple(step)
-
-    def encode(sign: float, term: Any) -> Term:
-        for used in (seen, code, slots, numbers):
-            used.clear()
-        visit(None, (term,))
-        return Term(tuple(code), sign, tuple(numbers), tuple(slots))
-
-    return lambda expression: [encode(*term) for term in _terms(expression)]

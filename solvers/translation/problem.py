@@ -113,13 +113,7 @@ class Problem:
 
     @cached_property
     def _inverse(self) -> Inverse:
-        # Sorted by year, the matrix is block triangular and its factors stay sparse.
-        program = self.program
-        rows, columns = (
-            np.argsort(np.where(years == TIMELESS, np.inf, years), kind="stable")
-            for years in (program.row_years[self.active], program.variable_years[self.unknown])
-        )
-        return Inverse(self.functions.jacobian.pattern, rows, columns)
+        return Inverse(self.functions.jacobian.pattern)
 
     def misses(self, z: Floats) -> Floats:
         """By how much each active constraint is missed."""

@@ -1,23 +1,19 @@
 """A Pyomo model translated once, with all its values in one vector."""
 
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from copy import copy
 from dataclasses import replace
 from functools import cached_property
-from itertools import groupby
 from typing import Any
 
 import numpy as np
 from pyomo.core import Constraint, Objective, Var
 
-from cesdemand.model.assembly import alike_each_year
-from cesdemand.model.equations.components import TIMELESS, family_of, members, year_of
-from cesdemand.model.equations.system import System
+from cesdemand.model.equations.components import family_of, members, year_of
 from cesdemand.model.errors import InputError
 from cesdemand.solvers.arrays import Floats, Ints
 from cesdemand.solvers.translation.assembly import Derivatives, Values
-from cesdemand.solvers.translation.encoding import encoder
-from cesdemand.solvers.translation.repeats import Calendar, Row, Run
+from cesdemand.solvers.translation.encoding import encode
 from cesdemand.solvers.translation.shapes import Shape, sort_by_shape
 
 
@@ -28,14 +24,7 @@ class Program:
     Pyomo model as it was.
     """
 
-    def __init__(
-        self,
-        model: Any,
-        active_only: bool = False,
-        alike: Iterable[Any] = (),
-        landmarks: Collection[int] = (),
-    ) -> None:
-        """The constraints in `alike` have the same rule in all years between two `landmarks`."""
+    def __init__(self, model: Any, active_only: bool = False) -> None:
         self.model = model
         self.variables = list(model.component_data_objects(Var))
         self.constraints = list(
@@ -46,17 +35,13 @@ class Program:
         self._members: dict[tuple[int, Any], tuple[Any, list[int]]] = {}  # by component and kind
         self.variable_years = _years(self.variables)
         self.row_years = _years(self.constraints)
-        self.calendar = Calendar(self.variables, self.variable_years, landmarks)
-        self._encode = encoder(self.position)
-        runs = list(self._runs(alike))
-        bounds = np.array([run.first.bounds for run in runs], dtype=float).reshape(-1, 2)
-        self.row_lower, self.row_upper = np.repeat(
-            bounds, [run.length for run in runs], axis=0
-        ).T.copy()
+        stated = [constraint.to_bounded_expression(True) for constraint in self.constraints]
+        self.row_lower = _bounds((low for low, _, _ in stated), -np.inf)
+        self.row_upper = _bounds((high for _, _, high in stated), np.inf)
         self.row_sizes = np.ones(len(self.constraints))  # what each row has been divided by
         self.lower = _bounds((variable.lb for variable in self.variables), -np.inf)
         self.upper = _bounds((variable.ub for variable in self.variables), np.inf)
-        self.shapes = sort_by_shape(runs, self.calendar)
+        self.shapes = self.shapes_of(body for _, body, _ in stated)
         objectives = list(model.component_data_objects(Objective, active=True))
         if len(objectives) > 1:
             raise InputError("the model has several active objectives. Deactivate all but one.")
@@ -64,45 +49,9 @@ class Program:
         costs = [objective.expr * int(objective.sense) for objective in objectives]
         self.objective_shapes = self.shapes_of(costs)
 
-    @classmethod
-    def of(cls, s: System) -> "Program":
-        return cls(s.m, alike=alike_each_year(s), landmarks=s.landmarks)
-
-    def _runs(self, alike: Iterable[Any]) -> Iterator[Run]:
-        """The rows' terms, in order."""
-        repeats = np.zeros(len(self.constraints), dtype=bool)
-        repeats[self.rows(list(alike))] = True
-        repeats &= self.row_years != TIMELESS
-        years, rows = self.row_years.tolist(), self.constraints
-        kinds = [family_of(rows[k]) if x else k for k, x in enumerate(repeats.tolist())]
-        for _, group in groupby(range(len(rows)), kinds.__getitem__):
-            first, *rest = group
-            yield from self.calendar.runs(
-                first, years[first : first + 1 + len(rest)], self._encoded
-            )
-
-    def _encoded(self, row: int) -> Row:
-        low, body, high = self.constraints[row].to_bounded_expression(True)
-        bounds = -np.inf if low is None else low, np.inf if high is None else high
-        return Row(self._encode(body), bounds)
-
     def shapes_of(self, expressions: Iterable[Any]) -> list[Shape]:
         """With a row for each expression."""
-        rows = (Row(self._encode(expression)) for expression in expressions)
-        return sort_by_shape((Run(k, 1, x, x) for k, x in enumerate(rows)), self.calendar)
-
-    def shapes_by_year(
-        self, rules: Sequence[Callable[[int], Any]], years: Sequence[int]
-    ) -> list[Shape]:
-        """With a row for each year of each rule. Those must be like the constraints in `alike`."""
-        count = len(years)
-
-        def encoded(row: int) -> Row:
-            return Row(self._encode(rules[row // count](years[row % count])))
-
-        firsts = range(0, len(rules) * count, count or 1)
-        runs = (run for row in firsts for run in self.calendar.runs(row, years, encoded))
-        return sort_by_shape(runs, self.calendar)
+        return sort_by_shape(encode(expressions, self.position))
 
     def scaled(self, sizes: Floats) -> "Program":
         """A copy with each row divided by its size."""
@@ -142,9 +91,15 @@ class Program:
                 found += self._members[key][1]
         return np.array(found, dtype=np.int64)
 
+    @cached_property
+    def _families(self) -> Ints:
+        """A number for each variable, which is the same for those that differ only in the year."""
+        found: dict[Any, int] = {}
+        return np.array([found.setdefault(family_of(v), len(found)) for v in self.variables])
+
     def repeat_year(self, z: Floats, year: int, over: range) -> Floats:
         """The point with one year's values copied to other years."""
-        family, years = self.calendar.families, self.variable_years
+        family, years = self._families, self.variable_years
         value = np.full(family.max() + 1, np.nan)
         value[family[years == year]] = z[years == year]
         copied = (years >= over.start) & (years < over.stop) & ~np.isnan(value[family])
@@ -163,12 +118,7 @@ class Formulas:
         cls, program: Program, rules: Sequence[Callable[[int], Any]], years: Sequence[int]
     ) -> "Formulas":
         """Each rule's years in turn."""
-        formulas = cls(program, [])
-        formulas._shapes, formulas._count = (
-            program.shapes_by_year(rules, years),
-            len(rules) * len(years),
-        )
-        return formulas
+        return cls(program, [rule(t) for rule in rules for t in years])
 
     def __call__(self, z: Floats) -> Floats:
         return self._values(z)

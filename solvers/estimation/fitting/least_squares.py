@@ -87,7 +87,7 @@ class LeastSquares:
             )
             s = self.system = build_system(spec, history, horizon)
             self.freedom, self.priors = set_free(s)
-            program = self.program = Program.of(s)
+            program = self.program = Program(s.m)
         self.names = list(self.freedom.free)
         self.columns = program.columns([s.handles[name].at() for name in self.names])
         self.start = program.point()
