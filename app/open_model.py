@@ -3,11 +3,11 @@
 from typing import Any
 
 from cesdemand.inputs import Model, PathLike, Scenario, loaded_scenario, optional_model
-from cesdemand.model.errors import doubting
+from cesdemand.model.errors import with_likely_causes
 from cesdemand.scenarios.planning.plan import make_plan
 from cesdemand.scenarios.projection.open_model import open_model
 from cesdemand.solvers.ipopt.any_model import solve_model
-from cesdemand.solvers.ipopt.routes import Choice
+from cesdemand.solvers.ipopt.backends import SolverOptions
 
 
 def build(
@@ -22,12 +22,12 @@ def build(
     History is solved and fixed, the shocks are applied, and the free variables hold the baseline.
     """
     plan = make_plan(loaded_scenario(scenario), optional_model(model))
-    with doubting(lambda: plan.doubts):
-        return open_model(plan, Choice.of(solver, ipopt_path))
+    with with_likely_causes(lambda: plan.warnings):
+        return open_model(plan, SolverOptions.of(solver, ipopt_path))
 
 
 def solve(
     m: Any, *, solver: str | None = None, ipopt_path: PathLike | None = None
 ) -> dict[str, Any]:
     """Solve a Pyomo model in place, and return the facts that `run.json` would hold."""
-    return solve_model(m, Choice.of(solver, ipopt_path))
+    return solve_model(m, SolverOptions.of(solver, ipopt_path))

@@ -12,7 +12,7 @@ from cesdemand.model.errors import listing, spans
 from cesdemand.model.policy.welfare import WELFARE
 from cesdemand.model.specification.parameters import PARTIAL
 from cesdemand.model.specification.taxes import CARBON_TAX
-from cesdemand.scenarios.planning.file import Change, Limit
+from cesdemand.scenarios.planning.file import Change, LimitTable
 
 _OF_TAXES = {
     "carbon_tax": "the carbon tax",
@@ -39,10 +39,10 @@ def describe_form(model: LoadedModel, name: Callable[[str], str] = str) -> str:
     )
     traits = [f"the {index} price index", *["a business cycle"] * spec.has_cycle]
     *most, last = traits + ["drifting tastes"] * spec.drift
-    odd = f", leaving out {spans(model.history.odd)}" * bool(model.history.odd)
+    excluded = f", leaving out {spans(model.history.excluded)}" * bool(model.history.excluded)
     return (
         f"{dynamics} {name(spec.form)} model of {len(spec.tree.goods)} goods with "
-        f"{', '.join(most)}{' and ' * bool(most)}{last}; history {spans(model.history.years)}{odd}."
+        f"{', '.join(most)}{' and ' * bool(most)}{last}; history {spans(model.history.years)}{excluded}."
     )
 
 
@@ -98,7 +98,7 @@ def describe_budget(model: LoadedModel) -> str:
         f"It leaves out {f'{listing(others)}, which the data also have, and ' * bool(others)}all "
         "other spending and saving. Those do not respond to the scenario.",
     ]
-    if own := model.history.own:
+    if own := model.history.user_equations:
         texts[-1] = f"{texts[-1][:-1]}, except through the equations of {own.source}."
     if durables := listing(map(spec.label, model.history.stocks)):
         texts.append(f"It counts the cost of using {durables}, in place of the purchases.")
@@ -143,7 +143,7 @@ def change_in_words(model: LoadedModel, change: Change) -> str:
     return f"{series_name(model, change.series)} {what} in {spans(change.span)}"
 
 
-def limit_in_words(model: LoadedModel, limit: Limit) -> str:
+def limit_in_words(model: LoadedModel, limit: LimitTable) -> str:
     """As a clause."""
     if limit.multiply == 1 or limit.add == 0:
         what = "the baseline's"

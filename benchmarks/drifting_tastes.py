@@ -55,8 +55,8 @@ def sample(design, draws, seed):
     covered = (found["estimate"] - truth).abs() <= 1.96 * found["std_error"]
     if draws:
         effects = cd.simulate(cd.Scenario.from_dict(SCENARIO, known.model)).difference(percent=True)
-        wishes = SCENARIO | {"uncertainty": {"draws": draws, "seed": seed}}
-        bands = cd.simulate(cd.Scenario.from_dict(wishes, fit.model), workers=1).bands
+        options = SCENARIO | {"uncertainty": {"draws": draws, "seed": seed}}
+        bands = cd.simulate(cd.Scenario.from_dict(options, fit.model), workers=1).bands
         for good in e.GOODS:
             for year in (2020, 2024):
                 row = bands.loc[year].set_index("series").loc[name := f"{good}_volume"]

@@ -13,9 +13,9 @@ from scipy.optimize import least_squares
 
 import cesdemand as cd
 from cesdemand.data.models.file import read_model
-from cesdemand.solvers.estimation.fitting.least_squares import LeastSquares
+from cesdemand.solvers.estimation.fitting.problem import EstimationProblem
 from cesdemand.solvers.estimation.fitting.weights import Weights
-from cesdemand.solvers.ipopt.routes import Choice
+from cesdemand.solvers.ipopt.backends import SolverOptions
 
 CASES = ["denmark/estimate-static", "usa/estimate-static", "denmark/estimate-ecm"]
 
@@ -61,7 +61,7 @@ def with_scipy(model, sigmas, newton):
 def one_start(case, newton):
     """From every choice of sides of 1. Only starts where both reach the same minimum count."""
     model = read_model(c.SHARED / "cases" / f"{case}.toml")
-    ours = LeastSquares(model.spec, model.history, Choice())
+    ours = EstimationProblem(model.spec, model.history, SolverOptions())
     weights, laps = Weights(np.diag(model.history.shares.mean())), []
     for sides in np.ndindex((2,) * 6):
         theta = ours.start[ours.columns]
@@ -71,8 +71,11 @@ def one_start(case, newton):
             b, scipy = c.timed(lambda x=theta: with_scipy(model, x[:6], newton))
             laps += [(ipopt, scipy)] * bool(abs(a - b) < 1e-6)
     ipopt, scipy = 1000 * np.median(laps, axis=0)
-    rival = f"SciPy round {'Newton' if newton else 'iteration'} {scipy:.0f} ms"
-    print(f"{case}, {len(laps)} starts: {ipopt:.0f} ms, {rival}, x{scipy / ipopt:.1f}", flush=True)
+    alternative = f"SciPy round {'Newton' if newton else 'iteration'} {scipy:.0f} ms"
+    print(
+        f"{case}, {len(laps)} starts: {ipopt:.0f} ms, {alternative}, x{scipy / ipopt:.1f}",
+        flush=True,
+    )
 
 
 def whole_search(case):

@@ -73,10 +73,10 @@ def countries():
     )
 
 
-def estimates(document, data, index="exact", **wishes):
+def estimates(document, data, index="exact", **options):
     """From the true values, so that every system is in the same basin."""
-    wishes = PROPOSED["estimate"] | {"starts": 1} | wishes
-    fit = e.estimate(document | PROPOSED | {"price_index": index, "estimate": wishes}, data)
+    options = PROPOSED["estimate"] | {"starts": 1} | options
+    fit = e.estimate(document | PROPOSED | {"price_index": index, "estimate": options}, data)
     budget = e.matrix(fit.elasticities, "budget")[0, 0]
     return pd.Series({"sigma": fit.parameters["estimate"]["top.sigma"], "budget": budget})
 

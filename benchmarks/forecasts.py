@@ -54,11 +54,11 @@ def scores(countries, origins, name):
     )
 
 
-def projected(keys, origin, until, **wishes):
+def projected(keys, origin, until, **options):
     """The history, and a baseline at its prices and budget from a fit up to the origin."""
     history = cd.Model.from_dict(keys)._loaded.history
     model = cd.estimate(cd.Model.from_dict(up_to(keys, origin)), workers=1).model
-    scenario = cd.Scenario.from_dict({"until": until} | wishes, model, history.series.loc[origin:])
+    scenario = cd.Scenario.from_dict({"until": until} | options, model, history.series.loc[origin:])
     return history, cd.simulate(scenario, workers=1)
 
 

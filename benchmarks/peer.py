@@ -17,7 +17,7 @@ import pandas as pd
 from cesdemand.scenarios.planning.file import read_scenario
 from cesdemand.scenarios.planning.plan import make_plan
 from cesdemand.scenarios.projection.projector import Projector
-from cesdemand.solvers.ipopt.routes import Choice
+from cesdemand.solvers.ipopt.backends import SolverOptions
 
 CASE = c.SHARED / "cases" / "denmark" / "scenario.toml"
 SCRIPT = Path(__file__).with_name("peer_script.py")
@@ -26,7 +26,7 @@ METHODS = ("gauss-seidel", "stacked-newton", "stacked-newton-anew")
 
 def further_solves(python, folder):
     """Each side goes from shocked inputs to a DataFrame of every series."""
-    projector = Projector(make_plan(read_scenario(CASE)), Choice())
+    projector = Projector(make_plan(read_scenario(CASE)), SolverOptions())
     baseline, paths = projector.baseline()
 
     def ours():

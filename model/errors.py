@@ -26,12 +26,12 @@ class Note(str):
 
 
 @contextmanager
-def doubting(doubts: Callable[[], Iterable[str]]) -> Iterator[None]:
+def with_likely_causes(warnings: Callable[[], Iterable[str]]) -> Iterator[None]:
     """Put doubts about the inputs first in any failure to solve, as its likely cause."""
     try:
         yield
     except SolveError as error:
-        if lines := list(dict.fromkeys(doubts())):
+        if lines := list(dict.fromkeys(warnings())):
             error.args = ("\n".join(["check these numbers first.", *lines, f"With them, {error}"]),)
         raise
 

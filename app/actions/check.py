@@ -17,7 +17,7 @@ from cesdemand.scenarios.planning.file import is_model, read_scenario
 from cesdemand.scenarios.planning.plan import make_plan
 from cesdemand.scenarios.projection.projector import Projector
 from cesdemand.solvers.estimation.fitting.freeing import wishes_of
-from cesdemand.solvers.ipopt.routes import ROUTES, Choice
+from cesdemand.solvers.ipopt.backends import BACKENDS, SolverOptions
 
 
 def check_file(path: Path) -> str:
@@ -28,7 +28,7 @@ def check_file(path: Path) -> str:
     if is_model(document):
         model = read_model(path)
         require_series(model.history, None)
-        return f"{path} is valid.\n{_describe(model)}{_lines(model.doubts)}"
+        return f"{path} is valid.\n{_describe(model)}{_lines(model.warnings)}"
     scenario = read_scenario(path)
     plan = make_plan(scenario)
     notes = _lines(plan.notes)
@@ -50,20 +50,20 @@ def _describe(model: LoadedModel) -> str:
     return repr(Model(model))
 
 
-def check_routes(solver: str | None, ipopt_path: Path | None, say: Callable[[str], None]) -> None:
+def check_backends(solver: str | None, ipopt_path: Path | None, say: Callable[[str], None]) -> None:
     """Try one route or all. It is an error if the one asked for, or else the default, fails."""
-    wanted, plan = Choice.of(solver, ipopt_path), make_plan(example_scenario())
+    wanted, plan = SolverOptions.of(solver, ipopt_path), make_plan(example_scenario())
     failure = None
-    for name in [solver] if solver else ROUTES:
+    for name in [solver] if solver else BACKENDS:
         try:
-            projector = Projector(plan, wanted if name == wanted.name else Choice(name))
+            projector = Projector(plan, wanted if name == wanted.name else SolverOptions(name))
             projector.baseline()
         except (InputError, SolveError) as error:
             say(f"{name:<11} {'missing' if isinstance(error, InputError) else 'fails'}: {error}")
             if name == wanted.name:
                 failure = type(error)(f"the {name} route does not work.")
         else:
-            residual = projector.simulator.tracker.max_residual
-            say(f"{name:<11} works: {projector.solver.route.version}, residual {residual:.0e}")
+            residual = projector.simulator.continuation.max_residual
+            say(f"{name:<11} works: {projector.solver.backend.version}, residual {residual:.0e}")
     if failure:
         raise failure

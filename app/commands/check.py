@@ -5,17 +5,17 @@ from typing import Annotated
 
 import typer
 
-from cesdemand.commands.options import Route
+from cesdemand.commands.options import SolverFlags
 
 
 def check(
-    route: Route,
+    flags: SolverFlags,
     file: Annotated[Path | None, typer.Argument(metavar="[FILE]")] = None,
 ) -> None:
     """Validate a model, scenario or recipe. Without one, try each route to IPOPT."""
-    from cesdemand.actions.check import check_file, check_routes
+    from cesdemand.actions.check import check_backends, check_file
 
     if file:
         print(check_file(file))
     else:
-        check_routes(route.solver, route.ipopt_path, print)
+        check_backends(flags.solver, flags.ipopt_path, print)

@@ -5,15 +5,15 @@ from typing import Annotated
 
 import typer
 
-from cesdemand.commands.options import RESULTS, Out, Route
+from cesdemand.commands.options import RESULTS, Out, SolverFlags
 
 
 def export(
     file: Annotated[Path, typer.Argument(metavar="MODEL.toml")],
-    route: Route,
+    flags: SolverFlags,
     out: Out = RESULTS,
 ) -> None:
     """Write FRML equations and a databank for Gekko. A scenario file adds its projection."""
     from cesdemand.actions.export import export_to
 
-    print(export_to(file, out, route.choice()))
+    print(export_to(file, out, flags.ipopt()))

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from cesdemand.commands.options import Route, Saving
+from cesdemand.commands.options import Saving, SolverFlags
 
 
 def frml(
@@ -13,7 +13,7 @@ def frml(
     data: Annotated[Path, typer.Option(metavar="BANK", help="The databank: any table.")],
     years: Annotated[tuple[int, int], typer.Option(metavar="FIRST LAST", help="To solve.")],
     saving: Saving,
-    route: Route,
+    flags: SolverFlags,
     decimal: Annotated[
         str | None, typer.Option(metavar="MARK", help="The bank's decimal mark, if it is in doubt.")
     ] = None,
@@ -29,7 +29,5 @@ def frml(
 
     saving.check(Solution, [file, data])
     options = TableOptions.parse({"decimal": decimal, "sheet": sheet})
-    solved = solve_frml(
-        file, data, options, range(years[0], years[1] + 1), terminal, route.choice()
-    )
+    solved = solve_frml(file, data, options, range(years[0], years[1] + 1), terminal, flags.ipopt())
     saving.deliver(Solution(solved))

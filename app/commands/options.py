@@ -14,14 +14,14 @@ from cesdemand.commands.progress import progress_bar
 
 if TYPE_CHECKING:
     from cesdemand.results.result import Result
-    from cesdemand.solvers.ipopt.routes import Choice
+    from cesdemand.solvers.ipopt.backends import SolverOptions
 
 Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder for the results.")]
 RESULTS = Path("results")
 
 
 @dataclass(frozen=True)
-class Route:
+class SolverFlags:
     """Where IPOPT comes from."""
 
     solver: Annotated[
@@ -33,14 +33,14 @@ class Route:
         typer.Option(metavar="FILE", help="The IPOPT program, for the executable route."),
     ] = None
 
-    def choice(self) -> "Choice":
-        from cesdemand.solvers.ipopt.routes import Choice
+    def ipopt(self) -> "SolverOptions":
+        from cesdemand.solvers.ipopt.backends import SolverOptions
 
-        return Choice.of(self.solver, self.ipopt_path)
+        return SolverOptions.of(self.solver, self.ipopt_path)
 
 
 @dataclass(frozen=True)
-class Work(Route):
+class Work(SolverFlags):
     """That, and who does the work."""
 
     workers: Annotated[

@@ -28,7 +28,7 @@ def run(
 
         read = read_scenario(scenario) if scenario else example_scenario()
         saving.check(Study, read.inputs)
-        result = study(read, work.choice(), pool)
+        result = study(read, work.ipopt(), pool)
         near = Workers() if work.scheduler else pool  # which can share the charts
         written = result._save(saving.out, not saving.no_report, saving.xlsx, near)
     saving.tell(result, written)

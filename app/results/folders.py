@@ -43,7 +43,7 @@ def as_json(record: dict[str, Any]) -> str:
     return json.dumps(record, indent=2, ensure_ascii=False) + "\n"
 
 
-def make_room(
+def set_aside(
     folder: Path, command: str, names: Collection[str], inputs: Collection[Path]
 ) -> tuple[dict[str, str | bytes], list[str]]:
     """What to write and what to remove, for a run that has a use for these names."""

@@ -13,7 +13,7 @@ from cesdemand.display import Item, as_html, as_text
 from cesdemand.inputs import PathLike
 from cesdemand.model.errors import InputError
 from cesdemand.report.page import Page, Section
-from cesdemand.results.folders import RECORD, as_json, make_room
+from cesdemand.results.folders import RECORD, as_json, set_aside
 from cesdemand.results.shared.picking import of_goods
 from cesdemand.solvers.workers.local import Workers
 
@@ -137,7 +137,7 @@ class Result(ABC):
         for place, result in {"": self, **self._parts()}.items():
             names = {*result._files(), _REPORT, _WORKBOOK}
             with refusing_denial(folder):
-                kept, gone = make_room(folder / place, result._COMMAND, names, inputs)
+                kept, gone = set_aside(folder / place, result._COMMAND, names, inputs)
             contents = result._contents(folder / place, report, xlsx, workers)
             facts = {
                 "command": result._COMMAND,

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from cesdemand.display import Item
-from cesdemand.model.errors import doubting
+from cesdemand.model.errors import with_likely_causes
 from cesdemand.report.page import Page
 from cesdemand.results.comparison.result import Comparison
 from cesdemand.results.fit.result import Fit
@@ -20,7 +20,7 @@ from cesdemand.scenarios.planning.file import LoadedScenario
 from cesdemand.scenarios.planning.plan import Plan, make_plan
 from cesdemand.scenarios.projection.batch import project_all
 from cesdemand.scenarios.projection.warnings import OF_THE_FIT
-from cesdemand.solvers.ipopt.routes import Choice
+from cesdemand.solvers.ipopt.backends import SolverOptions
 from cesdemand.solvers.workers.local import Workers
 
 _OF_DRAWS = ("draws", "failed_draws", "failures", "block_years")
@@ -92,18 +92,18 @@ class Study(Result):
         Fit._check_folder(folder, inputs)
 
 
-def study(scenario: LoadedScenario, choice: Choice, workers: Workers) -> Study:
+def study(scenario: LoadedScenario, ipopt: SolverOptions, workers: Workers) -> Study:
     """The scenario is solved with the fitted model."""
     plan = make_plan(scenario)
-    with doubting(lambda: plan.doubts):
-        return _study(plan, choice, workers)
+    with with_likely_causes(lambda: plan.warnings):
+        return _study(plan, ipopt, workers)
 
 
-def _study(plan: Plan, choice: Choice, workers: Workers) -> Study:
-    fit = fit_if_possible(plan.model, choice, workers)
+def _study(plan: Plan, ipopt: SolverOptions, workers: Workers) -> Study:
+    fit = fit_if_possible(plan.model, ipopt, workers)
     plan = make_plan(plan.scenario, fit.model) if fit else plan
-    simulated = cache(lambda: project_all([plan], choice, workers)[0])
-    comparison = Comparison(compare_with_fit(plan, choice, workers, fit, simulated))
+    simulated = cache(lambda: project_all([plan], ipopt, workers)[0])
+    comparison = Comparison(compare_with_fit(plan, ipopt, workers, fit, simulated))
     projection = simulated()
     said = tuple(note for note in projection.notes if not (fit and note.startswith(OF_THE_FIT)))
     simulation = Simulation(replace(projection, notes=said))  # the fit shows its caveats itself

@@ -8,11 +8,11 @@ import pandas as pd
 
 from cesdemand.data.grouping.classification import Classification
 from cesdemand.data.grouping.codes import Assignment, assign
-from cesdemand.data.grouping.doubts import hidden_totals, incomplete_totals, price_leaps, strays
 from cesdemand.data.grouping.pairing import check_pair
 from cesdemand.data.grouping.purposes import Purpose, shown
 from cesdemand.data.grouping.recipe import read_recipe
 from cesdemand.data.grouping.sources import Measure, Sources
+from cesdemand.data.grouping.warnings import hidden_totals, incomplete_totals, price_leaps, strays
 from cesdemand.data.tables.observed import chained_price, history_years, require_positive
 from cesdemand.model.errors import InputError, listing, naming, spans
 

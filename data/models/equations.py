@@ -11,7 +11,7 @@ from cesdemand.model.assembly import build_system
 from cesdemand.model.errors import InputError, nearest, spans
 from cesdemand.model.frml import Timing
 from cesdemand.model.limits import MAX_GOOD_YEARS
-from cesdemand.model.specification.formulas import OwnEquations
+from cesdemand.model.specification.formulas import UserEquations
 from cesdemand.model.specification.history import History
 from cesdemand.model.specification.spec import Spec
 
@@ -64,7 +64,7 @@ def with_equations(
     )
     past = pd.DataFrame({columns[x]: data(x) for x in new if x in determined}, history.series.index)
     notes = [f"{source}: {note}" for note in block.notes]
-    own = OwnEquations(
+    own = UserEquations(
         source,
         block.equations,
         columns,
@@ -73,12 +73,12 @@ def with_equations(
         notes,
         [*results.values(), *table.names],
     )
-    return replace(history, series=history.series.join(given), own=own)
+    return replace(history, series=history.series.join(given), user_equations=own)
 
 
 def require_series(history: History, paths: pd.DataFrame | None) -> None:
     """Name what the block reads, and neither the data nor the baseline's `paths` have."""
-    if (own := history.own) is None:
+    if (own := history.user_equations) is None:
         return
     if paths is None:  # as a baseline without a file would have them
         paths = history.series.tail(1).set_axis([history.years.stop])

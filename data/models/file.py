@@ -15,7 +15,7 @@ from cesdemand.data.files.toml import beside, fingerprints, read_toml
 from cesdemand.data.gekko.reader import Listing, parse_frml
 from cesdemand.data.models.equations import with_equations
 from cesdemand.data.models.survey import KEY, groups_of
-from cesdemand.data.screen.history import history_doubts
+from cesdemand.data.plausibility.history import history_warnings
 from cesdemand.data.tables.observed import checked, history_years, value_and_price
 from cesdemand.data.tables.records import Records, read_records, records_from_frame
 from cesdemand.data.tables.table import Table, TableOptions, read_table, table_from_frame
@@ -86,9 +86,9 @@ class LoadedModel:
     block_file: Path | None = None
 
     @cached_property
-    def doubts(self) -> tuple[Note, ...]:
+    def warnings(self) -> tuple[Note, ...]:
         """About the numbers of its history."""
-        return history_doubts(self.spec, self.history, self.table)
+        return history_warnings(self.spec, self.history, self.table)
 
     def changed(self, **keys: Any) -> "LoadedModel":
         """The same data under other top-level keys."""
@@ -232,14 +232,14 @@ def model_on(table: Table, document: dict[str, Any]) -> LoadedModel:
 def _history(spec: ModelFile, table: Table, block: Listing | None = None) -> History:
     years = history_years(table, spec.data.years)
     check_size(len(spec.tree.goods), len(years))
-    odd = frozenset(spec.data.odd_years).intersection(years)
+    excluded = frozenset(spec.data.odd_years).intersection(years)
     if strange := set(spec.data.odd_years) - set(table.years):
         raise InputError(
             f"data.odd_years: the data have {spans(table.years)}, not {spans(strange)}."
         )
-    if len(odd) == len(years):
+    if len(excluded) == len(years):
         raise InputError("data.odd_years: every year of history is odd. One must be ordinary.")
-    base_year = spec.base_year or max(set(years) - odd)
+    base_year = spec.base_year or max(set(years) - excluded)
     if base_year not in years:
         raise InputError(f"base_year: {base_year} is outside the history, {spans(years)}.")
     observed = {"population": _population(spec.data, table, years)}
@@ -272,7 +272,7 @@ def _history(spec: ModelFile, table: Table, block: Listing | None = None) -> His
             observed[name] = checked(table, columns.get(name, name), years, positive)
     observed |= _taxes(spec, table, years)
     frame = pd.DataFrame(observed).rename_axis("year")
-    history = prepare_history(spec, frame, base_year, odd)
+    history = prepare_history(spec, frame, base_year, excluded)
     check_form(spec, history)
     if block is None:
         return history

@@ -25,7 +25,7 @@ def groups_of(survey: Records, history: History, transfer_to: str = "persons") -
     _check_rows(survey)
     count, national = (
         _column(survey, _COUNT, positive=True),
-        history.values.loc[history.ordinary[-1]],
+        history.values.loc[history.sample[-1]],
     )
     _refuse_a_total(survey, count)
     persons = count * (_column(survey, _SIZE, positive=True) if _SIZE in survey else 1.0)
@@ -67,7 +67,7 @@ def survey_notes(survey: Records, groups: Groups, history: History, unit: str | 
             "household, and in the units of the other rows?"
         )
     known = [good for good in groups.goods if good not in lacking]
-    sums, year = sum(survey.numbers(f"{i}_value") for i in known), history.ordinary[-1]
+    sums, year = sum(survey.numbers(f"{i}_value") for i in known), history.sample[-1]
     every = _spending(survey).sum(axis=1)
     factor, money = multiple_of(unit or "")
     count = groups.households.sum()

@@ -10,10 +10,10 @@ import pandas as pd
 
 from cesdemand.data.files.toml import relative_path
 from cesdemand.data.models.file import model_on
+from cesdemand.data.plausibility.unusual_years import unusual_years
 from cesdemand.data.proposal.columns import Survey, refusal, survey
 from cesdemand.data.proposal.text import Outline, model_text, scenario_text
 from cesdemand.data.proposal.tree import proposed_tree
-from cesdemand.data.screen.odd_years import odd_years
 from cesdemand.data.tables.observed import value_and_price
 from cesdemand.data.tables.table import Table, read_table
 from cesdemand.model.assembly import check_size
@@ -48,27 +48,27 @@ def propose(data: Path, folder: Path) -> Proposal:
         i: value_and_price(table, i, Columns(**found.goods[i]), years, years[-1]) for i in goods
     }
     values, prices = (pd.DataFrame({i: pair[k] for i, pair in pairs.items()}) for k in (0, 1))
-    odd = odd_years(values, prices)
+    excluded = unusual_years(values, prices)
     totals = {"budget": values.sum(axis=1)}
     totals |= {"population": table.series(found.population, years)} if found.population else {}
-    history = pd.DataFrame(totals).join(prices.add_suffix("_price")).drop(index=odd)
+    history = pd.DataFrame(totals).join(prices.add_suffix("_price")).drop(index=excluded)
     history = history.loc[history.index[-1] - _GROWTH_YEARS :]
     span = range(history.index[0], history.index[-1] + 1)
     outline = Outline(
         file=relative_path(data, folder),
         years=years,
-        base_year=_base_year(prices.drop(index=odd)),
+        base_year=_base_year(prices.drop(index=excluded)),
         population=found.population,
         nests=nests,
         goods=goods,
         columns={good: found.goods[good] for good in goods if not _plain(table, good, found)},
         growth=((history.iloc[-1] / history.iloc[0]) ** (1 / max(len(span) - 1, 1)) - 1).to_dict(),
         growth_years=span,
-        odd=odd,
+        excluded=excluded,
     )
     files = {"model.toml": model_text(outline), "scenario.toml": scenario_text(outline)}
-    doubts = model_on(table, tomllib.loads(files["model.toml"])).doubts
-    summary = [_summary(table, found, outline, limits), *(f"Note: {doubt}" for doubt in doubts)]
+    warnings = model_on(table, tomllib.loads(files["model.toml"])).warnings
+    summary = [_summary(table, found, outline, limits), *(f"Note: {doubt}" for doubt in warnings)]
     return Proposal(files, "\n".join(summary))
 
 
@@ -111,9 +111,9 @@ def _summary(table: Table, found: Survey, outline: Outline, limits: list[str]) -
             f"numbers. It is limited by {listing(limits)}."
         )
     lines += [f"Note: {fault}" for fault in list(found.faults.values())[:3]]
-    if outline.odd:
+    if outline.excluded:
         lines.append(
-            f"Note: spending was far from its usual pattern in {spans(outline.odd)}. The model "
+            f"Note: spending was far from its usual pattern in {spans(outline.excluded)}. The model "
             "names such years as odd, so that they steer neither the fit nor the baseline's shares."
         )
     if len(outline.years) < _FEW_YEARS:

@@ -24,7 +24,7 @@ class Outline:
     columns: dict[str, dict[str, str]]  # of the goods whose columns must be named
     growth: dict[str, float]
     growth_years: range
-    odd: list[int]
+    excluded: list[int]
 
 
 def model_text(outline: Outline) -> str:
@@ -41,7 +41,7 @@ def model_text(outline: Outline) -> str:
         "[data]",
         f"file = {_text(outline.file)}  # relative to this file",
         f"years = [{years[0]}, {years[-1]}]  # the longest complete run",
-        f"odd_years = {outline.odd}  # each year that must steer neither fit nor baseline",
+        f"odd_years = {outline.excluded}  # each year that must steer neither fit nor baseline",
         f"population = {_text(outline.population)}"
         if outline.population
         else "population = 1  # none was found, so spending is per head; or name a column",

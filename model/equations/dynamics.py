@@ -59,7 +59,9 @@ def add_error_correction(s: System) -> None:
         """An add factor moves equilibrium for good, but not in odd years that end history."""
         if t == s.first:
             return m.gap[i, t] == 0
-        return m.drift[i, t] == m.drift[i, t - 1] + (0 if s.anchor < t <= s.last else m.add[i, t])
+        return m.drift[i, t] == m.drift[i, t - 1] + (
+            0 if s.sample_end < t <= s.last else m.add[i, t]
+        )
 
     @m.Expression(m.goods, m.later_years)
     def impact(m: Block, i: str, t: int) -> Expr:
@@ -99,8 +101,8 @@ def add_error_correction(s: System) -> None:
 
 def _may_have_rho(s: System, i: str) -> bool:
     """Whether it has a value, or could get one from estimation. If not, r is the add factor."""
-    name, wishes = f"{i}.rho", s.spec.estimate
-    named = [*wishes.free, *wishes.priors, *(x for group in wishes.equal for x in group)]
+    name, options = f"{i}.rho", s.spec.estimate
+    named = [*options.free, *options.priors, *(x for group in options.equal for x in group)]
     return bool(s.parameters[name].value) or any(matches(pattern, name) for pattern in named)
 
 

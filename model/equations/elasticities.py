@@ -33,7 +33,7 @@ def compensated(marshall: Any, budget: Any, share: Any) -> Any:
 
 def add_elasticities(s: System, wanted: Mapping[str, Elasticity]) -> None:
     """The variable `elasticity`, by name."""
-    m, t = s.m, s.anchor
+    m, t = s.m, s.sample_end
     drivers = {("budget", ""): s.log_spending[t]}
     for kind, _, j in wanted.values():
         if kind == "trend":
@@ -63,7 +63,7 @@ def add_elasticities(s: System, wanted: Mapping[str, Elasticity]) -> None:
 
 def _behind_shares(s: System) -> tuple[list[Any], list[Any]]:
     """The year's equations and their unknowns: the form's, and if it needs them the dynamics'."""
-    m, t = s.m, s.anchor
+    m, t = s.m, s.sample_end
     held = {id(m.add[i, t]) for i in m.goods}
     form, dynamics = (
         [v for v in _of_year(s, part, Var) if not v.fixed and id(v) not in held]
@@ -85,7 +85,7 @@ def _add_response(
     s: System, b: Block, driver: Expr, equations: list[Any], moving: list[Any]
 ) -> None:
     """How the year's variables, and the desired shares scaled to sum to 1, move with one."""
-    m, t = s.m, s.anchor
+    m, t = s.m, s.sample_end
     # Text for an index, since a number would pass for a year.
     b.move = Var([str(k) for k in range(len(moving))], initialize=0)
     b.log_total, b.log_share = Var(initialize=0), Var(m.goods, initialize=0)
@@ -106,5 +106,5 @@ def _add_response(
 
 def _of_year(s: System, part: str, kind: Any) -> Iterator[Any]:
     for item in members([s.parts[part]], kind):
-        if year_of(item) == s.anchor:
+        if year_of(item) == s.sample_end:
             yield item

@@ -12,14 +12,14 @@ from cesdemand.model.specification.priors import Prior
 
 def add_residuals(s: System) -> None:
     """`residual`, in the years `counted`. No odd year enters one."""
-    m, ordinary, level = s.m, s.history.ordinary, s.unexplained
-    before = {t: earlier for earlier, t in pairwise(ordinary)}
+    m, sample, level = s.m, s.history.sample, s.unexplained
+    before = {t: earlier for earlier, t in pairwise(sample)}
     if s.spec.drift:
         years = list(before)
     elif s.spec.dynamics == "ecm":
         years = [t for t in before if before[t] == t - 1]
     else:
-        years = ordinary
+        years = sample
     m.counted = Set(initialize=years)
 
     @m.Expression(m.counted, m.goods)

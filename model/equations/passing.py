@@ -54,17 +54,20 @@ def add_passing_effect(
     def usual_growth(m: Block, *at: Any) -> Expr:
         *key, t = at
         if t == s.last + 1:
-            return usual[at] == after_odd_years(*key)
+            return usual[at] == after_excluded_years(*key)
         if t < s.adapts_from or not adapts:
             return usual[at] == means[tuple(key)]
         before = usual[*key, t - 1]
         return usual[at] == before + _ADAPTATION * (growth(*key, t - 2, t - 1) - before)
 
-    def after_odd_years(*key: str) -> Expr:
+    def after_excluded_years(*key: str) -> Expr:
         """What takes x to where the same growth in every year since the last ordinary would."""
-        if (years := s.last + 1 - s.anchor) == 1:
+        if (years := s.last + 1 - s.sample_end) == 1:
             return means[key]
-        x, news = effect[*key, s.anchor], growth(*key, s.anchor, s.last + 1) / years - means[key]
+        x, news = (
+            effect[*key, s.sample_end],
+            growth(*key, s.sample_end, s.last + 1) / years - means[key],
+        )
         for _ in range(years):
             x = persistence * x + news
         return persistence * effect[*key, s.last] + growth(*key, s.last, s.last + 1) - x
@@ -80,11 +83,11 @@ def add_passing_effect(
 def _usual_in_history(s: System, growth: Growth) -> tuple[float, dict[int, float]]:
     """The mean of history; and in some years what to take in its place, so that the effect sees
     an even path through odd years, and those cannot steer the fit by way of later ones."""
-    ordinary = s.history.ordinary
-    mean = sum(value(growth(a, b)) for a, b in pairwise(ordinary))
-    mean /= max(ordinary[-1] - ordinary[0], 1)
-    seen = dict.fromkeys(range(s.first + 1, ordinary[0] + 1), mean)
-    for a, b in pairwise(ordinary):
+    sample = s.history.sample
+    mean = sum(value(growth(a, b)) for a, b in pairwise(sample))
+    mean /= max(sample[-1] - sample[0], 1)
+    seen = dict.fromkeys(range(s.first + 1, sample[0] + 1), mean)
+    for a, b in pairwise(sample):
         if b - a > 1:
             seen |= dict.fromkeys(range(a + 1, b + 1), value(growth(a, b)) / (b - a))
     return mean, {t: value(growth(t - 1, t)) - even + mean for t, even in seen.items()}

@@ -77,7 +77,7 @@ class System:
         self.spec, self.history, self.horizon = spec, history, horizon
         self.tree, self.goods = spec.tree, spec.all_goods
         self.first, self.last = history.years[0], history.years[-1]
-        self.base, self.anchor = history.base_year, history.ordinary[-1]
+        self.base, self.sample_end = history.base_year, history.sample[-1]
         self.years = range(self.first, horizon.until + 1)
         self.future = range(self.last + 1, horizon.until + 1)
         self.parameters = {parameter.name: parameter for parameter in parameters}
@@ -134,7 +134,7 @@ class System:
         It has the same data and parameters, but for its `own` and its budget, and no dynamics.
         Of history it has the years that a projection reads, and any others in `past`.
         """
-        other, past = copy(self), {self.base, self.anchor, self.last, *past}
+        other, past = copy(self), {self.base, self.sample_end, self.last, *past}
         other.m, other.source, other.parts = block, self, defaultdict(list)
         other.spec = self.spec.model_copy(update={"dynamics": "none"})
         other.columns, other.steps = defaultdict(dict), {}
@@ -163,14 +163,14 @@ class System:
     @property
     def landmarks(self) -> set[int]:
         """The only years that a unit's rule may single out, but for those near either end."""
-        odd = set(self.history.years).difference(self.history.ordinary)
-        near_odd = {t + k for t in odd for k in (-1, 0, 1, 2)}
+        excluded = set(self.history.years).difference(self.history.sample)
+        near_odd = {t + k for t in excluded for k in (-1, 0, 1, 2)}
         return {self.base, self.last, self.last + 1, self.adapts_from, *near_odd}
 
     @property
     def adapts_from(self) -> int:
         """The first year in which usual growth can move. It never follows an odd year's."""
-        return max(self.anchor + STEADY_YEARS + 1, self.last + 3)
+        return max(self.sample_end + STEADY_YEARS + 1, self.last + 3)
 
     def require(self, names: Iterable[str]) -> None:
         """Add the equations of those results that have none until something reads them."""
@@ -231,7 +231,7 @@ class System:
             else:
                 homes[f"{i}_price"] = (m.log_price, (i,))
         units = tax_units(self.spec, history.series.iloc[-1])
-        for name in history.own.given if history.own else ():
+        for name in history.user_equations.given if history.user_equations else ():
             units[name] = float(np.fmax(history.series[name].abs().max(), 1.0))
         for name, base in at_base.items():
             if name in history.positive:

@@ -35,4 +35,4 @@ def _odds(s: System, i: str, log_real: Expr) -> Expr:
 
 def trend_year(s: System, t: int) -> int:
     """The year whose tastes apply in t. Without trends, the last ordinary year's stay."""
-    return t if s.horizon.trends or t <= s.last else s.anchor
+    return t if s.horizon.trends or t <= s.last else s.sample_end

@@ -11,7 +11,7 @@ from cesdemand.model.equations.restrictions import restrict_shares
 from cesdemand.model.equations.system import Block, ByGoodAndYear, Expr, System
 from cesdemand.model.equations.trends import taste_terms, trend_year
 from cesdemand.model.forms.form import TASTES, Form, dynamics_with
-from cesdemand.model.specification.freedom import Freedom
+from cesdemand.model.specification.restrictions import Restrictions
 
 _LEAST_ROOM = 0.1  # of the residual goods' observed share
 
@@ -147,9 +147,9 @@ def _as_saved(s: System, i: str, t: int) -> Expr:
     return exp(log_scale + _priced(s, i, t)) * trend
 
 
-def _restrict(s: System, freedom: Freedom) -> None:
+def _restrict(s: System, restrictions: Restrictions) -> None:
     m, residual = s.m, list(dict.fromkeys(s.spec.residual))
-    restrict_shares(s, freedom)
+    restrict_shares(s, restrictions)
     if not residual or len(residual) == len(s.goods):
         return
     least = _LEAST_ROOM * s.history.shares[residual].sum(axis=1)

@@ -11,7 +11,7 @@ from cesdemand.model.equations.chain import index_equation
 from cesdemand.model.equations.system import Block, ByGoodAndYear, Expr, System
 from cesdemand.model.errors import InputError
 from cesdemand.model.forms.form import Form, dynamics_with
-from cesdemand.model.specification.freedom import Freedom
+from cesdemand.model.specification.restrictions import Restrictions
 from cesdemand.model.specification.spec import Spec
 
 _ROUNDING = 1e-3  # by how much published coefficients may miss a restriction
@@ -40,8 +40,8 @@ def add_aids(s: System) -> None:
 
     alpha0: Expr = s.spec.alpha0
     if _alpha0_is_open(s.spec):  # P is then spending per head in the last ordinary year
-        last = s.history.series.loc[s.anchor]
-        alpha0 = math.log(last["budget"] / last["population"]) - translog_in(s.anchor)
+        last = s.history.series.loc[s.sample_end]
+        alpha0 = math.log(last["budget"] / last["population"]) - translog_in(s.sample_end)
         s.implied = {"alpha0": alpha0}
 
     @m.Expression()
@@ -105,7 +105,7 @@ def _substitution(s: System, i: str, j: str, t: int) -> Expr:
     return m.cross[i, j] + m.income[i] * m.income[j] * log_real + m.desired[i, t] * m.desired[j, t]
 
 
-def restrict_aids(s: System, freedom: Freedom) -> None:
+def restrict_aids(s: System, restrictions: Restrictions) -> None:
     """Adding-up, homogeneity and symmetry."""
     m = s.m
     excess = _excesses(s.tree.goods, {name: handle.at() for name, handle in s.handles.items()})

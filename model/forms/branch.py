@@ -83,7 +83,7 @@ def _held(s: System) -> list[str]:
 
 def _below_minimum(spec: Spec, history: History) -> str | None:
     """No positive `share` could reproduce such a volume."""
-    year = history.ordinary[-1]
+    year = history.sample[-1]
     volumes = (history.values / history.prices).loc[year] / history.series["population"][year]
     short = [name for name, good in spec.all_goods.items() if volumes[name] <= good.minimum]
     return f"The last observed volume of {listing(short)} is below its minimum." if short else None

@@ -14,7 +14,7 @@ from cesdemand.model.equations.system import Block, Expr, System
 from cesdemand.model.errors import InputError
 from cesdemand.model.forms.ces import CES, add_ces
 from cesdemand.model.forms.form import Form
-from cesdemand.model.specification.freedom import Freedom
+from cesdemand.model.specification.restrictions import Restrictions
 from cesdemand.model.specification.spec import Spec
 
 ByGood = Mapping[str, Expr]
@@ -52,8 +52,8 @@ def _add_cost(cost: UnitCost, b: Block, s: System, years: Any, log_price: LogPri
         return log(costs[t][1][i] / shares[i])
 
 
-def _restrict(s: System, freedom: Freedom) -> None:
-    restrict_efficiencies(s, freedom)
+def _restrict(s: System, restrictions: Restrictions) -> None:
+    restrict_efficiencies(s, restrictions)
 
     @s.m.Constraint(list(combinations(s.goods, 2)))
     def symmetry(m: Block, i: str, j: str) -> Expr:

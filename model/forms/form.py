@@ -10,9 +10,9 @@ from cesdemand.model.equations.cycle import add_cycle
 from cesdemand.model.equations.dynamics import add_error_correction, add_static
 from cesdemand.model.equations.restrictions import REGULARITY_BINDS
 from cesdemand.model.equations.system import Expr, System, Unit
-from cesdemand.model.specification.freedom import Bounds, Freedom
 from cesdemand.model.specification.history import History
 from cesdemand.model.specification.parameters import PARTIAL
+from cesdemand.model.specification.restrictions import Bounds, Restrictions
 from cesdemand.model.specification.spec import Spec
 
 TASTES = ("shifters", "dummies", "logistic")
@@ -32,7 +32,7 @@ class Form:
     add: Unit  # adds the desired shares and the price index
     dynamics: Mapping[str, Unit]
     keys: tuple[str, ...]  # its parameters
-    restrict: Callable[[System, Freedom], None]  # adds its constraints for estimation
+    restrict: Callable[[System, Restrictions], None]  # adds its constraints for estimation
     held: Callable[[System], list[str]] = lambda s: []  # parameters fixed unless freed
     bounds: Mapping[str, Bounds] = field(default_factory=dict)  # in place of the default ones
     check: Callable[[Spec, Mapping[str, Any]], None] = lambda *_: None  # of values to simulate with

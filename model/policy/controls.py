@@ -7,27 +7,29 @@ from pyomo.core import Set, Var, log, quicksum
 
 from cesdemand.model.equations.system import Block, Expr, System
 
-Lever = tuple[str, int | str]  # a number that moves instruments: whose it is, and a year or a word
+Decision = tuple[
+    str, int | str
+]  # a number that moves instruments: whose it is, and a year or a word
 
 
-class Aim(NamedTuple):
+class Target(NamedTuple):
     """One year of one goal. With a lever, that is set free in place of the instrument."""
 
     series: str
     instrument: str
     year: int
-    lever: Lever | None = None
+    decision: Decision | None = None
 
 
-class Tie(NamedTuple):
+class Link(NamedTuple):
     """One year of an instrument that follows levers, each times a weight."""
 
     instrument: str
     year: int
-    weights: tuple[tuple[Lever, float], ...]
+    weights: tuple[tuple[Decision, float], ...]
 
 
-class Cap(NamedTuple):
+class Limit(NamedTuple):
     """A limit on the sum of a result over some years."""
 
     limit: int  # its place in the file, from 1
@@ -36,12 +38,12 @@ class Cap(NamedTuple):
     sign: int  # 1 for an upper limit, and -1 for a lower
 
 
-class Latitude(NamedTuple):
+class PolicyProblem(NamedTuple):
     """What the best policy may choose, and within what."""
 
-    levers: tuple[Lever, ...]
+    decisions: tuple[Decision, ...]
     bounds: tuple[tuple[str, int, float, float], ...]  # instrument, year, lowest and highest
-    caps: tuple[Cap, ...]
+    limits: tuple[Limit, ...]
     first: int
     discount: float
 
@@ -53,9 +55,9 @@ class Latitude(NamedTuple):
 class Controls:
     """All that a scenario solves for."""
 
-    aims: tuple[Aim, ...] = ()
-    ties: tuple[Tie, ...] = ()
-    latitude: Latitude | None = None
+    targets: tuple[Target, ...] = ()
+    links: tuple[Link, ...] = ()
+    policy_problem: PolicyProblem | None = None
     valued: tuple[str, ...] = ()  # the equivalent variations that they use
     read: tuple[str, ...] = ()  # the other results that they use
 
@@ -63,23 +65,25 @@ class Controls:
     def instruments(self) -> dict[str, list[int]]:
         """Each with the years in which it is solved for."""
         years: dict[str, list[int]] = {}
-        direct = [(aim.instrument, aim.year) for aim in self.aims if not aim.lever]
-        for name, year in (*direct, *((tie.instrument, tie.year) for tie in self.ties)):
+        direct = [
+            (target.instrument, target.year) for target in self.targets if not target.decision
+        ]
+        for name, year in (*direct, *((link.instrument, link.year) for link in self.links)):
             years.setdefault(name, []).append(year)
         return {name: sorted(when) for name, when in years.items()}
 
 
 def add_controls(s: System, controls: Controls) -> None:
     """The constraints, inactive until a scenario switches them on."""
-    m, ties = s.m, {(tie.instrument, tie.year): tie.weights for tie in controls.ties}
-    levers = dict.fromkeys(lever for weights in ties.values() for lever, _ in weights)
-    m.goals = Set(initialize=[(aim.series, aim.year) for aim in controls.aims], dimen=2)
-    m.ties = Set(initialize=list(ties), dimen=2)
+    m, links = s.m, {(link.instrument, link.year): link.weights for link in controls.links}
+    decisions = dict.fromkeys(decision for weights in links.values() for decision, _ in weights)
+    m.goals = Set(initialize=[(target.series, target.year) for target in controls.targets], dimen=2)
+    m.links = Set(initialize=list(links), dimen=2)
     m.goal_target = Var(m.goals, initialize=0)
     m.goal_size = Var(m.goals, initialize=1)
-    m.lever = Var(Set(initialize=list(levers), dimen=2), initialize=0)
-    m.unmoved = Var(m.ties, initialize=0)
-    for given in (m.goal_target, m.goal_size, m.lever, m.unmoved):
+    m.decision = Var(Set(initialize=list(decisions), dimen=2), initialize=0)
+    m.unmoved = Var(m.links, initialize=0)
+    for given in (m.goal_target, m.goal_size, m.decision, m.unmoved):
         given.fix()
 
     @m.Constraint(m.goals)
@@ -87,10 +91,10 @@ def add_controls(s: System, controls: Controls) -> None:
         """The result meets its target, measured relative to its size."""
         return (s.results[series](t) - m.goal_target[series, t]) / m.goal_size[series, t] == 0
 
-    @m.Constraint(m.ties)
+    @m.Constraint(m.links)
     def instrument(m: Block, name: str, t: int) -> Expr:
         """Its levers move a price or the like by a fraction, and other series in their units."""
-        handle, move = s.series[name], quicksum(w * m.lever[key] for key, w in ties[name, t])
+        handle, move = s.series[name], quicksum(w * m.decision[key] for key, w in links[name, t])
         return handle.at(t) == m.unmoved[name, t] + (log(1 + move) if handle.logged else move)
 
     for constraint in (*m.goal.values(), *m.instrument.values()):

@@ -56,14 +56,14 @@ def _add_group(s: System, b: Block, groups: Groups, name: str) -> System:
         given = exp(b.log_richness) * (exp(s.log_spending[t]) - extra)
         return b.log_spending[t] == log(given + float(groups.transfer[name] / persons) * extra)
 
-    desired = {i: desired_share(s, i, s.anchor) for i in s.goods}
+    desired = {i: desired_share(s, i, s.sample_end) for i in s.goods}
     tilted = {i: desired[i] * exp(b.log_tilt[i]) for i in s.goods}
     scale = quicksum(desired.values()) / quicksum(tilted.values())
 
     @b.Constraint([i for i in s.goods if i != s.history.largest])
     def group_share(b: Block, i: str) -> Expr:
         """In the last ordinary year, it differs from the whole's shares as in the survey."""
-        own, wanted = desired_share(group, i, s.anchor), tilted[i] * scale
+        own, wanted = desired_share(group, i, s.sample_end), tilted[i] * scale
         return log(own / wanted) == 0 if form.in_logs else own == wanted
 
     @b.Constraint()

@@ -9,12 +9,12 @@ from pyomo.core import Constraint, Set, Var, log, value
 from cesdemand.model.equations.system import Expr, Handle, System
 from cesdemand.model.errors import InputError, listing
 from cesdemand.model.frml import outcome
-from cesdemand.model.specification.formulas import OwnEquations
+from cesdemand.model.specification.formulas import UserEquations
 
 
 def add_own_equations(s: System) -> None:
     """An equation for an exogenous series sets it free. Any other adds a result."""
-    m, own = s.m, s.history.own
+    m, own = s.m, s.history.user_equations
     if own is None:
         return
     m.own = Var(Set(initialize=own.past.columns), m.years)
@@ -54,13 +54,13 @@ def add_own_equations(s: System) -> None:
     s.parts["own_series"] += [handle.at(t) for handle in handles.values() for t in s.future]
 
 
-def _read(s: System, own: OwnEquations, handles: dict[str, Handle], name: str, t: int) -> Expr:
+def _read(s: System, own: UserEquations, handles: dict[str, Handle], name: str, t: int) -> Expr:
     """Beyond the last year, a series stays as it is then."""
     column, t = own.columns[name], min(t, s.years[-1])
     return handles[column].level(t) if column in handles else s.results[column](t)
 
 
-def _sized(s: System, own: OwnEquations, handles: dict[str, Handle]) -> dict[str, Handle]:
+def _sized(s: System, own: UserEquations, handles: dict[str, Handle]) -> dict[str, Handle]:
     """The block's variables in units of their own size, with their history and starting values.
 
     One that the data lack starts at what its equation gives.

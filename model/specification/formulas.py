@@ -62,7 +62,7 @@ def _leaves(formula: Formula, shift: int) -> Iterator[Series]:
 
 
 @dataclass(frozen=True)
-class OwnEquations:
+class UserEquations:
     """The block that a model file names. Its exogenous series are in the history's."""
 
     source: str

@@ -7,7 +7,7 @@ from functools import cached_property
 import pandas as pd
 
 from cesdemand.model.errors import InputError, spans
-from cesdemand.model.specification.formulas import OwnEquations
+from cesdemand.model.specification.formulas import UserEquations
 from cesdemand.model.specification.spec import Spec
 from cesdemand.model.specification.stocks import rate_series, stock_history, watched_price
 from cesdemand.model.specification.taxes import check_rates, tax_series
@@ -23,8 +23,8 @@ class History:
     prices: pd.DataFrame  # by good: for a durable the user cost, and with a yield per service
     values: pd.DataFrame  # by good, at those prices and without visitors' part
     stocks: Mapping[str, pd.DataFrame]  # by durable
-    odd: frozenset[int] = frozenset()  # years that say nothing of ordinary behaviour
-    own: OwnEquations | None = None
+    excluded: frozenset[int] = frozenset()  # years that say nothing of ordinary behaviour
+    user_equations: UserEquations | None = None
 
     @property
     def years(self) -> range:
@@ -33,18 +33,23 @@ class History:
     @property
     def exogenous(self) -> list[str]:
         """The series that none of the user's own equations determines."""
-        return [name for name in self.series if not (self.own and name in self.own.determined)]
+        return [
+            name
+            for name in self.series
+            if not (self.user_equations and name in self.user_equations.determined)
+        ]
 
     @cached_property
-    def ordinary(self) -> list[int]:
+    def sample(self) -> list[int]:
         """The years that are not odd. A projection keeps the tastes of the last of them."""
-        return [year for year in self.years if year not in self.odd]
+        return [year for year in self.years if year not in self.excluded]
 
     def with_lead_in(self) -> "History":
         """With a copy of the first year before it, as an odd year. A chain index needs one."""
         years = range(self.years.start - 1, self.years.stop)
         return replace(
-            self._each(lambda x: x.reindex(years, method="bfill")), odd=self.odd | {years[0]}
+            self._each(lambda x: x.reindex(years, method="bfill")),
+            excluded=self.excluded | {years[0]},
         )
 
     def since(self, year: int) -> "History":
@@ -62,7 +67,7 @@ class History:
     @cached_property
     def mean_shares(self) -> pd.Series:
         """Over the ordinary years."""
-        return self.shares.loc[self.ordinary].mean()
+        return self.shares.loc[self.sample].mean()
 
     @cached_property
     def largest(self) -> str:
@@ -104,11 +109,11 @@ def require_receipts(receipts: pd.Series, where: str) -> None:
 
 
 def prepare_history(
-    spec: Spec, observed: pd.DataFrame, base_year: int, odd: frozenset[int]
+    spec: Spec, observed: pd.DataFrame, base_year: int, excluded: frozenset[int]
 ) -> History:
     """From each good's `_value`, `_price` and any `_stock`, `population` and the other series."""
     values, prices, stocks = {}, {}, {}
-    last = max(set(observed.index) - odd)
+    last = max(set(observed.index) - excluded)
     if spec.has_visitors:
         require_receipts(observed["receipts"], "in history")
     for name, good in spec.all_goods.items():
@@ -136,4 +141,4 @@ def prepare_history(
     series |= {name: observed[name] for name in (*others, *tax_series(spec))}
     check_rates(spec, observed, "in the model")
     tables = pd.DataFrame(prices), pd.DataFrame(values)
-    return History(base_year, pd.DataFrame(series), positive, *tables, stocks, odd)
+    return History(base_year, pd.DataFrame(series), positive, *tables, stocks, excluded)

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from cesdemand.model.errors import InputError, listing
-from cesdemand.model.specification.freedom import Freedom
 from cesdemand.model.specification.history import History
 from cesdemand.model.specification.parameters import Parameter
 from cesdemand.model.specification.patterns import select, specificity
 from cesdemand.model.specification.purposes import pooled_table
+from cesdemand.model.specification.restrictions import Restrictions
 from cesdemand.model.specification.spec import Belief, Spec
 
 _SIGMA = 0.6
@@ -118,12 +118,12 @@ def all_priors(
     spec: Spec,
     history: History,
     parameters: Sequence[Parameter],
-    freedom: Freedom,
+    restrictions: Restrictions,
     cross_at: Callable[[float], float],
 ) -> list[Prior]:
     """Those that enter the objective. The user's replaces the standard one of the same name."""
     own = own_priors(spec, parameters)
-    idle = [name for name, p in own.items() if name in freedom.fixed and p.spread]
+    idle = [name for name, p in own.items() if name in restrictions.fixed and p.spread]
     if named := [name for name in idle if name in spec.estimate.priors]:
         raise InputError(
             f"estimate.priors: a prior cannot move what is fixed: {listing(named)}. Name it in "
@@ -133,11 +133,14 @@ def all_priors(
         raise InputError(f"estimate.priors: all that they name is fixed: {listing(idle)}.")
     standard: Iterable[Prior] = ()
     if spec.estimate.pooled_priors:
-        standard = [*_general(spec, history, parameters, freedom), *_pooled(spec, history, freedom)]
+        standard = [
+            *_general(spec, history, parameters, restrictions),
+            *_pooled(spec, history, restrictions),
+        ]
     elif spec.estimate.standard_priors:
         standard = _standard(spec, history, parameters, cross_at)
-    every = {p.name: p for p in standard if p.name not in freedom.leader} | own
-    return [prior for name, prior in every.items() if name not in freedom.fixed]
+    every = {p.name: p for p in standard if p.name not in restrictions.leader} | own
+    return [prior for name, prior in every.items() if name not in restrictions.fixed]
 
 
 def _standard(
@@ -165,14 +168,14 @@ def _on_budget_elasticities(spec: Spec) -> Iterator[Prior]:
 
 
 def _general(
-    spec: Spec, history: History, parameters: Sequence[Parameter], freedom: Freedom
+    spec: Spec, history: History, parameters: Sequence[Parameter], restrictions: Restrictions
 ) -> Iterator[Prior]:
     """Only on what no base year can change.
 
     Efficiencies act through (1 - σ) times psi or omega. So the beliefs are on budget elasticities
     and trends, and those two get a light penalty that keeps them finite as σ nears 1.
     """
-    shares, goods = history.shares.loc[history.ordinary[-1]], spec.all_goods
+    shares, goods = history.shares.loc[history.sample[-1]], spec.all_goods
     settled = {spec.tree.parent[i] for i in goods if goods[i].purpose}
     settled -= {spec.tree.parent[i] for i in goods if not goods[i].purpose}
     for p in parameters:
@@ -187,23 +190,23 @@ def _general(
             elasticity = Elasticity("hicks", p.owner, j)
             yield Prior(name, _SIGMA * share, share, standard=True, elasticity=elasticity)
     yield from _on_budget_elasticities(spec)
-    for name, trend in _trends(i for i in goods if f"{i}.omega" in freedom.free).items():
+    for name, trend in _trends(i for i in goods if f"{i}.omega" in restrictions.free).items():
         mean, spread = _GENERAL["trend"]
         yield Prior(name, mean, spread, standard=True, elasticity=trend)
 
 
-def _pooled(spec: Spec, history: History, freedom: Freedom) -> Iterator[Prior]:
+def _pooled(spec: Spec, history: History, restrictions: Restrictions) -> Iterator[Prior]:
     """By purpose. A good that is nearly the whole budget can hardly move against the rest, so
     each prior is scaled by the rest's share, relative to that in the pooled countries."""
-    shares = history.shares.loc[history.ordinary[-1]]
+    shares = history.shares.loc[history.sample[-1]]
     elasticities = _elasticities(spec.tree.goods, cross=False)
-    elasticities |= _trends(i for i in spec.tree.goods if f"{i}.omega" in freedom.free)
+    elasticities |= _trends(i for i in spec.tree.goods if f"{i}.omega" in restrictions.free)
     for i, good in spec.goods.items():
         for (purpose, quantity), (mean, spread, share) in pooled_table().items():
             name = f"{i}.{quantity}"
             if good.durable and quantity == "cycle":  # that of purchases, which swing far more
                 continue
-            if purpose == good.purpose and (name in elasticities or name in freedom.free):
+            if purpose == good.purpose and (name in elasticities or name in restrictions.free):
                 scale, neutral = (1 - float(shares[i])) / (1 - share), NEUTRAL.get(quantity, 0.0)
                 mean, spread = neutral + scale * (mean - neutral), scale * spread
                 elasticity = elasticities.get(name)

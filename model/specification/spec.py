@@ -287,8 +287,8 @@ class Spec(Section):
     @property
     def has_spreads(self) -> bool:
         """Whether estimation divides each residual by its good's own spread."""
-        wishes = self.estimate
-        return self.drift or wishes.robust or wishes.has_default_priors or bool(wishes.priors)
+        options = self.estimate
+        return self.drift or options.robust or options.has_default_priors or bool(options.priors)
 
     @property
     def has_visitors(self) -> bool:

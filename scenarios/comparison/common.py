@@ -5,7 +5,7 @@ from dataclasses import replace
 from cesdemand.scenarios.planning.file import Change
 from cesdemand.scenarios.planning.plan import Plan, make_plan
 from cesdemand.scenarios.projection.projector import Projector
-from cesdemand.solvers.ipopt.routes import Choice
+from cesdemand.solvers.ipopt.backends import SolverOptions
 
 
 def suits_every_system(plan: Plan) -> bool:
@@ -16,7 +16,7 @@ def _needs_own_model(plan: Plan) -> bool:
     return bool(plan.controls.valued) or any(goal.phase_in for goal in plan.scenario.spec.goal)
 
 
-def for_every_system(plan: Plan, choice: Choice) -> Plan:
+def for_every_system(plan: Plan, ipopt: SolverOptions) -> Plan:
     """Without household groups. A policy that takes welfare or a phasing in is solved with the
     user's own model, and its instruments' paths become shocks."""
     if suits_every_system(plan):
@@ -24,7 +24,7 @@ def for_every_system(plan: Plan, choice: Choice) -> Plan:
     spec, controls, notes = plan.scenario.spec, plan.controls, plan.remarks
     keys: dict[str, object] = {"transfer_to": None}
     if _needs_own_model(plan):
-        projector = Projector(plan, choice)
+        projector = Projector(plan, ipopt)
         paths = projector.simulator.paths(projector.scenario(*projector.baseline())[0])
         shocks = [
             Change(series=name, years=[t, t], set=float(paths[name][t]))

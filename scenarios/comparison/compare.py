@@ -11,24 +11,24 @@ from cesdemand.data.models.file import LoadedModel
 from cesdemand.data.proposal.placeholders import unfitted
 from cesdemand.model.errors import InputError, SolveError, spans
 from cesdemand.model.forms import FORMS
-from cesdemand.scenarios.comparison.common import for_every_system, suits_every_system
-from cesdemand.scenarios.comparison.entries import Arena, Entry, enter, in_full, project
-from cesdemand.scenarios.comparison.indices import Indices, compare_indices
-from cesdemand.scenarios.comparison.rivals import (
+from cesdemand.scenarios.comparison.alternatives import (
     EXACT,
     SHORTCUTS,
-    Rival,
+    Alternative,
+    alternatives_to,
     as_exact,
     in_form,
-    rivals_of,
 )
+from cesdemand.scenarios.comparison.common import for_every_system, suits_every_system
+from cesdemand.scenarios.comparison.entries import Entry, SharedModel, enter, in_full, project
+from cesdemand.scenarios.comparison.indices import Indices, compare_indices
 from cesdemand.scenarios.comparison.tables import breakdowns, estimates, projections
 from cesdemand.scenarios.planning.plan import Plan
 from cesdemand.scenarios.projection.projector import Projection
 from cesdemand.solvers.estimation.estimate import Estimation, estimate_model
 from cesdemand.solvers.estimation.fitting.feasibility import TooShort
+from cesdemand.solvers.ipopt.backends import SolverOptions
 from cesdemand.solvers.ipopt.record import Stopwatch
-from cesdemand.solvers.ipopt.routes import Choice
 from cesdemand.solvers.simulation.elasticities import own_elasticities
 from cesdemand.solvers.workers.local import Job, Workers
 
@@ -48,12 +48,14 @@ class Compared:
     run: dict[str, Any]
 
 
-def fit_if_possible(model: LoadedModel, choice: Choice, workers: Workers) -> Estimation | None:
+def fit_if_possible(
+    model: LoadedModel, ipopt: SolverOptions, workers: Workers
+) -> Estimation | None:
     """None if the history is too short, and the model has the values to do without."""
     if model.is_complete and _is_short(model) and not model.spec.estimate.priors:
         return None
     try:
-        return estimate_model(model, choice, workers)
+        return estimate_model(model, ipopt, workers)
     except TooShort:
         if model.is_complete:
             return None
@@ -61,20 +63,23 @@ def fit_if_possible(model: LoadedModel, choice: Choice, workers: Workers) -> Est
 
 
 def _is_short(model: LoadedModel) -> bool:
-    return len(model.history.ordinary) < _FEWEST_YEARS
+    return len(model.history.sample) < _FEWEST_YEARS
 
 
-def compare_systems(plan: Plan, choice: Choice, workers: Workers) -> Compared:
+def compare_systems(plan: Plan, ipopt: SolverOptions, workers: Workers) -> Compared:
     """For a model that has not just been estimated."""
-    plan = for_every_system(plan, choice)
+    plan = for_every_system(plan, ipopt)
     return _compare(
-        plan, choice, workers, lambda exact: _exact_fit(exact, plan.model, choice, workers)
+        plan,
+        ipopt,
+        workers,
+        lambda exact: _exact_fit(exact, plan.model, ipopt, workers),
     )
 
 
 def compare_with_fit(
     plan: Plan,
-    choice: Choice,
+    ipopt: SolverOptions,
     workers: Workers,
     fit: Estimation | None,
     simulated: Callable[[], Projection],
@@ -85,17 +90,17 @@ def compare_with_fit(
     """
     is_exact = as_exact(plan.model) is plan.model
     if is_exact and suits_every_system(plan) and not plan.scenario.spec.uncertainty:
-        return _compare(plan, choice, workers, lambda _: fit, simulated)
+        return _compare(plan, ipopt, workers, lambda _: fit, simulated)
     simulated()
     if is_exact:
         fit = fit and replace(fit, model=fit.model.without("households"))
-        return _compare(for_every_system(plan, choice), choice, workers, lambda _: fit)
-    return compare_systems(plan, choice, workers)
+        return _compare(for_every_system(plan, ipopt), ipopt, workers, lambda _: fit)
+    return compare_systems(plan, ipopt, workers)
 
 
 def _compare(
     plan: Plan,
-    choice: Choice,
+    ipopt: SolverOptions,
     workers: Workers,
     fitted: Callable[[LoadedModel], Estimation | None],
     simulated: Callable[[], Projection] | None = None,
@@ -114,16 +119,16 @@ def _compare(
     def with_indices() -> tuple[Entry, Projection, Indices]:
         with clock.stage("indices"):
             known = simulated() if simulated else None
-            solve = (lambda *_: known) if known else in_full(choice)
+            solve = (lambda *_: known) if known else in_full(ipopt)
             first = project(Entry(EXACT), scenario, indexed, solve)
             if (projection := first.projection) is None:
                 kind = InputError if isinstance(first.error, InputError) else SolveError
                 raise kind(f"in the exact ces system of the comparison, {first.error}")
-            return first, projection, compare_indices(projection.plan, choice)
+            return first, projection, compare_indices(projection.plan, ipopt)
 
     notes: list[str] = [*unfitted(own)] if given else []
     if fit:
-        rivals = rivals_of(fit.model, own)
+        alternatives = alternatives_to(fit.model, own)
         if (fit.parameters["status"] == "at bound").any():
             notes.append(
                 "The exact fit's standard errors take its parameters at bounds as known. A gap "
@@ -135,7 +140,7 @@ def _compare(
                 "compared after fitting every system to the history, the exact one included."
             )
     else:
-        rivals = _unfitted_rivals(exact, own, with_indices()[1])
+        alternatives = _unfitted_alternatives(exact, own, with_indices()[1])
         notes.append(
             f"The history, {spans(own.history.years)}, is too short to estimate on, so the "
             "comparison of estimates is skipped. Every system is projected with the given values."
@@ -150,14 +155,18 @@ def _compare(
             "The scenario moves add factors, which are in shares for aids and in logs otherwise. "
             "So aids cannot be compared with the rest."
         )
-        rivals = [rival for rival in rivals if FORMS[rival.model.spec.form].in_logs]
+        alternatives = [
+            alternative
+            for alternative in alternatives
+            if FORMS[alternative.model.spec.form].in_logs
+        ]
     with clock.stage("systems"):
-        job = Job(Arena, scenario, fit.model if fit else exact, choice)
-        tasks = [(rival, fit is not None) for rival in rivals]
+        job = Job(SharedModel, scenario, fit.model if fit else exact, ipopt)
+        tasks = [(alternative, fit is not None) for alternative in alternatives]
         entered = workers.map(job, enter, tasks, "Comparing systems", with_indices)
         first, projection, indices = with_indices()
         if fit and not _same_values(indexed, fit):
-            first = project(Entry(EXACT), scenario, fit.model, in_full(choice))
+            first = project(Entry(EXACT), scenario, fit.model, in_full(ipopt))
         entries = [replace(first, fit=fit), *(entry for some in entered for entry in some)]
     if (end := projection.plan.horizon.until) < plan.horizon.until:
         notes.insert(0, f"The exact system has no solution after {end}, so its indices end there.")
@@ -174,10 +183,10 @@ def _compare(
 
 
 def _exact_fit(
-    exact: LoadedModel, own: LoadedModel, choice: Choice, workers: Workers
+    exact: LoadedModel, own: LoadedModel, ipopt: SolverOptions, workers: Workers
 ) -> Estimation | None:
     try:
-        return fit_if_possible(exact, choice, workers)
+        return fit_if_possible(exact, ipopt, workers)
     except TooShort as error:
         if own.spec.form == "ces":
             raise
@@ -196,11 +205,15 @@ def _same_values(model: LoadedModel, fit: Estimation) -> bool:
     return all(getattr(model.spec, key) == getattr(fit.model.spec, key) for key in keys)
 
 
-def _unfitted_rivals(exact: LoadedModel, own: LoadedModel, projection: Projection) -> list[Rival]:
+def _unfitted_alternatives(
+    exact: LoadedModel, own: LoadedModel, projection: Projection
+) -> list[Alternative]:
     """The same values under other indices, and ADAM's trends with the same budget elasticities."""
-    rivals = [Rival(index, exact.changed(price_index=index), True) for index in SHORTCUTS]
+    alternatives = [
+        Alternative(index, exact.changed(price_index=index), True) for index in SHORTCUTS
+    ]
     if own.spec.form != "adam":
         budget = own_elasticities(projection.elasticities, "long_run", "budget")["elasticity"]
         trends = {f"{good}.epsilon": float(value) - 1 for good, value in budget.items()}
-        rivals.append(Rival("adam", in_form(exact, "adam").with_values(trends), False))
-    return rivals + [Rival(own.spec.form, own, False)] * (own.spec.form != "ces")
+        alternatives.append(Alternative("adam", in_form(exact, "adam").with_values(trends), False))
+    return alternatives + [Alternative(own.spec.form, own, False)] * (own.spec.form != "ces")

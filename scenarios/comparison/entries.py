@@ -7,17 +7,17 @@ from functools import cached_property
 
 from cesdemand.data.models.file import LoadedModel
 from cesdemand.model.errors import InputError, SolveError, gist
-from cesdemand.scenarios.comparison.rivals import (
+from cesdemand.scenarios.comparison.alternatives import (
     SHORTCUTS,
-    Rival,
+    Alternative,
 )
 from cesdemand.scenarios.planning.file import LoadedScenario
 from cesdemand.scenarios.planning.plan import Plan, make_plan
 from cesdemand.scenarios.projection.projector import Projection, Projector
 from cesdemand.scenarios.projection.warnings import impossible_values
 from cesdemand.solvers.estimation.estimate import Estimation, estimate_model
-from cesdemand.solvers.ipopt.routes import Choice
-from cesdemand.solvers.ipopt.tracking import Breakdown
+from cesdemand.solvers.ipopt.backends import SolverOptions
+from cesdemand.solvers.ipopt.continuation import Breakdown
 from cesdemand.solvers.workers.local import Workers
 
 Solve = Callable[[LoadedScenario, LoadedModel], Projection]
@@ -40,22 +40,22 @@ class Entry:
         return self.breakdown[0] - 1 if self.breakdown else None
 
 
-class Arena:
+class SharedModel:
     """What a worker keeps between systems: the scenario, and the exact system's equations."""
 
-    def __init__(self, scenario: LoadedScenario, exact: LoadedModel, choice: Choice) -> None:
-        self.scenario, self.choice, self._exact = scenario, choice, exact
+    def __init__(self, scenario: LoadedScenario, exact: LoadedModel, ipopt: SolverOptions) -> None:
+        self.scenario, self.ipopt, self._exact = scenario, ipopt, exact
 
     @cached_property
     def _projector(self) -> Projector:
-        return Projector(_plan(self.scenario, self._exact), self.choice)
+        return Projector(_plan(self.scenario, self._exact), self.ipopt)
 
     def solve(self, scenario: LoadedScenario, model: LoadedModel) -> Projection:
         """Those that differ from the exact system only in their estimates reuse its equations."""
         if scenario is self.scenario and model.spec.is_exact_ces:
             with suppress(SolveError):  # it then gets equations of its own, and their fallbacks
                 return self._projector.paths_alone(model)
-        return Projector(_plan(scenario, model), self.choice).paths_alone()
+        return Projector(_plan(scenario, model), self.ipopt).paths_alone()
 
 
 def _plan(scenario: LoadedScenario, model: LoadedModel) -> Plan:
@@ -64,27 +64,27 @@ def _plan(scenario: LoadedScenario, model: LoadedModel) -> Plan:
     return make_plan(scenario, model)
 
 
-def in_full(choice: Choice) -> Solve:
+def in_full(ipopt: SolverOptions) -> Solve:
     """With every table of a simulation."""
-    return lambda scenario, model: Projector(_plan(scenario, model), choice).project()
+    return lambda scenario, model: Projector(_plan(scenario, model), ipopt).project()
 
 
-def enter(arena: Arena, task: tuple[Rival, bool]) -> list[Entry]:
+def enter(shared: SharedModel, task: tuple[Alternative, bool]) -> list[Entry]:
     """Estimate one system if asked to, and project it as far as it goes."""
-    (rival, estimate), scenario = task, arena.scenario
-    entry, model = Entry(rival.name), rival.model
+    (alternative, estimate), scenario = task, shared.scenario
+    entry, model = Entry(alternative.name), alternative.model
     try:
         if estimate:
-            fit = estimate_model(model, arena.choice, Workers(), local=rival.local)
+            fit = estimate_model(model, shared.ipopt, Workers(), local=alternative.local)
             entry, model = replace(entry, fit=fit), fit.model
     except (InputError, SolveError) as error:
-        note = f"{rival.name} could not be estimated: {gist(error, model.name)}"
+        note = f"{alternative.name} could not be estimated: {gist(error, model.name)}"
         return [replace(entry, note=note)]
-    entries = [project(entry, scenario, model, arena.solve)]
-    if entry.fit and rival.name == SHORTCUTS[0]:  # and its estimates in the true system
+    entries = [project(entry, scenario, model, shared.solve)]
+    if entry.fit and alternative.name == SHORTCUTS[0]:  # and its estimates in the true system
         true = model.changed(price_index="exact").with_estimate(method="substitution")
-        entry = replace(entry, name=f"{rival.name}-then-exact")
-        entries.append(project(entry, scenario, true, arena.solve))
+        entry = replace(entry, name=f"{alternative.name}-then-exact")
+        entries.append(project(entry, scenario, true, shared.solve))
     return entries
 
 

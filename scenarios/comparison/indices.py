@@ -13,7 +13,7 @@ from cesdemand.scenarios.planning.file import Change
 from cesdemand.scenarios.planning.plan import Plan, make_plan
 from cesdemand.scenarios.projection.projector import Projector
 from cesdemand.solvers.arrays import Floats
-from cesdemand.solvers.ipopt.routes import Choice
+from cesdemand.solvers.ipopt.backends import SolverOptions
 from cesdemand.solvers.translation.program import Formulas
 
 _SHOCK_YEARS, _AFTERMATH, _DEFAULT_RISE = 5, 15, 1.3
@@ -30,9 +30,9 @@ class Indices:
     notes: tuple[str, ...]
 
 
-def compare_indices(plan: Plan, choice: Choice) -> Indices:
+def compare_indices(plan: Plan, ipopt: SolverOptions) -> Indices:
     """Over history and the baseline of an exact `ces` model."""
-    numbers = _IndexNumbers(plan, choice)
+    numbers = _IndexNumbers(plan, ipopt)
     logs, errors = numbers.logs(numbers.projector.baseline()[0])
     gaps = logs[errors.columns].sub(logs["exact"], axis=0)
     parts = {"gap": gaps, "formula_error": errors, "efficiency_effect": gaps - errors}
@@ -40,7 +40,7 @@ def compare_indices(plan: Plan, choice: Choice) -> Indices:
     table = table.rename_axis(["year", "index"]).reset_index("index")
     shock = _temporary_shock(plan)
     try:
-        return Indices(np.exp(logs), table, shock, _drift(plan, shock, choice), ())
+        return Indices(np.exp(logs), table, shock, _drift(plan, shock, ipopt), ())
     except (InputError, SolveError) as error:
         note = f"Chain drift is not shown: {str(error).splitlines()[0]}"
         return Indices(np.exp(logs), table, shock, None, (note,))
@@ -59,11 +59,11 @@ def _temporary_shock(plan: Plan) -> Change:
     return Change.parse({"series": series, "years": years, "multiply": factor})
 
 
-def _drift(plan: Plan, shock: Change, choice: Choice) -> pd.DataFrame:
+def _drift(plan: Plan, shock: Change, ipopt: SolverOptions) -> pd.DataFrame:
     keys = {"shock": [shock], "goal": [], "until": shock.span[-1] + _AFTERMATH}
     keys |= {"announced": None, "recycle": None}
     scenario = replace(plan.scenario, spec=plan.scenario.spec.model_copy(update=keys))
-    numbers = _IndexNumbers(make_plan(scenario, plan.model), choice)
+    numbers = _IndexNumbers(make_plan(scenario, plan.model), ipopt)
     baseline, paths = numbers.projector.baseline()
     shocked = numbers.projector.scenario(baseline, paths)[0]
     return 100 * np.expm1(numbers.logs(shocked)[0] - numbers.logs(baseline)[0]).loc[paths.index]
@@ -72,8 +72,8 @@ def _drift(plan: Plan, shock: Change, choice: Choice) -> pd.DataFrame:
 class _IndexNumbers:
     """Of the prices and spending that the demand system sees: a durable's are its service's."""
 
-    def __init__(self, plan: Plan, choice: Choice) -> None:
-        self.projector = Projector(plan, choice, extend=add_konus)
+    def __init__(self, plan: Plan, ipopt: SolverOptions) -> None:
+        self.projector = Projector(plan, ipopt, extend=add_konus)
         simulator = self.projector.simulator
         s, m = simulator.system, simulator.system.m
         self._years, self._base = pd.Index(s.years, name="year"), s.base

@@ -39,7 +39,7 @@ def since_standing_still(
     heads[spending] = heads[people] = left[people]
     if s.spec.dynamics == PARTIAL:  # what is usual for a price goes with it, and is relative too
         lags = {i: program.columns([m.usual_inflation[i, t] for t in years]) for i in s.goods}
-        general = sum(s.history.shares[i][s.anchor] * z[columns] for i, columns in lags.items())
+        general = sum(s.history.shares[i][s.sample_end] * z[columns] for i, columns in lags.items())
         for i, columns in lags.items():
             inflation[columns], prices[i] = general, np.append(prices[i], columns)
     left -= inflation + heads

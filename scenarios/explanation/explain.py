@@ -15,8 +15,8 @@ from cesdemand.scenarios.planning.plan import Plan
 from cesdemand.scenarios.projection.projector import Projector
 from cesdemand.scenarios.projection.warnings import notes_on
 from cesdemand.solvers.arrays import Floats
+from cesdemand.solvers.ipopt.backends import SolverOptions
 from cesdemand.solvers.ipopt.record import run_record
-from cesdemand.solvers.ipopt.routes import Choice
 from cesdemand.solvers.simulation.attribution import attribute
 from cesdemand.solvers.translation.program import Formulas
 
@@ -34,9 +34,9 @@ class Explained:
     run: dict[str, Any]
 
 
-def explain_plan(plan: Plan, choice: Choice) -> Explained:
+def explain_plan(plan: Plan, ipopt: SolverOptions) -> Explained:
     """A part that cannot be split is left out, with a note."""
-    projector = Projector(plan, choice)
+    projector = Projector(plan, ipopt)
     simulator, s = projector.simulator, projector.simulator.system
     baseline, paths = projector.baseline()
     scenario, _ = projector.scenario(baseline, paths)
@@ -59,14 +59,14 @@ def explain_plan(plan: Plan, choice: Choice) -> Explained:
                 tables[part] = work()
             except SolveError as error:
                 notes.append(f"The {part} is not explained: {str(error).splitlines()[0]}")
-    if s.anchor != s.last:
+    if s.sample_end != s.last:
         text = (
             f"The baseline is measured from {s.last}, an odd year. The return from it to ordinary "
             f"tastes counts as {UNEXPLAINED}."
         )
         notes.append(Note.on("baseline", text))
     inputs = {**plan.scenario.inputs, **plan.model.inputs}
-    residual = simulator.tracker.max_residual
+    residual = simulator.continuation.max_residual
     run = run_record(
         projector.solver, simulator.projection, projector.clock, inputs, max_residual=residual
     )
@@ -90,7 +90,7 @@ def _of_scenario(projector: Projector, baseline: Floats, scenario: Floats) -> pd
         simulator.program, [log(s.results[f"{i}_volume"](t)) for t in s.future for i in s.goods]
     )
     problem = simulator.response.within(years)
-    _, parts = attribute(simulator.tracker, problem, years, scenario, causes, volumes)
+    _, parts = attribute(simulator.continuation, problem, years, scenario, causes, volumes)
     return _long(s, s.future, dict(zip(causes, parts.T, strict=True)))
 
 
@@ -104,7 +104,7 @@ def _over_time(
     problem = simulator.demand(years)
     causes = since_standing_still(s, problem, z, span, log_level)
     volumes = Formulas(simulator.program, [log(_volume(s, i, t)) for t in span for i in s.goods])
-    start, parts = attribute(simulator.tracker, problem, years, z, causes, volumes)
+    start, parts = attribute(simulator.continuation, problem, years, z, causes, volumes)
     found = dict(zip(causes, parts.T, strict=True))
     still = start.reshape(len(span), -1)
     found[ADJUSTMENT] = found.get(ADJUSTMENT, 0) + (still - still[0]).ravel()

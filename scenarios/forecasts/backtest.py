@@ -16,12 +16,14 @@ from cesdemand.scenarios.forecasts.forecast import forecast, shortened
 from cesdemand.scenarios.forecasts.origins import origins_of
 from cesdemand.solvers.estimation.estimate import estimate_model
 from cesdemand.solvers.estimation.fitting.freeing import wishes_of
+from cesdemand.solvers.ipopt.backends import SolverOptions
 from cesdemand.solvers.ipopt.record import Stopwatch
-from cesdemand.solvers.ipopt.routes import Choice
 from cesdemand.solvers.simulation.elasticities import own_elasticities
 from cesdemand.solvers.workers.local import Job, Workers
 
-_Task = tuple[LoadedModel, int, list[int], Choice]  # with the origin and the years to predict
+_Task = tuple[
+    LoadedModel, int, list[int], SolverOptions
+]  # with the origin and the years to predict
 
 _OWN = {"budget_elasticity": "budget", "price_elasticity": "marshall"}
 
@@ -48,7 +50,7 @@ def backtest_models(
     models: Mapping[str, LoadedModel],
     origins: Sequence[int] | None,
     until: int | None,
-    choice: Choice,
+    ipopt: SolverOptions,
     workers: Workers,
 ) -> Tested:
     """All are checked before any is fitted. A model that fails at every origin is an error."""
@@ -58,9 +60,9 @@ def backtest_models(
         with naming(model.name):
             wishes_of(build_system(model.spec, model.history))
             years = origins_of(model.history, origins, until)
-        tasks |= {(name, origin): (model, origin, ahead, choice) for origin, ahead in years.items()}
+        tasks |= {(name, origin): (model, origin, ahead, ipopt) for origin, ahead in years.items()}
         tested = shortened(model, max(ahead[-1] for ahead in years.values()))
-        notes += [f"{name}: {note}" for note in tested.doubts]
+        notes += [f"{name}: {note}" for note in tested.warnings]
     with clock.stage("origins"):
         results = dict(
             zip(
@@ -92,10 +94,10 @@ def backtest_models(
 
 
 def _try(_: object, task: _Task) -> _Trial | Exception:
-    model, origin, years, choice = task
+    model, origin, years, ipopt = task
     try:
-        fit = estimate_model(shortened(model, origin), choice, Workers())
-        shares = forecast(fit.model, model.history, years[-1], choice)
+        fit = estimate_model(shortened(model, origin), ipopt, Workers())
+        shares = forecast(fit.model, model.history, years[-1], ipopt)
         if not (shares > 0).all(axis=None):
             raise SolveError("a projected share is not above zero.")
     except InputError as error:

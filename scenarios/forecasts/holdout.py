@@ -9,7 +9,7 @@ from cesdemand.data.models.file import LoadedModel
 from cesdemand.model.errors import InputError, spans
 from cesdemand.scenarios.forecasts.forecast import forecast, shortened
 from cesdemand.solvers.estimation.estimate import estimate_model
-from cesdemand.solvers.ipopt.routes import Choice
+from cesdemand.solvers.ipopt.backends import SolverOptions
 from cesdemand.solvers.workers.local import Workers
 
 
@@ -24,21 +24,21 @@ class Holdout:
 def check_holdout(model: LoadedModel, last: int) -> None:
     """Refuse a year that leaves nothing to fit, or nothing to test."""
     history = model.history
-    if last not in range(history.ordinary[0], history.ordinary[-1]):
+    if last not in range(history.sample[0], history.sample[-1]):
         raise InputError(
-            f"holdout: give the last year to fit, inside the history {spans(history.ordinary)} and "
+            f"holdout: give the last year to fit, inside the history {spans(history.sample)} and "
             f"before its end, not {last}."
         )
 
 
-def hold_out(model: LoadedModel, last: int, choice: Choice, workers: Workers) -> Holdout:
+def hold_out(model: LoadedModel, last: int, ipopt: SolverOptions, workers: Workers) -> Holdout:
     """Fit up to a year, and project the rest of history."""
     history = model.history
-    fitted = estimate_model(shortened(model, last), choice, workers).model
-    actual = history.shares.loc[[year for year in history.ordinary if year > last]]
+    fitted = estimate_model(shortened(model, last), ipopt, workers).model
+    actual = history.shares.loc[[year for year in history.sample if year > last]]
     guesses = {
-        "model": forecast(fitted, history, actual.index[-1], choice).loc[actual.index],
-        "constant_shares": history.shares.loc[fitted.history.ordinary[-1]],
+        "model": forecast(fitted, history, actual.index[-1], ipopt).loc[actual.index],
+        "constant_shares": history.shares.loc[fitted.history.sample[-1]],
     }
     errors = {name: 100 * np.sqrt(((g / actual - 1) ** 2).mean()) for name, g in guesses.items()}
     return Holdout(last, pd.DataFrame(errors).rename_axis("good"))

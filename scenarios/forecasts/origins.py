@@ -14,26 +14,26 @@ def origins_of(
     history: History, wanted: Sequence[int] | None, until: int | None
 ) -> dict[int, list[int]]:
     """The years to predict, by origin. A forecast ends before the first odd year."""
-    ordinary = [year for year in history.ordinary if until is None or year <= until]
+    sample = [year for year in history.sample if until is None or year <= until]
     ahead = {
-        origin: list(takewhile(ordinary.__contains__, range(origin + 1, origin + _HORIZON + 1)))
-        for origin in ordinary
+        origin: list(takewhile(sample.__contains__, range(origin + 1, origin + _HORIZON + 1)))
+        for origin in sample
     }
     if wanted:
         if bad := [year for year in wanted if not ahead.get(year)]:
             raise InputError(
                 f"origins: {spans(bad)} cannot be one. An origin and the year after it must both "
-                f"be among the ordinary years of history ({spans(ordinary) or 'none'})."
+                f"be among the ordinary years of history ({spans(sample) or 'none'})."
             )
         return {origin: ahead[origin] for origin in sorted(wanted)}
     chosen: list[int] = []
-    for origin in reversed(ordinary[_FIT - 1 :]):
+    for origin in reversed(sample[_FIT - 1 :]):
         if len(ahead[origin]) >= _TEST and (not chosen or origin <= chosen[-1] - _APART):
             chosen.append(origin)
     if not chosen:
         raise InputError(
             f"a backtest needs {_FIT + _TEST} ordinary years: {_FIT} to fit, and then {_TEST} in a "
-            f"row to predict. The history has {len(ordinary)} ({spans(ordinary) or 'none'}). Add "
+            f"row to predict. The history has {len(sample)} ({spans(sample) or 'none'}). Add "
             "earlier years, or name the origins yourself."
         )
     return {origin: ahead[origin] for origin in reversed(chosen[:_MOST])}

@@ -19,11 +19,11 @@ from cesdemand.model.limits import MAX_YEARS
 from cesdemand.model.specification.formulas import Equation
 from cesdemand.scenarios.gekko.bank import UNDEFINED, read_cells, require_data, starting_values
 from cesdemand.solvers.arrays import Floats
+from cesdemand.solvers.ipopt.backends import SolverOptions
+from cesdemand.solvers.ipopt.continuation import Continuation
 from cesdemand.solvers.ipopt.record import Stopwatch, collector_paused, run_record
-from cesdemand.solvers.ipopt.routes import Choice
 from cesdemand.solvers.ipopt.scaling import solve_in_scale
 from cesdemand.solvers.ipopt.solver import Solver
-from cesdemand.solvers.ipopt.tracking import Tracker
 from cesdemand.solvers.translation.problem import Problem
 from cesdemand.solvers.translation.program import Program
 
@@ -46,12 +46,17 @@ class SolvedBlock:
 
 
 def solve_frml(
-    file: Path, bank: Path, options: TableOptions, years: range, terminal: str, choice: Choice
+    file: Path,
+    bank: Path,
+    options: TableOptions,
+    years: range,
+    terminal: str,
+    ipopt: SolverOptions,
 ) -> SolvedBlock:
     """All years at once, leads included."""
     if terminal not in _TERMINALS:
         raise InputError(f"--terminal: there is no '{terminal}'. {suggest(terminal, _TERMINALS)}")
-    clock, solver, text = Stopwatch(), Solver(choice), read_text(file)
+    clock, solver, text = Stopwatch(), Solver(ipopt), read_text(file)
     with naming(str(file)):
         block = parse_frml(text)
     names = [equation.name for equation in block.equations]
@@ -75,13 +80,13 @@ def solve_frml(
         {s.name for e in joint for s in e.series if s.shift > 0 and timing.has_run(e, s)}
     )
     with clock.stage("solve"):
-        tracker = Tracker(program, solver, {}, None if leads else years[0])
+        continuation = Continuation(program, solver, {}, None if leads else years[0])
         problem, z = Problem.as_stated(program), program.point()
         guessed = not starts.keys() <= cells.keys()
 
         def solve(problem: Problem, z: Floats) -> Floats:
             origin = program.repeat_year(z, years[0], years) if guessed else z
-            return tracker.solve(problem, years, origin, z, "block")
+            return continuation.solve(problem, years, origin, z, "block")
 
         if joint:
             problem, z = solve_in_scale(problem, z, solve)
@@ -93,7 +98,7 @@ def solve_frml(
         notes.append(f"After {years[-1]}, the leads of {ended} take {_TERMINALS[terminal]}.")
     table = pd.Series(cells | solved).unstack(0).rename_axis("year")
     table = table[names + sorted(set(table.columns) - set(names))].rename(columns=block.spelling)
-    facts = {"max_residual": tracker.max_residual, "terminal": terminal}
+    facts = {"max_residual": continuation.max_residual, "terminal": terminal}
     run = run_record(solver, problem, clock, fingerprints(file, bank), **facts)
     return SolvedBlock(table, [block.spelling[name] for name in names], years, notes, run)
 

@@ -9,20 +9,20 @@ from cesdemand.model.forms import has_welfare
 from cesdemand.scenarios.gekko.statements import Statements
 from cesdemand.scenarios.planning.plan import Plan, make_plan
 from cesdemand.scenarios.projection.projector import Projector
-from cesdemand.solvers.ipopt.routes import Choice
+from cesdemand.solvers.ipopt.backends import SolverOptions
 
 _LEAD_IN = 3  # the year that is read lies this far past history, so that no lag reaches into it
 
 
-def export_files(plan: Plan, choice: Choice, project: bool) -> tuple[dict[str, str], list[str]]:
+def export_files(
+    plan: Plan, ipopt: SolverOptions, project: bool
+) -> tuple[dict[str, str], list[str]]:
     """The files, and notes. The banks end with the scenario if `project`, or else with history."""
-    last, own = plan.model.history.years[-1], plan.model.history.own
+    last, own = plan.model.history.years[-1], plan.model.history.user_equations
     lead_in = STEADY_YEARS + 1 if plan.model.spec.has_cycle else _LEAD_IN
     year = last + max(lead_in, own.longest_lag + 2 if own else 0)
     spec = plan.scenario.spec.model_copy(update={"until": max(plan.horizon.until, year)})
-    projector = Projector(
-        make_plan(replace(plan.scenario, spec=spec)).whole(), choice, _with_totals
-    )
+    projector = Projector(make_plan(replace(plan.scenario, spec=spec)).whole(), ipopt, _with_totals)
     simulator = projector.simulator
     living = (
         own
@@ -44,7 +44,7 @@ def export_files(plan: Plan, choice: Choice, project: bool) -> tuple[dict[str, s
     simulator.program.store(points["databank"])
     years = simulator.system.years if project else plan.model.history.years
     regularity = [
-        r for z in points.values() for r in simulator.tracker.regularity(z, years).values()
+        r for z in points.values() for r in simulator.continuation.regularity(z, years).values()
     ]
     block = Statements(simulator, year, regularity)
     notes = [

@@ -9,7 +9,7 @@ from cesdemand.data.models.file import LoadedModel
 from cesdemand.model.assembly import build_system
 from cesdemand.model.errors import InputError, listing, spans
 from cesdemand.model.forms import has_welfare
-from cesdemand.model.policy.controls import Aim, Cap, Controls, Latitude, Lever, Tie
+from cesdemand.model.policy.controls import Controls, Decision, Limit, Link, PolicyProblem, Target
 from cesdemand.model.policy.households import welfare_names
 from cesdemand.model.policy.welfare import WELFARE
 from cesdemand.model.specification.groups import Groups
@@ -37,10 +37,10 @@ def controls_of(
     for number, goal in enumerate(spec.goal, 1):
         planner.add_goal(goal, f"goal[{number}]")
     recycled = planner.recycle(spec.recycle, range(announced, years.stop)) if spec.recycle else []
-    latitude = planner.latitude(spec.optimise) if spec.optimise else None
+    policy_problem = planner.policy_problem(spec.optimise) if spec.optimise else None
     results = tuple(planner.valued), tuple(planner.read)
-    controls = Controls(tuple(planner.aims), tuple(planner.ties), latitude, *results)
-    held = [(aim.series, aim.year) for aim in controls.aims]
+    controls = Controls(tuple(planner.targets), tuple(planner.links), policy_problem, *results)
+    held = [(target.series, target.year) for target in controls.targets]
     _refuse_repeats(held, "is held by more than one goal", lambda _: "goal")
 
     def keys(name: str) -> str:
@@ -88,8 +88,8 @@ class _Planner:
             names.series,
             [*names.results, *names.on_demand, *self._welfare],
         )
-        self.aims: list[Aim] = []
-        self.ties: list[Tie] = []
+        self.targets: list[Target] = []
+        self.links: list[Link] = []
         self.valued: dict[str, None] = {}
         self.read: dict[str, None] = {}
 
@@ -99,17 +99,17 @@ class _Planner:
         instruments = exogenous(goal.instrument, self.series, f"{key}.instrument")
         if len(series) > 1 or len(instruments) > 1:
             raise InputError(f"{key}: a goal has one series and one instrument, and no pattern.")
-        lever = (key, "size") if goal.phase_in else None
-        self.aims += [Aim(series[0], instruments[0], t, lever) for t in goal.span]
-        if lever:
+        decision = (key, "size") if goal.phase_in else None
+        self.targets += [Target(series[0], instruments[0], t, decision) for t in goal.span]
+        if decision:
             if goal.start not in self._years:
                 raise InputError(
                     f"{key}.phase_in: {goal.start} is outside the horizon, {spans(self._years)}."
                 )
             steps = goal.span.stop - goal.start
             for t in range(goal.start, self._years.stop):
-                self.ties.append(
-                    Tie(instruments[0], t, ((lever, min(1.0, (t - goal.start + 1) / steps)),))
+                self.links.append(
+                    Link(instruments[0], t, ((decision, min(1.0, (t - goal.start + 1) / steps)),))
                 )
 
     def recycle(self, pattern: str, years: range) -> list[str]:
@@ -121,22 +121,23 @@ class _Planner:
         handles = {name: self.series[name] for name in exogenous(pattern, self.series, "recycle")}
         units = {name: 1.0 if handle.logged else handle.unit for name, handle in handles.items()}
         for t in years:
-            lever = ("recycle", t)
-            self.aims.append(Aim("net_revenue", pattern, t, lever))
-            self.ties += [
-                Tie(name, t, ((lever, min(units.values()) / unit),)) for name, unit in units.items()
+            decision = ("recycle", t)
+            self.targets.append(Target("net_revenue", pattern, t, decision))
+            self.links += [
+                Link(name, t, ((decision, min(units.values()) / unit),))
+                for name, unit in units.items()
             ]
         return list(handles)
 
-    def latitude(self, wishes: Optimise) -> Latitude:
+    def policy_problem(self, options: Optimise) -> PolicyProblem:
         require_welfare(self._model, "optimise")
-        rows_of(wishes, self._years, "optimise")
+        rows_of(options, self._years, "optimise")
         self.valued[WELFARE] = None
-        chosen = (exogenous(x, self.series, "optimise.instruments") for x in wishes.instruments)
+        chosen = (exogenous(x, self.series, "optimise.instruments") for x in options.instruments)
         names = list(dict.fromkeys(name for group in chosen for name in group))
-        ties = [Tie(name, t, _shape(wishes, name, t)) for name in names for t in wishes.span]
-        self.ties += ties
-        ends = by_name(wishes.bounds, names, "optimise.bounds", "one of the instruments")
+        links = [Link(name, t, _shape(options, name, t)) for name in names for t in options.span]
+        self.links += links
+        ends = by_name(options.bounds, names, "optimise.bounds", "one of the instruments")
         rates = [f"{good}_vat" for good in self._model.spec.taxed]
         for name, (low, high) in ends.items():
             if name in rates and (1 <= abs(low) < inf or 1 < abs(high) < inf):
@@ -145,25 +146,27 @@ class _Planner:
                 )
             if self.series[name].logged and high <= 0:
                 raise InputError(f"optimise.bounds: they are levels, and {name} must be positive.")
-        caps = []
-        for number, limit in enumerate(wishes.limit, 1):
+        limits = []
+        for number, limit in enumerate(options.limit, 1):
             key, sign = f"optimise.limit[{number}]", 1 if limit.bound == "upper" else -1
             rows_of(limit, self._years, key)
-            if limit.span[-1 if limit.total else 0] < wishes.start:
+            if limit.span[-1 if limit.total else 0] < options.start:
                 raise InputError(
-                    f"{key}.years: no instrument acts in {limit.start}, before {wishes.start}."
+                    f"{key}.years: no instrument acts in {limit.start}, before {options.start}."
                 )
             series = self._select(limit, key)
             pieces = [limit.span] if limit.total else [range(t, t + 1) for t in limit.span]
-            caps += [Cap(number, name, years, sign) for name in series for years in pieces]
-        levers = dict.fromkeys(lever for tie in ties for lever, _ in tie.weights)
+            limits += [Limit(number, name, years, sign) for name in series for years in pieces]
+        decisions = dict.fromkeys(decision for link in links for decision, _ in link.weights)
         bounds = [
             (name, t, low, high)
             for name, (low, high) in ends.items()
-            for t in wishes.span
+            for t in options.span
             if low > -inf or high < inf
         ]
-        return Latitude(tuple(levers), tuple(bounds), tuple(caps), wishes.start, wishes.discount)
+        return PolicyProblem(
+            tuple(decisions), tuple(bounds), tuple(limits), options.start, options.discount
+        )
 
     def _select(self, change: Change, key: str) -> list[str]:
         names = select(change.series, self._results, f"{key}.series", "a result of this model")
@@ -179,11 +182,11 @@ class _Planner:
         return names
 
 
-def _shape(wishes: Optimise, name: str, t: int) -> tuple[tuple[Lever, float], ...]:
+def _shape(options: Optimise, name: str, t: int) -> tuple[tuple[Decision, float], ...]:
     """How an instrument's change from the baseline follows its levers."""
-    if wishes.shape == "free":
+    if options.shape == "free":
         return (((name, t), 1.0),)
-    if wishes.shape == "constant" or len(wishes.span) == 1:
+    if options.shape == "constant" or len(options.span) == 1:
         return (((name, "level"), 1.0),)
-    along = (t - wishes.start) / (len(wishes.span) - 1)
+    along = (t - options.start) / (len(options.span) - 1)
     return ((name, "first"), 1 - along), ((name, "last"), along)

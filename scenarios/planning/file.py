@@ -91,7 +91,7 @@ class Goal(Change):
         return self.phase_in or self.years[0]
 
 
-class Limit(Change):
+class LimitTable(Change):
     """A bound on a result, in each of some years or on their sum: an `[[optimise.limit]]`."""
 
     bound: Literal["upper", "lower"]
@@ -106,7 +106,7 @@ class Optimise(Section):
     discount: float
     bounds: dict[str, Interval] = {}
     shape: Literal["free", "constant", "linear"] = "free"
-    limit: list[Limit] = []
+    limit: list[LimitTable] = []
 
     @model_validator(mode="before")
     @classmethod

@@ -7,7 +7,7 @@ import pandas as pd
 
 from cesdemand.data.models.equations import require_series
 from cesdemand.data.models.file import LoadedModel
-from cesdemand.data.screen.future import baseline_doubts
+from cesdemand.data.plausibility.future import baseline_warnings
 from cesdemand.data.tables.observed import require_positive
 from cesdemand.data.tables.table import Table
 from cesdemand.model.errors import InputError, listing, nearest, spans
@@ -61,9 +61,9 @@ def baseline_paths(
         notes.append(
             f"The baseline's values of {listing(idle)} are not used: an equation gives them."
         )
-    notes += history.own.notes if history.own else []
+    notes += history.user_equations.notes if history.user_equations else []
     check_paths(frame, frame, model, "in the baseline", years[0])
-    return frame, [*baseline_doubts(model.spec, history, frame, rates, given), *notes]
+    return frame, [*baseline_warnings(model.spec, history, frame, rates, given), *notes]
 
 
 def _grown(given: np.ndarray, start: float, rate: float) -> np.ndarray:
@@ -107,7 +107,7 @@ def _given(
 
 def refuse_endogenous(model: LoadedModel, pattern: str, key: str) -> None:
     """For a series that one of the user's own equations determines. A pattern sees only inputs."""
-    own = model.history.own
+    own = model.history.user_equations
     for name, equation in own.determined.items() if own else ():
         if own and matches(pattern, name) and not ("*" in pattern and name in own.past):
             raise InputError(

@@ -7,7 +7,7 @@ import pandas as pd
 
 from cesdemand.data.models.file import LoadedModel
 from cesdemand.data.models.survey import groups_of, survey_notes
-from cesdemand.data.screen.future import shock_doubts, tax_doubts
+from cesdemand.data.plausibility.future import shock_warnings, tax_warnings
 from cesdemand.model.assembly import check_size
 from cesdemand.model.equations.system import Horizon
 from cesdemand.model.errors import InputError, Note, listing, naming, spans
@@ -44,10 +44,10 @@ class Plan:
     @property
     def notes(self) -> tuple[str, ...]:
         """The scenario's model has the whole history, also where this plan's begins later."""
-        return (*(self.scenario.model or self.model).doubts, *self.remarks)
+        return (*(self.scenario.model or self.model).warnings, *self.remarks)
 
     @property
-    def doubts(self) -> list[Note]:
+    def warnings(self) -> list[Note]:
         """The notes that question the numbers given."""
         return [x for x in self.notes if isinstance(x, Note) and x.topic != "households"]
 
@@ -98,8 +98,8 @@ def make_plan(scenario: LoadedScenario, model: LoadedModel | None = None) -> Pla
         controls = controls_of(spec, model, groups, years, announced)
         check_paths(paths, shocked, model, "after the shocks", announced)
         paid = prices_paid(model.spec, paths, shocked, "after the shocks")
-    notes = [*notes, *shock_doubts(model.spec, history, paths.fillna(0.0), shocked)]
-    unsolved = tuple(tax_doubts(shocked, paid))
+    notes = [*notes, *shock_warnings(model.spec, history, paths.fillna(0.0), shocked)]
+    unsolved = tuple(tax_warnings(shocked, paid))
     notes += [*unsolved, *_idle_shocks(spec.shock, paths, shocked), *_fed_swings(model, controls)]
     if model.survey and groups:
         notes += survey_notes(model.survey, groups, history, model.spec.data.unit)
@@ -123,7 +123,7 @@ def _idle_shocks(
 
 
 def _fed_swings(model: LoadedModel, controls: Controls) -> list[Note]:
-    spec, held = model.spec, [*controls.read, *(aim.series for aim in controls.aims)]
+    spec, held = model.spec, [*controls.read, *(target.series for target in controls.targets)]
     mid = [i for i in spec.taxed if (x := spec.all_goods[i].durable) and x.dating == "mid"]
     text = (
         f"With mid-year dating, purchases of {listing(mid)} swing from year to year, and so does "

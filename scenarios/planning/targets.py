@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from cesdemand.model.errors import InputError
-from cesdemand.model.policy.controls import Aim, Cap
-from cesdemand.scenarios.planning.file import Goal, Limit
+from cesdemand.model.policy.controls import Limit, Target
+from cesdemand.scenarios.planning.file import Goal, LimitTable
 from cesdemand.solvers.arrays import Floats
 
 _POSITIVE = (
@@ -22,28 +22,30 @@ _POSITIVE = (
 )
 
 
-def targets_of(goals: Sequence[Goal], aims: Sequence[Aim], baseline: Floats) -> Floats:
+def targets_of(goals: Sequence[Goal], targets: Sequence[Target], baseline: Floats) -> Floats:
     """From the aims' values in the baseline. Those of recycling come last, and keep them."""
     *parts, held = np.split(baseline, np.cumsum([len(goal.span) for goal in goals], dtype=int))
-    targets = np.concatenate([*(g.applied_to(x) for g, x in zip(goals, parts, strict=True)), held])
-    for aim, before, target in zip(aims, baseline, targets, strict=True):
-        if aim.series.endswith(_POSITIVE) and before > 0 >= target:
+    values = np.concatenate([*(g.applied_to(x) for g, x in zip(goals, parts, strict=True)), held])
+    for target, before, wanted in zip(targets, baseline, values, strict=True):
+        if target.series.endswith(_POSITIVE) and before > 0 >= wanted:
             raise InputError(
-                f"goal: {aim.series} must be positive, not {target:g}, in {aim.year}. "
+                f"goal: {target.series} must be positive, not {wanted:g}, in {target.year}. "
                 "`multiply = 0.9` is 10% less."
             )
-    return targets
+    return values
 
 
-def limits_of(limits: Sequence[Limit], caps: Sequence[Cap], baseline: Sequence[Floats]) -> Floats:
+def limits_of(
+    tables: Sequence[LimitTable], limits: Sequence[Limit], baseline: Sequence[Floats]
+) -> Floats:
     """From each cap's years in the baseline. One number for a total is about the sum."""
-    targets = []
-    for cap, yearly in zip(caps, baseline, strict=True):
-        limit = limits[cap.limit - 1]
-        if any(isinstance(amount, list) for amount in (limit.multiply, limit.add, limit.set)):
-            spread, own = np.zeros(len(limit.span)), np.array(cap.years) - limit.start
+    values = []
+    for cap, yearly in zip(limits, baseline, strict=True):
+        table = tables[cap.limit - 1]
+        if any(isinstance(amount, list) for amount in (table.multiply, table.add, table.set)):
+            spread, own = np.zeros(len(table.span)), np.array(cap.years) - table.start
             spread[own] = yearly
-            targets.append(limit.applied_to(spread)[own].sum())
+            values.append(table.applied_to(spread)[own].sum())
         else:
-            targets.append(limit.applied_to(yearly.sum(keepdims=True))[0])
-    return np.array(targets, dtype=float)
+            values.append(table.applied_to(yearly.sum(keepdims=True))[0])
+    return np.array(values, dtype=float)

@@ -10,18 +10,18 @@ import pandas as pd
 from cesdemand.model.errors import InputError, Note, SolveError, naming, spans
 from cesdemand.model.forms import FORMS
 from cesdemand.scenarios.planning.plan import Plan
-from cesdemand.scenarios.projection.odd_stocks import surviving
+from cesdemand.scenarios.projection.excess_stocks import surviving
 from cesdemand.scenarios.projection.policy import with_policy
 from cesdemand.scenarios.projection.projector import Projection, Projector, percent_change
 from cesdemand.scenarios.projection.warnings import impossible_values
 from cesdemand.solvers.arrays import Floats
-from cesdemand.solvers.estimation.fitting.least_squares import LeastSquares
+from cesdemand.solvers.estimation.fitting.problem import EstimationProblem
+from cesdemand.solvers.estimation.inference.bootstrap import Sampling, redrawer
 from cesdemand.solvers.estimation.inference.error_covariance import Errors
-from cesdemand.solvers.estimation.inference.resampling import Sampling, redrawer
-from cesdemand.solvers.estimation.search.weighting import weighted_search
+from cesdemand.solvers.estimation.multistart.weighting import weighted_search
+from cesdemand.solvers.ipopt.backends import SolverOptions
+from cesdemand.solvers.ipopt.continuation import Breakdown
 from cesdemand.solvers.ipopt.record import Stopwatch
-from cesdemand.solvers.ipopt.routes import Choice
-from cesdemand.solvers.ipopt.tracking import Breakdown
 from cesdemand.solvers.workers.local import Job, Workers
 
 QUANTILES = {
@@ -35,13 +35,13 @@ _BANDED = ("volume", "value", "purchases", "stock")
 _OFF_THE_FIT = 1.02  # given values whose objective is this many times the fit's are not the fit
 
 
-class Drawer:
+class BandDraws:
     """Both models, translated once: that of history for estimation, and the projection's."""
 
-    def __init__(self, plan: Plan, choice: Choice) -> None:
-        self.job = Job(LeastSquares, plan.model.spec, plan.model.history, choice)
-        self.resampler = redrawer(self.job.state)
-        self.projector = Projector(plan, choice)
+    def __init__(self, plan: Plan, ipopt: SolverOptions) -> None:
+        self.job = Job(EstimationProblem, plan.model.spec, plan.model.history, ipopt)
+        self.bootstrap = redrawer(self.job.state)
+        self.projector = Projector(plan, ipopt)
         simulator = self.projector.simulator
         simulator.history()  # which settles whether the draws are calibrated
         handles = simulator.system.handles
@@ -55,7 +55,7 @@ class Drawer:
         projector, start = self.projector, self.projector.simulator.start.copy()
         rng, table = np.random.default_rng([seed, number]), projector.simulator.table
         try:
-            start[self._free] = self.resampler.draw(rng, sampling)
+            start[self._free] = self.bootstrap.draw(rng, sampling)
             baseline, paths = projector.baseline(start)
             scenario = projector.scenario(baseline, paths, check_goals=False)[0]
             welfare = projector.welfare(baseline, scenario)
@@ -83,14 +83,14 @@ def _drifted(
     A durable's last stock is known, so drift before then comes in only as that wears out.
     """
     spec, history = plan.model.spec, plan.model.history
-    anchor, goods = history.ordinary[-1], list(spec.tree.goods)
-    steps = errors.draw(rng, plan.horizon.until - anchor)
+    sample_end, goods = history.sample[-1], list(spec.tree.goods)
+    steps = errors.draw(rng, plan.horizon.until - sample_end)
     drift = pd.DataFrame(steps.cumsum(axis=0)[-len(paths) :], paths.index, goods)
     for good in history.stocks:
         drift[good] -= steps[: -len(paths), goods.index(good)].sum() * surviving(plan, good)
     adds = drift.to_numpy()
     if not FORMS[spec.form].in_logs:  # in proportion to the share, which then stays above zero
-        in_proportion = np.expm1(drift / history.shares.loc[anchor])
+        in_proportion = np.expm1(drift / history.shares.loc[sample_end])
         adds = shares[[f"{good}_share" for good in goods]].to_numpy() * in_proportion.to_numpy()
     if spec.dynamics == "ecm":
         adds = np.diff(adds, axis=0, prepend=0)
@@ -122,7 +122,7 @@ def _outcomes(
     """Differences from the baseline, by unit and series."""
     names = [f"{good}_{key}" for good in plan.model.spec.tree.goods for key in _BANDED]
     levels = [x for x in plan.controls.instruments if x not in plan.model.history.positive]
-    own = plan.model.history.own
+    own = plan.model.history.user_equations
     levels += [x for x in (own.determined if own else ()) if x not in plan.model.history.positive]
     names += own.determined if own else []
     names += ["price_index", cost_of_living, *plan.controls.instruments]
@@ -136,32 +136,32 @@ def _outcomes(
     return pd.concat(with_policy(parts, policy, households), axis=1)
 
 
-def prepare_bands(plan: Plan, choice: Choice, workers: Workers) -> Job[Drawer] | None:
+def prepare_bands(plan: Plan, ipopt: SolverOptions, workers: Workers) -> Job[BandDraws] | None:
     """Check that the model can be estimated again, before anything is solved."""
     if plan.scenario.spec.uncertainty is None:
         return None
     plan.model.require_parameters()
-    job = Job(Drawer, plan, choice)
+    job = Job(BandDraws, plan, ipopt)
     workers.prepare(job)
     with naming(f"{plan.scenario.name}: [uncertainty] estimates the model again"):
         _ = job.state
     return job
 
 
-def with_bands(projection: Projection, job: Job[Drawer], workers: Workers) -> Projection:
+def with_bands(projection: Projection, job: Job[BandDraws], workers: Workers) -> Projection:
     """The projection with `bands`, and with notes and facts on the draws."""
-    plan, clock, drawer = projection.plan, Stopwatch(), job.state
-    wishes, resampler = plan.scenario.spec.uncertainty, drawer.resampler
-    assert wishes is not None
+    plan, clock, draws = projection.plan, Stopwatch(), job.state
+    options, bootstrap = plan.scenario.spec.uncertainty, draws.bootstrap
+    assert options is not None
     with clock.stage("draws"):
-        found, weights = weighted_search(drawer.job, Workers(), resampler.fit)
-        sampling = resampler.sampling(found.minima[0].z, weights)
-        tasks = [(wishes.seed, number, sampling) for number in range(wishes.draws)]
-        outcomes = workers.map(job, Drawer.draw, tasks, "Drawing")
+        found, weights = weighted_search(draws.job, Workers(), bootstrap.fit)
+        sampling = bootstrap.sampling(found.minima[0].z, weights)
+        tasks = [(options.seed, number, sampling) for number in range(options.draws)]
+        outcomes = workers.map(job, BandDraws.draw, tasks, "Drawing")
     failures = Counter(outcome.rstrip(".") for outcome in outcomes if isinstance(outcome, str))
     reasons = "; ".join(f"{reason} ({count})" for reason, count in failures.most_common(3))
-    if failures.total() == wishes.draws:
-        raise SolveError(f"all {wishes.draws} draws failed: {reasons}.")
+    if failures.total() == options.draws:
+        raise SolveError(f"all {options.draws} draws failed: {reasons}.")
     p = projection
     central = _outcomes(
         plan, p.cost_of_living, p.baseline, p.scenario, p.welfare, p.policy, p.households
@@ -179,24 +179,24 @@ def with_bands(projection: Projection, job: Job[Drawer], workers: Workers) -> Pr
         else None
     )
     notes = [
-        f"{failures.total()} of {wishes.draws} draws failed and are left out, so the bands may be "
+        f"{failures.total()} of {options.draws} draws failed and are left out, so the bands may be "
         f"too narrow: {reasons}."
     ] * bool(failures)
     notes += [] if fan is None else _on_the_fan(plan, fan)
-    model = resampler.model
-    gain = model.objective(resampler.fit, weights) - _OFF_THE_FIT * found.minima[0].objective
+    model = bootstrap.model
+    gain = model.objective(bootstrap.fit, weights) - _OFF_THE_FIT * found.minima[0].objective
     joint = not plan.model.spec.estimate.in_stages
-    if joint and gain > 1e-12 * model.yardstick(resampler.fit, weights):
+    if joint and gain > 1e-12 * model.yardstick(bootstrap.fit, weights):
         notes.append(
             "The model's values are not its best fit to the history. The bands take them as true "
             "all the same; estimate the model first for bands round the fit."
         )
     run = projection.run | {
-        "seed": wishes.seed,
-        "draws": wishes.draws,
+        "seed": options.seed,
+        "draws": options.draws,
         "failed_draws": failures.total(),
         "failures": dict(failures),
-        "block_years": resampler.block,
+        "block_years": bootstrap.block,
         "timings": projection.run["timings"] | clock.rounded(),
     }
     return replace(projection, bands=bands, fan=fan, notes=(*projection.notes, *notes), run=run)

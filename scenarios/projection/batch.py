@@ -10,28 +10,30 @@ from cesdemand.model.errors import SolveError
 from cesdemand.scenarios.planning.plan import Plan
 from cesdemand.scenarios.projection.policy import with_policy
 from cesdemand.scenarios.projection.projector import Projection, Projector
-from cesdemand.solvers.ipopt.routes import Choice
+from cesdemand.solvers.ipopt.backends import SolverOptions
 from cesdemand.solvers.workers.local import Job, Workers
 
 
-def project_all(plans: Sequence[Plan], choice: Choice, workers: Workers) -> list[Projection]:
+def project_all(plans: Sequence[Plan], ipopt: SolverOptions, workers: Workers) -> list[Projection]:
     """All are checked before any is solved. Those that share a model share its translation."""
     for plan in plans:
         plan.model.require_parameters()
     if not any(plan.scenario.spec.uncertainty for plan in plans):
-        return _without_bands(plans, choice, workers)
+        return _without_bands(plans, ipopt, workers)
     from cesdemand.scenarios.projection.bands import prepare_bands, with_bands  # and estimation
 
-    drawers = {k: job for k, p in enumerate(plans) if (job := prepare_bands(p, choice, workers))}
-    projections = _without_bands(plans, choice, Workers(1, workers.progress))
-    for k, job in drawers.items():
+    jobs = {k: job for k, p in enumerate(plans) if (job := prepare_bands(p, ipopt, workers))}
+    projections = _without_bands(plans, ipopt, Workers(1, workers.progress))
+    for k, job in jobs.items():
         projections[k] = with_bands(projections[k], job, workers)
     return projections
 
 
-def _without_bands(plans: Sequence[Plan], choice: Choice, workers: Workers) -> list[Projection]:
+def _without_bands(
+    plans: Sequence[Plan], ipopt: SolverOptions, workers: Workers
+) -> list[Projection]:
     kinds = [next(k for k, other in enumerate(plans) if _same_model(plan, other)) for plan in plans]
-    tasks = [(kind, plan, choice, len(plans) > 1) for kind, plan in zip(kinds, plans, strict=True)]
+    tasks = [(kind, plan, ipopt, len(plans) > 1) for kind, plan in zip(kinds, plans, strict=True)]
     helpers = workers if len(plans) > 1 else Workers(1, workers.progress)
     return helpers.map(Job(dict), _project, tasks, "Solving scenarios")
 
@@ -54,9 +56,9 @@ def _equal(a: Any, b: Any) -> bool:
     return bool(a.equals(b) if isinstance(a, pd.DataFrame) else a == b)
 
 
-def _project(translated: dict[int, Any], task: tuple[int, Plan, Choice, bool]) -> Projection:
-    kind, plan, choice, named = task
-    projector = Projector(plan, choice, simulator=translated.get(kind))
+def _project(translated: dict[int, Any], task: tuple[int, Plan, SolverOptions, bool]) -> Projection:
+    kind, plan, ipopt, named = task
+    projector = Projector(plan, ipopt, simulator=translated.get(kind))
     translated[kind] = projector.simulator
     try:
         return projector.project()

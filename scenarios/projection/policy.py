@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 
 from cesdemand.model.equations.results import purchases_column
-from cesdemand.model.policy.controls import Cap
+from cesdemand.model.policy.controls import Limit
 from cesdemand.model.policy.welfare import WELFARE
 from cesdemand.model.specification.groups import Groups
 from cesdemand.model.specification.spec import Spec
 from cesdemand.model.specification.taxes import TRANSFER, excess_burden, mechanical_change
-from cesdemand.solvers.simulation.best_policy import Best
+from cesdemand.solvers.simulation.optimal_policy import Optimum
 
 _NOISE = 1e-10  # of the budget, or of emissions
 _NOT_MONEY = ["emissions", "cost_per_unit", "abatement_cost", "emissions_income_effect"]
@@ -90,21 +90,21 @@ def households_table(
     return table.rename_axis(["year", "group"]).reset_index("group")
 
 
-def limits_table(caps: tuple[Cap, ...], best: Best) -> pd.DataFrame:
+def limits_table(limits: tuple[Limit, ...], best: Optimum) -> pd.DataFrame:
     """A row for each year of a limit, or for its total."""
-    signs = np.array([cap.sign for cap in caps])
-    slack = np.maximum(signs * (best.targets - best.values), 0.0)
+    signs = np.array([cap.sign for cap in limits])
+    slack = np.maximum(signs * (best.target_values - best.values), 0.0)
     columns = {
-        "series": [cap.series for cap in caps],
-        "bound": ["upper" if cap.sign > 0 else "lower" for cap in caps],
-        "first_year": [cap.years[0] for cap in caps],
-        "last_year": [cap.years[-1] for cap in caps],
-        "target": best.targets,
+        "series": [cap.series for cap in limits],
+        "bound": ["upper" if cap.sign > 0 else "lower" for cap in limits],
+        "first_year": [cap.years[0] for cap in limits],
+        "last_year": [cap.years[-1] for cap in limits],
+        "target": best.target_values,
         "value": best.values,
         "slack": np.where(best.shadow_prices == 0, slack, 0.0),
         "shadow_price": best.shadow_prices,
     }
-    return pd.DataFrame(columns, pd.Index([cap.limit for cap in caps], name="limit"))
+    return pd.DataFrame(columns, pd.Index([cap.limit for cap in limits], name="limit"))
 
 
 def with_policy(

@@ -17,7 +17,7 @@ from cesdemand.model.specification.taxes import TRANSFER
 from cesdemand.scenarios.planning.paths import shocked_paths
 from cesdemand.scenarios.planning.plan import Plan
 from cesdemand.scenarios.planning.targets import limits_of, targets_of
-from cesdemand.scenarios.projection.odd_stocks import stocks_from_odd_years, with_excess_stock
+from cesdemand.scenarios.projection.excess_stocks import with_excess, with_excess_stock
 from cesdemand.scenarios.projection.policy import (
     households_table,
     limits_table,
@@ -26,12 +26,12 @@ from cesdemand.scenarios.projection.policy import (
 )
 from cesdemand.scenarios.projection.warnings import missing_costs, notes_on, policy_notes
 from cesdemand.solvers.arrays import Floats
+from cesdemand.solvers.ipopt.backends import SolverOptions
 from cesdemand.solvers.ipopt.record import Stopwatch, collector_paused, run_record
-from cesdemand.solvers.ipopt.routes import Choice
 from cesdemand.solvers.ipopt.solver import Solver
-from cesdemand.solvers.simulation.best_policy import Best
 from cesdemand.solvers.simulation.concavity import not_concave
 from cesdemand.solvers.simulation.elasticities import Elasticities
+from cesdemand.solvers.simulation.optimal_policy import Optimum
 from cesdemand.solvers.simulation.simulator import Simulator
 
 _MOST_CORRECTIONS = 12
@@ -78,16 +78,19 @@ class Projector:
     def __init__(
         self,
         plan: Plan,
-        choice: Choice,
+        ipopt: SolverOptions,
         extend: Unit | None = None,
         simulator: Simulator | None = None,
     ) -> None:
         """`extend` adds equations. `simulator` is from an earlier plan with the same model."""
         plan.model.require_parameters()
-        self.plan, self.clock, self.solver = plan, Stopwatch(), Solver(choice)
+        self.plan, self.clock, self.solver = plan, Stopwatch(), Solver(ipopt)
         self.simulator = simulator or self._translate(plan.model.history, extend)
-        self.simulator.tracker.solver, self.simulator.tracker.max_residual = self.solver, 0.0
-        self.best: Best | None = None  # from the latest scenario with [optimise]
+        self.simulator.continuation.solver, self.simulator.continuation.max_residual = (
+            self.solver,
+            0.0,
+        )
+        self.best: Optimum | None = None  # from the latest scenario with [optimise]
         self.plan = plan.since(self.simulator.system.first)
 
     def _translate(self, history: History, extend: Unit | None) -> Simulator:
@@ -113,7 +116,7 @@ class Projector:
         with self.clock.stage("baseline"):
             paths = self.plan.paths.fillna(self.simulator.default_adds(history))
             z = simulator.baseline(history, paths)
-            if durables := stocks_from_odd_years(self.plan):
+            if durables := with_excess(self.plan):
                 table = simulator.table(z)
                 for good in durables:
                     paths[f"{good}_add"] = with_excess_stock(self.plan, good, table)
@@ -129,9 +132,9 @@ class Projector:
             shocked = shocked_paths(paths, plan.scenario.spec.shock)
             if not plan.controls.instruments and shocked.equals(paths):
                 return baseline, paths
-            targets = self.targets(baseline, check_goals)
+            target_values = self.target_values(baseline, check_goals)
             try:
-                z = simulator.shock(baseline, shocked, targets, plan.announced)
+                z = simulator.shock(baseline, shocked, target_values, plan.announced)
             except SolveError as error:
                 spec = plan.scenario.spec
                 goals = [f"{g.series} by {g.instrument}" for g in spec.goal]
@@ -140,28 +143,33 @@ class Projector:
                     hint = f"A goal may be out of its instrument's reach: {listing(goals)}."
                     error.args = (f"{error}\n{hint}",)
                 raise
-            if plan.controls.latitude:
-                self.best = simulator.best_policy(plan.announced).solve(z, self.limits(baseline))
+            if plan.controls.policy_problem:
+                self.best = simulator.optimal_policy(plan.announced).solve(
+                    z, self.limit_values(baseline)
+                )
                 z = self.best.z
             return simulator.households.in_scenario(baseline, z), shocked
 
-    def targets(self, baseline: Floats, check: bool = True) -> Floats:
+    def target_values(self, baseline: Floats, check: bool = True) -> Floats:
         """The goals' values, after a `check` that the instruments can move them."""
         plan, steering = self.plan, self.simulator.steering
-        if not (aims := plan.controls.aims):
+        if not (targets := plan.controls.targets):
             return np.zeros(0)
         with naming(plan.scenario.name):
             if check:
                 steering.require_control(self.simulator.steerable(plan.announced), baseline)
-            return targets_of(plan.scenario.spec.goal, aims, steering.results(baseline))
+            return targets_of(plan.scenario.spec.goal, targets, steering.results(baseline))
 
-    def limits(self, baseline: Floats) -> Floats:
+    def limit_values(self, baseline: Floats) -> Floats:
         """The values of the best policy's limits."""
-        wishes, latitude = self.plan.scenario.spec.optimise, self.plan.controls.latitude
-        assert wishes is not None
-        assert latitude is not None
-        yearly = self.simulator.best_policy(self.plan.announced).yearly(baseline)
-        return limits_of(wishes.limit, latitude.caps, yearly)
+        options, policy_problem = (
+            self.plan.scenario.spec.optimise,
+            self.plan.controls.policy_problem,
+        )
+        assert options is not None
+        assert policy_problem is not None
+        yearly = self.simulator.optimal_policy(self.plan.announced).yearly(baseline)
+        return limits_of(options.limit, policy_problem.limits, yearly)
 
     def policy(
         self,
@@ -229,7 +237,7 @@ class Projector:
             simulator.projection,
             self.clock,
             {**plan.scenario.inputs, **plan.model.inputs},
-            max_residual=simulator.tracker.max_residual,
+            max_residual=simulator.continuation.max_residual,
             objective=self.best.objective if self.best else None,
         )
         notes = notes_on(plan, before, after, simulator.uncalibrated)
@@ -237,8 +245,10 @@ class Projector:
         notes += tuple(not_concave(simulator.system, simulator.program, points))
         notes += tuple(policy_notes(plan, before, after, self.best))
         notes += tuple(missing_costs(policy))
-        latitude = plan.controls.latitude
-        limits = limits_table(latitude.caps, self.best) if latitude and self.best else None
+        policy_problem = plan.controls.policy_problem
+        limits = (
+            limits_table(policy_problem.limits, self.best) if policy_problem and self.best else None
+        )
         tables = before, after, welfare, elasticities
         living = simulator.system.cost_of_living
         return Projection(plan, *tables, notes, run, living, policy, households, limits)
@@ -255,7 +265,7 @@ class Projector:
         baseline, paths = self.baseline(start)
         scenario, _ = self.scenario(baseline, paths)
         before, after = simulator.table(baseline), simulator.table(scenario)
-        run = {"max_residual": simulator.tracker.max_residual}
+        run = {"max_residual": simulator.continuation.max_residual}
         return Projection(plan, before, after, None, pd.DataFrame(), (), run, "")
 
     def _table(self, z: Floats, paths: pd.DataFrame) -> pd.DataFrame:
@@ -266,7 +276,9 @@ class Projector:
         given = pd.concat([self.plan.model.history.series, paths]).reindex(columns=table.columns)
         same = np.isclose(given, table, rtol=1e-13, atol=0)
         table = pd.DataFrame(np.where(same, given, table), table.index, table.columns)
-        if own := (history := self.plan.model.history).own:  # what the data lack stays missing
+        if own := (
+            history := self.plan.model.history
+        ).user_equations:  # what the data lack stays missing
             past = history.series[own.given].join(own.past)
             table.loc[past.index, past.columns] = past
         return table

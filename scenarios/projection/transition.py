@@ -23,7 +23,7 @@ def transition_notes(plan: Plan, baseline: pd.DataFrame) -> list[Note]:
 
 def _far_from_the_data(plan: Plan, baseline: pd.DataFrame) -> list[str]:
     """Drift makes up for any gap, so that it never closes."""
-    spec, year = plan.model.spec, plan.model.history.ordinary[-1]
+    spec, year = plan.model.spec, plan.model.history.sample[-1]
     row, cases = baseline.loc[year], []
     total = sum(row[f"{good}_desired_share"] for good in spec.tree.goods)
     for good in spec.tree.goods:
@@ -42,7 +42,7 @@ def _far_from_the_data(plan: Plan, baseline: pd.DataFrame) -> list[str]:
 def _leaping_purchases(plan: Plan, baseline: pd.DataFrame) -> list[str]:
     history, texts = plan.model.history, []
     last = history.years[-1]
-    for good in history.stocks if last in history.odd else ():
+    for good in history.stocks if last in history.excluded else ():
         change = baseline[f"{good}_purchases"].pct_change()[last + 1]
         if abs(change) > _SHARP:
             texts.append(

@@ -3,15 +3,15 @@
 import numpy as np
 import pandas as pd
 
+from cesdemand.data.plausibility.future import runaway_warnings, shock_warnings, tax_warnings
 from cesdemand.data.proposal.placeholders import unfitted
-from cesdemand.data.screen.future import runaway_doubts, shock_doubts, tax_doubts
 from cesdemand.model.errors import Note, listing, spans
 from cesdemand.model.forms import has_welfare
 from cesdemand.model.specification.taxes import CARBON_TAX, TRANSFER, tax_series
 from cesdemand.scenarios.planning.plan import Plan
 from cesdemand.scenarios.projection.transition import transition_notes
 from cesdemand.solvers.estimation.inference.notes import one_year_elasticities
-from cesdemand.solvers.simulation.best_policy import Best
+from cesdemand.solvers.simulation.optimal_policy import Optimum
 
 _NEAR_THE_END = 5  # years
 OF_THE_FIT = "From the model's fit: "
@@ -39,7 +39,7 @@ def notes_on(
     notes += [Note.on("fit", OF_THE_FIT + caveat) for caveat in plan.model.spec.fit.caveats]
     notes = [*unfitted(plan.model), *notes, *_on_goals(plan, baseline, scenario)]
     tables = {"baseline": baseline} | ({} if scenario.equals(baseline) else {"scenario": scenario})
-    runaways = (runaway_doubts(plan.model.history, x, which) for which, x in tables.items())
+    runaways = (runaway_warnings(plan.model.history, x, which) for which, x in tables.items())
     notes += next(filter(None, runaways), [])
     for which, table in tables.items():
         for fault, years in impossible_values(plan, table).items():
@@ -93,21 +93,25 @@ def _on_goals(plan: Plan, baseline: pd.DataFrame, scenario: pd.DataFrame) -> lis
     """A goal's slip shows in how far its instrument must go."""
     names, before = list(plan.controls.instruments), baseline.loc[plan.paths.index]
     after = scenario.loc[plan.paths.index]
-    doubts = shock_doubts(plan.model.spec, plan.model.history, before, after[names])
+    warnings = shock_warnings(plan.model.spec, plan.model.history, before, after[names])
     solved = {*names, *_fed_back(plan, baseline, scenario)}
     prices = [x for good in plan.model.spec.taxed if (x := f"{good}_price") not in solved]
-    return doubts + tax_doubts(plan.shocked, after[prices])
+    return warnings + tax_warnings(plan.shocked, after[prices])
 
 
 def _fed_back(plan: Plan, baseline: pd.DataFrame, scenario: pd.DataFrame) -> list[str]:
     """The demand system's inputs that the user's own equations move."""
     history = plan.model.history
-    inputs = [x for x in history.own.determined if x in history.series] if history.own else []
+    inputs = (
+        [x for x in history.user_equations.determined if x in history.series]
+        if history.user_equations
+        else []
+    )
     return [x for x in inputs if not np.allclose(scenario[x], baseline[x], rtol=1e-9, atol=0)]
 
 
 def policy_notes(
-    plan: Plan, baseline: pd.DataFrame, scenario: pd.DataFrame, best: Best | None
+    plan: Plan, baseline: pd.DataFrame, scenario: pd.DataFrame, best: Optimum | None
 ) -> list[Note]:
     """What the figures on revenue and cost do not mean."""
     spec, notes, years = plan.model.spec, [], plan.paths.index

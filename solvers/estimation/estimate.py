@@ -9,8 +9,8 @@ import pandas as pd
 from cesdemand.data.models.file import LoadedModel
 from cesdemand.model.errors import InputError, Note, naming
 from cesdemand.solvers.arrays import Floats
-from cesdemand.solvers.estimation.fitting.least_squares import LeastSquares
 from cesdemand.solvers.estimation.fitting.methods import settle, stages_of
+from cesdemand.solvers.estimation.fitting.problem import EstimationProblem
 from cesdemand.solvers.estimation.fitting.weights import Weights
 from cesdemand.solvers.estimation.inference.diagnostics import (
     fit_statistics,
@@ -31,11 +31,11 @@ from cesdemand.solvers.estimation.inference.price_variation import (
     on_prices,
 )
 from cesdemand.solvers.estimation.inference.standard_errors import Inference, Wald, wald
-from cesdemand.solvers.estimation.search.profile import profile, profiled_nest
-from cesdemand.solvers.estimation.search.search import Found
-from cesdemand.solvers.estimation.search.weighting import weighted_search
+from cesdemand.solvers.estimation.multistart.multistart import Minima
+from cesdemand.solvers.estimation.multistart.profile import profile, profiled_nest
+from cesdemand.solvers.estimation.multistart.weighting import weighted_search
+from cesdemand.solvers.ipopt.backends import SolverOptions
 from cesdemand.solvers.ipopt.record import Stopwatch, run_record
-from cesdemand.solvers.ipopt.routes import Choice
 from cesdemand.solvers.simulation.concavity import not_concave
 from cesdemand.solvers.simulation.elasticities import Elasticities
 from cesdemand.solvers.translation.program import Formulas
@@ -63,7 +63,7 @@ class Estimation:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        return (*self.model.doubts, *self.remarks)
+        return (*self.model.warnings, *self.remarks)
 
     def errors_in_percent(self) -> tuple[pd.Series, float]:
         """The root mean squared error of each fitted share, and of all by their mean shares."""
@@ -74,13 +74,13 @@ class Estimation:
 
 def estimate_model(
     loaded: LoadedModel,
-    choice: Choice,
+    ipopt: SolverOptions,
     workers: Workers,
     profile_of: str | None = None,
     local: bool = False,
 ) -> Estimation:
     """The global minimum, or if `local` the one nearest to the model's own values."""
-    clock, job = Stopwatch(), Job(LeastSquares, loaded.spec, loaded.history, choice)
+    clock, job = Stopwatch(), Job(EstimationProblem, loaded.spec, loaded.history, ipopt)
     with naming(loaded.name):
         with clock.stage("translate"):
             if not local:
@@ -109,7 +109,7 @@ def estimate_model(
         clock,
         loaded.inputs,
         objective=best.objective,
-        max_residual=model.problem.residual(best.z),
+        max_residual=model.problem.max_residual(best.z),
         iterations=found.iterations,
         seed=loaded.spec.estimate.seed,
         starts=found.starts,
@@ -121,8 +121,8 @@ def estimate_model(
 
 
 def _with_profile(
-    job: Job[LeastSquares], workers: Workers, nest: str, found: Found, weights: Weights
-) -> tuple[pd.DataFrame, Found]:
+    job: Job[EstimationProblem], workers: Workers, nest: str, found: Minima, weights: Weights
+) -> tuple[pd.DataFrame, Minima]:
     """Should the profile dip below the best minimum, the search goes on from there."""
     curve, lowest = profile(job, workers, nest, found, weights)
     model, best = job.state, found.minima[0]
@@ -138,15 +138,15 @@ def _with_profile(
 
 def _describe(
     loaded: LoadedModel,
-    model: LeastSquares,
-    found: Found,
+    model: EstimationProblem,
+    found: Minima,
     z: Floats,
     weights: Weights,
     inference: Inference,
 ) -> Estimation:
     s = model.system
     parameters = inference.parameters()
-    elasticities = Elasticities(s, model.whole, s.anchor, True)
+    elasticities = Elasticities(s, model.whole, s.sample_end, True)
     errors, status, factor = inference.errors_of(elasticities)
     table = elasticities.table(elasticity=elasticities(z), std_error=errors, status=status)
     if any(prior.pooled for prior in model.priors):

@@ -11,12 +11,12 @@ from pyomo.core.base.component import ActiveComponent
 
 from cesdemand.model.errors import InputError, SolveError, listing
 from cesdemand.solvers.arrays import Floats
+from cesdemand.solvers.ipopt.backends import SolverOptions
+from cesdemand.solvers.ipopt.continuation import Continuation
 from cesdemand.solvers.ipopt.optimum import Optimiser, marginal_values
 from cesdemand.solvers.ipopt.record import Stopwatch, collector_paused, run_record
-from cesdemand.solvers.ipopt.routes import Choice
 from cesdemand.solvers.ipopt.scaling import solve_in_scale
 from cesdemand.solvers.ipopt.solver import Solver
-from cesdemand.solvers.ipopt.tracking import Tracker
 from cesdemand.solvers.translation.problem import Problem
 from cesdemand.solvers.translation.program import Program
 
@@ -44,20 +44,22 @@ def _keys(program: Program) -> list[tuple[str, Any]]:
     return [(v.parent_component().name, v.index()) for v in program.variables]
 
 
-def solve_model(model: Any, choice: Choice) -> dict[str, Any]:
+def solve_model(model: Any, ipopt: SolverOptions) -> dict[str, Any]:
     """Solve any Pyomo model in place. A failure leaves its values as they were."""
-    solver, clock = Solver(choice), Stopwatch()
+    solver, clock = Solver(ipopt), Stopwatch()
     with clock.stage("translate"), collector_paused():
         stated = _translated(model)
     program, last = stated.program, getattr(model, "_last_solved", None)
-    tracker = Tracker(program, solver, last.regularity if last else {}, None)
-    optimiser = Optimiser(tracker, _ALL_YEARS, "model")
+    continuation = Continuation(program, solver, last.regularity if last else {}, None)
+    optimiser = Optimiser(continuation, _ALL_YEARS, "model")
     square = stated.size[0] == stated.size[1] and not stated.minimise
 
     def solve(problem: Problem, z: Floats) -> Floats:
         if not square:
             return optimiser.solve(problem, z)
-        return tracker.solve(problem, _ALL_YEARS, last.point(program, z) if last else z, z, "model")
+        return continuation.solve(
+            problem, _ALL_YEARS, last.point(program, z) if last else z, z, "model"
+        )
 
     failures = []
     with clock.stage("solve"):
@@ -75,7 +77,7 @@ def solve_model(model: Any, choice: Choice) -> dict[str, Any]:
     if last:
         model._last_solved = LastSolved.of(program, z, last.regularity)
     objective = program.objective() if program.objective is not None else None
-    residual = problem.residual(z)
+    residual = problem.max_residual(z)
     return run_record(solver, problem, clock, {}, objective=objective, max_residual=residual)
 
 
@@ -138,10 +140,10 @@ def _starts(problem: Problem) -> Iterator[Floats]:
         inside = np.clip(z, program.lower + room, program.upper - room)
         starts.append(
             z
-            if np.isfinite(problem.residual(z) + problem.functions.objective(z)[0])
+            if np.isfinite(problem.max_residual(z) + problem.functions.objective(z)[0])
             else np.where(problem.unknown, inside, z)
         )
-    usable = [z for z in starts if np.isfinite(problem.residual(z))]
+    usable = [z for z in starts if np.isfinite(problem.max_residual(z))]
     yield from usable or starts[:1]
 
 

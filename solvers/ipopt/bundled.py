@@ -11,7 +11,7 @@ import numpy as np
 
 from cesdemand.model.errors import InputError
 from cesdemand.solvers.arrays import Floats
-from cesdemand.solvers.ipopt.routes import HASTY, Attempt, Options
+from cesdemand.solvers.ipopt.backends import HASTY, Attempt, Options
 from cesdemand.solvers.translation.problem import Problem
 from cesdemand.solvers.translation.sparse import Compiled
 

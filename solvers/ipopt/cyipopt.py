@@ -7,7 +7,7 @@ import numpy as np
 
 from cesdemand.model.errors import InputError
 from cesdemand.solvers.arrays import Floats
-from cesdemand.solvers.ipopt.routes import Attempt, Options
+from cesdemand.solvers.ipopt.backends import Attempt, Options
 from cesdemand.solvers.translation.problem import Problem
 
 _QUIET = {"print_level": 0, "sb": "yes", "option_file_name": ""}

@@ -20,7 +20,7 @@ from pyomo.repn.plugins.nl_writer import NLWriter
 
 from cesdemand.model.errors import InputError, SolveError
 from cesdemand.solvers.arrays import Floats
-from cesdemand.solvers.ipopt.routes import HASTY, Attempt, Options
+from cesdemand.solvers.ipopt.backends import HASTY, Attempt, Options
 from cesdemand.solvers.translation.problem import Problem
 
 _HOW = (

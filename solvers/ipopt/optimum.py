@@ -4,8 +4,8 @@ import numpy as np
 
 from cesdemand.model.errors import SolveError
 from cesdemand.solvers.arrays import Floats
-from cesdemand.solvers.ipopt.routes import Options
-from cesdemand.solvers.ipopt.tracking import Tracker
+from cesdemand.solvers.ipopt.backends import Options
+from cesdemand.solvers.ipopt.continuation import Continuation
 from cesdemand.solvers.translation.problem import Problem
 from cesdemand.solvers.translation.sparse import Inverse
 
@@ -22,16 +22,16 @@ _STALLED = ("too small", "little progress")  # the routes' words for a step lost
 class Optimiser:
     """Keeps the multipliers of its latest optimum."""
 
-    def __init__(self, tracker: Tracker, years: range, what: str) -> None:
-        self._tracker, self._years, self._what = tracker, years, what
+    def __init__(self, continuation: Continuation, years: range, what: str) -> None:
+        self._continuation, self._years, self._what = continuation, years, what
         self.multipliers: Floats | None = None
 
     def solve(self, problem: Problem, z: Floats, options: Options = OPTIMISE) -> Floats:
         """A regular optimum, or a SolveError with IPOPT's own words."""
-        attempt = self._tracker.solver.run(problem, z, options)
+        attempt = self._continuation.solver.run(problem, z, options)
         said = f"\nIPOPT said: {attempt.said}" if attempt.said else ""
         try:
-            z = self._tracker.verified(problem, self._years, attempt.z, self._what)
+            z = self._continuation.verified(problem, self._years, attempt.z, self._what)
         except SolveError as error:
             raise SolveError(f"{error}{said}") from None
         self.multipliers = attempt.multipliers

@@ -16,7 +16,7 @@ _MOST_ROUNDS = 6
 
 def sizer(problem: Problem) -> Callable[[Floats], Floats]:
     """What to divide each row of the program by, at a point."""
-    slopes = problem.slopes(np.arange(len(problem.free)))
+    slopes = problem.jacobian(np.arange(len(problem.free)))
     bounds = np.abs([problem.program.row_lower, problem.program.row_upper])
     bounds = np.where(np.isfinite(bounds), bounds, 0.0).max(axis=0)
 
@@ -41,7 +41,7 @@ def solve_in_scale(
     for _ in range(_MOST_ROUNDS):
         scaled = replace(problem, program=problem.program.scaled(sizes))
         z = solve(scaled, z)
-        misses = np.abs(scaled.misses(z)) * sizes[problem.active]
+        misses = np.abs(scaled.residuals(z)) * sizes[problem.active]
         sizes = sizes_at(z)
         if (misses < TOLERANCE * sizes[problem.active] / 10).all():
             return scaled, z

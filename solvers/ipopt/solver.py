@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 
 from cesdemand.solvers.arrays import Floats
-from cesdemand.solvers.ipopt.routes import WARM, Attempt, Choice, Options
+from cesdemand.solvers.ipopt.backends import WARM, Attempt, Options, SolverOptions
 from cesdemand.solvers.translation.problem import Problem
 
 TOLERANCE = 1e-9  # the largest residual of a solution
@@ -40,8 +40,8 @@ class Path:
 class Solver:
     """A route to IPOPT, and a count of the work done through it."""
 
-    def __init__(self, choice: Choice) -> None:
-        self.choice, self.route = choice, choice.open()
+    def __init__(self, ipopt: SolverOptions) -> None:
+        self.ipopt, self.backend = ipopt, ipopt.open()
         self.iterations = 0
         _keep_freed_memory()
 
@@ -49,10 +49,10 @@ class Solver:
         self, problem: Problem, z: Floats, options: Options = _SQUARE, duals: Floats | None = None
     ) -> Attempt:
         """One call of IPOPT. With the `duals` of an optimum nearby, it goes on from there."""
-        if not problem.size[1] or np.isinf(problem.residual(z)):
+        if not problem.size[1] or np.isinf(problem.max_residual(z)):
             return Attempt(z, 0, False)
         options = options if duals is None else {**options, **WARM}
-        attempt = self.route.run(problem, z, options, duals)
+        attempt = self.backend.run(problem, z, options, duals)
         self.iterations += attempt.iterations
         return attempt
 
@@ -72,7 +72,7 @@ class Solver:
         def step(z: Floats, part: float) -> tuple[Floats, bool]:
             wanted = target if part == 1 else origin + part * (target - origin)
             found = self.run(problem, predict(problem, z, wanted)).z
-            return found, problem.residual(found) < TOLERANCE and accept(found)
+            return found, problem.max_residual(found) < TOLERANCE and accept(found)
 
         direct, solved = step(origin, 1)
         if solved:
@@ -97,14 +97,14 @@ def predict(problem: Problem, z: Floats, wanted: Floats, near: float = _NEAR) ->
     """Starting values at the wanted fixed values, along the tangent of the solution at `z`."""
     x, nudge = z[problem.unknown], 1e-6
     unmoved = problem.with_unknowns(wanted, x)
-    here = problem.misses(z)
-    nudged = problem.misses(z + nudge * (unmoved - z))
+    here = problem.residuals(z)
+    nudged = problem.residuals(z + nudge * (unmoved - z))
     with np.errstate(invalid="ignore"):
         miss = here + (nudged - here) / nudge
     if not miss.any() or not np.isfinite(miss).all() or len(miss) != len(x):
         return unmoved
     moved = problem.with_unknowns(wanted, x - problem.linear_solve(z, miss))
-    return _improved(problem, moved, near) if np.isfinite(problem.residual(moved)) else unmoved
+    return _improved(problem, moved, near) if np.isfinite(problem.max_residual(moved)) else unmoved
 
 
 def _improved(problem: Problem, z: Floats, near: float) -> Floats:
@@ -113,11 +113,11 @@ def _improved(problem: Problem, z: Floats, near: float) -> Floats:
     Such a step costs a fraction of an iteration of IPOPT, whose linear system is twice the size.
     """
     for _ in range(_MOST_CORRECTIONS):
-        if (miss := problem.residual(z)) < near:
+        if (miss := problem.max_residual(z)) < near:
             break
-        step = problem.linear_solve(z, problem.misses(z))
+        step = problem.linear_solve(z, problem.residuals(z))
         trial = problem.with_unknowns(z, z[problem.unknown] - step)
-        if not problem.residual(trial) < miss:
+        if not problem.max_residual(trial) < miss:
             break
         z = trial
     return z

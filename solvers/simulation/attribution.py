@@ -6,7 +6,7 @@ import numpy as np
 
 from cesdemand.model.errors import SolveError
 from cesdemand.solvers.arrays import Floats
-from cesdemand.solvers.ipopt.tracking import Tracker
+from cesdemand.solvers.ipopt.continuation import Continuation
 from cesdemand.solvers.translation.problem import Problem
 from cesdemand.solvers.translation.program import Formulas
 
@@ -15,7 +15,7 @@ _GAP = 1e-10  # between the parts' sum and the whole
 
 
 def attribute(
-    tracker: Tracker,
+    continuation: Continuation,
     problem: Problem,
     years: range,
     end: Floats,
@@ -30,14 +30,16 @@ def attribute(
     moves = np.array(list(causes.values())).T
     whole, drivers = moves.sum(axis=1), np.flatnonzero(moves.any(axis=1))
     every = np.concatenate([drivers, np.flatnonzero(problem.unknown)])
-    rows, outcomes = problem.slopes(drivers), results.slopes(every)
+    rows, outcomes = problem.jacobian(drivers), results.jacobian(every)
 
     def slopes(z: Floats) -> Floats:
         follow = -problem.linear_solve(z, rows(z) @ moves[drivers])
         return outcomes(z) @ np.vstack([moves[drivers], follow])
 
     def at(z: Floats, part: float) -> Floats:
-        return tracker.solve(problem, years, z, end - (1 - part) * whole, "path between the two")
+        return continuation.solve(
+            problem, years, z, end - (1 - part) * whole, "path between the two"
+        )
 
     return _integral(at, slopes, end, results)
 

@@ -43,7 +43,7 @@ class Elasticities:
             self._following = np.searchsorted(np.flatnonzero(one.active), rows)
         saved = [long_run_share(s, i, year) for i in s.goods]
         self._shares = Formulas(program, actual + desired + saved)
-        self._share_slopes, self._equations = self._shares.slopes(columns), one.slopes(columns)
+        self._share_slopes, self._equations = self._shares.jacobian(columns), one.jacobian(columns)
 
     def __call__(self, z: Floats) -> Floats:
         """By horizon and good: the budget elasticity, then Marshall's, then Hicks's."""

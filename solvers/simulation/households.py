@@ -7,7 +7,7 @@ from pyomo.core import Var
 from cesdemand.model.equations.system import System
 from cesdemand.model.errors import SolveError, spans
 from cesdemand.solvers.arrays import Floats, Ints
-from cesdemand.solvers.ipopt.tracking import Tracker
+from cesdemand.solvers.ipopt.continuation import Continuation
 from cesdemand.solvers.translation.problem import Problem
 from cesdemand.solvers.translation.program import Formulas, Program
 
@@ -17,8 +17,8 @@ _WHAT = "model of the household groups"
 class Households:
     """`stated` is the whole Pyomo model as it was built."""
 
-    def __init__(self, s: System, stated: Problem, tracker: Tracker) -> None:
-        self._system, self._tracker, program = s, tracker, stated.program
+    def __init__(self, s: System, stated: Problem, continuation: Continuation) -> None:
+        self._system, self._continuation, program = s, continuation, stated.program
         blocks = [group.m for group in s.groups.values()]
         every = stated.only(blocks)
         self._past, self._future = every.within(s.history.years, True), every.within(s.future)
@@ -38,7 +38,9 @@ class Households:
             z[self._groups[0]] = z[self._groups[1]]
             alike = z.copy()
             alike[self._differences] = 0.0
-            z = self._tracker.solve_plain(self._past, alike, z, "household groups' calibration")
+            z = self._continuation.solve_plain(
+                self._past, alike, z, "household groups' calibration"
+            )
             z = self._project(self._past.program.repeat_year(z, s.last, s.future), z)
         z[self._valuations[0]] = z[self._valuations[1]]
         return z
@@ -48,7 +50,7 @@ class Households:
         return self._project(baseline, z) if self._system.groups else z
 
     def _project(self, origin: Floats, target: Floats) -> Floats:
-        z = self._tracker.solve_plain(self._future, origin, target, _WHAT)
+        z = self._continuation.solve_plain(self._future, origin, target, _WHAT)
         if low := [
             cell for cell, r in zip(self._cells, self._regularity(z), strict=True) if r <= 0
         ]:

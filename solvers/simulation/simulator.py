@@ -13,17 +13,17 @@ from cesdemand.model.equations.restrictions import add_share_sum
 from cesdemand.model.equations.system import Handle, System
 from cesdemand.model.errors import SolveError, listing
 from cesdemand.model.forms import FORMS
-from cesdemand.model.policy.best import add_best_policy
 from cesdemand.model.policy.controls import Controls, add_controls
 from cesdemand.model.policy.households import add_households, add_valuations
 from cesdemand.model.policy.incidence import incidence
+from cesdemand.model.policy.optimal import add_optimal_policy
 from cesdemand.model.specification.groups import Groups
 from cesdemand.solvers.arrays import Floats, Ints
+from cesdemand.solvers.ipopt.continuation import Continuation
 from cesdemand.solvers.ipopt.scaling import sizer
 from cesdemand.solvers.ipopt.solver import Solver
-from cesdemand.solvers.ipopt.tracking import Tracker
-from cesdemand.solvers.simulation.best_policy import BestPolicy
 from cesdemand.solvers.simulation.households import Households
+from cesdemand.solvers.simulation.optimal_policy import OptimalPolicy
 from cesdemand.solvers.simulation.steering import Steering
 from cesdemand.solvers.simulation.totals import Totals
 from cesdemand.solvers.simulation.welfare import Welfare
@@ -52,26 +52,26 @@ class Simulator:
         add_valuations(s, controls.valued, groups)
         s.require(controls.read)
         add_controls(s, controls)
-        if controls.latitude:
-            add_best_policy(s, controls, controls.latitude)
+        if controls.policy_problem:
+            add_optimal_policy(s, controls, controls.policy_problem)
         self.program = Program(s.m)
-        if s.history.own:  # whose terms may be of any size
+        if s.history.user_equations:  # whose terms may be of any size
             theirs = Problem.as_stated(self.program).only(s.m.own_equation)
             self.program = self.program.scaled(sizer(theirs)(self.program.point()))
         self.steering = Steering(s, self.program, controls)
         self.start = self.program.point()
         recursive = None if s.looks_ahead else s.last + 1
-        self.tracker = Tracker(self.program, solver, s.regularity, recursive)
+        self.continuation = Continuation(self.program, solver, s.regularity, recursive)
         self._stated = replace(Problem.as_stated(self.program), minimise=False)
-        self.totals = Totals(s, self._stated, self.tracker)
-        self.households = Households(s, self._stated, self.tracker)
-        self.welfare = Welfare(s, self._stated, self.tracker)
+        self.totals = Totals(s, self._stated, self.continuation)
+        self.households = Households(s, self._stated, self.continuation)
+        self.welfare = Welfare(s, self._stated, self.continuation)
         blocks = [view.m for view in (*s.groups.values(), *s.valuations.values())]
         self.whole = self._stated.swap(fix=blocks, drop=blocks)
         past = self.whole.within(s.history.years, timeless=True)
         self._as_given = self._past = past.swap(drop=s.parts["share_sum"])
         if self._calibrates:  # the largest good's add factor is zero too, by adding up
-            exact = [s.m.add[i, s.anchor] for i in s.goods if i != s.history.largest]
+            exact = [s.m.add[i, s.sample_end] for i in s.goods if i != s.history.largest]
             self._past = past.swap(fix=exact, free=s.m.log_share)
         ahead = self.whole.only(s.parts["ahead"]).within(range(s.last, s.last + 1))
         self.projection = self.whole.within(s.future).joined(ahead)
@@ -81,7 +81,7 @@ class Simulator:
             self.program, {k: x for k, x in s.series.items() if x.at(s.future[0]).fixed}, s.future
         )
         self._problems: dict[tuple[str, int], Problem] = {}
-        self._choosers: dict[int, BestPolicy] = {}
+        self._choosers: dict[int, OptimalPolicy] = {}
 
     @property
     def holds_add(self) -> bool:
@@ -105,7 +105,7 @@ class Simulator:
                 raise error from None
         self._past, self._calibrates = self._as_given, False
         self.uncalibrated = (
-            f"With shares that reproduce {self.system.anchor}, history would have no regular "
+            f"With shares that reproduce {self.system.sample_end}, history would have no regular "
             "solution."
         )
         return z
@@ -131,16 +131,16 @@ class Simulator:
     def _solve_past(self, problem: Problem, z: Floats, years: range | None = None) -> Floats:
         s = self.system
         still = self.program.repeat_year(z, s.base, s.history.years)
-        if np.isinf(problem.residual(still)):  # a share needs the form's own variables to exist
+        if np.isinf(problem.max_residual(still)):  # a share needs the form's own variables to exist
             form = self._as_given.only(s.parts["form"])
-            still = self.tracker.solver.run(form, still).z
+            still = self.continuation.solver.run(form, still).z
             z = form.with_unknowns(z, still[form.unknown])
-        return self.tracker.solve(problem, years or s.history.years, still, z, "history")
+        return self.continuation.solve(problem, years or s.history.years, still, z, "history")
 
     def default_adds(self, history: Floats) -> dict[str, float]:
         """The add factors of a baseline that does not give its own."""
         s = self.system
-        last = history[self.program.columns([s.m.add[i, s.anchor] for i in s.goods])]
+        last = history[self.program.columns([s.m.add[i, s.sample_end] for i in s.goods])]
         held = last if self.holds_add else np.zeros_like(last)
         return {f"{i}_add": float(add) for i, add in zip(s.goods, held, strict=True)}
 
@@ -155,9 +155,9 @@ class Simulator:
         self, problem: Problem, years: range, origin: Floats, target: Floats, what: str
     ) -> Floats:
         try:
-            return self.tracker.solve(problem, years, origin, target, what)
+            return self.continuation.solve(problem, years, origin, target, what)
         except SolveError as error:
-            if own := self.system.history.own:
+            if own := self.system.history.user_equations:
                 hint = f"The equations in {own.source} may drive {listing(own.determined)} too far."
                 error.args = (f"{error}\n{hint}",)
             raise
@@ -167,17 +167,17 @@ class Simulator:
         s = self.system
         views = [view for twin in s.valuations.values() for view in (twin, twin.source) if view]
         valued = self._stated.only([view.m for view in views if view is not s])
-        tied = self.response.joined(valued).swap(free=self.steering.tied, add=s.m.instrument)
-        return tied.within(self._from(announced))
+        linked = self.response.joined(valued).swap(free=self.steering.linked, add=s.m.instrument)
+        return linked.within(self._from(announced))
 
-    def best_policy(self, announced: int) -> BestPolicy:
+    def optimal_policy(self, announced: int) -> OptimalPolicy:
         """For a scenario with `[optimise]`."""
-        latitude = self._controls.latitude
-        assert latitude is not None
+        policy_problem = self._controls.policy_problem
+        assert policy_problem is not None
         if announced not in self._choosers:
             square = self.shock_problem(announced)
-            self._choosers[announced] = BestPolicy(
-                self.system, self._controls, latitude, square, self.tracker
+            self._choosers[announced] = OptimalPolicy(
+                self.system, self._controls, policy_problem, square, self.continuation
             )
         return self._choosers[announced]
 
@@ -190,16 +190,19 @@ class Simulator:
         return self._problems[key]
 
     def shock_ends(
-        self, baseline: Floats, paths: pd.DataFrame, targets: Floats
+        self, baseline: Floats, paths: pd.DataFrame, target_values: Floats
     ) -> tuple[Floats, Floats]:
         """The baseline as a solution of the shock's problem, and the fixed values to go to."""
-        return self.steering.ends(baseline, self._exogenous.put(baseline, paths), targets)
+        return self.steering.ends(baseline, self._exogenous.put(baseline, paths), target_values)
 
     def shock(
-        self, baseline: Floats, paths: pd.DataFrame, targets: Floats, announced: int
+        self, baseline: Floats, paths: pd.DataFrame, target_values: Floats, announced: int
     ) -> Floats:
         """The solution on other paths and with the goals met, all known from `announced` on."""
-        problem, ends = self.shock_problem(announced), self.shock_ends(baseline, paths, targets)
+        problem, ends = (
+            self.shock_problem(announced),
+            self.shock_ends(baseline, paths, target_values),
+        )
         return self._solve_future(problem, self._from(announced), ends[0], ends[1], "scenario")
 
     def with_budget(self, baseline: Floats, extra: Floats, announced: int) -> Floats:
@@ -212,7 +215,7 @@ class Simulator:
         columns = self.program.columns([budget.at(t) for t in s.future])
         target[columns] += np.log1p(extra / budget.to_user(baseline[columns]))
         what = "baseline at the scenario's utility"
-        return self.tracker.solve(
+        return self.continuation.solve(
             self._problems[key], self._from(announced), baseline, target, what
         )
 

@@ -17,47 +17,57 @@ class Steering:
     """A scenario's goals in a translated model."""
 
     def __init__(self, s: System, program: Program, controls: Controls) -> None:
-        m, aims = s.m, controls.aims
-        self._aims = aims
-        tied = [s.series[tie.instrument].at(tie.year) for tie in controls.ties]
-        self.tied, self._tied, self._unmoved = (
-            tied,
-            program.columns(tied),
+        m, targets = s.m, controls.targets
+        self._goals = targets
+        linked = [s.series[link.instrument].at(link.year) for link in controls.links]
+        self.linked, self._linked, self._unmoved = (
+            linked,
+            program.columns(linked),
             program.columns(m.unmoved),
         )
         self.drivers = [
-            m.lever[aim.lever] if aim.lever else s.series[aim.instrument].at(aim.year)
-            for aim in aims
+            m.decision[target.decision]
+            if target.decision
+            else s.series[target.instrument].at(target.year)
+            for target in targets
         ]
         self._columns = program.columns(self.drivers)
         self._targets, self._sizes = program.columns(m.goal_target), program.columns(m.goal_size)
-        self.results = Formulas(program, [s.results[aim.series](aim.year) for aim in aims])
-        self._least_size = np.array([s.sizes.get(aim.series, 0.0) for aim in aims])
+        self.results = Formulas(
+            program, [s.results[target.series](target.year) for target in targets]
+        )
+        self._least_size = np.array([s.sizes.get(target.series, 0.0) for target in targets])
 
-    def ends(self, baseline: Floats, shocked: Floats, targets: Floats) -> tuple[Floats, Floats]:
+    def ends(
+        self, baseline: Floats, shocked: Floats, target_values: Floats
+    ) -> tuple[Floats, Floats]:
         """The first point with the goals at what they are in it, and the second at the targets."""
         origin, target, values = baseline.copy(), shocked.copy(), self.results(baseline)
-        sizes = np.max([np.abs(targets), 1e-2 * np.abs(values), self._least_size], axis=0)
-        origin[self._targets], target[self._targets] = values, targets
+        sizes = np.max([np.abs(target_values), 1e-2 * np.abs(values), self._least_size], axis=0)
+        origin[self._targets], target[self._targets] = values, target_values
         origin[self._sizes] = target[self._sizes] = sizes
-        origin[self._unmoved], target[self._unmoved] = baseline[self._tied], shocked[self._tied]
+        origin[self._unmoved], target[self._unmoved] = baseline[self._linked], shocked[self._linked]
         return origin, target
 
     def require_control(self, problem: Problem, baseline: Floats) -> None:
         """Refuse goals that their instruments cannot move, alone or together."""
         moves = tangents(problem, baseline, self._columns)
         moved = np.flatnonzero(moves.any(axis=1))
-        effects = self.results.slopes(moved)(baseline) @ moves[moved]
+        effects = self.results.jacobian(moved)(baseline) @ moves[moved]
         sizes = np.maximum(np.abs(self.results(baseline)), self._least_size)
         goals, strengths, _ = np.linalg.svd(effects / np.where(sizes, sizes, 1.0)[:, None])
         stuck = np.linalg.norm(goals[:, strengths < _NO_EFFECT], axis=1) > 1e-4
         if not stuck.any():
             return
-        aims = [aim for aim, is_stuck in zip(self._aims, stuck, strict=True) if is_stuck]
-        series = dict.fromkeys(aim.series for aim in aims)
-        key = "recycle" if all(aim.lever and aim.lever[0] == "recycle" for aim in aims) else "goal"
+        targets = [target for target, is_stuck in zip(self._goals, stuck, strict=True) if is_stuck]
+        series = dict.fromkeys(target.series for target in targets)
+        key = (
+            "recycle"
+            if all(target.decision and target.decision[0] == "recycle" for target in targets)
+            else "goal"
+        )
         raise InputError(
-            f"{key}: {listing(dict.fromkeys(aim.instrument for aim in aims), 12)} cannot move "
+            f"{key}: {listing(dict.fromkeys(target.instrument for target in targets), 12)} cannot move "
             f"{listing(series, 12)}{' independently' * (len(series) > 1)} in "
-            f"{spans(aim.year for aim in aims)}. Choose another instrument, or drop a goal."
+            f"{spans(target.year for target in targets)}. Choose another instrument, or drop a goal."
         )

@@ -8,16 +8,16 @@ from cesdemand.model.equations.results import purchases_column
 from cesdemand.model.equations.system import System
 from cesdemand.model.forms import has_welfare
 from cesdemand.solvers.arrays import Floats
+from cesdemand.solvers.ipopt.continuation import Continuation
 from cesdemand.solvers.ipopt.solver import TOLERANCE
-from cesdemand.solvers.ipopt.tracking import Tracker
 from cesdemand.solvers.translation.problem import Problem
 
 
 class Totals:
     """`stated` is the whole Pyomo model as it was built."""
 
-    def __init__(self, s: System, stated: Problem, tracker: Tracker) -> None:
-        self._system, self._tracker, columns = s, tracker, stated.program.columns
+    def __init__(self, s: System, stated: Problem, continuation: Continuation) -> None:
+        self._system, self._continuation, columns = s, continuation, stated.program.columns
         self._prices = columns([s.m.log_price[i, t] for t in s.years for i in s.goods]).reshape(
             len(s.years), -1
         )
@@ -51,7 +51,7 @@ class Totals:
         """By year: the log change in the cost of its utility and tastes, at other prices."""
         target = z.copy()
         target[self._prices] = log_prices
-        solved = self._tracker.solve_plain(self._cost, z, target, "cost of living")
+        solved = self._continuation.solve_plain(self._cost, z, target, "cost of living")
         change = solved[self._spending] - z[self._spending]
         return np.where(np.abs(change) < TOLERANCE / 100, 0.0, change)
 

@@ -11,8 +11,8 @@ from cesdemand.model.equations.results import desired_share
 from cesdemand.model.equations.system import System
 from cesdemand.model.policy.welfare import WELFARE, correction, equivalent_variation, share_gaps
 from cesdemand.solvers.arrays import Floats
+from cesdemand.solvers.ipopt.continuation import Continuation
 from cesdemand.solvers.ipopt.solver import TOLERANCE
-from cesdemand.solvers.ipopt.tracking import Tracker
 from cesdemand.solvers.translation.problem import Problem
 from cesdemand.solvers.translation.program import Formulas
 
@@ -22,8 +22,8 @@ _NOISE = TOLERANCE / 10  # of the budget
 class Welfare:
     """`stated` is the whole Pyomo model as it was built. Money is in the budget's units."""
 
-    def __init__(self, s: System, stated: Problem, tracker: Tracker) -> None:
-        self._system, self._stated, self._tracker = s, stated, tracker
+    def __init__(self, s: System, stated: Problem, continuation: Continuation) -> None:
+        self._system, self._stated, self._continuation = s, stated, continuation
         self._years = pd.Index(s.future, name="year")
         self._problems: dict[tuple[bool, int], Problem] = {}
 
@@ -94,7 +94,7 @@ class Welfare:
             self._problems[key] = forms.swap(fix=levels, free=spending).within(years)
         target, held = old.copy(), columns(levels)
         target[held] = new[held]
-        z = self._tracker.solve_plain(self._problems[key], old, target, "cost of utility")
+        z = self._continuation.solve_plain(self._problems[key], old, target, "cost of utility")
         sizes, where = np.array([[c.size] for c in consumers]), columns(spending)
         cost, budget = (
             sizes * s.budget.to_user(x[where]).reshape(len(sizes), -1) for x in (z, old)

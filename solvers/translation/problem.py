@@ -96,7 +96,7 @@ class Problem:
     def functions(self) -> "Functions":
         return Functions(self)
 
-    def slopes(self, columns: Ints) -> Derivatives:
+    def jacobian(self, columns: Ints) -> Derivatives:
         """The active constraints' derivatives with respect to any variables, in the order given."""
         rows = [(self.program.shapes, numbered(self.active))]
         return Derivatives(rows, self.size[0], places_of(columns, len(self.free)), 1)
@@ -115,9 +115,9 @@ class Problem:
     def _inverse(self) -> Inverse:
         return Inverse(self.functions.jacobian.pattern)
 
-    def misses(self, z: Floats) -> Floats:
+    def residuals(self, z: Floats) -> Floats:
         """By how much each active constraint is missed."""
-        return self.functions.misses(z)
+        return self.functions.residuals(z)
 
     @cached_property
     def bounds(self) -> tuple[Floats, Floats]:
@@ -128,17 +128,17 @@ class Problem:
     def row_bounds(self) -> tuple[Floats, Floats]:
         return self.program.row_lower[self.active], self.program.row_upper[self.active]
 
-    def residual(self, z: Floats) -> float:
+    def max_residual(self, z: Floats) -> float:
         """The largest miss, relative to a row's size only if the program has been `scaled`.
 
         It is infinite where an equation cannot be evaluated.
         """
-        largest = np.abs(self.misses(z)).max(initial=0.0)
+        largest = np.abs(self.residuals(z)).max(initial=0.0)
         return float(largest) if np.isfinite(largest) else np.inf
 
     def worst(self, z: Floats, above: float) -> str:
         """The equations that are missed by most, a line for each good or nest."""
-        misses = np.nan_to_num(np.abs(self.misses(z)), nan=np.inf, posinf=np.inf)
+        misses = np.nan_to_num(np.abs(self.residuals(z)), nan=np.inf, posinf=np.inf)
         rows = np.flatnonzero(self.active)
         found: dict[str, list[tuple[float, int]]] = {}
         for k in np.argsort(-misses, kind="stable")[: int((misses > above).sum())]:
@@ -184,7 +184,7 @@ class Functions:
     def _constraints(self) -> Values:
         return Values([self._rows], self._height)
 
-    def misses(self, z: Floats) -> Floats:
+    def residuals(self, z: Floats) -> Floats:
         body = self.constraints(z)
         with np.errstate(invalid="ignore"):
             return body - body.clip(*self._bounds)
@@ -215,5 +215,5 @@ class Functions:
         Far from them the multipliers are poor guesses, which make it indefinite and cost IPOPT
         further factorisations. So it leans there towards Gauss-Newton's, which does without them.
         """
-        miss = np.abs(self.misses(z)).max(initial=0.0) if self._far < np.inf else 0.0
+        miss = np.abs(self.residuals(z)).max(initial=0.0) if self._far < np.inf else 0.0
         return self.hessian(z, np.append(multipliers / (1 + miss / self._far), weight))

@@ -123,7 +123,7 @@ class Formulas:
     def __call__(self, z: Floats) -> Floats:
         return self._values(z)
 
-    def slopes(self, columns: Ints) -> Derivatives:
+    def jacobian(self, columns: Ints) -> Derivatives:
         """Their derivatives with respect to some variables, in the order given."""
         rows = [(self._shapes, np.arange(self._count))]
         return Derivatives(rows, self._count, places_of(columns, self._width), 1)

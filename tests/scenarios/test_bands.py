@@ -9,9 +9,9 @@ from numpy.testing import assert_allclose
 
 import cesdemand as cd
 from cesdemand.scenarios.projection import projector
-from cesdemand.solvers.estimation.fitting.least_squares import LeastSquares
-from cesdemand.solvers.estimation.inference.resampling import Resampler
-from cesdemand.solvers.ipopt.routes import Choice
+from cesdemand.solvers.estimation.fitting.problem import EstimationProblem
+from cesdemand.solvers.estimation.inference.bootstrap import ResidualBootstrap
+from cesdemand.solvers.ipopt.backends import SolverOptions
 
 DATA = generated(spec(), np.random.default_rng(3).normal(0, 0.01, (35, 4)))
 ORDER = ["lower_95", "lower_68", "median", "upper_68", "upper_95"]
@@ -59,7 +59,9 @@ def test_a_perfect_fit_has_no_spread():
 @pytest.mark.parametrize("document", [spec(), with_ecm(spec())], ids=["static", "ecm"])
 def test_whole_years_are_drawn_and_history_is_rebuilt_through_the_model(document):
     loaded = cd.Model.from_dict(document, DATA)._loaded
-    resampler = Resampler(model := LeastSquares(loaded.spec, loaded.history, Choice()))
+    resampler = ResidualBootstrap(
+        model := EstimationProblem(loaded.spec, loaded.history, SolverOptions())
+    )
     years = resampler.years(np.random.default_rng(0))
     if document.get("dynamics") == "ecm":
         assert resampler.block == 1
@@ -76,18 +78,20 @@ def test_whole_years_are_drawn_and_history_is_rebuilt_through_the_model(document
 
 
 def test_failed_draws_are_counted_and_shown(fit, monkeypatch):
-    draw, calls = Resampler.draw, iter(range(99))
+    draw, calls = ResidualBootstrap.draw, iter(range(99))
 
     def flaky(*arguments):
         if next(calls) % 3 == 0:
             raise cd.SolveError("the estimation did not converge")
         return draw(*arguments)
 
-    monkeypatch.setattr(Resampler, "draw", flaky)
+    monkeypatch.setattr(ResidualBootstrap, "draw", flaky)
     result = banded(fit.model, 6)
     assert result.run["failures"] == {"the estimation did not converge": 2}
     assert "2 of 6 draws failed" in result.notes[0]
-    monkeypatch.setattr(Resampler, "history", lambda *_: (_ for _ in ()).throw(cd.SolveError("no")))
+    monkeypatch.setattr(
+        ResidualBootstrap, "history", lambda *_: (_ for _ in ()).throw(cd.SolveError("no"))
+    )
     with pytest.raises(cd.SolveError, match="all 2 draws failed"):
         banded(fit.model, 2)
 

@@ -23,10 +23,10 @@ from numpy.testing import assert_allclose
 from theory import calibrated, relative
 
 import cesdemand as cd
-from cesdemand.data.screen.odd_years import odd_years
-from cesdemand.solvers.estimation.fitting.least_squares import LeastSquares
-from cesdemand.solvers.estimation.search.weighting import weighted_search
-from cesdemand.solvers.ipopt.routes import Choice
+from cesdemand.data.plausibility.unusual_years import unusual_years
+from cesdemand.solvers.estimation.fitting.problem import EstimationProblem
+from cesdemand.solvers.estimation.multistart.weighting import weighted_search
+from cesdemand.solvers.ipopt.backends import SolverOptions
 from cesdemand.solvers.workers.local import Job, Workers
 
 CYCLE = np.array([-0.5, 0.0, 3.0, -0.5])
@@ -171,7 +171,9 @@ def test_a_fits_caveats_reach_its_scenarios_until_the_next_fit(tmp_path):
 @pytest.mark.parametrize(("years", "found"), [((), []), ((2005,), [2005]), (range(2005, 2020), [])])
 def test_what_comes_back_is_odd_and_what_lasts_is_not(years, found):
     data = upset(*years, factor=0.25)
-    assert odd_years(*(data[[f"{g}_{key}" for g in GOODS]] for key in ("value", "price"))) == found
+    assert (
+        unusual_years(*(data[[f"{g}_{key}" for g in GOODS]] for key in ("value", "price"))) == found
+    )
 
 
 @pytest.mark.parametrize(
@@ -221,7 +223,7 @@ def test_routes_agree(other_route):
 
 def fitting(solver="bundled"):
     loaded = cd.Model.from_dict(recommended(ECONOMY, starts=1), DATA.loc[2005:])._loaded
-    return Job(LeastSquares, loaded.spec, loaded.history, Choice(solver))
+    return Job(EstimationProblem, loaded.spec, loaded.history, SolverOptions(solver))
 
 
 @pytest.mark.parametrize("solver", ["bundled", "cyipopt"])

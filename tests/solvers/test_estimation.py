@@ -19,12 +19,12 @@ from scipy.stats import chi2
 from theory import Consumer, relative
 
 import cesdemand as cd
-from cesdemand.solvers.estimation.fitting.least_squares import LeastSquares
+from cesdemand.solvers.estimation.fitting.problem import EstimationProblem
 from cesdemand.solvers.estimation.inference.error_covariance import Errors
 from cesdemand.solvers.estimation.inference.linear import chi_squared_tail
-from cesdemand.solvers.estimation.inference.notes import _on_the_search
-from cesdemand.solvers.estimation.search.search import Found
-from cesdemand.solvers.ipopt.routes import Choice
+from cesdemand.solvers.estimation.inference.notes import _on_the_multistart
+from cesdemand.solvers.estimation.multistart.multistart import Minima
+from cesdemand.solvers.ipopt.backends import SolverOptions
 
 NOISY = generated(spec(), np.random.default_rng(3).normal(0, 0.01, (35, 4)))
 
@@ -322,12 +322,12 @@ def test_iterated_weights_keep_the_searchs_counts():
 
 def test_starting_values_that_miss_the_restrictions_are_no_contradiction(route):
     nests = {"top": {"of": ["a", "b", "c"], "sigma": 0.5}}
-    data, choice = generated(spec()), Choice.of(route["solver"], route.get("ipopt_path"))
+    data, choice = generated(spec()), SolverOptions.of(route["solver"], route.get("ipopt_path"))
     for seed in range(12):
         psis = np.random.default_rng(seed).uniform(-1, 1, 3) * [0, 1, seed % 2]
         goods = {name: {"psi": psi} for name, psi in zip("abc", psis, strict=True)}
         loaded = cd.Model.from_dict({"nests": nests, "goods": goods}, data)._loaded
-        assert LeastSquares(loaded.spec, loaded.history, choice).degrees_of_freedom == 5
+        assert EstimationProblem(loaded.spec, loaded.history, choice).degrees_of_freedom == 5
 
 
 @pytest.mark.parametrize(
@@ -342,6 +342,6 @@ def test_starting_values_that_miss_the_restrictions_are_no_contradiction(route):
 )
 def test_a_search_that_may_have_missed_the_best_minimum_says_so(form, wishes, hits, doubt):
     model = cd.Model.from_dict(spec(form=form, estimate=wishes), NOISY)._loaded
-    notes = _on_the_search(model.spec, Found([None] * len(hits), hits, 13, 0))
+    notes = _on_the_multistart(model.spec, Minima([None] * len(hits), hits, 13, 0))
     assert [note.split(",")[0] for note in notes] == [doubt] * bool(doubt)
     assert all("starts = 52" in note for note in notes)

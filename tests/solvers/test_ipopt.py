@@ -70,7 +70,7 @@ def test_the_nest_equation_is_accurate_near_sigma_one(a):
     x, h = Decimal(a) + Decimal("1e-30"), Decimal("1e-20")
     assert_allclose(formula(z), float(exact(x)), rtol=1e-13)
     slope = float((exact(x + h) - exact(x - h)) / (2 * h))
-    assert_allclose(formula.slopes(program.columns(m.a))(z).dense(), slope, rtol=1e-11)
+    assert_allclose(formula.jacobian(program.columns(m.a))(z).dense(), slope, rtol=1e-11)
 
 
 @pytest.mark.parametrize("document", [spec(1, 0), with_ecm(spec())], ids=["static", "ecm"])

@@ -10,7 +10,7 @@ import pandas as pd
 
 from cesdemand.display import Item
 from cesdemand.inputs import Model, PathLike, loaded_model
-from cesdemand.model.errors import InputError, doubting
+from cesdemand.model.errors import InputError, with_likely_causes
 from cesdemand.report.page import Page
 from cesdemand.results.backtest.sections import backtest_sections
 from cesdemand.results.backtest.text import backtest_findings, backtest_summary
@@ -18,7 +18,7 @@ from cesdemand.results.result import Result, table
 from cesdemand.results.shared.names import listed, names_of
 from cesdemand.scenarios.forecasts import scores
 from cesdemand.scenarios.forecasts.backtest import Tested, backtest_models
-from cesdemand.solvers.ipopt.routes import Choice
+from cesdemand.solvers.ipopt.backends import SolverOptions
 from cesdemand.solvers.workers.cluster import open_workers
 from cesdemand.solvers.workers.local import Progress
 
@@ -100,7 +100,7 @@ def backtest(
     named = dict(zip(names_of(models, (model.name for model in loaded)), loaded, strict=True))
     with (
         open_workers(workers, scheduler, progress) as pool,
-        doubting(lambda: (d for model in loaded for d in model.doubts)),
+        with_likely_causes(lambda: (d for model in loaded for d in model.warnings)),
     ):
-        choice = Choice.of(solver, ipopt_path)
-        return Backtest(backtest_models(named, years, until, choice, pool))
+        ipopt = SolverOptions.of(solver, ipopt_path)
+        return Backtest(backtest_models(named, years, until, ipopt, pool))

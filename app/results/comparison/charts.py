@@ -19,8 +19,8 @@ from cesdemand.charts.chart import (
 )
 from cesdemand.display import system_name
 from cesdemand.results.comparison.text import largest, temporary_shock
+from cesdemand.scenarios.comparison.alternatives import EXACT
 from cesdemand.scenarios.comparison.compare import Compared
-from cesdemand.scenarios.comparison.rivals import EXACT
 
 _INDICES = {
     "tornqvist": BLUE,

@@ -5,8 +5,8 @@ import pandas as pd
 from cesdemand.display import brief, percent, system_name
 from cesdemand.report.page import Finding
 from cesdemand.results.comparison.text import breakdowns, largest, temporary_shock
+from cesdemand.scenarios.comparison.alternatives import EXACT, SHORTCUTS
 from cesdemand.scenarios.comparison.compare import Compared
-from cesdemand.scenarios.comparison.rivals import EXACT, SHORTCUTS
 
 _NOTHING = 0.005  # per cent, or points
 _KINDS = {

@@ -7,7 +7,7 @@ import pandas as pd
 
 from cesdemand.display import Item
 from cesdemand.inputs import Model, PathLike, Scenario, loaded_scenario, optional_model
-from cesdemand.model.errors import doubting
+from cesdemand.model.errors import with_likely_causes
 from cesdemand.report.page import Page
 from cesdemand.results.comparison.findings import comparison_findings
 from cesdemand.results.comparison.sections import comparison_sections
@@ -16,7 +16,7 @@ from cesdemand.results.result import Result, table
 from cesdemand.results.shared.tree import tree_section
 from cesdemand.scenarios.comparison.compare import Compared, compare_systems
 from cesdemand.scenarios.planning.plan import make_plan
-from cesdemand.solvers.ipopt.routes import Choice
+from cesdemand.solvers.ipopt.backends import SolverOptions
 from cesdemand.solvers.workers.cluster import open_workers
 from cesdemand.solvers.workers.local import Progress
 
@@ -91,5 +91,8 @@ def compare(
 ) -> Comparison:
     """Compare indices, estimates and projections. `workers` defaults to all cores."""
     plan = make_plan(loaded_scenario(scenario), optional_model(model))
-    with open_workers(workers, scheduler, progress) as pool, doubting(lambda: plan.doubts):
-        return Comparison(compare_systems(plan, Choice.of(solver, ipopt_path), pool))
+    with (
+        open_workers(workers, scheduler, progress) as pool,
+        with_likely_causes(lambda: plan.warnings),
+    ):
+        return Comparison(compare_systems(plan, SolverOptions.of(solver, ipopt_path), pool))

@@ -7,13 +7,13 @@ import pandas as pd
 
 from cesdemand.display import Item
 from cesdemand.inputs import Model, PathLike, Scenario, loaded_scenario, optional_model
-from cesdemand.model.errors import doubting
+from cesdemand.model.errors import with_likely_causes
 from cesdemand.report.page import Page
 from cesdemand.results.explanation.sections import findings, grids, sections
 from cesdemand.results.result import Result, table
 from cesdemand.scenarios.explanation.explain import PARTS, Explained, explain_plan
 from cesdemand.scenarios.planning.plan import make_plan
-from cesdemand.solvers.ipopt.routes import Choice
+from cesdemand.solvers.ipopt.backends import SolverOptions
 from cesdemand.words import describe_model
 
 
@@ -59,5 +59,5 @@ def explain(
 ) -> Explanation:
     """Split each volume's change over its causes: in history, the baseline and the scenario."""
     plan = make_plan(loaded_scenario(scenario), optional_model(model))
-    with doubting(lambda: plan.doubts):
-        return Explanation(explain_plan(plan, Choice.of(solver, ipopt_path)))
+    with with_likely_causes(lambda: plan.warnings):
+        return Explanation(explain_plan(plan, SolverOptions.of(solver, ipopt_path)))

@@ -28,7 +28,7 @@ def _fit(e: Estimation, holdout: Holdout | None) -> list[str]:
     errors, typical = e.errors_in_percent()
     what = f"the budget shares of {spans(shares.index)}"
     what += ", one year ahead," * spec.fits_changes
-    if len(e.model.history.ordinary) < 2 or not len(shares):
+    if len(e.model.history.sample) < 2 or not len(shares):
         texts = ["The data give the shares, and the priors all else."]
     elif errors.max() < _PERFECT:
         texts = [f"The model reproduces {what} exactly, so its standard errors say nothing."]

@@ -15,7 +15,7 @@ from cesdemand.data.models.fitted import (
 )
 from cesdemand.display import Item
 from cesdemand.inputs import Model, PathLike, loaded_model
-from cesdemand.model.errors import doubting
+from cesdemand.model.errors import with_likely_causes
 from cesdemand.report.page import Page
 from cesdemand.results.fit.findings import fit_findings
 from cesdemand.results.fit.sections import fit_sections
@@ -23,7 +23,7 @@ from cesdemand.results.fit.text import fit_summary
 from cesdemand.results.result import Result, table
 from cesdemand.scenarios.forecasts.holdout import Holdout, check_holdout, hold_out
 from cesdemand.solvers.estimation.estimate import Estimation, estimate_model
-from cesdemand.solvers.ipopt.routes import Choice
+from cesdemand.solvers.ipopt.backends import SolverOptions
 from cesdemand.solvers.workers.cluster import open_workers
 from cesdemand.solvers.workers.local import Progress
 
@@ -133,11 +133,14 @@ def estimate(
     `profile` names a nest, over whose σ the objective is traced. `holdout` is the last year of a
     second fit, which is tested on the years after it. `workers` defaults to all cores.
     """
-    loaded, choice = loaded_model(model), Choice.of(solver, ipopt_path)
+    loaded, ipopt = loaded_model(model), SolverOptions.of(solver, ipopt_path)
     if seed is not None:
         loaded = loaded.with_estimate(seed=seed)
     if holdout is not None:
         check_holdout(loaded, holdout)
-    with open_workers(workers, scheduler, progress) as pool, doubting(lambda: loaded.doubts):
-        tested = None if holdout is None else hold_out(loaded, holdout, choice, pool)
-        return Fit(estimate_model(loaded, choice, pool, profile), tested)
+    with (
+        open_workers(workers, scheduler, progress) as pool,
+        with_likely_causes(lambda: loaded.warnings),
+    ):
+        tested = None if holdout is None else hold_out(loaded, holdout, ipopt, pool)
+        return Fit(estimate_model(loaded, ipopt, pool, profile), tested)

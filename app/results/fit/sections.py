@@ -40,7 +40,7 @@ def fit_sections(e: Estimation, holdout: Holdout | None) -> list[Section]:
         "starting points. Trust the estimates more when several starts find the best and the "
         "other minima fit clearly worse.",
         [
-            text.describe_search(e),
+            text.describe_multistart(e),
             charts.minima(e),
             *text.runners_up(e),
             charts.profile(e),

@@ -18,7 +18,7 @@ _CLOSE_IN_SPREADS = 6  # or this much above it, where the objective is a χ²
 def fit_summary(e: Estimation, holdout: Holdout | None) -> list[Item]:
     """For the terminal."""
     return [
-        f"{describe_model(e.model)} {describe_search(e)}",
+        f"{describe_model(e.model)} {describe_multistart(e)}",
         estimates(e),
         *priors(e),
         *statistics(e),
@@ -30,15 +30,15 @@ def fit_summary(e: Estimation, holdout: Holdout | None) -> list[Item]:
     ]
 
 
-def describe_search(e: Estimation) -> str:
+def describe_multistart(e: Estimation) -> str:
     """The method, the objective and how sure the minimum is."""
-    run, wishes = e.run, e.model.spec.estimate
-    weights = f"{wishes.weights} weights"
+    run, options = e.run, e.model.spec.estimate
+    weights = f"{options.weights} weights"
     if e.model.spec.has_spreads:
-        weights = f"{'robust ' * wishes.robust}weights from each good's spread"
+        weights = f"{'robust ' * options.robust}weights from each good's spread"
     minima = "minimum" if run["distinct_minima"] == 1 else "distinct minima"
     return (
-        f"Method {wishes.method}, {weights}. Objective {run['objective']:.8g}. "
+        f"Method {options.method}, {weights}. Objective {run['objective']:.8g}. "
         f"{run['converged']} of {run['starts']} starts converged, to {run['distinct_minima']} "
         f"{minima}; {run['best_found']} found the best."
     )
@@ -127,7 +127,7 @@ def checks(e: Estimation, holdout: Holdout | None) -> list[Item]:
         items.append(Grid.of(title, e.profile.rename(decimals(3)), lambda x: f"{x:.6g}"))
     if holdout:
         title = (
-            f"Fitted to {holdout.last} and projected to {e.model.history.ordinary[-1]} at actual "
+            f"Fitted to {holdout.last} and projected to {e.model.history.sample[-1]} at actual "
             "prices: root mean squared error of volumes, %"
         )
         table = holdout.errors.rename(index=e.model.spec.label)

@@ -96,7 +96,12 @@ def limits(p: Projection) -> list[Item]:
         f"{x.series}, {spans(range(x.first_year, x.last_year + 1))}, {x.bound}"
         for x in kept.itertuples()
     ]
-    names = {"target": "Limit", "value": "Result", "slack": "Slack", "shadow_price": "Shadow price"}
+    names = {
+        "target": "LimitTable",
+        "value": "Result",
+        "slack": "Slack",
+        "shadow_price": "Shadow price",
+    }
     title = "Limits. A shadow price is what the objective gains if the limit is one unit higher"
     title += f". {len(kept)} of {len(rows)} are shown" * (len(kept) < len(rows))
     return [Grid.of(title, kept[list(names)].rename(columns=names), amount)]

@@ -12,7 +12,7 @@ from cesdemand.report.page import Branch, Section
 
 def tree_section(model: LoadedModel, estimates: pd.DataFrame | None = None) -> Section:
     """The goods in their nests, with the errors in a fit's table of parameters."""
-    spec, year = model.spec, model.history.ordinary[-1]
+    spec, year = model.spec, model.history.sample[-1]
     shares = model.history.shares.loc[year]
     ending = f"On the right is each one's share of the budget in {year}."
     if not FORMS[spec.form].has_nests:

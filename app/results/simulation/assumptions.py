@@ -35,14 +35,14 @@ def assumptions(p: Projection, most: int | None = _MOST_IN_A_SUMMARY) -> Item:
     return Grid.of(f"The baseline's assumptions{cut}", pd.DataFrame(columns))
 
 
-def odd_start(p: Projection) -> list[str]:
+def excluded_start(p: Projection) -> list[str]:
     """A sentence if the baseline sets out from an odd year."""
     history, dynamics = p.plan.model.history, p.plan.model.spec.dynamics
-    if (last := history.years[-1]) == (ordinary := history.ordinary[-1]):
+    if (last := history.years[-1]) == (sample := history.sample[-1]):
         return []
     passing = " Its first volumes still answer to that year's swing." * (dynamics != "none")
     return [
-        f"The baseline has the tastes of {ordinary}, but sets out from the budget and prices of "
+        f"The baseline has the tastes of {sample}, but sets out from the budget and prices of "
         f"{last}, an odd year. A rebound is in it only if you give one in its file.{passing}"
     ]
 
@@ -60,5 +60,5 @@ def assumptions_section(p: Projection) -> Section:
     return Section(
         "What is assumed",
         guide,
-        [describe_budget(p.plan.model), *odd_start(p), *rules, assumptions(p, None)],
+        [describe_budget(p.plan.model), *excluded_start(p), *rules, assumptions(p, None)],
     )

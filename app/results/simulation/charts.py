@@ -74,7 +74,7 @@ def levels(p: Projection) -> Chart:
     """History, the baseline and, if there is one, the scenario."""
     years, panels = p.plan.model.history.years, []
     shocked, last = bool(p.plan.scenario.spec.changes), years[-1]
-    base = p.plan.model.history.ordinary[-1]
+    base = p.plan.model.history.sample[-1]
     for name, title in headline_series(p).items():
         scale = 100 / (p.baseline.loc[base, name] or np.nan)
         traces = [Trace("Baseline", scale * p.baseline[name], GREY if shocked else BLUE)]

@@ -33,10 +33,10 @@ def _uncertainty(p: Projection, bands: pd.DataFrame) -> str:
     """A goal holds its result in every draw, so the doubt is then in what that takes."""
     model, year = p.plan.model, telling_years(p)[0]
     if (spec := p.plan.scenario.spec).goal:
-        _, name, year, _ = p.plan.controls.aims[0]
+        _, name, year, _ = p.plan.controls.targets[0]
         verb = "meet the goal by moving"
     elif spec.optimise:
-        name, year = next(tie[:2] for tie in reversed(p.plan.controls.ties))
+        name, year = next(link[:2] for link in reversed(p.plan.controls.links))
         verb = "find it best to move"
     elif p.policy is not None and p.policy["revenue"][year]:
         name, verb = "revenue", "move"

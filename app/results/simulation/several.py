@@ -9,7 +9,7 @@ import pandas as pd
 
 from cesdemand.display import Grid, Item
 from cesdemand.inputs import Model, PathLike, Scenario, loaded_scenario, optional_model
-from cesdemand.model.errors import InputError, doubting
+from cesdemand.model.errors import InputError, with_likely_causes
 from cesdemand.report.page import Finding, Page, Section
 from cesdemand.results.policy.text import BANDED, by_group
 from cesdemand.results.result import Result
@@ -21,7 +21,7 @@ from cesdemand.results.simulation.text import describe_changes, headline_series
 from cesdemand.scenarios.planning.plan import make_plan
 from cesdemand.scenarios.projection.batch import project_all, side_by_side
 from cesdemand.scenarios.projection.projector import Projection
-from cesdemand.solvers.ipopt.routes import Choice
+from cesdemand.solvers.ipopt.backends import SolverOptions
 from cesdemand.solvers.workers.cluster import open_workers
 from cesdemand.solvers.workers.local import Progress
 from cesdemand.words import describe_model
@@ -135,9 +135,9 @@ def simulate(  # type: ignore[misc]
     plans = [make_plan(one, optional_model(model)) for one in loaded]
     with (
         open_workers(workers, scheduler, progress) as pool,
-        doubting(lambda: (d for plan in plans for d in plan.doubts)),
+        with_likely_causes(lambda: (d for plan in plans for d in plan.warnings)),
     ):
-        projections = project_all(plans, Choice.of(solver, ipopt_path), pool)
+        projections = project_all(plans, SolverOptions.of(solver, ipopt_path), pool)
     if not several:
         return Simulation(projections[0])
     names = names_of(scenario, (one.name for one in loaded))

@@ -8,7 +8,7 @@ from cesdemand.display import Grid, Item, amount, decimals
 from cesdemand.model.errors import listing, spans
 from cesdemand.model.specification.patterns import select
 from cesdemand.results.policy.text import BANDED, policy_grids
-from cesdemand.results.simulation.assumptions import assumptions, odd_start
+from cesdemand.results.simulation.assumptions import assumptions, excluded_start
 from cesdemand.scenarios.planning.file import Change
 from cesdemand.scenarios.projection.projector import Projection
 from cesdemand.words import describe_model, limit_in_words, money
@@ -29,7 +29,12 @@ def simulation_summary(p: Projection) -> list[Item]:
         items += [*own_series(p), *welfare(p), *intervals(p)]
     else:
         items += ["There is no shock, so the scenario is the baseline.", growth(p)]
-    return items + fan(p) + [assumptions(p), *odd_start(p)] + [f"Note: {note}" for note in p.notes]
+    return (
+        items
+        + fan(p)
+        + [assumptions(p), *excluded_start(p)]
+        + [f"Note: {note}" for note in p.notes]
+    )
 
 
 def describe_changes(p: Projection) -> str:
@@ -116,7 +121,7 @@ def differences(p: Projection) -> Grid:
 
 def own_changes(p: Projection) -> pd.DataFrame:
     """What the user's own equations determine: in per cent, where it stays above zero."""
-    own, years, columns = p.plan.model.history.own, p.plan.paths.index, {}
+    own, years, columns = p.plan.model.history.user_equations, p.plan.paths.index, {}
     for name in list(own.determined if own else ())[:_MOST_OWN]:
         before, after = p.baseline[name][years], p.scenario[name][years]
         positive = bool((before > 0).all())

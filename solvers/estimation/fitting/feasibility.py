@@ -36,13 +36,15 @@ def independent_restrictions(
     every = replace(problem, active=pure, minimise=False)
     anywhere = start + np.random.default_rng(0).uniform(0.1, 0.2, len(start)) * problem.free
     needed = np.zeros_like(pure)
-    needed[np.flatnonzero(pure)[_independent(every.slopes(parameters)(anywhere).dense())]] = True
+    needed[np.flatnonzero(pure)[_independent(every.jacobian(parameters)(anywhere).dense())]] = True
     z, tries = start, []
     for options in (_SHORT_STEPS, _FIND_ANY):
-        if every.residual(z) > _MET:
+        if every.max_residual(z) > _MET:
             tries.append(solver.run(replace(every, active=needed), start, options).z)
-            z = min(tries, key=every.residual)  # the nearest tells which restriction is at fault
-    if every.residual(z) > _MET:
+            z = min(
+                tries, key=every.max_residual
+            )  # the nearest tells which restriction is at fault
+    if every.max_residual(z) > _MET:
         raise InputError(_contradiction(s, every, z))
     return replace(problem, active=problem.active & (needed | ~pure))
 
@@ -60,7 +62,7 @@ def _independent(matrix: Floats) -> list[int]:
 
 def _contradiction(s: System, restrictions: Problem, z: Floats) -> str:
     program = restrictions.program
-    missed = np.flatnonzero(restrictions.active)[np.abs(restrictions.misses(z)) > _MET]
+    missed = np.flatnonzero(restrictions.active)[np.abs(restrictions.residuals(z)) > _MET]
     involved = {
         int(column)
         for shape in program.shapes
@@ -85,14 +87,14 @@ def require_observations(s: System, problem: Problem, years: int, priors: int) -
     """The model's degrees of freedom. There must be more observations, or priors enough."""
     program, goods = problem.program, len(s.goods)
     equations = int((problem.active & (program.row_lower == program.row_upper)).sum())
-    freedom, observations = problem.size[1] - equations, years * (goods - 1)
-    enough = observations + priors >= freedom if priors else years and observations > freedom
+    degrees, observations = problem.size[1] - equations, years * (goods - 1)
+    enough = observations + priors >= degrees if priors else years and observations > degrees
     if not enough:
         free = dict.fromkeys(p.key for n, p in s.parameters.items() if not s.handles[n].at().fixed)
         raise TooShort(
-            f"too few observations: {spans(s.history.ordinary)} gives {observations} independent "
-            f"shares{f' and {priors} priors' * bool(priors)} for {freedom} free parameters "
+            f"too few observations: {spans(s.history.sample)} gives {observations} independent "
+            f"shares{f' and {priors} priors' * bool(priors)} for {degrees} free parameters "
             f"({listing(free, 12)}). Use more years, or under [estimate] name some parameters in "
             "`fixed` or set standard_priors = true."
         )
-    return freedom
+    return degrees

@@ -7,38 +7,38 @@ from cesdemand.model.equations.objective import add_least_squares, add_residuals
 from cesdemand.model.equations.restrictions import (
     add_anchor,
     add_cycle_sum,
+    add_equalities,
     add_mean_gaps,
-    add_ties,
 )
 from cesdemand.model.equations.system import System
 from cesdemand.model.forms import FORMS
-from cesdemand.model.specification.freedom import Freedom, resolve
 from cesdemand.model.specification.priors import Prior, all_priors, known_values, own_priors
+from cesdemand.model.specification.restrictions import Restrictions, resolve
 
 
-def wishes_of(s: System) -> tuple[Freedom, list[Prior]]:
+def wishes_of(s: System) -> tuple[Restrictions, list[Prior]]:
     """The `[estimate]` table, resolved for a built model."""
     form, parameters = FORMS[s.spec.form], list(s.parameters.values())
     known = known_values(own_priors(s.spec, parameters))
-    freedom = resolve(parameters, s.spec.estimate, form.held(s), form.bounds, known)
-    return freedom, all_priors(s.spec, s.history, parameters, freedom, form.cross_at)
+    restrictions = resolve(parameters, s.spec.estimate, form.held(s), form.bounds, known)
+    return restrictions, all_priors(s.spec, s.history, parameters, restrictions, form.cross_at)
 
 
-def set_free(s: System) -> tuple[Freedom, list[Prior]]:
+def set_free(s: System) -> tuple[Restrictions, list[Prior]]:
     """Change the system in place."""
-    freedom, priors = wishes_of(s)
-    for name, value in freedom.fixed.items():
+    restrictions, priors = wishes_of(s)
+    for name, value in restrictions.fixed.items():
         s.handles[name].at().fix(float(s.handles[name].to_model(value)))
-    for name, (low, high) in freedom.free.items():
+    for name, (low, high) in restrictions.free.items():
         handle = s.handles[name]
         with np.errstate(divide="ignore"):
             low, high = (float(handle.to_model(np.float64(bound))) for bound in (low, high))
         handle.at().unfix()
         handle.at().set_value(min(max(handle.at().value, low), high))
-        if name not in freedom.leader:
+        if name not in restrictions.leader:
             handle.at().bounds = low, high
     with s.part("restrictions"):
-        _restrict(s, freedom)
+        _restrict(s, restrictions)
     if wanted := {prior.name: prior.elasticity for prior in priors if prior.elasticity}:
         with s.part("elasticities"):
             add_elasticities(s, wanted)
@@ -47,16 +47,16 @@ def set_free(s: System) -> tuple[Freedom, list[Prior]]:
         add_squares(s, priors)
     else:
         add_least_squares(s, across_goods=s.spec.estimate.weights == "sur")
-    return freedom, priors
+    return restrictions, priors
 
 
-def _restrict(s: System, freedom: Freedom) -> None:
+def _restrict(s: System, restrictions: Restrictions) -> None:
     form = FORMS[s.spec.form]
-    add_ties(s, freedom)
-    form.restrict(s, freedom)
-    add_cycle_sum(s, freedom)
+    add_equalities(s, restrictions)
+    form.restrict(s, restrictions)
+    add_cycle_sum(s, restrictions)
     if s.spec.drift:
-        add_anchor(s, freedom, form.level)
+        add_anchor(s, restrictions, form.level)
     if s.spec.dynamics == "ecm":
         last = s.tree.top_down()[-1] if s.spec.estimate.method == "sequential" else s.goods
-        add_mean_gaps(s, freedom, s.history.mean_shares.filter(list(last)).idxmax())
+        add_mean_gaps(s, restrictions, s.history.mean_shares.filter(list(last)).idxmax())

@@ -8,7 +8,7 @@ import numpy as np
 from cesdemand.model.errors import SolveError, listing
 from cesdemand.model.forms import FORMS
 from cesdemand.solvers.arrays import Floats, Mask
-from cesdemand.solvers.estimation.fitting.least_squares import LeastSquares, Minimum
+from cesdemand.solvers.estimation.fitting.problem import EstimationProblem, Minimum
 from cesdemand.solvers.estimation.fitting.weights import Weights
 from cesdemand.solvers.ipopt.solver import TOLERANCE
 from cesdemand.solvers.translation.problem import Problem
@@ -27,7 +27,7 @@ class Stage:
     states: Problem  # the equations of history within it
 
 
-def _sequential(model: LeastSquares) -> list[Stage]:
+def _sequential(model: EstimationProblem) -> list[Stage]:
     """A nest's goods at a time, with the σs above them that no earlier stage has estimated."""
     s, m = model.system, model.system.m
     groups = s.tree.top_down()
@@ -36,7 +36,7 @@ def _sequential(model: LeastSquares) -> list[Stage]:
     when = dict(zip(model.names, turns, strict=True))
     owners = [(row, len(groups) - 1) for row in s.parts["share_sum"]]
     owners += [(row, turn[row.index()]) for row in s.parts["mean_gaps"]]
-    owners += [(m.equal[a], max(when[a], when[b])) for a, b in model.freedom.leader.items()]
+    owners += [(m.equal[a], max(when[a], when[b])) for a, b in model.restrictions.leader.items()]
     # K depends on every stage's parameters, so each takes it as data, and the sweeps update it.
     whole, states = _without_fixed_point(model)
     stages = []
@@ -50,13 +50,13 @@ def _sequential(model: LeastSquares) -> list[Stage]:
     return stages
 
 
-def _iterated(model: LeastSquares) -> list[Stage]:
+def _iterated(model: EstimationProblem) -> list[Stage]:
     """Everything at once, but with the price index as data."""
     goods, moved = (np.ones(len(x), bool) for x in (model.system.goods, model.names))
     return [Stage(goods, moved, *_without_fixed_point(model))]
 
 
-def _without_fixed_point(model: LeastSquares) -> tuple[Problem, Problem]:
+def _without_fixed_point(model: EstimationProblem) -> tuple[Problem, Problem]:
     """The whole problem, and the equations of history."""
     s = model.system
     variable, equation = (s.m.component(name) for name in FORMS[s.spec.form].fixed_point)
@@ -64,19 +64,21 @@ def _without_fixed_point(model: LeastSquares) -> tuple[Problem, Problem]:
     return problem, states
 
 
-_STAGES: dict[str, Callable[[LeastSquares], list[Stage]]] = {
+_STAGES: dict[str, Callable[[EstimationProblem], list[Stage]]] = {
     "sequential": _sequential,
     "iterated": _iterated,
 }
 
 
-def stages_of(model: LeastSquares) -> list[Stage]:
+def stages_of(model: EstimationProblem) -> list[Stage]:
     """None for a method that is one problem."""
     method = model.system.spec.estimate.method
     return _STAGES[method](model) if method in _STAGES else []
 
 
-def settle(model: LeastSquares, stages: list[Stage], joint: Minimum, weights: Weights) -> Minimum:
+def settle(
+    model: EstimationProblem, stages: list[Stage], joint: Minimum, weights: Weights
+) -> Minimum:
     """Go through the stages and solve history anew, until that changes nothing.
 
     Where feedback is strong the sweeps overshoot. Then only a part of each is taken.
@@ -88,19 +90,19 @@ def settle(model: LeastSquares, stages: list[Stage], joint: Minimum, weights: We
         while part > _LEAST_PART:
             start = model.point(before + part * (swept - before), z)
             solved = model.solver.run(model.states, start).z
-            if model.states.residual(solved) < TOLERANCE:
+            if model.states.max_residual(solved) < TOLERANCE:
                 break
             part /= 2
         moves.append(np.abs(model.residuals(solved) - model.residuals(z)).max() / part)
         z = solved
-        if moves[-1] < _SETTLED and model.problem.residual(z) < TOLERANCE:
+        if moves[-1] < _SETTLED and model.problem.max_residual(z) < TOLERANCE:
             return replace(joint, z=z, objective=model.objective(z, weights))
         if len(moves) % _PATIENCE == 0 and not moves[-1] < moves[-_PATIENCE] / 2:
             part /= 2
     raise SolveError(f'the {method} method does not settle on these data. Use method = "joint".')
 
 
-def _sweep(model: LeastSquares, stages: list[Stage], z: Floats, weights: Weights) -> Floats:
+def _sweep(model: EstimationProblem, stages: list[Stage], z: Floats, weights: Weights) -> Floats:
     for stage in stages:
         own = replace(weights, goods=weights.goods * np.outer(stage.goods, stage.goods))
         end = model.polish(Minimum(np.inf, z, False, 0), own, stage.problem)

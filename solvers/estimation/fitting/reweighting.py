@@ -11,7 +11,7 @@ import numpy as np
 
 from cesdemand.model.forms import FORMS
 from cesdemand.solvers.arrays import Floats, Mask
-from cesdemand.solvers.estimation.fitting.least_squares import LeastSquares
+from cesdemand.solvers.estimation.fitting.problem import EstimationProblem
 from cesdemand.solvers.estimation.fitting.weights import Weights
 
 _TAILS = 4  # the degrees of freedom of Student's t
@@ -22,7 +22,7 @@ _TIGHT = 2e-3  # the spread that stands in for none, while the mean is moved to 
 
 
 def weights_for(
-    model: LeastSquares, residuals: Floats, quantities: Floats | None = None
+    model: EstimationProblem, residuals: Floats, quantities: Floats | None = None
 ) -> Weights:
     """Before there is a fit, and so `quantities`, nothing counts as outlying."""
     made_up, unit = _made_up(model, len(residuals))
@@ -38,7 +38,7 @@ def weights_for(
     return Weights(np.diag(1 / variances), cells, 0.0, priors, prior_means(model))
 
 
-def deviance(model: LeastSquares, z: Floats) -> float:
+def deviance(model: EstimationProblem, z: Floats) -> float:
     """Minus twice the log posterior, but for a constant. It ranks fits whose weights differ."""
     residuals, quantities = model.residuals(z), model.prior_terms(z)
     precisions = np.diag(weights_for(model, residuals, quantities).goods)
@@ -50,32 +50,32 @@ def deviance(model: LeastSquares, z: Floats) -> float:
     of_scales -= (len(residuals) + made_up) * np.log(precisions)
     widening = _widening(model, quantities)
     of_priors = standardised(model, quantities) ** 2 / widening + _FIRM**2 * np.log(widening)
-    return float(squares.sum() + of_scales.sum() + of_priors[~without_spread(model)].sum())
+    return float(squares.sum() + of_scales.sum() + of_priors[~exact_priors(model)].sum())
 
 
-def standardised(model: LeastSquares, quantities: Floats) -> Floats:
+def standardised(model: EstimationProblem, quantities: Floats) -> Floats:
     """How many standard deviations each quantity lies above its prior's mean."""
     return np.asarray(np.sqrt(_precisions(model)) * (quantities - prior_means(model)))
 
 
-def yielding(model: LeastSquares, quantities: Floats) -> Mask:
+def yielding(model: EstimationProblem, quantities: Floats) -> Mask:
     """The priors that give way to data. One in logs holds firm from below, near its bound."""
     rises = quantities > prior_means(model)
     pairs = zip(model.priors, rises, strict=True)
     return np.array([p.standard and (up or not p.logged) for p, up in pairs], dtype=bool)
 
 
-def _widening(model: LeastSquares, quantities: Floats) -> Floats:
+def _widening(model: EstimationProblem, quantities: Floats) -> Floats:
     """The factor on each prior's variance."""
     excess = np.maximum(standardised(model, quantities) ** 2 / _FIRM**2, 1)
     return np.where(yielding(model, quantities), excess, 1)
 
 
-def _precisions(model: LeastSquares) -> Floats:
+def _precisions(model: EstimationProblem) -> Floats:
     return np.array([prior.spread or _TIGHT for prior in model.priors]) ** -2.0
 
 
-def _made_up(model: LeastSquares, years: int) -> tuple[float, Floats | float]:
+def _made_up(model: EstimationProblem, years: int) -> tuple[float, Floats | float]:
     """How many years of the usual spread are added, and each good's unit of that spread."""
     s = model.system
     unit = 1.0 if FORMS[s.spec.form].in_logs else s.history.mean_shares.to_numpy()
@@ -96,9 +96,9 @@ def as_least_squares(weights: Weights, residuals: Floats) -> tuple[Weights, Floa
     ), weights.cells * residuals / slope
 
 
-def prior_means(model: LeastSquares) -> Floats:
+def prior_means(model: EstimationProblem) -> Floats:
     return np.array([np.log(p.mean) if p.logged else p.mean for p in model.priors])
 
 
-def without_spread(model: LeastSquares) -> Mask:
+def exact_priors(model: EstimationProblem) -> Mask:
     return np.array([not prior.spread for prior in model.priors], dtype=bool)

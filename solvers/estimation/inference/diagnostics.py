@@ -6,9 +6,9 @@ import pandas as pd
 from cesdemand.model.equations.system import System
 from cesdemand.model.forms import FORMS
 from cesdemand.solvers.arrays import Floats
-from cesdemand.solvers.estimation.fitting.least_squares import LeastSquares
+from cesdemand.solvers.estimation.fitting.problem import EstimationProblem
 from cesdemand.solvers.estimation.fitting.weights import Weights
-from cesdemand.solvers.estimation.search.search import Found
+from cesdemand.solvers.estimation.multistart.multistart import Minima
 from cesdemand.solvers.simulation.elasticities import Elasticities
 
 _OUTLYING = 0.2  # of the usual weight
@@ -19,8 +19,8 @@ def fit_statistics(s: System, residuals: pd.DataFrame) -> tuple[pd.DataFrame, pd
     logged = FORMS[s.spec.form].in_logs
     observed = np.log(s.history.shares) if logged else s.history.shares
     fitted = observed.loc[residuals.index] - residuals
-    ordinary = observed.loc[s.history.ordinary]
-    explained = (ordinary.diff() if s.spec.fits_changes else ordinary).loc[residuals.index]
+    sample = observed.loc[s.history.sample]
+    explained = (sample.diff() if s.spec.fits_changes else sample).loc[residuals.index]
     squares, variation = (residuals**2).sum(), ((explained - explained.mean()) ** 2).sum()
     statistics = {
         "r_squared": 1 - squares / variation.where(variation > 1e-24),
@@ -30,7 +30,7 @@ def fit_statistics(s: System, residuals: pd.DataFrame) -> tuple[pd.DataFrame, pd
     return np.exp(fitted) if logged else fitted, pd.DataFrame(statistics).rename_axis("good")
 
 
-def runners_up(model: LeastSquares, found: Found, elasticities: Elasticities) -> pd.DataFrame:
+def runners_up(model: EstimationProblem, found: Minima, elasticities: Elasticities) -> pd.DataFrame:
     """Each distinct minimum: its objective, how often it was found, and the story that it tells."""
     s, rows = model.system, []
     sigmas = [name for name, parameter in s.parameters.items() if parameter.key == "sigma"]
@@ -42,24 +42,26 @@ def runners_up(model: LeastSquares, found: Found, elasticities: Elasticities) ->
     return pd.DataFrame(rows, pd.RangeIndex(1, len(rows) + 1, name="rank"), header)
 
 
-def without_drift(model: LeastSquares, z: Floats) -> pd.DataFrame:
+def without_drift(model: EstimationProblem, z: Floats) -> pd.DataFrame:
     """The shares that the model gives if tastes had always been the last ordinary year's."""
     s, shares = model.system, model.system.history.shares
     levels = z[model.program.columns([s.unexplained[i, t] for t in s.years for i in s.goods])]
     drift = pd.DataFrame(levels.reshape(shares.shape), shares.index, shares.columns)
-    drift -= drift.loc[s.anchor]
+    drift -= drift.loc[s.sample_end]
     weights = shares / np.exp(drift) if FORMS[s.spec.form].in_logs else shares - drift
-    return weights.div(weights.sum(axis=1), axis=0).loc[s.history.ordinary]
+    return weights.div(weights.sum(axis=1), axis=0).loc[s.history.sample]
 
 
-def outlying(model: LeastSquares, weights: Weights) -> list[tuple[str, int]]:
+def outlying(model: EstimationProblem, weights: Weights) -> list[tuple[str, int]]:
     """The goods and years that have lost most of their weight, the lightest first."""
     cells, goods = np.broadcast_to(weights.cells, model.adds.shape), list(model.system.goods)
     light = sorted(np.argwhere(cells < _OUTLYING).tolist(), key=lambda cell: cells[tuple(cell)])
     return [(goods[i], model.years[t]) for t, i in light]
 
 
-def prior_table(model: LeastSquares, z: Floats, errors: Floats, from_data: Floats) -> pd.DataFrame:
+def prior_table(
+    model: EstimationProblem, z: Floats, errors: Floats, from_data: Floats
+) -> pd.DataFrame:
     """Each prior beside its estimate. The spread of one in logs is that at its median."""
     rows = {}
     for p, value, error, part in zip(

@@ -11,14 +11,14 @@ _FLAT = 1e-6  # a direction this much flatter than the steepest is not identifie
 
 
 @dataclass(frozen=True)
-class Slopes:
+class Jacobian:
     """How the terms of the objective move with some parameters, which are the last axis."""
 
     residuals: Floats  # by year and good
     priors: Floats  # in units of each one's spread
 
-    def __matmul__(self, directions: Floats) -> "Slopes":
-        return Slopes(self.residuals @ directions, self.priors @ directions)
+    def __matmul__(self, directions: Floats) -> "Jacobian":
+        return Jacobian(self.residuals @ directions, self.priors @ directions)
 
     def rows(self, across_goods: Floats | None = None) -> Floats:
         """As one matrix, with each year's residuals first multiplied by another."""
@@ -36,7 +36,7 @@ def free_of(restrictions: Floats) -> Floats:
 
 
 def directions(
-    slopes: Slopes, weights: Floats, restrictions: Floats
+    slopes: Jacobian, weights: Floats, restrictions: Floats
 ) -> tuple[Floats, Floats, Floats]:
     """The open directions in which the fit changes, how steeply, and those in which it does not."""
     open_ = free_of(restrictions)
@@ -48,21 +48,21 @@ def directions(
 
 
 def influence(
-    slopes: Slopes, tests: Floats, known: Floats, restrictions: Floats, noise: Floats
-) -> Slopes:
+    slopes: Jacobian, tests: Floats, known: Floats, restrictions: Floats, noise: Floats
+) -> Jacobian:
     """dθ/de, from tests'(slopes dθ + e) = 0 and restrictions dθ + noise e = 0."""
     j, priors = slopes.rows(), len(slopes.priors)
     forced = -np.linalg.pinv(restrictions, rcond=1e-10) @ np.pad(noise, ((0, 0), (0, priors)))
     basis = np.linalg.qr(tests)[0]
     chosen = -np.linalg.pinv(basis.T @ j @ known, rcond=1e-12) @ (basis.T + basis.T @ j @ forced)
     of_residuals, of_priors = np.split((forced + known @ chosen).T, [len(j) - priors])
-    return Slopes(of_residuals.reshape(slopes.residuals.shape), of_priors)
+    return Jacobian(of_residuals.reshape(slopes.residuals.shape), of_priors)
 
 
-def chi_squared_tail(freedom: int, statistic: float) -> float:
+def chi_squared_tail(degrees: int, statistic: float) -> float:
     """The chance of a larger one, as a finite sum. Importing SciPy for it would take a second."""
     if not (half := statistic / 2) > 0:
         return 1.0
-    powers = (k + freedom % 2 / 2 for k in range(freedom // 2))
+    powers = (k + degrees % 2 / 2 for k in range(degrees // 2))
     terms = (math.exp(p * math.log(half) - half - math.lgamma(p + 1)) for p in powers)
-    return min(1.0, freedom % 2 * math.erfc(math.sqrt(half)) + sum(terms))
+    return min(1.0, degrees % 2 * math.erfc(math.sqrt(half)) + sum(terms))

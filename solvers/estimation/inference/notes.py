@@ -10,8 +10,8 @@ from cesdemand.model.forms import FORMS
 from cesdemand.model.specification.parameters import ADJUSTMENT, PARTIAL
 from cesdemand.model.specification.spec import Spec
 from cesdemand.solvers.arrays import Floats
-from cesdemand.solvers.estimation.fitting.least_squares import LeastSquares
-from cesdemand.solvers.estimation.search.search import Found
+from cesdemand.solvers.estimation.fitting.problem import EstimationProblem
+from cesdemand.solvers.estimation.multistart.multistart import Minima
 from cesdemand.solvers.simulation.elasticities import Elasticities
 
 _NEAR_ONE = 0.07
@@ -22,12 +22,12 @@ _CONFLICT = 2.5  # spreads of the gap between a prior and the data
 
 
 def caveats_on(
-    model: LeastSquares,
+    model: EstimationProblem,
     parameters: pd.DataFrame,
     statistics: pd.DataFrame,
     priors: pd.DataFrame | None,
     binding_years: Sequence[int],
-    found: Found,
+    found: Minima,
 ) -> tuple[str, ...]:
     """Warnings that hold for whatever is done with the estimates."""
     s, notes = model.system, []
@@ -55,7 +55,7 @@ def caveats_on(
             f"The residuals of {listing(slow.index, 12)} persist for many years (Durbin-Watson "
             "below 0.5). The standard errors allow for that, but can still be too small."
         )
-    return (*notes, *_on_the_search(s.spec, found))
+    return (*notes, *_on_the_multistart(s.spec, found))
 
 
 def one_year_elasticities(spec: Spec) -> list[Note]:
@@ -82,7 +82,7 @@ def _on_adjustment(parameters: pd.DataFrame) -> list[str]:
     ]
 
 
-def on_other_fits(found: Found, elasticities: Elasticities, z: Floats) -> list[str]:
+def on_other_fits(found: Minima, elasticities: Elasticities, z: Floats) -> list[str]:
     """A warning if the reweighting can settle elsewhere, about as well and with other results."""
     close = [(worse, other) for worse, other in found.elsewhere if worse < _AS_GOOD]
     for worse, other in close:
@@ -98,7 +98,7 @@ def on_other_fits(found: Found, elasticities: Elasticities, z: Floats) -> list[s
     return []
 
 
-def _on_the_search(spec: Spec, found: Found) -> list[str]:
+def _on_the_multistart(spec: Spec, found: Minima) -> list[str]:
     """Without nests there are no ridges to cross, so only chance leads to a better minimum."""
     if len(found.minima) == 1 or spec.estimate.has_default_priors:
         return []
@@ -114,7 +114,7 @@ def _on_the_search(spec: Spec, found: Found) -> list[str]:
     ]
 
 
-def remarks_on(model: LeastSquares, parameters: pd.DataFrame) -> list[str]:
+def remarks_on(model: EstimationProblem, parameters: pd.DataFrame) -> list[str]:
     """What matters only to one who reads the estimates themselves."""
     s, notes = model.system, _on_the_ridge(model, parameters)
     if s.spec.estimate.in_stages:
@@ -180,12 +180,14 @@ def _on_priors(priors: pd.DataFrame) -> list[str]:
     return notes
 
 
-def _on_the_ridge(model: LeastSquares, parameters: pd.DataFrame) -> list[str]:
+def _on_the_ridge(model: EstimationProblem, parameters: pd.DataFrame) -> list[str]:
     """A user who fixes a σ and ties the psis below it has seen to the matter."""
     near, uncertain, tree = [], [], model.system.tree
     for nest in (nest for nest in tree.nests if f"{nest}.sigma" in parameters.index):
         psis = [name for good in tree.goods_in(nest) if (name := f"{good}.psi") in model.names]
-        if psis and (f"{nest}.sigma" in model.names or not set(psis) & model.freedom.leader.keys()):
+        if psis and (
+            f"{nest}.sigma" in model.names or not set(psis) & model.restrictions.leader.keys()
+        ):
             sigma, error = parameters.loc[f"{nest}.sigma", ["estimate", "std_error"]]
             if abs(sigma - 1) < _NEAR_ONE:
                 near.append(f"{nest} ({sigma:.3g})")

@@ -9,13 +9,13 @@ import pandas as pd
 
 from cesdemand.model.specification.parameters import ADJUSTMENT, ECM_KEYS, PARTIAL
 from cesdemand.solvers.arrays import Floats, Mask
-from cesdemand.solvers.estimation.fitting.least_squares import AT_BOUND, LeastSquares
 from cesdemand.solvers.estimation.fitting.methods import Stage
+from cesdemand.solvers.estimation.fitting.problem import AT_BOUND, EstimationProblem
 from cesdemand.solvers.estimation.fitting.reweighting import as_least_squares
 from cesdemand.solvers.estimation.fitting.weights import Weights
 from cesdemand.solvers.estimation.inference.error_covariance import Errors, fit_errors, widening
 from cesdemand.solvers.estimation.inference.linear import (
-    Slopes,
+    Jacobian,
     chi_squared_tail,
     directions,
     influence,
@@ -45,7 +45,7 @@ class Inference:
     """The sampling distribution of a fit, with binding bounds and constraints taken as given."""
 
     def __init__(
-        self, model: LeastSquares, z: Floats, weights: Weights, stages: Sequence[Stage] = ()
+        self, model: EstimationProblem, z: Floats, weights: Weights, stages: Sequence[Stage] = ()
     ) -> None:
         self._model, self._z = model, z
         program, s = model.program, model.system
@@ -62,12 +62,12 @@ class Inference:
         binding = self._binding()
         self.binding_years = sorted(set(program.row_years[binding.active].tolist()) & set(s.years))
         every = np.arange(len(z))
-        direct = binding.slopes(every)(z)
+        direct = binding.jacobian(every)(z)
         restrictions = np.vstack([direct @ self._moves, np.eye(len(theta))[self._at_bound]])
         self.weights, residuals = as_least_squares(weights, model.residuals(z))
         self._of_priors = weights.priors * [_FAINT if p.penalty else 1 for p in model.priors]
         self._terms = [
-            terms.slopes(every)(z) for terms in (model.residual_terms, model.prior_terms)
+            terms.jacobian(every)(z) for terms in (model.residual_terms, model.prior_terms)
         ]
         slopes, w = self._along(self._moves), self.weights.goods
         self._known, steepness, self._flat = directions(slopes, w, restrictions)
@@ -102,10 +102,10 @@ class Inference:
             used = -float(np.sum(slopes * moves))
         return fit_errors(residuals, slopes, moves, self._persistent, used)
 
-    def _along(self, moves: Floats) -> Slopes:
+    def _along(self, moves: Floats) -> Jacobian:
         residuals, priors = (terms @ moves for terms in self._terms)
         shape = *self._model.adds.shape, moves.shape[1]
-        return Slopes(residuals.reshape(shape), np.sqrt(self._of_priors)[:, None] * priors)
+        return Jacobian(residuals.reshape(shape), np.sqrt(self._of_priors)[:, None] * priors)
 
     def _allowance_for_bias(self) -> Floats:
         """Factors on the standard errors of an error-correction model.
@@ -136,7 +136,7 @@ class Inference:
         active[rows] = body - model.program.row_lower[rows] < AT_BOUND
         return replace(every, active=active)
 
-    def _tests(self, stage: Stage, restrictions: Sparse, own: Mask) -> Slopes:
+    def _tests(self, stage: Stage, restrictions: Sparse, own: Mask) -> Jacobian:
         """What one stage of a method made the errors orthogonal to."""
         model, moved = self._model, stage.moved
         moves = tangents(stage.states, self._z, model.columns[moved]) * self._sizes[moved]
@@ -151,12 +151,12 @@ class Inference:
         at = {name: k for k, name in enumerate(model.names)}
         for name, handle in s.handles.items():
             error, status = np.nan, "fixed"
-            if name in model.freedom.fixed:
-                rows[name] = model.freedom.fixed[name], error, status
+            if name in model.restrictions.fixed:
+                rows[name] = model.restrictions.fixed[name], error, status
                 continue
             k = at[name]
             value = float(handle.to_user(self._z[model.columns[k]]))
-            if self._at_bound[at[model.freedom.leader.get(name, name)]]:
+            if self._at_bound[at[model.restrictions.leader.get(name, name)]]:
                 status = "at bound"
             elif np.linalg.norm(self._flat[k]) > _INVOLVED:
                 status = "not identified"

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator, Mapping
 import numpy as np
 import pandas as pd
 
-from cesdemand.data.screen.leaps import in_words, leaps
+from cesdemand.data.plausibility.leaps import in_words, leaps
 from cesdemand.model.errors import Note, spans
 from cesdemand.model.specification.history import History
 from cesdemand.model.specification.spec import Spec
@@ -22,7 +22,7 @@ _INFLATION = 0.01  # a year; less than this is not missed
 _MOST = 8
 
 
-def baseline_doubts(
+def baseline_warnings(
     spec: Spec,
     history: History,
     paths: pd.DataFrame,
@@ -30,11 +30,11 @@ def baseline_doubts(
     given: Collection[str],
 ) -> list[Note]:
     """`rates` are the growth rates by series, and `given` the series that a file has."""
-    doubts = [*_dummies(spec, history, paths, given)]
+    warnings = [*_dummies(spec, history, paths, given)]
     for name, past in history.series[history.exogenous].items():
         logged = name in history.positive
         if not logged and (far := _far(name, past, paths[name], "In the baseline")):
-            doubts += far
+            warnings += far
             continue
         usual = (
             float(np.median(np.diff(np.log(past.to_numpy()))[-_RECENT:]))
@@ -43,7 +43,7 @@ def baseline_doubts(
         )
         rate, fast = rates.get(name, 0.0), _FAST_POPULATION if name == "population" else _FAST
         if min(abs(np.log1p(rate) - usual), abs(np.log1p(rate))) > fast:
-            doubts.append(
+            warnings.append(
                 f"In the baseline, {name} changes by {rate:+.0%} a year from {paths.index[0]}. "
                 f"A growth rate is a fraction: write {rate:g}% as {rate / 100:g}."
             )
@@ -52,11 +52,11 @@ def baseline_doubts(
             and name in given
             and len(factors := leaps(pd.concat([past.tail(1), paths[name]]), usual))
         ):
-            doubts.append(
+            warnings.append(
                 f"In the baseline, {name} {in_words(factors)}. Its file must have the units of "
                 f"history, where it is {past.iloc[-1]:,.6g} in {past.index[-1]}."
             )
-    return _as_notes(doubts or [*_without_inflation(spec, history, paths)])
+    return _as_notes(warnings or [*_without_inflation(spec, history, paths)])
 
 
 def _without_inflation(spec: Spec, history: History, paths: pd.DataFrame) -> Iterator[str]:
@@ -90,65 +90,65 @@ def _dummies(
             )
 
 
-def shock_doubts(
+def shock_warnings(
     spec: Spec, history: History, baseline: pd.DataFrame, scenario: pd.DataFrame
 ) -> list[Note]:
     """From the exogenous series of both, after history."""
-    doubts = []
+    warnings = []
     for name in scenario.columns[(scenario != baseline[scenario.columns]).any()]:
         before, after = baseline[name], scenario[name]
         if name in history.positive:
             distance = np.abs(np.log(after / before))
             if len(years := distance.index[distance > np.log(_SHOCK.get(name, _OTHER_SHOCK))]):
                 first = years[0]
-                doubts.append(
+                warnings.append(
                     f"In the scenario, {name} is {after[first]:,.6g} in {first}, against "
                     f"{before[first]:,.6g} in the baseline. `multiply = 1.1` is 10% more, and "
                     "`set` and `add` are in the data's units."
                 )
         elif name in spec.add_factors:
             if len(far := (after - before).loc[lambda x: x.abs() > _ADD]):
-                doubts.append(
+                warnings.append(
                     f"In the scenario, {name} moves by {far.iloc[0]:g} in {far.index[0]}. An add "
                     "factor of 0.1 is about 10% of the good's share."
                 )
         elif name == TRANSFER and spec.taxed:
             budget = baseline["budget"]
             for year in after.index[(after - before).abs() > (_SHOCK["budget"] - 1) * budget][:1]:
-                doubts.append(
+                warnings.append(
                     f"In the scenario, the transfer is {after[year]:,.6g} in {year}, beside a "
                     f"budget of {budget[year]:,.6g}. It is a total, in the budget's units."
                 )
         elif name not in tax_series(spec):  # a tax is judged by the prices that it moves
-            doubts += _far(
+            warnings += _far(
                 name, pd.concat([history.series[name], before]), after, "In the scenario"
             )
-    return _as_notes(doubts)
+    return _as_notes(warnings)
 
 
-def runaway_doubts(history: History, solved: pd.DataFrame, which: str) -> list[Note]:
+def runaway_warnings(history: History, solved: pd.DataFrame, which: str) -> list[Note]:
     """The leaps that the user's own equations give the budget or a price."""
-    own, doubts = history.own, []
+    own, warnings = history.user_equations, []
     for name in (x for x in own.determined if x in history.positive) if own else ():
         if own and len(factors := leaps(solved[name].loc[history.years[-1] :], 0.0)):
-            doubts.append(
+            warnings.append(
                 f"In the {which}, {name} {in_words(factors)}. Check line "
                 f"{own.determined[name].line} of {own.source}, and the units of what it reads."
             )
-    return _as_notes(doubts)
+    return _as_notes(warnings)
 
 
-def tax_doubts(scenario: pd.DataFrame, paid: pd.DataFrame) -> list[Note]:
+def tax_warnings(scenario: pd.DataFrame, paid: pd.DataFrame) -> list[Note]:
     """From the exogenous series of a scenario, and the prices that its taxes give."""
-    doubts = []
+    warnings = []
     for name, price in paid.items():
         ratio = price / scenario[name]
         for year in ratio.index[np.abs(np.log(ratio)) > np.log(_OTHER_SHOCK)][:1]:
-            doubts.append(
+            warnings.append(
                 f"In the scenario, taxes make {name} {ratio[year]:,.3g} times as high in {year}. "
                 "An excise is money per unit of volume, and carbon_tax per unit of emissions."
             )
-    return _as_notes(doubts)
+    return _as_notes(warnings)
 
 
 def _far(name: str, known: pd.Series, path: pd.Series, where: str) -> list[str]:
@@ -163,6 +163,6 @@ def _far(name: str, known: pd.Series, path: pd.Series, where: str) -> list[str]:
     ]
 
 
-def _as_notes(doubts: list[str]) -> list[Note]:
-    more = [f"{len(doubts) - _MOST} more series are in doubt as well."] * (len(doubts) > _MOST)
-    return [Note.on("scenario", text) for text in (*doubts[:_MOST], *more)]
+def _as_notes(warnings: list[str]) -> list[Note]:
+    more = [f"{len(warnings) - _MOST} more series are in doubt as well."] * (len(warnings) > _MOST)
+    return [Note.on("scenario", text) for text in (*warnings[:_MOST], *more)]

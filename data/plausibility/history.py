@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from cesdemand.data.screen.leaps import in_words, leaps, rebasings
-from cesdemand.data.screen.odd_years import odd_years
+from cesdemand.data.plausibility.leaps import in_words, leaps, rebasings
+from cesdemand.data.plausibility.unusual_years import unusual_years
 from cesdemand.data.tables.observed import pair_of
 from cesdemand.data.tables.table import Table
 from cesdemand.model.errors import Note, listing, spans
@@ -19,16 +19,16 @@ _STOCK_GAP = 5.0  # between a given stock and the one that the purchases would k
 _MOST = 12
 
 
-def history_doubts(spec: Spec, history: History, table: Table) -> tuple[Note, ...]:
+def history_warnings(spec: Spec, history: History, table: Table) -> tuple[Note, ...]:
     """Each names its series and years."""
-    seen = set(odd_years(history.values, history.prices))
-    broken = list(_breaks(spec, history, seen | history.odd))
-    doubts = [*_units(spec, history, table), *broken[:_MOST]]
-    doubts += [f"{len(broken) - _MOST} more series leap as well."] * (len(broken) > _MOST)
-    return tuple(Note.on("fit", text) for text in (*doubts, *_unnamed(spec, history, seen)))
+    seen = set(unusual_years(history.values, history.prices))
+    broken = list(_breaks(spec, history, seen | history.excluded))
+    warnings = [*_units(spec, history, table), *broken[:_MOST]]
+    warnings += [f"{len(broken) - _MOST} more series leap as well."] * (len(broken) > _MOST)
+    return tuple(Note.on("fit", text) for text in (*warnings, *_unnamed(spec, history, seen)))
 
 
-def _breaks(spec: Spec, history: History, odd: set[int]) -> Iterator[str]:
+def _breaks(spec: Spec, history: History, excluded: set[int]) -> Iterator[str]:
     advice = "Has its unit or base year changed, or is a decimal mark misread? If so, mend it."
     found = {
         name: leaps(history.series[name]) for name in history.series if name in history.positive
@@ -41,7 +41,7 @@ def _breaks(spec: Spec, history: History, odd: set[int]) -> Iterator[str]:
         if len(rebased := rebasings(price, value)):
             found[f"{good}_price"] = found[f"{good}_price"].combine_first(rebased)
         if len(sharp := leaps(value)):
-            excused = sharp.index.isin([*odd, *(year + 1 for year in odd)])
+            excused = sharp.index.isin([*excluded, *(year + 1 for year in excluded)])
             collapsed = sharp.index.isin(leaps(value, factor=_COLLAPSE).index)
             found[f"{good}_value"] = sharp[~excused | collapsed]
     for name, factors in found.items():
@@ -86,13 +86,13 @@ def _is_near_100(price: pd.Series) -> bool:
 
 def _unnamed(spec: Spec, history: History, seen: set[int]) -> Iterator[str]:
     """Odd years that the model neither names nor has a dummy for."""
-    left = seen - history.odd
+    left = seen - history.excluded
     for name in {name for good in spec.goods.values() for name in good.dummies}:
         left -= set(history.series.index[history.series[name] != history.series[name].median()])
     if left:
-        ending = ", and a projection keeps their shares" * (history.ordinary[-1] in left)
+        ending = ", and a projection keeps their shares" * (history.sample[-1] in left)
         yield (
             f"Spending was far from its usual pattern in {spans(left)}. Such years steer a fit"
-            f"{ending}. To leave them out, set odd_years = {sorted(left | history.odd)} "
+            f"{ending}. To leave them out, set odd_years = {sorted(left | history.excluded)} "
             "under [data]."
         )

@@ -17,8 +17,8 @@ from cesdemand.solvers.estimation.fitting.feasibility import (
 )
 from cesdemand.solvers.estimation.fitting.freeing import set_free
 from cesdemand.solvers.estimation.fitting.weights import Weights
+from cesdemand.solvers.ipopt.backends import HASTY, Options, SolverOptions
 from cesdemand.solvers.ipopt.record import collector_paused
-from cesdemand.solvers.ipopt.routes import HASTY, Choice, Options
 from cesdemand.solvers.ipopt.solver import TOLERANCE, Solver, predict
 from cesdemand.solvers.translation.problem import Problem
 from cesdemand.solvers.translation.program import Formulas, Program
@@ -70,11 +70,11 @@ class Minimum:
     duals: Floats | None = None  # to go on from, for the objective without a scale
 
 
-class LeastSquares:
+class EstimationProblem:
     """The model of history, translated once. θ is the free parameters, in the model's own units."""
 
-    def __init__(self, spec: Spec, history: History, choice: Choice) -> None:
-        self.solver = Solver(choice)
+    def __init__(self, spec: Spec, history: History, ipopt: SolverOptions) -> None:
+        self.solver = Solver(ipopt)
         passes = spec.estimate.passes if spec.estimate.method == "substitution" else 0
         if spec.has_spreads and len(history.years) == 1:
             history = history.with_lead_in()
@@ -86,9 +86,9 @@ class LeastSquares:
                 first_step=spec.estimate.method == "first-step",
             )
             s = self.system = build_system(spec, history, horizon)
-            self.freedom, self.priors = set_free(s)
+            self.restrictions, self.priors = set_free(s)
             program = self.program = Program(s.m)
-        self.names = list(self.freedom.free)
+        self.names = list(self.restrictions.free)
         self.columns = program.columns([s.handles[name].at() for name in self.names])
         self.start = program.point()
         self.years = list(s.m.counted)  # those with a residual
@@ -112,7 +112,7 @@ class LeastSquares:
             goods = {name: k for k, name in enumerate(s.goods)}
             self._pairs = tuple(np.array([[goods[i], goods[k]] for i, k in s.m.weighting]).T)
         self._observed = program.columns(
-            [s.weights[i].at(t) for t in history.ordinary for i in s.goods]
+            [s.weights[i].at(t) for t in history.sample for i in s.goods]
         ).reshape(-1, len(s.goods))
         slack = s.parts["seldom_binding"]
         self._lenient = self.problem.swap(drop=slack) if slack else None
@@ -159,7 +159,7 @@ class LeastSquares:
         psi = np.array([self.system.parameters[name].key == "psi" for name in self.names])
         for factor in (1, 0.6, 0.3, 0) if psi.any() else (1,):
             z = self.point(np.where(psi, factor * theta, theta))
-            if self.states.residual(z) < 1e-3:
+            if self.states.max_residual(z) < 1e-3:
                 break
         return z
 
@@ -219,7 +219,7 @@ class LeastSquares:
         for bound in (self.program.lower[self.columns], self.program.upper[self.columns]):
             theta = np.where(np.abs(theta - bound) < AT_BOUND / 10, bound, theta)
         z = self.point(theta, found.z)
-        if self.problem.residual(z) < TOLERANCE / 10:
+        if self.problem.max_residual(z) < TOLERANCE / 10:
             return replace(found, z=z, objective=self.objective(z, weights))
         return found
 
@@ -233,7 +233,7 @@ class LeastSquares:
         return self._run(None, near.z, weights, scale, options)
 
     def _stands(self, end: Minimum) -> bool:
-        return end.converged and self.problem.residual(end.z) < TOLERANCE
+        return end.converged and self.problem.max_residual(end.z) < TOLERANCE
 
     def _run(
         self,
@@ -254,7 +254,7 @@ class LeastSquares:
         else:
             z[self._weighting] = scale * weights.goods[self._pairs]
         attempt = self.solver.run(problem, z, options, duals)
-        feasible = problem.residual(attempt.z) < TOLERANCE
+        feasible = problem.max_residual(attempt.z) < TOLERANCE
         objective = self.objective(attempt.z, weights) if feasible else np.inf
         end = Minimum(objective, attempt.z, attempt.optimal and feasible, attempt.iterations)
         # A fit without spreads is seldom repeated, and may lie in a valley where the start decides.

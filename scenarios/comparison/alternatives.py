@@ -35,7 +35,7 @@ _TRANSFERABLE = (
 
 
 @dataclass(frozen=True)
-class Rival:
+class Alternative:
     """A system to set beside the exact one."""
 
     name: str
@@ -53,28 +53,32 @@ def as_exact(model: LoadedModel) -> LoadedModel:
     return model.with_estimate(method="joint").changed(price_index="exact")
 
 
-def rivals_of(exact: LoadedModel, own: LoadedModel) -> list[Rival]:
+def alternatives_to(exact: LoadedModel, own: LoadedModel) -> list[Alternative]:
     """From a fitted exact model. The user's own model stands for its form."""
     near = _in_its_basin(exact)
-    rivals = [Rival(index, near.changed(price_index=index), True) for index in SHORTCUTS]
-    rivals.append(Rival("first-step", near.with_estimate(method="first-step"), True))
-    rivals.append(Rival("iterated", near.with_estimate(method="iterated"), True))
+    alternatives = [
+        Alternative(index, near.changed(price_index=index), True) for index in SHORTCUTS
+    ]
+    alternatives.append(Alternative("first-step", near.with_estimate(method="first-step"), True))
+    alternatives.append(Alternative("iterated", near.with_estimate(method="iterated"), True))
     for passes in (1, 2, 3, 4):
         model = near.with_estimate(method="substitution", passes=passes)
-        rivals.append(Rival(f"substitution-{passes}", model, True))
+        alternatives.append(Alternative(f"substitution-{passes}", model, True))
     for form in [
         x for x in dict.fromkeys(["adam", "s-branch", "aids", own.spec.form]) if x != "ces"
     ]:
-        rivals.append(Rival(form, own if own.spec.form == form else in_form(exact, form), False))
-    return rivals
+        alternatives.append(
+            Alternative(form, own if own.spec.form == form else in_form(exact, form), False)
+        )
+    return alternatives
 
 
 def _in_its_basin(model: LoadedModel) -> LoadedModel:
     """With each free σ kept to the side of 1 where it is."""
-    freedom, _ = wishes_of(build_system(model.spec, model.history))
+    restrictions, _ = wishes_of(build_system(model.spec, model.history))
     bounds = dict(model.spec.estimate.bounds)
     for nest, table in model.spec.nests.items():
-        low, high = freedom.free.get(f"{nest}.sigma", (1, 1))
+        low, high = restrictions.free.get(f"{nest}.sigma", (1, 1))
         if table.sigma is not None and low < 1 < high and abs(table.sigma - 1) > 1e-3:
             bounds[f"{nest}.sigma"] = [low, 1.0] if table.sigma < 1 else [1.0, high]
     return model.with_estimate(bounds=bounds)
@@ -119,7 +123,7 @@ def in_form(model: LoadedModel, form: str) -> LoadedModel:
 
 def _restrictions(model: LoadedModel, other: LoadedModel) -> dict[str, Any]:
     """The `[estimate]` table, by full names, for the parameters that carry over."""
-    wishes = model.spec.estimate
+    options = model.spec.estimate
     ours = [p.name for p in parameters_of(model.spec, model.history)]
     theirs = {p.name for p in parameters_of(other.spec, other.history) if p.key in _TRANSFERABLE}
 
@@ -127,25 +131,25 @@ def _restrictions(model: LoadedModel, other: LoadedModel) -> dict[str, Any]:
         found = (select(pattern, ours, "estimate", "a parameter") for pattern in patterns)
         return [name for group in found for name in group if name in theirs]
 
-    orders = sorted([*wishes.fixed, *wishes.free], key=specificity)
-    fixed = {name: pattern in wishes.fixed for pattern in orders for name in names([pattern])}
-    bounded = by_name(wishes.bounds, ours, "estimate", "a parameter")
+    orders = sorted([*options.fixed, *options.free], key=specificity)
+    fixed = {name: pattern in options.fixed for pattern in orders for name in names([pattern])}
+    bounded = by_name(options.bounds, ours, "estimate", "a parameter")
     priors = own_priors(model.spec, parameters_of(model.spec, model.history)).values()
     # AIDS has residuals in shares and the others in logs, so their weights do not carry over.
     units = FORMS[model.spec.form].in_logs, FORMS[other.spec.form].in_logs
-    return ({} if model.spec.has_spreads else {"weights": _WEIGHTS.get(units, wishes.weights)}) | {
-        "robust": wishes.robust,
-        "standard_priors": wishes.standard_priors,
-        "pooled_priors": wishes.pooled_priors,
+    return ({} if model.spec.has_spreads else {"weights": _WEIGHTS.get(units, options.weights)}) | {
+        "robust": options.robust,
+        "standard_priors": options.standard_priors,
+        "pooled_priors": options.pooled_priors,
         "priors": {
             p.name: {"mean": p.mean, "spread": p.spread}
             for p in priors
             if p.elasticity or p.name in theirs
         },
-        "iterate": wishes.iterate,
-        "seed": wishes.seed,
+        "iterate": options.iterate,
+        "seed": options.seed,
         "fixed": [name for name in fixed if fixed[name]],
         "free": [name for name in fixed if not fixed[name]],
         "bounds": {name: pair for name, pair in bounded.items() if name in theirs},
-        "equal": [group for group in map(names, wishes.equal) if len(set(group)) > 1],
+        "equal": [group for group in map(names, options.equal) if len(set(group)) > 1],
     }

@@ -7,8 +7,8 @@ import numpy as np
 
 from cesdemand.model.errors import SolveError
 from cesdemand.solvers.arrays import Floats, Ints
-from cesdemand.solvers.estimation.fitting.least_squares import LeastSquares
 from cesdemand.solvers.estimation.fitting.methods import settle, stages_of
+from cesdemand.solvers.estimation.fitting.problem import EstimationProblem
 from cesdemand.solvers.estimation.fitting.weights import Weights
 from cesdemand.solvers.estimation.inference.error_covariance import Errors
 from cesdemand.solvers.estimation.inference.standard_errors import Inference
@@ -25,12 +25,12 @@ class Sampling:
     drift: Errors | None = None  # as they move the shares, outlying years included
 
 
-class Redrawer(ABC):
+class Bootstrap(ABC):
     """Draws of the parameters, which take the model's own values as the truth."""
 
     block = 1  # how many years are drawn together
 
-    def __init__(self, model: LeastSquares) -> None:
+    def __init__(self, model: EstimationProblem) -> None:
         self.model, self.truth = model, model.start[model.columns]
         start = model.point(self.truth)
         path = model.solver.follow(model.states, start, start)
@@ -59,12 +59,12 @@ class Redrawer(ABC):
         return end.z[model.columns]
 
 
-def redrawer(model: LeastSquares) -> Redrawer:
+def redrawer(model: EstimationProblem) -> Bootstrap:
     """The kind that suits the objective."""
-    return Perturber(model) if model.system.spec.has_spreads else Resampler(model)
+    return ParametricBootstrap(model) if model.system.spec.has_spreads else ResidualBootstrap(model)
 
 
-class Perturber(Redrawer):
+class ParametricBootstrap(Bootstrap):
     """Every term of the objective gets a normal error, the priors' included.
 
     Were the priors left where they are, each draw would be pulled towards them a second time, and
@@ -89,10 +89,10 @@ class Perturber(Redrawer):
         return self.fit, replace(weights, centres=centres, means=np.nan_to_num(means, neginf=-5))
 
 
-class Resampler(Redrawer):
+class ResidualBootstrap(Bootstrap):
     """A residual bootstrap."""
 
-    def __init__(self, model: LeastSquares) -> None:
+    def __init__(self, model: EstimationProblem) -> None:
         super().__init__(model)
         s = model.system
         residuals = model.residuals(self.fit)

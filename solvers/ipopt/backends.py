@@ -11,7 +11,7 @@ from cesdemand.solvers.arrays import Floats
 from cesdemand.solvers.translation.problem import Problem
 
 Options = Mapping[str, Any]
-ROUTES = ("bundled", "cyipopt", "executable")
+BACKENDS = ("bundled", "cyipopt", "executable")
 # An option that skips the check of each step. Some programs stall under it, and the executable
 # route, which spends its time on files, would gain nothing, so that route leaves it out.
 HASTY = "fast_step_computation"
@@ -35,7 +35,7 @@ class Attempt:
     duals: Floats | None = None  # that by unknown and then by row, if the route can start from it
 
 
-class Route(Protocol):
+class Backend(Protocol):
     version: str
 
     def run(
@@ -48,24 +48,24 @@ class Route(Protocol):
 
 
 @dataclass(frozen=True)
-class Choice:
+class SolverOptions:
     """A route by name, in a form that can be sent to another process."""
 
     name: str = "bundled"
     path: str | None = None
 
     @classmethod
-    def of(cls, solver: str | None, ipopt_path: str | os.PathLike[str] | None) -> "Choice":
+    def of(cls, solver: str | None, ipopt_path: str | os.PathLike[str] | None) -> "SolverOptions":
         name = solver or ("executable" if ipopt_path else "bundled")
-        if name not in ROUTES:
-            raise InputError(f"there is no solver '{name}'. {suggest(name, ROUTES)}")
+        if name not in BACKENDS:
+            raise InputError(f"there is no solver '{name}'. {suggest(name, BACKENDS)}")
         if ipopt_path and name != "executable":
             raise InputError(f"a path to IPOPT is for the executable solver, not for '{name}'.")
         path = os.path.expanduser(ipopt_path) if ipopt_path else None
         return cls(name, os.path.abspath(path) if path and os.path.isfile(path) else path)
 
-    def open(self) -> Route:
+    def open(self) -> Backend:
         """The route, or an InputError that says how to get it."""
         module = import_module(f"cesdemand.solvers.ipopt.{self.name}")
-        route: Route = module.Ipopt(*([self.path] if self.path else []))
-        return route
+        backend: Backend = module.Ipopt(*([self.path] if self.path else []))
+        return backend

@@ -14,10 +14,10 @@ from cesdemand.scenarios.planning.plan import Plan
 _OF_NEXT_YEAR = {"end": 0.0, "mid": 0.5, "start": 1.0}  # its service's weight in this year's stock
 
 
-def stocks_from_odd_years(plan: Plan) -> list[str]:
+def with_excess(plan: Plan) -> list[str]:
     """The durables to which this applies. Error correction closes such a gap by itself."""
     history = plan.model.history
-    if history.ordinary[-1] == history.years[-1] or plan.model.spec.dynamics == "ecm":
+    if history.sample[-1] == history.years[-1] or plan.model.spec.dynamics == "ecm":
         return []
     return [good for good in history.stocks if plan.paths[f"{good}_add"].isna().all()]
 
@@ -32,12 +32,14 @@ def surviving(plan: Plan, good: str) -> pd.Series:
 def with_excess_stock(plan: Plan, good: str, baseline: pd.DataFrame) -> pd.Series:
     """The good's add factors, from a baseline in which the excess is gone at once."""
     spec, history, years = plan.model.spec, plan.model.history, plan.paths.index
-    durable, last, anchor = spec.all_goods[good].durable, history.years[-1], history.ordinary[-1]
+    durable, last, sample_end = spec.all_goods[good].durable, history.years[-1], history.sample[-1]
     assert durable is not None
     past, service = history.stocks[good]["stock"], baseline[f"{good}_volume"][years]
     ahead = service.shift(-1).fillna(service * (1 + service.pct_change().fillna(0)))
     stock = service + _OF_NEXT_YEAR[durable.dating] * (ahead - service)
-    even = past[anchor] * (stock.iloc[0] / past[anchor]) ** ((last - anchor) / (last + 1 - anchor))
+    even = past[sample_end] * (stock.iloc[0] / past[sample_end]) ** (
+        (last - sample_end) / (last + 1 - sample_end)
+    )
     stock += (past[last] - even) * surviving(plan, good)
     ratio = SERVICES[durable.dating](stock, stock.shift(fill_value=past[last])) / service
     share, add = (baseline[f"{good}_{key}"][years] for key in ("share", "add"))

@@ -34,7 +34,7 @@ _KIND = "a parameter of this model"
 
 
 @dataclass(frozen=True)
-class Freedom:
+class Restrictions:
     """Every parameter is either free within bounds, or fixed at a value."""
 
     free: Mapping[str, Bounds]
@@ -44,27 +44,27 @@ class Freedom:
 
 def resolve(
     parameters: Sequence[Parameter],
-    wishes: Estimate,
+    options: Estimate,
     held: Iterable[str],
     narrower: Mapping[str, Bounds],
     known: Mapping[str, float],
-) -> Freedom:
+) -> Restrictions:
     """The form adds `held` to what stays fixed unless freed, and `narrower` to the bounds.
 
     `known` are the values that priors without a spread give.
     """
     named = {parameter.name: parameter for parameter in parameters}
-    kinds = set(_FIXED_UNLESS_FREED) - ({"omega"} if wishes.has_default_priors else set())
+    kinds = set(_FIXED_UNLESS_FREED) - ({"omega"} if options.has_default_priors else set())
     fixed_by_default = {*held, *(p.name for p in parameters if p.kind in kinds)}
-    is_fixed = {name: name in fixed_by_default for name in named} | _by_hand(named, wishes)
+    is_fixed = {name: name in fixed_by_default for name in named} | _by_hand(named, options)
     is_fixed |= dict.fromkeys(known, True)
     named |= {name: replace(named[name], value=value) for name, value in known.items()}
-    given = by_name(wishes.bounds, named, "estimate.bounds", _KIND)
+    given = by_name(options.bounds, named, "estimate.bounds", _KIND)
     asked = {name: (low, high) for name, (low, high) in given.items()}
     free: dict[str, Bounds] = {}
     fixed: dict[str, float] = {}
     leader: dict[str, str] = {}
-    for group in _groups(named, wishes.equal):
+    for group in _groups(named, options.equal):
         pinned = [named[name] for name in group if is_fixed[name]]
         low, high = _bounds(
             [named[name] for name in group],
@@ -78,18 +78,18 @@ def resolve(
             leader |= dict.fromkeys(group[1:], group[0])
     if not free:
         raise InputError("estimate.fixed: every parameter is fixed, so there is nothing to find.")
-    return Freedom({name: free[name] for name in named if name in free}, fixed, leader)
+    return Restrictions({name: free[name] for name in named if name in free}, fixed, leader)
 
 
-def _by_hand(named: Mapping[str, Parameter], wishes: Estimate) -> dict[str, bool]:
+def _by_hand(named: Mapping[str, Parameter], options: Estimate) -> dict[str, bool]:
     """Whether each parameter that the user names is fixed. The more specific pattern wins."""
-    orders = [(pattern, "fixed") for pattern in wishes.fixed]
-    orders += [(pattern, "free") for pattern in wishes.free]
+    orders = [(pattern, "fixed") for pattern in options.fixed]
+    orders += [(pattern, "free") for pattern in options.free]
     latest: dict[str, tuple[str, str]] = {}
     for pattern, key in sorted(orders, key=lambda order: specificity(order[0])):
         for name in select(pattern, named, f"estimate.{key}", _KIND):
-            rival, other_key = latest.get(name, (pattern, key))
-            if other_key != key and specificity(rival) == specificity(pattern):
+            alternative, other_key = latest.get(name, (pattern, key))
+            if other_key != key and specificity(alternative) == specificity(pattern):
                 raise InputError(f"estimate: {name} is both fixed and free. Remove one.")
             latest[name] = pattern, key
     return {name: key == "fixed" for name, (_, key) in latest.items()}

@@ -4,7 +4,7 @@ import numpy as np
 
 from cesdemand.model.forms import FORMS
 from cesdemand.solvers.arrays import Floats
-from cesdemand.solvers.estimation.fitting.least_squares import LeastSquares
+from cesdemand.solvers.estimation.fitting.problem import EstimationProblem
 
 _BELOW, _ABOVE = 0.4, 1.8  # a σ well clear of the ridge, on either side
 _FEET, _FAR = (0.94, 1.06), 4.0  # a σ just off the ridge, and a psi far from its siblings'
@@ -15,17 +15,17 @@ _EFFICIENCIES = ("psi", "omega")
 class Starts:
     """Makes vectors θ of a model's free parameters."""
 
-    def __init__(self, model: LeastSquares, rng: np.random.Generator) -> None:
+    def __init__(self, model: EstimationProblem, rng: np.random.Generator) -> None:
         self._model, self._rng, self._tree = model, rng, model.system.tree
         self._at = {name: k for k, name in enumerate(model.names)}
         self._given = model.start[model.columns]
         self._low = model.program.lower[model.columns]
         self._high = model.program.upper[model.columns]
-        self._leader = [self._at[model.freedom.leader.get(name, name)] for name in model.names]
+        self._leader = [self._at[model.restrictions.leader.get(name, name)] for name in model.names]
         self._sigma = {
             nest: self._at[name]
             for nest in self._tree.nests
-            if (name := f"{nest}.sigma") in self._at and name not in model.freedom.leader
+            if (name := f"{nest}.sigma") in self._at and name not in model.restrictions.leader
         }
         self._income = [k for name, k in self._at.items() if name.endswith(".psi")]
         shares = model.system.history.shares

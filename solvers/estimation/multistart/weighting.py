@@ -7,18 +7,18 @@ import numpy as np
 from cesdemand.model.errors import InputError, SolveError
 from cesdemand.model.forms import FORMS
 from cesdemand.solvers.arrays import Floats
-from cesdemand.solvers.estimation.fitting.least_squares import LeastSquares
+from cesdemand.solvers.estimation.fitting.problem import EstimationProblem
 from cesdemand.solvers.estimation.fitting.weights import Weights
-from cesdemand.solvers.estimation.search.search import Found, nearest, search
-from cesdemand.solvers.estimation.search.spreads import search_with_spreads
+from cesdemand.solvers.estimation.multistart.multistart import Minima, multistart, nearest
+from cesdemand.solvers.estimation.multistart.spreads import search_with_spreads
 from cesdemand.solvers.workers.local import Job, Workers
 
 _MOST_REPEATS = 500
 
 
 def weighted_search(
-    job: Job[LeastSquares], workers: Workers, start: Floats | None = None
-) -> tuple[Found, Weights]:
+    job: Job[EstimationProblem], workers: Workers, start: Floats | None = None
+) -> tuple[Minima, Weights]:
     """The minima under the model's weighting, the best of them polished, and W.
 
     With a `start`, only the minimum nearest to it is looked for.
@@ -26,17 +26,17 @@ def weighted_search(
     model = job.state
     if model.system.spec.has_spreads:
         return search_with_spreads(job, workers, start)
-    wishes, shares = model.system.spec.estimate, model.system.history.mean_shares
+    options, shares = model.system.spec.estimate, model.system.history.mean_shares
 
-    def minima(weights: Weights, near: Floats | None) -> Found:
+    def minima(weights: Weights, near: Floats | None) -> Minima:
         if start is None:
-            found = search(job, workers, weights, [] if near is None else [near[model.columns]])
+            found = multistart(job, workers, weights, [] if near is None else [near[model.columns]])
         else:
             found = nearest(model, start if near is None else near, weights)
         return replace(found, minima=[model.polish(found.minima[0], weights), *found.minima[1:]])
 
-    weights = Weights(np.diag(shares) if wishes.weights == "share" else np.eye(len(shares)))
-    if wishes.weights == "sur":
+    weights = Weights(np.diag(shares) if options.weights == "share" else np.eye(len(shares)))
+    if options.weights == "sur":
         if len(model.years) < len(shares):
             raise InputError(
                 f'estimate.weights: too few observations: "sur" needs as many years as goods, '
@@ -46,14 +46,14 @@ def weighted_search(
     found = minima(weights, None)
     best = found.minima[0]
     perfect = best.objective < 1e-14 * model.yardstick(best.z, weights)
-    if wishes.weights in ("share", "equal") or perfect:
+    if options.weights in ("share", "equal") or perfect:
         return found, weights
     weights = _inverse_covariance(model, best.z)
     found = minima(weights, best.z)
-    return _iterate(model, found, weights) if wishes.iterate else (found, weights)
+    return _iterate(model, found, weights) if options.iterate else (found, weights)
 
 
-def _iterate(model: LeastSquares, found: Found, weights: Weights) -> tuple[Found, Weights]:
+def _iterate(model: EstimationProblem, found: Minima, weights: Weights) -> tuple[Minima, Weights]:
     best = found.minima[0]
     for _ in range(_MOST_REPEATS):
         before, weights = weights, _inverse_covariance(model, best.z)
@@ -64,7 +64,7 @@ def _iterate(model: LeastSquares, found: Found, weights: Weights) -> tuple[Found
     raise SolveError(f"the weights did not settle in {_MOST_REPEATS} steps. Set iterate = false.")
 
 
-def _inverse_covariance(model: LeastSquares, z: Floats) -> Weights:
+def _inverse_covariance(model: EstimationProblem, z: Floats) -> Weights:
     residuals, kind = model.residuals(z), model.system.spec.estimate.weights
     covariance = residuals.T @ residuals / len(residuals)
     kept = covariance[:-1, :-1] if kind == "sur" else np.diag(np.diag(covariance))
@@ -79,7 +79,7 @@ def _inverse_covariance(model: LeastSquares, z: Floats) -> Weights:
     return Weights(weights)
 
 
-def _last_weight(model: LeastSquares) -> float:
+def _last_weight(model: EstimationProblem) -> float:
     """`sur` drops the last good. If it has parameters that no other good's error depends on, it
     keeps a trace of weight: enough to fit those, and too little to move the rest."""
     spec = model.system.spec

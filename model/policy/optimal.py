@@ -5,7 +5,7 @@ import math
 from pyomo.core import Objective, Set, Var, maximize, quicksum
 
 from cesdemand.model.equations.system import Block, Expr, Handle, System
-from cesdemand.model.policy.controls import Controls, Latitude, Lever
+from cesdemand.model.policy.controls import Controls, Decision, PolicyProblem
 from cesdemand.model.policy.incidence import differs_from_revenue, receipts
 from cesdemand.model.policy.welfare import WELFARE
 
@@ -14,19 +14,19 @@ SCALE = 1000.0
 PRIORITIES = ("welfare", "misses", "changes")
 
 
-def add_best_policy(s: System, controls: Controls, latitude: Latitude) -> None:
+def add_optimal_policy(s: System, controls: Controls, policy_problem: PolicyProblem) -> None:
     """The constraints are inactive until the policy is chosen.
 
     Two more terms of the objective have no weight unless the solver needs them: to find how near
     the limits can come, and the smallest of several equally good changes.
     """
     m = s.m
-    m.limits = Set(initialize=[str(k) for k in range(1, len(latitude.caps) + 1)])
+    m.limits = Set(initialize=[str(k) for k in range(1, len(policy_problem.limits) + 1)])
     m.limit_target, m.limit_size = Var(m.limits, initialize=0), Var(m.limits, initialize=1)
     m.miss = Var(m.limits, initialize=0)
     m.priority = Var(PRIORITIES, initialize=lambda _, name: float(name == "welfare"))
-    m.lever_was = Var(Set(initialize=latitude.levers, dimen=2), initialize=0)
-    for given in (m.limit_target, m.limit_size, m.miss, m.priority, m.lever_was):
+    m.last_decision = Var(Set(initialize=policy_problem.decisions, dimen=2), initialize=0)
+    for given in (m.limit_target, m.limit_size, m.miss, m.priority, m.last_decision):
         given.fix()
 
     _add_others_gains(s)
@@ -34,14 +34,14 @@ def add_best_policy(s: System, controls: Controls, latitude: Latitude) -> None:
     @m.Constraint(m.limits)
     def limit(m: Block, k: str) -> Expr:
         """A result, or its sum over some years, stays on one side of its target."""
-        cap = latitude.caps[int(k) - 1]
+        cap = policy_problem.limits[int(k) - 1]
         terms = [s.results[cap.series](t) for t in cap.years]
         return (
             quicksum([cap.sign * x / m.limit_size[k] for x in (*terms, -m.limit_target[k])])
             <= m.miss[k]
         )
 
-    bounds = {(name, t): ends for name, t, *ends in latitude.bounds}
+    bounds = {(name, t): ends for name, t, *ends in policy_problem.bounds}
 
     @m.Constraint(Set(initialize=list(bounds), dimen=2))
     def instrument_bounds(m: Block, name: str, t: int) -> Expr:
@@ -55,20 +55,21 @@ def add_best_policy(s: System, controls: Controls, latitude: Latitude) -> None:
     for constraint in (*m.limit.values(), *m.instrument_bounds.values()):
         constraint.deactivate()
     gains = [
-        m.priority["welfare"] * x * (SCALE / last_budget(s)) for x in welfare_terms(s, latitude)
+        m.priority["welfare"] * x * (SCALE / last_budget(s))
+        for x in welfare_terms(s, policy_problem)
     ]
     costs = [m.priority["misses"] * m.miss[k] ** 2 for k in m.limits]
     costs += [
-        m.priority["changes"] * w * (m.lever[key] - m.lever_was[key]) ** 2
-        for key, w in reach(controls, latitude).items()
+        m.priority["changes"] * w * (m.decision[key] - m.last_decision[key]) ** 2
+        for key, w in reach(controls, policy_problem).items()
     ]
-    m.best_policy = Objective(expr=quicksum([*gains, *(-x for x in costs)]), sense=maximize)
+    m.optimal_policy = Objective(expr=quicksum([*gains, *(-x for x in costs)]), sense=maximize)
 
 
-def welfare_terms(s: System, latitude: Latitude) -> list[Expr]:
+def welfare_terms(s: System, policy_problem: PolicyProblem) -> list[Expr]:
     """The discounted equivalent variations, with what others gain, in money."""
-    years = [t for t in s.future if t >= latitude.first]
-    return [latitude.weight(t) * (s.results[WELFARE](t) + s.m.others_gain[t]) for t in years]
+    years = [t for t in s.future if t >= policy_problem.first]
+    return [policy_problem.weight(t) * (s.results[WELFARE](t) + s.m.others_gain[t]) for t in years]
 
 
 def _add_others_gains(s: System) -> None:
@@ -101,11 +102,11 @@ def last_budget(s: System) -> float:
     return float(s.history.series["budget"].iloc[-1])
 
 
-def reach(controls: Controls, latitude: Latitude) -> dict[Lever, float]:
+def reach(controls: Controls, policy_problem: PolicyProblem) -> dict[Decision, float]:
     """How much of the discounted horizon each lever moves."""
-    found = dict.fromkeys(latitude.levers, 0.0)
-    for tie in controls.ties:
-        for lever, weight in tie.weights:
-            if lever in found:
-                found[lever] += weight**2 * latitude.weight(tie.year)
+    found = dict.fromkeys(policy_problem.decisions, 0.0)
+    for link in controls.links:
+        for decision, weight in link.weights:
+            if decision in found:
+                found[decision] += weight**2 * policy_problem.weight(link.year)
     return found

@@ -14,9 +14,9 @@ from cesdemand.model.errors import SolveError
 from cesdemand.model.forms import FORMS
 from cesdemand.model.specification.spec import Spec
 from cesdemand.solvers.arrays import Floats
-from cesdemand.solvers.estimation.fitting.least_squares import LeastSquares, Minimum
+from cesdemand.solvers.estimation.fitting.problem import EstimationProblem, Minimum
 from cesdemand.solvers.estimation.fitting.weights import Weights
-from cesdemand.solvers.estimation.search.starts import Starts
+from cesdemand.solvers.estimation.multistart.starts import Starts
 from cesdemand.solvers.workers.local import Job, Workers
 
 _SAME = 1e-6  # two objectives this close, relatively, are one minimum
@@ -25,7 +25,7 @@ _MOST_ROUNDS = 40
 
 
 @dataclass(frozen=True)
-class Found:
+class Minima:
     """What a search turned up."""
 
     minima: list[Minimum]  # the distinct ones, best first
@@ -36,7 +36,7 @@ class Found:
     elsewhere: Sequence[tuple[float, Floats]] = ()
 
 
-def descend(model: LeastSquares, task: tuple[Floats, Weights, str | None]) -> Minimum:
+def descend(model: EstimationProblem, task: tuple[Floats, Weights, str | None]) -> Minimum:
     """One start, as a task for a worker: θ, the weights, and a parameter to hold."""
     theta, weights, held = task
     z = model.tame_point(theta)
@@ -50,23 +50,23 @@ def _is_thorough(spec: Spec) -> bool:
     return FORMS[spec.form].has_nests and spec.estimate.starts is None and not spec.has_spreads
 
 
-def search(
-    job: Job[LeastSquares], workers: Workers, weights: Weights, also: Sequence[Floats] = ()
-) -> Found:
+def multistart(
+    job: Job[EstimationProblem], workers: Workers, weights: Weights, also: Sequence[Floats] = ()
+) -> Minima:
     """From the model's own seed. `also` are further starts."""
     model = job.state
-    wishes = model.system.spec.estimate
-    starts = Starts(model, np.random.default_rng(wishes.seed))
+    options = model.system.spec.estimate
+    starts = Starts(model, np.random.default_rng(options.seed))
     floor = 1e-2 * model.yardstick(model.start, weights)
     ended: list[Minimum] = []
 
     def try_all(thetas: Sequence[Floats]) -> None:
-        room = None if wishes.starts is None else wishes.starts - len(ended)
+        room = None if options.starts is None else options.starts - len(ended)
         tasks = [(theta, weights, None) for theta in thetas[:room]]
         ended.extend(workers.map(job, descend, tasks, f"Searching ({len(ended)} starts so far)"))
 
-    brief = wishes.has_default_priors  # they leave few minima, and none at the psis' bounds
-    firm = wishes.starts_from_priors  # which hold each σ as well
+    brief = options.has_default_priors  # they leave few minima, and none at the psis' bounds
+    firm = options.starts_from_priors  # which hold each σ as well
     try_all([*also, *([] if also and firm else starts.first_round(brief))])
     explored: set[int] = set()
     for _ in range(_MOST_ROUNDS):
@@ -77,33 +77,33 @@ def search(
             explored.add(fresh[0])
             thorough = fresh[0] == leaders[0] and not brief
             try_all(starts.neighbours(ended[fresh[0]].z[model.columns], thorough, firm))
-    try_all(starts.random(max(0, (wishes.starts or 0) - len(ended))))
+    try_all(starts.random(max(0, (options.starts or 0) - len(ended))))
     _finish_the_lowest(model, ended, weights)
     order, hits = _distinct(ended, floor)
     if not order:
-        nearest = min(ended, key=lambda end: model.problem.residual(end.z))
+        nearest = min(ended, key=lambda end: model.problem.max_residual(end.z))
         raise SolveError(
             f"none of the {len(ended)} starts converged. Check the fixed values and the bounds. "
             f"The nearest missed these constraints:\n{model.problem.worst(nearest.z, 1e-9)}"
         )
-    return Found([ended[k] for k in order], hits, len(ended), sum(e.iterations for e in ended))
+    return Minima([ended[k] for k in order], hits, len(ended), sum(e.iterations for e in ended))
 
 
-def nearest(model: LeastSquares, z: Floats, weights: Weights) -> Found:
+def nearest(model: EstimationProblem, z: Floats, weights: Weights) -> Minima:
     """In place of a search: the one minimum that a start leads to."""
     end = model.descend(z, weights, persist=True)
     if not end.converged:
         raise SolveError("the estimation did not converge from the given start.")
-    return Found([end], [1], 1, end.iterations)
+    return Minima([end], [1], 1, end.iterations)
 
 
-def _finish_the_lowest(model: LeastSquares, ended: list[Minimum], weights: Weights) -> None:
+def _finish_the_lowest(model: EstimationProblem, ended: list[Minimum], weights: Weights) -> None:
     """Starts are screened by a cap on iterations. One that was cut off in the lead goes on."""
     best = min((end.objective for end in ended if end.converged), default=np.inf)
     cut_off = {
         k: model.objective(end.z, weights)
         for k, end in enumerate(ended)
-        if not end.converged and model.problem.residual(end.z) < 1e-3
+        if not end.converged and model.problem.max_residual(end.z) < 1e-3
     }
     for k in sorted(cut_off, key=cut_off.__getitem__)[:2]:
         if cut_off[k] < best:

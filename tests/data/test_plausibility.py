@@ -14,7 +14,7 @@ DURABLE = {"durable": {"depreciation": 0.2, "interest": 0.04}}
 
 
 def doubts(*arguments, **keys):
-    return make_plan(scenario(*arguments, **keys)._loaded).doubts
+    return make_plan(scenario(*arguments, **keys)._loaded).warnings
 
 
 def since(year, **factors):

@@ -7,11 +7,11 @@ import numpy as np
 
 from cesdemand.model.equations.system import System
 from cesdemand.model.errors import SolveError, spans
-from cesdemand.model.policy.best import SCALE, last_budget, reach, welfare_terms
-from cesdemand.model.policy.controls import Controls, Latitude
+from cesdemand.model.policy.controls import Controls, PolicyProblem
+from cesdemand.model.policy.optimal import SCALE, last_budget, reach, welfare_terms
 from cesdemand.solvers.arrays import Floats
+from cesdemand.solvers.ipopt.continuation import Continuation
 from cesdemand.solvers.ipopt.optimum import OPTIMISE, Optimiser
-from cesdemand.solvers.ipopt.tracking import Tracker
 from cesdemand.solvers.translation.problem import Problem
 from cesdemand.solvers.translation.program import Formulas
 from cesdemand.solvers.translation.sensitivity import tangents
@@ -27,63 +27,68 @@ _BINDS = 1e-6  # a multiplier
 
 
 @dataclass(frozen=True)
-class Best:
+class Optimum:
     """The optimum. The arrays have a number for each cap."""
 
     z: Floats
     objective: float
-    targets: Floats
+    target_values: Floats
     values: Floats
     shadow_prices: Floats  # the objective's slope in the target
     unique: bool
 
 
-class BestPolicy:
+class OptimalPolicy:
     """`square` is the scenario's problem with the policy's levers fixed."""
 
     def __init__(
-        self, s: System, controls: Controls, latitude: Latitude, square: Problem, tracker: Tracker
+        self,
+        s: System,
+        controls: Controls,
+        policy_problem: PolicyProblem,
+        square: Problem,
+        continuation: Continuation,
     ) -> None:
         m, program = s.m, square.program
-        self._system, self._caps, self._square = s, latitude.caps, square
-        self._optimiser = Optimiser(tracker, s.future, "best policy")
-        levers = [m.lever[key] for key in latitude.levers]
-        chosen = square.swap(free=levers, add=[m.limit, m.instrument_bounds])
+        self._system, self._limits, self._square = s, policy_problem.limits, square
+        self._optimiser = Optimiser(continuation, s.future, "best policy")
+        decisions = [m.decision[key] for key in policy_problem.decisions]
+        chosen = square.swap(free=decisions, add=[m.limit, m.instrument_bounds])
         self.problem = replace(chosen, minimise=True)
-        self._levers, self._reach = (
-            program.columns(levers),
-            np.array([*reach(controls, latitude).values()]),
+        self._decisions, self._reach = (
+            program.columns(decisions),
+            np.array([*reach(controls, policy_problem).values()]),
         )
-        self._welfare = Formulas(program, welfare_terms(s, latitude))
+        self._welfare = Formulas(program, welfare_terms(s, policy_problem))
         self._results = Formulas(
-            program, [s.results[cap.series](t) for cap in self._caps for t in cap.years]
+            program, [s.results[cap.series](t) for cap in self._limits for t in cap.years]
         )
 
     def yearly(self, z: Floats) -> list[Floats]:
         """Each cap's result in its years."""
-        ends = np.cumsum([len(cap.years) for cap in self._caps], dtype=int)
+        ends = np.cumsum([len(cap.years) for cap in self._limits], dtype=int)
         return np.split(self._results(z), ends)[:-1]
 
-    def aimed(self, z: Floats, targets: Floats) -> Floats:
+    def with_limits(self, z: Floats, target_values: Floats) -> Floats:
         """The point with the limits at their targets."""
         s, z, columns = self._system, z.copy(), self.problem.program.columns
-        least = [s.sizes.get(cap.series, 0.0) * len(cap.years) for cap in self._caps]
-        sizes = np.abs(np.array([targets, self._values(z), least])).max(axis=0)
+        least = [s.sizes.get(cap.series, 0.0) * len(cap.years) for cap in self._limits]
+        sizes = np.abs(np.array([target_values, self._values(z), least])).max(axis=0)
         z[columns(s.m.limit_target)], z[columns(s.m.limit_size)] = (
-            targets,
+            target_values,
             np.where(sizes, sizes, 1),
         )
         return z
 
-    def solve(self, start: Floats, targets: Floats) -> Best:
+    def solve(self, start: Floats, target_values: Floats) -> Optimum:
         """From the scenario without the policy."""
-        s, start = self._system, self.aimed(start, targets)
+        s, start = self._system, self.with_limits(start, target_values)
         try:
             z = self._run(self.problem, start, _BEST)
             unique = self._is_unique(z)
             z = z if unique else self._smallest(start)
         except SolveError as error:
-            feasible = self._meeting_the_limits(start, targets)
+            feasible = self._meeting_the_limits(start, target_values)
             try:
                 z = self._smallest(feasible)
             except SolveError:
@@ -95,10 +100,12 @@ class BestPolicy:
         program, multipliers = self.problem.program, np.zeros(len(self.problem.active))
         multipliers[self.problem.active] = self._optimiser.multipliers
         binding = multipliers[program.rows(s.m.limit)]
-        signs = np.array([cap.sign for cap in self._caps])
+        signs = np.array([cap.sign for cap in self._limits])
         prices = signs * binding * last_budget(s) / SCALE / z[program.columns(s.m.limit_size)]
         prices = np.where(np.abs(binding) > _BINDS, prices, 0.0)
-        return Best(z, float(self._welfare(z).sum()), targets, self._values(z), prices, unique)
+        return Optimum(
+            z, float(self._welfare(z).sum()), target_values, self._values(z), prices, unique
+        )
 
     def _values(self, z: Floats) -> Floats:
         return np.array([values.sum() for values in self.yearly(z)])
@@ -110,21 +117,21 @@ class BestPolicy:
 
     def _smallest(self, z: Floats) -> Floats:
         """An optimum near the smallest change, in rounds that each have a cost on moving."""
-        z, was = z.copy(), self.problem.program.columns(self._system.m.lever_was)
+        z, was = z.copy(), self.problem.program.columns(self._system.m.last_decision)
         for restraint in _RESTRAINTS:
             z = self._run(self.problem, z, (1.0, 0.0, restraint))
-            if np.abs(z[self._levers] - z[was]).max() < _SETTLED:
+            if np.abs(z[self._decisions] - z[was]).max() < _SETTLED:
                 return z
-            z[was] = z[self._levers]
+            z[was] = z[self._decisions]
         raise SolveError("the best policy does not settle.")
 
     @cached_property
     def _elastic(self) -> Problem:
         return self.problem.swap(free=self._system.m.miss)
 
-    def _meeting_the_limits(self, start: Floats, targets: Floats) -> Floats:
+    def _meeting_the_limits(self, start: Floats, target_values: Floats) -> Floats:
         """A point that does, or an error that says how near they came."""
-        if not self._caps:
+        if not self._limits:
             return start
         z = self._run(self._elastic, start, _NEAREST)
         misses, values = (
@@ -133,9 +140,9 @@ class BestPolicy:
         )
         lines = [
             f"  limit[{cap.limit}]: {cap.series} in {spans(cap.years)} must be at "
-            f"{'most' if cap.sign > 0 else 'least'} {targets[k]:,.6g}, and came to {values[k]:,.6g}"
+            f"{'most' if cap.sign > 0 else 'least'} {target_values[k]:,.6g}, and came to {values[k]:,.6g}"
             for k in np.argsort(-misses, kind="stable")
-            if misses[k] > _MISSED and (cap := self._caps[k])
+            if misses[k] > _MISSED and (cap := self._limits[k])
         ]
         if lines:
             more = [f"  and {len(lines) - 8} more"] * (len(lines) > 8)
@@ -150,14 +157,16 @@ class BestPolicy:
         """Whether welfare falls in every direction that keeps the binding limits and bounds."""
         problem, multipliers = self.problem, self._optimiser.multipliers
         assert multipliers is not None
-        moves = tangents(self._square, z, self._levers)[problem.unknown] / np.sqrt(self._reach)
+        moves = tangents(self._square, z, self._decisions)[problem.unknown] / np.sqrt(self._reach)
         upper = problem.functions.hessian(z, np.append(multipliers, 1.0))
         off_diagonal = upper.pattern.rows != upper.pattern.columns
         half = moves.T @ (replace(upper, values=upper.values * (1 + off_diagonal) / 2) @ moves)
         curvature, equal = half + half.T, np.equal(*problem.row_bounds)
         held = ~self._square.active[problem.active] & (equal | (np.abs(multipliers) > _BINDS))
         slopes = (problem.functions.jacobian(z) @ moves)[held]
-        _, strengths, directions = np.linalg.svd(np.vstack([slopes, np.zeros(len(self._levers))]))
+        _, strengths, directions = np.linalg.svd(
+            np.vstack([slopes, np.zeros(len(self._decisions))])
+        )
         free = directions[(strengths > 1e-9 * strengths.max()).sum() :].T
         least = np.linalg.eigvalsh(free.T @ curvature @ free).min(initial=np.inf)
         return bool(least > _FLAT * max(np.abs(curvature).max(), SCALE / 100))

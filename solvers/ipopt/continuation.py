@@ -22,7 +22,7 @@ class Breakdown(SolveError):
     reason: str
 
 
-class Tracker:
+class Continuation:
     """Solves square problems, and keeps the largest residual of any answer that it gave."""
 
     def __init__(
@@ -40,7 +40,7 @@ class Tracker:
         """The regular solution at the target's fixed values, or a SolveError."""
         path = self._follow(problem, years, origin, target)
         if not path.solved and self._is_recursive(problem, years):
-            start = self._march(problem, years, target, what)
+            start = self._year_by_year(problem, years, target, what)
             path = self._follow(problem, years, start, start)
         if not path.solved:
             raise SolveError(self._explain(problem, years, path, f"the {what} has no solution"))
@@ -52,13 +52,13 @@ class Tracker:
 
     def verified(self, problem: Problem, years: range, z: Floats, what: str) -> Floats:
         """A point that was found some other way, if it is a regular solution."""
-        if problem.residual(z) >= TOLERANCE or self._below(z, years, TOLERANCE):
+        if problem.max_residual(z) >= TOLERANCE or self._below(z, years, TOLERANCE):
             path = Path(False, z, z)
             raise SolveError(self._explain(problem, years, path, f"the {what} has no solution"))
         return self._accept(problem, z)
 
     def _accept(self, problem: Problem, z: Floats) -> Floats:
-        self.max_residual = max(self.max_residual, problem.residual(z))
+        self.max_residual = max(self.max_residual, problem.max_residual(z))
         return z
 
     def _follow(self, problem: Problem, years: range, origin: Floats, target: Floats) -> Path:
@@ -81,7 +81,7 @@ class Tracker:
         later = self._recursive is not None and bool(years) and years[0] >= self._recursive
         return later and not timeless.any()
 
-    def _march(self, problem: Problem, years: range, target: Floats, what: str) -> Floats:
+    def _year_by_year(self, problem: Problem, years: range, target: Floats, what: str) -> Floats:
         """Year by year, to find the first year that fails, or else starting values for all."""
         z = target
         for t in years:
@@ -99,7 +99,7 @@ class Tracker:
         return z
 
     def _explain(self, problem: Problem, years: range, path: Path, headline: str) -> str:
-        converged = problem.residual(path.direct) < TOLERANCE
+        converged = problem.max_residual(path.direct) < TOLERANCE
         if converged:
             low = self._below(path.direct, years, TOLERANCE)
         else:

@@ -5,32 +5,32 @@ import pandas as pd
 
 from cesdemand.model.errors import InputError
 from cesdemand.model.specification.patterns import select
-from cesdemand.solvers.estimation.fitting.least_squares import LeastSquares, Minimum
+from cesdemand.solvers.estimation.fitting.problem import EstimationProblem, Minimum
 from cesdemand.solvers.estimation.fitting.weights import Weights
-from cesdemand.solvers.estimation.search.search import Found, descend
-from cesdemand.solvers.estimation.search.starts import Starts
+from cesdemand.solvers.estimation.multistart.multistart import Minima, descend
+from cesdemand.solvers.estimation.multistart.starts import Starts
 from cesdemand.solvers.workers.local import Job, Workers
 
 _GRID = (0, 0.2, 0.4, 0.6, 0.8, 0.95, 1, 1.05, 1.25, 1.5, 2, 2.5, 3, 4, 6, 8, 10)
 
 
-def profiled_nest(model: LeastSquares, name: str) -> str:
+def profiled_nest(model: EstimationProblem, name: str) -> str:
     """The nest whose σ the user names, as `total` or `total.sigma`."""
     nests = model.system.tree.nests
     nest = select(name.removesuffix(".sigma"), nests, "profile", "a nest of this model")[0]
     if f"{nest}.sigma" not in model.names:
         raise InputError(f"profile: {nest}.sigma is not a free parameter of this model.")
-    return model.freedom.leader.get(f"{nest}.sigma", f"{nest}.sigma").removesuffix(".sigma")
+    return model.restrictions.leader.get(f"{nest}.sigma", f"{nest}.sigma").removesuffix(".sigma")
 
 
 def profile(
-    job: Job[LeastSquares], workers: Workers, nest: str, found: Found, weights: Weights
+    job: Job[EstimationProblem], workers: Workers, nest: str, found: Minima, weights: Weights
 ) -> tuple[pd.DataFrame, Minimum]:
     """The lowest objective found at each σ on a grid, and the lowest point of them all."""
     model, name = job.state, f"{nest}.sigma"
     starts, best = Starts(model, np.random.default_rng(0)), found.minima[0]
     own = float(best.z[model.columns[model.names.index(name)]])
-    low, high = model.freedom.free[name]
+    low, high = model.restrictions.free[name]
     if any(prior.name == name and prior.logged for prior in model.priors):
         low = max(low, 0.05)
     inside = {float(x) for x in _GRID if low <= x <= min(high, max(3, 2 * own))}

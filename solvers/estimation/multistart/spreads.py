@@ -12,18 +12,18 @@ import numpy as np
 
 from cesdemand.model.errors import InputError, SolveError, listing
 from cesdemand.solvers.arrays import Floats
-from cesdemand.solvers.estimation.fitting.least_squares import LeastSquares, Minimum
+from cesdemand.solvers.estimation.fitting.problem import EstimationProblem, Minimum
 from cesdemand.solvers.estimation.fitting.reweighting import (
     deviance,
+    exact_priors,
     prior_means,
     standardised,
     weights_for,
-    without_spread,
     yielding,
 )
 from cesdemand.solvers.estimation.fitting.weights import Weights
-from cesdemand.solvers.estimation.search.search import Found, nearest, search
-from cesdemand.solvers.estimation.search.starts import Starts
+from cesdemand.solvers.estimation.multistart.multistart import Minima, multistart, nearest
+from cesdemand.solvers.estimation.multistart.starts import Starts
 from cesdemand.solvers.workers.local import Job, Workers
 
 _MET, _MISSED = 1e-7, 0.01  # of a prior without a spread; the latter is more than rounding
@@ -37,8 +37,8 @@ Settled = tuple[Minimum, Weights]
 
 
 def search_with_spreads(
-    job: Job[LeastSquares], workers: Workers, start: Floats | None
-) -> tuple[Found, Weights]:
+    job: Job[EstimationProblem], workers: Workers, start: Floats | None
+) -> tuple[Minima, Weights]:
     """The minima under the weights that the best of them gives. With a `start`, the nearest."""
     model = job.state
     weights = weights_for(model, model.of_constant_shares(model.start))
@@ -46,11 +46,11 @@ def search_with_spreads(
         if np.isfinite(quantities := model.prior_terms(start)).all():
             weights = weights_for(model, model.residuals(start), quantities)
         best, weights = _settle(model, nearest(model, start, weights).minima[0], weights)
-        found = Found([best], [1], 1, best.iterations)
+        found = Minima([best], [1], 1, best.iterations)
     else:
         first = Starts(model, np.random.default_rng(0)).first_round(brief=True)[0]
         best = model.descend(model.tame_point(first), weights)
-        best = best if best.converged else search(job, workers, weights).minima[0]
+        best = best if best.converged else multistart(job, workers, weights).minima[0]
         found, weights = _best_of_all(job, workers, *_settle(model, best, weights))
     _require_met(model, found.minima[0].z)
     polished = model.polish(found.minima[0], weights)
@@ -58,14 +58,14 @@ def search_with_spreads(
 
 
 def _best_of_all(
-    job: Job[LeastSquares], workers: Workers, best: Minimum, weights: Weights
-) -> tuple[Found, Weights]:
+    job: Job[EstimationProblem], workers: Workers, best: Minimum, weights: Weights
+) -> tuple[Minima, Weights]:
     """Without pooled priors the fit stays where it first settled, so that files keep their
     numbers. Any other place is then only reported."""
     model = job.state
-    wishes = model.system.spec.estimate
+    options = model.system.spec.estimate
     found, weights = _search_from(job, workers, best, weights)
-    if wishes.starts is not None:
+    if options.starts is not None:
         return found, weights
     places = [(found.minima[0], weights)]
     for end, tilted in _other_beginnings(model, found, weights):
@@ -74,7 +74,7 @@ def _best_of_all(
             place = _settle(model, end, tilted, known)
             places += [] if _among(model, place[0], known) else [place]
     scores = [deviance(model, minimum.z) for minimum, _ in places]
-    if wishes.pooled_priors and (winner := int(np.argmin(scores))):
+    if options.pooled_priors and (winner := int(np.argmin(scores))):
         found, weights = _search_from(job, workers, *places[winner])
     score = deviance(model, found.minima[0].z)
     elsewhere = [
@@ -86,19 +86,21 @@ def _best_of_all(
 
 
 def _search_from(
-    job: Job[LeastSquares], workers: Workers, best: Minimum, weights: Weights
-) -> tuple[Found, Weights]:
+    job: Job[EstimationProblem], workers: Workers, best: Minimum, weights: Weights
+) -> tuple[Minima, Weights]:
     """Search under a settled fit's weights, and settle again for as long as that finds better."""
     model = job.state
     for _ in range(_MOST_SEARCHES):
-        found = search(job, workers, weights, [best.z[model.columns]])
+        found = multistart(job, workers, weights, [best.z[model.columns]])
         if found.minima[0].objective > best.objective - 1e-5 * model.yardstick(best.z, weights):
             break
         best, weights = _settle(model, found.minima[0], weights)
     return replace(found, minima=[best, *found.minima[1:]]), weights
 
 
-def _other_beginnings(model: LeastSquares, found: Found, weights: Weights) -> Iterator[Settled]:
+def _other_beginnings(
+    model: EstimationProblem, found: Minima, weights: Weights
+) -> Iterator[Settled]:
     """The close runners-up, and the fit without its strained priors.
 
     Where levels fit poorly, one good's gain is another's loss. Such a fit also begins again
@@ -124,22 +126,22 @@ def _other_beginnings(model: LeastSquares, found: Found, weights: Weights) -> It
             yield end, tilted
 
 
-def _fits_poorly(model: LeastSquares, best: Minimum) -> bool:
+def _fits_poorly(model: EstimationProblem, best: Minimum) -> bool:
     """Whether some good's residuals in levels persist, with a Durbin-Watson statistic below 1."""
     residuals = model.residuals(best.z)
     persistent = (np.diff(residuals, axis=0) ** 2).sum(axis=0) < (residuals**2).sum(axis=0)
     return not model.system.spec.fits_changes and len(residuals) > 2 and bool(persistent.any())
 
 
-def _among(model: LeastSquares, one: Minimum, others: list[Minimum]) -> bool:
+def _among(model: EstimationProblem, one: Minimum, others: list[Minimum]) -> bool:
     return any(np.abs((one.z - other.z)[model.columns]).max() < _SAME for other in others)
 
 
 def _settle(
-    model: LeastSquares, best: Minimum, weights: Weights, known: list[Minimum] | None = None
+    model: EstimationProblem, best: Minimum, weights: Weights, known: list[Minimum] | None = None
 ) -> Settled:
     """Weights and fit in turn, until neither moves or the fit reaches one that is `known`."""
-    exact, targets = without_spread(model), prior_means(model)
+    exact, targets = exact_priors(model), prior_means(model)
     missed = [np.inf] * 3
     for _ in range(_MOST_ROUNDS):
         if _among(model, best, known or []):
@@ -164,7 +166,7 @@ def _change(before: Weights, after: Weights) -> float:
     return float(max(np.abs(np.log(new / old)).max(), np.max(cells, initial=0) / 3))
 
 
-def _require_met(model: LeastSquares, z: Floats) -> None:
+def _require_met(model: EstimationProblem, z: Floats) -> None:
     missed = [
         f"{prior.name} is {value:.4g} for {prior.mean:g}"
         for prior, value in zip(model.priors, model.prior_terms(z), strict=True)

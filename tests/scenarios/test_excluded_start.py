@@ -19,7 +19,7 @@ from forms import aids
 from numpy.testing import assert_allclose
 
 import cesdemand as cd
-from cesdemand.data.screen.odd_years import odd_years
+from cesdemand.data.plausibility.unusual_years import unusual_years
 
 DATA = history(first=1995, last=2019)
 VALUES, PRICES = ([f"{good}_{key}" for good in GOODS] for key in ("value", "price"))
@@ -113,4 +113,4 @@ def test_a_share_far_from_the_data_is_named():
 def test_the_recovery_from_a_long_slump_is_not_odd(last):
     data = DATA.loc[:last].copy()
     data.loc[2012:2016, "c_value"] *= 0.5
-    assert odd_years(data[VALUES], data[PRICES]) == []
+    assert unusual_years(data[VALUES], data[PRICES]) == []

@@ -12,7 +12,7 @@ _PRICE_EFFECT = 0.5  # of a relative price on a share, roughly
 _LEAST_CHANGE = 0.004  # in a log share, so that smooth data make no mountain of a molehill
 
 
-def odd_years(values: pd.DataFrame, prices: pd.DataFrame) -> list[int]:
+def unusual_years(values: pd.DataFrame, prices: pd.DataFrame) -> list[int]:
     """From spending and prices by year and good, without a model."""
     if len(values) < _FEWEST_YEARS:
         return []
