@@ -13,16 +13,11 @@ from cesdemand.data.models.file import LoadedModel, load_model, read_model
 from cesdemand.data.models.fitted import save_model
 from cesdemand.display import Grid, as_html
 from cesdemand.model.assembly import parameters_of
+from cesdemand.model.dynamics import dynamics_of
 from cesdemand.model.errors import InputError, listing, spans
 from cesdemand.scenarios.planning.file import LoadedScenario, load_scenario, read_scenario
 
 PathLike: TypeAlias = str | os.PathLike[str]
-_DYNAMICS = {
-    "none": "static",
-    "cycle": "with a business cycle",
-    "partial-adjustment": "with partial adjustment",
-    "ecm": "with error correction",
-}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -73,7 +68,7 @@ class Model:
 
     def __repr__(self) -> str:
         spec = self._loaded.spec
-        dynamics = _DYNAMICS[spec.dynamics] + ", drifting tastes" * spec.drift
+        dynamics = dynamics_of(spec).phrase + (", drifting tastes" if spec.drift else "")
         return (
             f"{spec.form} model, {dynamics}, {spec.price_index} price index. "
             f"History {spans(self._loaded.history.years)}. "

@@ -8,20 +8,11 @@ from cesdemand.data.tables.names import loosen
 from cesdemand.data.tables.observed import pair_of
 from cesdemand.data.units import multiple_of
 from cesdemand.display import amount
+from cesdemand.model.dynamics import dynamics_of
 from cesdemand.model.errors import listing, spans
 from cesdemand.model.policy.welfare import WELFARE
-from cesdemand.model.specification.parameters import PARTIAL
 from cesdemand.model.specification.taxes import CARBON_TAX
 from cesdemand.scenarios.planning.file import Change, LimitTable
-
-_OF_TAXES = {
-    "carbon_tax": "the carbon tax",
-    "transfer": "the transfer",
-    "revenue": "the revenue",
-    "net_revenue": "the net revenue",
-    "emissions": "the amount of emissions",
-    "*_vat": "the VAT on every good that has one",
-}
 
 
 def describe_model(model: LoadedModel) -> str:
@@ -34,15 +25,15 @@ def describe_form(model: LoadedModel, name: Callable[[str], str] = str) -> str:
     """The form and the years of history. `name` spells the form and the index."""
     spec = model.spec
     index = "exact" if spec.price_index == "exact" else name(spec.price_index)
-    dynamics = {"ecm": "Error-correcting", PARTIAL: "Partial-adjustment"}.get(
-        spec.dynamics, "Static"
-    )
-    traits = [f"the {index} price index", *["a business cycle"] * spec.has_cycle]
-    *most, last = traits + ["drifting tastes"] * spec.drift
-    excluded = f", leaving out {spans(model.history.excluded)}" * bool(model.history.excluded)
+    dynamics, traits = dynamics_of(spec), [f"the {index} price index"]
+    if dynamics.has_cycle:
+        traits.append("a business cycle")
+    if spec.drift:
+        traits.append("drifting tastes")
+    excluded = f", leaving out {spans(model.history.excluded)}" if model.history.excluded else ""
     return (
-        f"{dynamics} {name(spec.form)} model of {len(spec.tree.goods)} goods with "
-        f"{', '.join(most)}{' and ' * bool(most)}{last}; history {spans(model.history.years)}{excluded}."
+        f"{dynamics.adjective} {name(spec.form)} model of {len(spec.tree.goods)} goods with "
+        f"{all_of(traits)}; history {spans(model.history.years)}{excluded}."
     )
 
 
@@ -111,20 +102,11 @@ def describe_budget(model: LoadedModel) -> str:
 
 def series_name(model: LoadedModel, series: str) -> str:
     """As it reads in a sentence."""
-    owner, _, key = series.rpartition("_")
-    nouns = {"price": "price of", "volume": "volume of", "value": "spending on"}
-    nouns |= {"share": "budget share of", "add": "add factor of", "stock": "stock of"}
-    nouns |= {"vat": "VAT on", "excise": "excise on", "revenue": "revenue from"}
-    if key in nouns and owner in model.spec.tree.depth:
-        return f"the {nouns[key]} {model.spec.label(owner)}"
+    if result := model.declared.results.get(series):
+        return result.title
     if series.endswith(WELFARE):
-        group = series.removesuffix(WELFARE).removesuffix("_")
-        return f"the gain of {group or 'consumers'}"
-    if series == "utility":
-        return series
-    if model.spec.taxed and series in _OF_TAXES:
-        return _OF_TAXES[series]
-    return f"the {series}" if series in ("budget", "population") else f"the series {series}"
+        return f"the gain of {series.removesuffix(WELFARE).removesuffix('_') or 'consumers'}"
+    return "the VAT on every good that has one" if series == "*_vat" else f"the series {series}"
 
 
 def change_in_words(model: LoadedModel, change: Change) -> str:
@@ -157,3 +139,7 @@ def limit_in_words(model: LoadedModel, limit: LimitTable) -> str:
     return f"{series_name(model, limit.series)} at {side} {what} " + (
         f"over {when} in all" if limit.total else f"in {when}"
     )
+
+
+def all_of(names: list[str]) -> str:
+    return " and ".join(filter(None, [listing(names[:-1]), names[-1]]))

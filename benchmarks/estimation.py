@@ -13,8 +13,8 @@ from scipy.optimize import least_squares
 
 import cesdemand as cd
 from cesdemand.data.models.file import read_model
-from cesdemand.solvers.estimation.fitting.problem import EstimationProblem
-from cesdemand.solvers.estimation.fitting.weights import Weights
+from cesdemand.solvers.estimation.estimators import estimation_job
+from cesdemand.solvers.estimation.fitting.estimator import Weights
 from cesdemand.solvers.ipopt.backends import SolverOptions
 
 CASES = ["denmark/estimate-static", "usa/estimate-static", "denmark/estimate-ecm"]
@@ -61,7 +61,7 @@ def with_scipy(model, sigmas, newton):
 def one_start(case, newton):
     """From every choice of sides of 1. Only starts where both reach the same minimum count."""
     model = read_model(c.SHARED / "cases" / f"{case}.toml")
-    ours = EstimationProblem(model.spec, model.history, SolverOptions())
+    ours = estimation_job(model, SolverOptions()).state
     weights, laps = Weights(np.diag(model.history.shares.mean())), []
     for sides in np.ndindex((2,) * 6):
         theta = ours.start[ours.columns]

@@ -1,34 +1,18 @@
 """Index numbers from tables of prices and values, with a row a year and a column a good."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
-from cesdemand.model.equations.chain import CHAINS
-
-
-def log_chain(formula: str, prices: Any, values: Any, base: int) -> Any:
-    """The log of one index, from arrays. It is 0 in the row `base`.
-
-    Negative values can leave a link without meaning, and the index is NaN from there on.
-    """
-
-    def link(*terms: list[float]) -> float:
-        try:
-            return float(CHAINS[formula](*terms))
-        except (ValueError, ZeroDivisionError):
-            return np.nan
-
-    rises, spent = np.diff(np.log(prices), axis=0).tolist(), values.tolist()
-    logs = np.cumsum([0.0, *map(link, rises, spent, spent[1:])])
-    return logs - logs[base]
+from cesdemand.model.equations.chain import CHAINS, chained
 
 
 def log_chains(prices: pd.DataFrame, values: pd.DataFrame, base_year: int) -> pd.DataFrame:
-    """The same for every formula, from tables."""
-    arrays, base = (prices.to_numpy(), values.to_numpy()), prices.index.get_loc(base_year)
-    return pd.DataFrame({name: log_chain(name, *arrays, base) for name in CHAINS}, prices.index)
+    """The log of each chain index. Negative values can leave a link, and all after it, as NaN."""
+    rises, spent = np.diff(np.log(prices.to_numpy()), axis=0).T, values.to_numpy().T
+    with np.errstate(all="ignore"):
+        links = {name: link(rises, spent[:, :-1], spent[:, 1:]) for name, link in CHAINS.items()}
+    base = prices.index.get_loc(base_year)
+    return pd.DataFrame({name: chained(x, base) for name, x in links.items()}, prices.index)
 
 
 def log_efficiency_chain(

@@ -7,7 +7,7 @@ from typing import Any
 
 from pyomo.core import ConcreteModel, Constraint, Expr_if, Set, Var, exp, log, quicksum
 
-from cesdemand.model.equations.system import Expr
+from cesdemand.model.core.setting import Expr
 from cesdemand.model.specification.formulas import Call, Equation, Formula, Series
 
 Lookup = Callable[[str, int], Expr]

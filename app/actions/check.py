@@ -10,13 +10,12 @@ from cesdemand.data.grouping.recipe import is_recipe
 from cesdemand.data.models.equations import require_series
 from cesdemand.data.models.file import LoadedModel, read_model
 from cesdemand.inputs import Model, Scenario
-from cesdemand.model.assembly import build_system
 from cesdemand.model.errors import InputError, SolveError, naming
+from cesdemand.model.estimation.freeing import options_of
 from cesdemand.scenarios.examples.bundled import example_scenario
 from cesdemand.scenarios.planning.file import is_model, read_scenario
 from cesdemand.scenarios.planning.plan import make_plan
 from cesdemand.scenarios.projection.projector import Projector
-from cesdemand.solvers.estimation.fitting.freeing import wishes_of
 from cesdemand.solvers.ipopt.backends import BACKENDS, SolverOptions
 
 
@@ -42,7 +41,7 @@ def _lines(notes: Iterable[str]) -> str:
 def _describe(model: LoadedModel) -> str:
     if "estimate" in model.document:
         with naming(model.name):
-            wishes_of(build_system(model.spec, model.history))
+            options_of(model.spec, model.history)
     try:
         model.require_parameters()
     except InputError as error:

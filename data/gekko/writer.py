@@ -8,6 +8,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from pyomo.core import expr as px
+from pyomo.core import value
 
 _SUM, _PRODUCT, _ATOM = range(3)
 _SPELT = str.maketrans({"æ": "ae", "ø": "oe", "å": "aa", "Æ": "Ae", "Ø": "Oe", "Å": "Aa"})
@@ -78,7 +79,7 @@ def written(node: Any, leaf: Callable[[Any], Term | None]) -> Term:
         return _chosen(node.args[0], node.args[1], node.args[2], leaf)
     terms = [written(argument, leaf) for argument in node.args]
     if not any(isinstance(term, Text) for term in terms):
-        return float(node._apply_operation(terms))
+        return float(value(node.create_node_with_local_data(tuple(terms))))
     if isinstance(node, px.SumExpression):
         return added(*terms)
     if isinstance(node, px.ProductExpression):
@@ -90,6 +91,8 @@ def written(node: Any, leaf: Callable[[Any], Term | None]) -> Term:
     if isinstance(node, px.PowExpression):
         # In brackets, since Gekko reads -x**2 as (-x)**2.
         return Text(f"({_shown(terms[0], _ATOM)}**{_shown(terms[1], _ATOM)})")
+    if node.getname() == "sqrt":
+        return Text(f"({_shown(terms[0], _ATOM)}**0.5)")
     return called(node.getname(), terms[0])
 
 
@@ -97,7 +100,7 @@ def _chosen(condition: Any, a: Any, b: Any, leaf: Callable[[Any], Term | None]) 
     """A condition on parameters is settled here. Any other is that of a `min` or a `max`."""
     sides = [written(side, leaf) for side in condition.args]
     if not any(isinstance(side, Text) for side in sides):
-        return written(a if condition._apply_operation(sides) else b, leaf)
+        return written(a if value(condition.create_node_with_local_data(tuple(sides))) else b, leaf)
     function = "min" if sides[0] == written(a, leaf) else "max"
     return Text(f"{function}({_shown(sides[0], _SUM)}, {_shown(sides[1], _SUM)})")
 

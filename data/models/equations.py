@@ -7,7 +7,7 @@ import pandas as pd
 
 from cesdemand.data.gekko.reader import Listing
 from cesdemand.data.tables.table import Table
-from cesdemand.model.assembly import build_system
+from cesdemand.model.assembly import declare
 from cesdemand.model.errors import InputError, nearest, spans
 from cesdemand.model.frml import Timing
 from cesdemand.model.limits import MAX_GOOD_YEARS
@@ -25,12 +25,12 @@ def with_equations(
     aliases: Mapping[str, str],
 ) -> History:
     """The history with the block, and with the series that only the block reads."""
-    s = build_system(spec, history)
-    results = {name.lower(): name for name in (*s.results, *s.on_demand)}
+    declared = declare(spec, history)
+    results = {name.lower(): name for name in declared.results}
     timing, determined = Timing(block.equations, range(0), False), {e.name for e in block.equations}
     for e in block.equations:
         name = results.get(e.name)
-        if name and name not in history.series and name not in s.series:
+        if name and name not in declared.exogenous:
             raise InputError(
                 f"{source}: line {e.line}: the demand system already determines {name}. An "
                 "equation can be for an exogenous series, such as budget, or for a new one."

@@ -19,18 +19,13 @@ from cesdemand.data.plausibility.history import history_warnings
 from cesdemand.data.tables.observed import checked, history_years, value_and_price
 from cesdemand.data.tables.records import Records, read_records, records_from_frame
 from cesdemand.data.tables.table import Table, TableOptions, read_table, table_from_frame
-from cesdemand.model.assembly import check_form, check_size, parameters_of
+from cesdemand.model.assembly import check_form, check_size, declare, inputs_of, parameters_of
+from cesdemand.model.core.system import Declarations, InputSeries
 from cesdemand.model.errors import InputError, Note, listing, naming, spans, suggest
-from cesdemand.model.forms import FORMS
-from cesdemand.model.specification.history import (
-    History,
-    constant_rates,
-    other_series,
-    prepare_history,
-)
+from cesdemand.model.forms import form_of
+from cesdemand.model.specification.history import History, prepare_history
 from cesdemand.model.specification.schema import Section, Span, Year, plain
 from cesdemand.model.specification.spec import LEVIES, Spec
-from cesdemand.model.specification.taxes import TOTALS, tax_series
 
 
 class DataSection(TableOptions):
@@ -149,6 +144,11 @@ class LoadedModel:
         return _column_names(self.spec, self.table)
 
     @property
+    def declared(self) -> Declarations:
+        """Its inputs and results."""
+        return declare(self.spec, self.history)
+
+    @property
     def is_complete(self) -> bool:
         """Whether every parameter has a value."""
         return all(p.value is not None for p in parameters_of(self.spec, self.history))
@@ -161,7 +161,7 @@ class LoadedModel:
                 raise InputError(
                     f"to simulate, give a value to {listing(missing, 14)}, or estimate the model."
                 )
-            FORMS[self.spec.form].check(self.spec, values)
+            form_of(self.spec).check(self.spec, values)
 
 
 def read_model(path: Path) -> LoadedModel:
@@ -256,48 +256,43 @@ def _history(spec: ModelFile, table: Table, block: Listing | None = None) -> His
             and (good.columns.net_stock or net in table)
         ):
             observed[f"{name}_net_stock"] = checked(table, net, years)
-    constants, columns = constant_rates(spec), _column_names(spec, table)
-    own = ["population", *(f"{name}_price" for name in spec.tree.goods)]
-    taken = {table.find(columns.get(name, name)): name for name in own}
-    for name, positive in other_series(spec).items():
-        if name in constants:
-            observed[name] = pd.Series(constants[name], index=list(years))
+    inputs, columns = _inputs(spec, table), _column_names(spec, table)
+    taken = {table.find(columns.get(name, name)): name for name in inputs if name in observed}
+    for name, series in inputs.items():
+        column = columns.get(name, name)
+        if name == "budget" or name in observed:
+            continue
+        if isinstance(series.source, float):
+            observed[name] = pd.Series(series.source, index=list(years))
+        elif series.default is not None and not table.matches(column):
+            observed[name] = pd.Series(series.default, index=list(years))
         else:
-            column = table.find(columns.get(name, name))
-            if column and taken.setdefault(column, name) != name:
+            found = None if series.source else table.find(column)
+            if found and taken.setdefault(found, name) != name:
                 raise InputError(
-                    f"'{name}' is the same column as '{taken[column]}'. Call it '{taken[column]}' "
+                    f"'{name}' is the same column as '{taken[found]}'. Call it '{taken[found]}' "
                     "throughout, so that the two move together in a projection."
                 )
-            observed[name] = checked(table, columns.get(name, name), years, positive)
-    observed |= _taxes(spec, table, years)
+            observed[name] = checked(table, column, years, series.logged)
     frame = pd.DataFrame(observed).rename_axis("year")
-    history = prepare_history(spec, frame, base_year, excluded)
+    history = prepare_history(
+        spec, frame, {k: x.logged for k, x in inputs.items()}, base_year, excluded
+    )
     check_form(spec, history)
     if block is None:
         return history
     return with_equations(spec, history, block, Path(str(spec.equations)).name, table, columns)
 
 
-def _taxes(spec: ModelFile, table: Table, years: range) -> dict[str, pd.Series]:
-    wanted = tax_series(spec)
-    results = [*TOTALS, *(f"{i}_{key}" for i in spec.tree.goods for key in TOTALS)]
-    if clash := sorted(other_series(spec).keys() & {*wanted, *results} if wanted else ()):
-        raise InputError(
-            f"the model uses a series '{clash[0]}', a name that taxes need. Rename it."
-        )
-    given = {k: (k if table.matches(k) else 0.0) if x is None else x for k, x in wanted.items()}
-    return {
-        name: checked(table, x, years, False) if isinstance(x, str) else pd.Series(x, list(years))
-        for name, x in given.items()
-    }
+def _inputs(spec: ModelFile, table: Table) -> dict[str, InputSeries]:
+    return inputs_of(spec, lambda name: bool(table.matches(name)))
 
 
 def _column_names(spec: ModelFile, table: Table) -> dict[str, str]:
     names = {
         f"{i}_price": good.columns.price for i, good in spec.goods.items() if good.columns.price
     }
-    names |= {name: x for name, x in tax_series(spec).items() if isinstance(x, str)}
+    names |= {k: x.source for k, x in _inputs(spec, table).items() if isinstance(x.source, str)}
     if isinstance(spec.data.population, str):
         names["population"] = spec.data.population
     if "receipts" not in table and "receipts_value" in table:

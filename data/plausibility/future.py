@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 
 from cesdemand.data.plausibility.leaps import in_words, leaps
+from cesdemand.model.blocks.taxes import tax_series
 from cesdemand.model.errors import Note, spans
 from cesdemand.model.specification.history import History
 from cesdemand.model.specification.spec import Spec
-from cesdemand.model.specification.taxes import TRANSFER, tax_series
+from cesdemand.model.specification.taxes import TRANSFER
 
 _RECENT = 10  # years of history, whose median change is the usual one
 _FAST, _FAST_POPULATION = 0.15, 0.04  # a lasting yearly log change, beyond the usual

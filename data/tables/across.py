@@ -7,8 +7,8 @@ from itertools import pairwise
 from cesdemand.data.tables.grid import (
     MAX_CELLS,
     MAX_SERIES,
+    Found,
     Grid,
-    Minima,
     RawSeries,
     Row,
     check_size,
@@ -24,7 +24,7 @@ _SECTION = -1
 _CODE = re.compile(r"(CP)?\d[\d._+-]*")
 
 
-def read_across(grid: Grid, header: Header, select: Mapping[str, str]) -> Minima:
+def read_across(grid: Grid, header: Header, select: Mapping[str, str]) -> Found:
     head = grid.rows[header.row]
     check_size(len(head.cells) * (len(grid.rows) - header.row - 1), MAX_CELLS, "cells")
     blocks, body = year_columns(grid, header)
@@ -49,7 +49,7 @@ def read_across(grid: Grid, header: Header, select: Mapping[str, str]) -> Minima
             cells = [rows[i].at(column) for column in years.values()]
             series.append(RawSeries(*named, tuple(years), cells, [rows[i].line] * len(years)))
     left_out = set(range(len(rows))).difference(kept)
-    return Minima(series, [rows[i].at(column) for i in left_out for column in columns])
+    return Found(series, [rows[i].at(column) for i in left_out for column in columns])
 
 
 def _entries(

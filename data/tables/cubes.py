@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from itertools import product
 from typing import NamedTuple
 
-from cesdemand.data.tables.grid import MAX_CELLS, MAX_SERIES, Minima, RawSeries, check_size, quoted
+from cesdemand.data.tables.grid import MAX_CELLS, MAX_SERIES, Found, RawSeries, check_size, quoted
 from cesdemand.data.tables.names import loosen, name_and_keys, selection
 from cesdemand.data.tables.years import (
     check_annual,
@@ -50,7 +50,7 @@ def cube_size(dimensions: Sequence[Dimension]) -> int:
 
 def read_cube(
     dimensions: Sequence[Dimension], cells: Sequence[str], select: Mapping[str, str]
-) -> Minima:
+) -> Found:
     """`cells` run through the last dimension fastest. A series' place is that of its first."""
     if len(cells) != cube_size(dimensions):
         raise InputError(
@@ -73,7 +73,7 @@ def read_cube(
         series.append(
             RawSeries(name, keys, tuple(years), [cells[k] for k in places], [k + 1 for k in places])
         )
-    return Minima(series)
+    return Found(series)
 
 
 def _time(dimensions: Sequence[Dimension]) -> tuple[int, dict[int, int]]:

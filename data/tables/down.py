@@ -8,8 +8,8 @@ from cesdemand.data.tables.columns import column_headings, keys_and_values, text
 from cesdemand.data.tables.grid import (
     MAX_CELLS,
     MAX_SERIES,
+    Found,
     Grid,
-    Minima,
     RawSeries,
     Row,
     Unreadable,
@@ -42,7 +42,7 @@ _PARTS_OF_A_YEAR = {
 }
 
 
-def read_down(grid: Grid, header: Header, select: Mapping[str, str]) -> Minima:
+def read_down(grid: Grid, header: Header, select: Mapping[str, str]) -> Found:
     head, time = grid.rows[header.row], header.column
     rows = _dated_rows(grid, header)
     if not rows:
@@ -92,7 +92,7 @@ def read_down(grid: Grid, header: Header, select: Mapping[str, str]) -> Minima:
             cells = [columns[column][i] for i in group.values()]
             series.append(RawSeries(*name_and_keys(parts, selected), own_years, cells, lines))
     left_out = set(range(len(rows))).difference(kept)
-    return Minima(series, [columns[column][i] for column in values for i in left_out])
+    return Found(series, [columns[column][i] for column in values for i in left_out])
 
 
 def _check_headless(

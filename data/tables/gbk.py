@@ -12,7 +12,7 @@ from cesdemand.data.tables.grid import (
     MAX_CELLS,
     MAX_SERIES,
     MAX_UNPACKED_BYTES,
-    Minima,
+    Found,
     RawSeries,
     Stored,
     check_size,
@@ -31,7 +31,7 @@ def is_gbk(content: bytes) -> bool:
     return content.startswith(b"PK") and _INFO.encode() in content[-5000:].lower()
 
 
-def read_gbk(content: bytes) -> Minima:
+def read_gbk(content: bytes) -> Found:
     """The annual series. Other frequencies, scalars, lists and array-series are skipped."""
     try:
         return _annual(memoryview(_unpacked(content)))
@@ -66,7 +66,7 @@ def _unpacked(content: bytes) -> bytes:
         return read(_DATA)
 
 
-def _annual(data: memoryview) -> Minima:
+def _annual(data: memoryview) -> Found:
     series: list[RawSeries] = []
     cells = others = 0
     for place, (field, entry) in enumerate(_fields(data), 1):
@@ -87,7 +87,7 @@ def _annual(data: memoryview) -> Minima:
             series.append(RawSeries(name, (name,), years, texts, [place] * len(values)))
     if others and not series:
         refuse_frequency("quarterly or other", "the databank has no annual series")
-    return Minima(series)
+    return Found(series)
 
 
 def _observations(data: dict[int, int | memoryview]) -> tuple[int, list[float]] | None:

@@ -79,7 +79,7 @@ class RawSeries(NamedTuple):
     lines: Sequence[int]
 
 
-class Minima(NamedTuple):
+class Found(NamedTuple):
     """A table's series, and the values that `select` left out: they too show the decimal mark."""
 
     series: list[RawSeries]

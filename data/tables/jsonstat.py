@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from cesdemand.data.tables.cubes import Dimension, cube_size, read_cube
-from cesdemand.data.tables.grid import Minima, Stored
+from cesdemand.data.tables.grid import Found, Stored
 from cesdemand.model.errors import InputError
 
 
@@ -15,7 +15,7 @@ def is_json(text: str) -> bool:
     )
 
 
-def read_jsonstat(text: str, select: Mapping[str, str]) -> tuple[Minima, str]:
+def read_jsonstat(text: str, select: Mapping[str, str]) -> tuple[Found, str]:
     """The series and the title."""
     try:
         dataset = _dataset(json.loads(text))

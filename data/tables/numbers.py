@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from cesdemand.data.tables.grid import Custom, Minima, Stored, Unreadable
+from cesdemand.data.tables.grid import Custom, Found, Stored, Unreadable
 
 _MISSING = re.compile(
     r"|\.{1,7}|…{1,2}|:(?: ?[a-z@|]{1,5})?|m|n\.?a\.?|n/a|nan|null|none|"
@@ -104,7 +104,7 @@ def _bare(cell: str) -> str:
     return cell if cell[-1:].isdigit() else _FLAG.sub("", cell)
 
 
-def notations(found: Minima, custom: Custom, decimal: str | None) -> list[Notation]:
+def notations(found: Found, custom: Custom, decimal: str | None) -> list[Notation]:
     """How to read the numbers of each series, from the evidence of the whole file."""
     if decimal:
         return [Notation(decimal)] * len(found.series)

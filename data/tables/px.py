@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 
 from cesdemand.data.tables.cubes import Dimension, cube_size, read_cube
-from cesdemand.data.tables.grid import Minima
+from cesdemand.data.tables.grid import Found
 from cesdemand.model.errors import InputError
 
 _START = re.compile(
@@ -32,7 +32,7 @@ def declared_encoding(content: bytes) -> str | None:
     return None
 
 
-def read_px(text: str, select: Mapping[str, str]) -> tuple[Minima, str]:
+def read_px(text: str, select: Mapping[str, str]) -> tuple[Found, str]:
     """The series and the title."""
     keywords, data = _keywords(text)
     if any(key[0] == "KEYS" for key in keywords):

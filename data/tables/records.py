@@ -9,7 +9,7 @@ from cesdemand.data.files.output import as_typed
 from cesdemand.data.files.text import decode, read_bytes
 from cesdemand.data.tables.delimited import delimited_grid
 from cesdemand.data.tables.frame import cell_text
-from cesdemand.data.tables.grid import Grid, Minima, RawSeries, Row, quoted
+from cesdemand.data.tables.grid import Found, Grid, RawSeries, Row, quoted
 from cesdemand.data.tables.names import loosen
 from cesdemand.data.tables.numbers import Notation, is_missing, notations, number
 from cesdemand.data.tables.table import TableOptions
@@ -91,6 +91,6 @@ def _records(grid: Grid, key: str, source: str, decimal: str | None) -> Records:
         for k, name in enumerate(head.cells)
         if name and k != at
     ]
-    columns = list(zip(raw, notations(Minima(raw), grid.custom, decimal), strict=True))
+    columns = list(zip(raw, notations(Found(raw), grid.custom, decimal), strict=True))
     labels, places = [as_typed(str(row.at(at))) for row in rows], list(map(grid.place, rows))
     return Records(source, labels, places, [x.name for x in raw], columns)

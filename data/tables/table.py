@@ -15,7 +15,7 @@ from cesdemand.data.tables.delimited import delimited_grid
 from cesdemand.data.tables.down import read_down
 from cesdemand.data.tables.frame import frame_grid
 from cesdemand.data.tables.gbk import is_gbk, read_gbk
-from cesdemand.data.tables.grid import Grid, Minima, RawSeries, check_size, quoted
+from cesdemand.data.tables.grid import Found, Grid, RawSeries, check_size, quoted
 from cesdemand.data.tables.header import Header, require_header
 from cesdemand.data.tables.jsonstat import is_json, read_jsonstat
 from cesdemand.data.tables.names import Names
@@ -171,7 +171,7 @@ def _from_grid(grid: Grid, header: Header, source: str, options: TableOptions) -
     return _table(read(grid, header, options.select or {}), grid, source, options, title[:2000])
 
 
-def _table(found: Minima, grid: Grid, source: str, options: TableOptions, title: str = "") -> Table:
+def _table(found: Found, grid: Grid, source: str, options: TableOptions, title: str = "") -> Table:
     if not found.series:
         raise InputError("the table has no series. Each needs a name and its values.")
     years = sorted(set().union(*(raw.years for raw in found.series)))

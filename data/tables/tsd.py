@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from cesdemand.data.tables.grid import MAX_CELLS, MAX_SERIES, Minima, RawSeries, check_size, quoted
+from cesdemand.data.tables.grid import MAX_CELLS, MAX_SERIES, Found, RawSeries, check_size, quoted
 from cesdemand.data.tables.years import refuse_frequency
 from cesdemand.model.errors import InputError
 from cesdemand.model.limits import MAX_YEARS
@@ -16,7 +16,7 @@ _MISSING = re.compile(r"1\.0*E\+0?15", re.IGNORECASE)
 _FREQUENCIES = {"Q": "quarterly", "M": "monthly", "W": "weekly", "D": "daily"}
 
 
-def read_tsd(text: str) -> Minima:
+def read_tsd(text: str) -> Found:
     check_size(text.count("\n"), MAX_CELLS, "cells")
     numbered = enumerate(text.split("\n"), start=1)
     lines = ((number, line.rstrip()) for number, line in numbered if line.strip())
@@ -27,7 +27,7 @@ def read_tsd(text: str) -> Minima:
         cells += len(series[-1].cells)
         check_size(len(series), MAX_SERIES, "series")
         check_size(cells, MAX_CELLS, "cells")
-    return Minima(series)
+    return Found(series)
 
 
 def _name(line: str) -> str:

@@ -1,1 +1,1 @@
-"""The units of Pyomo equations that the forms share."""
+"""Equations and formulas that the forms and the dynamics share."""

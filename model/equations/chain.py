@@ -1,11 +1,15 @@
-"""Chained price indices. The formulas take Pyomo expressions and plain numbers alike."""
+"""Chained price indices. The formulas take Pyomo expressions and arrays alike."""
 
 from collections.abc import Callable, Sequence
 from math import factorial
+from typing import Any
 
-from pyomo.core import Constraint, Var, exp, log, quicksum
+import numpy as np
+from pyomo.core import Constraint, Var
 
-from cesdemand.model.equations.system import Expr, System
+from cesdemand.model.core.consumer import Consumer
+from cesdemand.model.core.setting import ByGoodAndYear, ByYear, Expr, Setting
+from cesdemand.model.equations.smooth import exp, log
 
 Terms = Sequence[Expr]
 
@@ -28,7 +32,7 @@ def tornqvist(rises: Terms, before: Terms, now: Terms) -> Expr:
 
 
 def sato_vartia(rises: Terms, before: Terms, now: Terms) -> Expr:
-    growth = quicksum(now) / quicksum(before)
+    growth = sum(now) / sum(before)
     return weighted_mean(
         rises, [_log_mean(a * growth, b) for a, b in zip(before, now, strict=True)]
     )
@@ -43,32 +47,47 @@ CHAINS: dict[str, Callable[[Terms, Terms, Terms], Expr]] = {
 }
 
 
-def index_equation(
-    s: System,
-    formula: str,
-    goods: Sequence[str],
-    log_index: Callable[[int], Expr],
-    t: int,
-    log_price: Callable[[str, int], Expr] | None = None,
-) -> Expr:
-    """What makes `log_index` the Stone index of some goods, or their chain: 1 in the base year."""
-    now = [s.weights[i].level(t) for i in goods]
-    if formula == "stone":
-        logs = [log_price(i, t) if log_price else s.m.log_price[i, t] for i in goods]
-        return log_index(t) == weighted_mean(logs, now)
+def chain_equation(s: Setting, log_index: ByYear, link: ByYear, t: int) -> Expr:
+    """An index is 1 in the base year, and its log moves by each year's link."""
     if t == s.first:
         return log_index(s.base) == 0
-    rises = [s.m.log_price[i, t] - s.m.log_price[i, t - 1] for i in goods]
-    before = [s.weights[i].level(t - 1) for i in goods]
-    return log_index(t) == log_index(t - 1) + CHAINS[formula](rises, before, now)
+    return log_index(t) == log_index(t - 1) + link(t)
 
 
-def add_chain_index(s: System, name: str, formula: str) -> None:
+def chained(links: Any, base: int) -> Any:
+    """The same for an array of links. After one that has no meaning, the log index is NaN."""
+    logs = np.cumsum([0.0, *np.where(np.isfinite(links), links, np.nan)])
+    return logs - logs[base]
+
+
+def index_equation(
+    c: Consumer,
+    formula: str,
+    goods: Sequence[str],
+    log_index: ByYear,
+    t: int,
+    log_price: ByGoodAndYear | None = None,
+) -> Expr:
+    """What makes `log_index` the Stone index of some goods, or a chain index of them."""
+
+    def values(t: int) -> list[Expr]:
+        return [c.weights[i].level(t) for i in goods]
+
+    def link(t: int) -> Expr:
+        rises = [c.log_price[i, t] - c.log_price[i, t - 1] for i in goods]
+        return CHAINS[formula](rises, values(t - 1), values(t))
+
+    if formula != "stone":
+        return chain_equation(c, log_index, link, t)
+    logs = [log_price(i, t) if log_price else c.log_price[i, t] for i in goods]
+    return log_index(t) == weighted_mean(logs, values(t))
+
+
+def add_chain_index(c: Consumer, name: str, formula: str) -> None:
     """A variable of that name: the log of an index of all goods."""
-    m, index = s.m, Var(s.m.years, initialize=0)
-    m.add_component(name, index)
-    m.price_index = Constraint(
-        m.years, rule=lambda _, t: index_equation(s, formula, s.tree.goods, index.__getitem__, t)
+    c.m.add_component(name, index := Var(c.years, initialize=0))
+    c.m.price_index = Constraint(
+        c.years, rule=lambda _, t: index_equation(c, formula, c.tree.goods, index.__getitem__, t)
     )
 
 

@@ -1,17 +1,28 @@
-"""Functions that textbooks write as 0/0 at a point that matters here."""
+"""Mathematical functions: exp and log for any argument, and Box-Cox without its 0/0."""
 
 from math import factorial
 from typing import Any
 
-from pyomo.core import Expr_if, exp, log
+import numpy as np
+from pyomo import core
+from pyomo.core import Expr_if
 from pyomo.core.expr import Expr_ifExpression
 
-from cesdemand.model.equations.system import Expr
+from cesdemand.model.core.setting import Expr
 
 # Inside this distance of zero, eight terms of the series are exact to rounding for |d| < 10.
 # Outside it, the plain formula loses at most two digits.
 _NEAR_ZERO = 0.01
 _TERMS = 8
+
+
+def exp(x: Expr) -> Expr:
+    """Of a Pyomo expression or an array, so that one formula serves the model and the tables."""
+    return np.exp(x) if isinstance(x, np.ndarray) else core.exp(x)
+
+
+def log(x: Expr) -> Expr:
+    return np.log(x) if isinstance(x, np.ndarray) else core.log(x)
 
 
 def is_near_zero(a: Expr, size: Any) -> Expr:

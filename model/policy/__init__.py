@@ -1,1 +1,1 @@
-"""Taxes, household groups, goals and the best policy, as further constraints."""
+"""What a scenario adds to the model: goals, household groups, welfare and the optimal policy."""

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from pyomo.core import Set, Var, log, quicksum
 
-from cesdemand.model.equations.system import Block, Expr, System
+from cesdemand.model.core.setting import Block, Expr
+from cesdemand.model.core.system import System
 
 Decision = tuple[
     str, int | str

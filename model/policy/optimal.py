@@ -4,14 +4,16 @@ import math
 
 from pyomo.core import Objective, Set, Var, maximize, quicksum
 
-from cesdemand.model.equations.system import Block, Expr, Handle, System
+from cesdemand.model.blocks.budget import Budget
+from cesdemand.model.core.setting import Block, Expr, Handle
+from cesdemand.model.core.system import System
 from cesdemand.model.policy.controls import Controls, Decision, PolicyProblem
 from cesdemand.model.policy.incidence import differs_from_revenue, receipts
 from cesdemand.model.policy.welfare import WELFARE
 
 # The objective is in thousandths of a year's budget, where IPOPT's barrier is small beside it.
 SCALE = 1000.0
-PRIORITIES = ("welfare", "misses", "changes")
+PRIORITIES = {"welfare": 1.0, "misses": 0.0, "changes": 0.0}
 
 
 def add_optimal_policy(s: System, controls: Controls, policy_problem: PolicyProblem) -> None:
@@ -24,7 +26,7 @@ def add_optimal_policy(s: System, controls: Controls, policy_problem: PolicyProb
     m.limits = Set(initialize=[str(k) for k in range(1, len(policy_problem.limits) + 1)])
     m.limit_target, m.limit_size = Var(m.limits, initialize=0), Var(m.limits, initialize=1)
     m.miss = Var(m.limits, initialize=0)
-    m.priority = Var(PRIORITIES, initialize=lambda _, name: float(name == "welfare"))
+    m.priority = Var(list(PRIORITIES), initialize=PRIORITIES)
     m.last_decision = Var(Set(initialize=policy_problem.decisions, dimen=2), initialize=0)
     for given in (m.limit_target, m.limit_size, m.miss, m.priority, m.last_decision):
         given.fix()
@@ -86,7 +88,7 @@ def _add_others_gains(s: System) -> None:
         return receipts(s, t) - s.results["revenue"](t)
 
     def tax_factor(t: int) -> Expr:
-        return 1 / (1 - receipts(s, t) / s.budget.level(t))
+        return 1 / (1 - receipts(s, t) / s[Budget].total.level(t))
 
     m.baseline_accrual.fix()
     m.tax_factor.fix()

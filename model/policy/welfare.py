@@ -6,8 +6,8 @@ what they actually buy. G corrects for that, by Törnqvist's formula.
 
 import math
 
+from cesdemand.model.core.setting import Expr
 from cesdemand.model.equations.chain import Terms
-from cesdemand.model.equations.system import Expr
 
 WELFARE = "equivalent_variation"
 

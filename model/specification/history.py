@@ -9,8 +9,8 @@ import pandas as pd
 from cesdemand.model.errors import InputError, spans
 from cesdemand.model.specification.formulas import UserEquations
 from cesdemand.model.specification.spec import Spec
-from cesdemand.model.specification.stocks import rate_series, stock_history, watched_price
-from cesdemand.model.specification.taxes import check_rates, tax_series
+from cesdemand.model.specification.stocks import stock_history
+from cesdemand.model.specification.taxes import check_rates
 
 
 @dataclass(frozen=True)
@@ -65,6 +65,12 @@ class History:
         return self.values.div(self.series["budget"], axis=0)
 
     @cached_property
+    def per_head_at_base(self) -> float:
+        """The budget per head in the base year."""
+        at_base = self.series.loc[self.base_year]
+        return float(at_base["budget"] / at_base["population"])
+
+    @cached_property
     def mean_shares(self) -> pd.Series:
         """Over the ordinary years."""
         return self.shares.loc[self.sample].mean()
@@ -75,33 +81,6 @@ class History:
         return str(self.mean_shares.idxmax())
 
 
-def other_series(spec: Spec) -> dict[str, bool]:
-    """The columns needed beside spending, prices and population, and whether each is logged."""
-    goods = spec.all_goods.values()
-    levels = [name for good in goods for name in good.dummies]
-    for name, good in spec.all_goods.items():
-        levels += rate_series(name, good.durable).values() if good.durable else []
-    levels += ["receipts"] * spec.has_visitors
-    logged = [name for good in goods for name in (*good.shifters, good.yield_) if name]
-    logged += [watched_price(i, good.durable) for i, good in spec.all_goods.items() if good.durable]
-    if spec.dynamics == "ecm":
-        logged += [name for good in goods for name in good.short_run if name not in levels]
-    own = {"budget", "population", *(f"{name}_price" for name in spec.tree.goods)}
-    needed = dict.fromkeys(levels, False) | dict.fromkeys(logged, True)
-    return {name: positive for name, positive in needed.items() if name not in own}
-
-
-def constant_rates(spec: Spec) -> dict[str, float]:
-    """The other series that the model file gives as numbers."""
-    return {
-        series: rate
-        for name, good in spec.all_goods.items()
-        if good.durable
-        for key, series in rate_series(name, good.durable).items()
-        if not isinstance(rate := getattr(good.durable, key), str)
-    }
-
-
 def require_receipts(receipts: pd.Series, where: str) -> None:
     """National accounts often enter visitors' spending with a minus."""
     if len(bad := receipts[receipts < 0]):
@@ -109,9 +88,16 @@ def require_receipts(receipts: pd.Series, where: str) -> None:
 
 
 def prepare_history(
-    spec: Spec, observed: pd.DataFrame, base_year: int, excluded: frozenset[int]
+    spec: Spec,
+    observed: pd.DataFrame,
+    logged: Mapping[str, bool],
+    base_year: int,
+    excluded: frozenset[int],
 ) -> History:
-    """From each good's `_value`, `_price` and any `_stock`, `population` and the other series."""
+    """From each good's `_value`, `_price` and any `_stock`, and the other inputs.
+
+    `logged` has every input, and whether it enters in logs.
+    """
     values, prices, stocks = {}, {}, {}
     last = max(set(observed.index) - excluded)
     if spec.has_visitors:
@@ -134,11 +120,8 @@ def prepare_history(
             )
             value, price = past["user_cost"] * past["service"], past["user_cost"]
         values[name], prices[name] = value, price
-    series = {"budget": pd.DataFrame(values).sum(axis=1), "population": observed["population"]}
-    series |= {f"{name}_price": observed[f"{name}_price"] for name in values}
-    others = other_series(spec)
-    positive = frozenset(series) | {name for name in others if others[name]}
-    series |= {name: observed[name] for name in (*others, *tax_series(spec))}
+    observed = observed.assign(budget=pd.DataFrame(values).sum(axis=1))
+    series, positive = observed[list(logged)], frozenset(name for name in logged if logged[name])
     check_rates(spec, observed, "in the model")
     tables = pd.DataFrame(prices), pd.DataFrame(values)
-    return History(base_year, pd.DataFrame(series), positive, *tables, stocks, excluded)
+    return History(base_year, series, positive, *tables, stocks, excluded)

@@ -6,21 +6,17 @@ from dataclasses import dataclass
 from cesdemand.model.specification.history import History
 from cesdemand.model.specification.spec import Spec
 
-ECM_KEYS = ("phi", "mu", "gamma", "growth", "rho", "short_run")
-PARTIAL = "partial-adjustment"
-DYNAMIC_KEYS = {"none": (), "cycle": ("cycle",), PARTIAL: ("cycle",), "ecm": ECM_KEYS}
-ADJUSTMENT = "adjustment"  # the table, and the owner, of the speeds that all goods share
-
 
 @dataclass(frozen=True)
 class Parameter:
     """One number in the model file."""
 
-    owner: str  # a good, a nest or ADJUSTMENT
+    owner: str  # a good, a nest or a table
     key: str
     detail: str | None  # the series of a shifter, say
     value: float | None  # None: not given, and without a default
     table: tuple[str, ...] = ("goods",)  # what holds its owner in the model file
+    unit: float = 1.0  # what it is divided by in the Pyomo model
 
     @property
     def name(self) -> str:
@@ -38,20 +34,21 @@ class Parameter:
 
 
 def list_parameters(spec: Spec, history: History, keys: Sequence[str]) -> list[Parameter]:
-    """The parameters under a form's `keys`, and those of the model's dynamics."""
-    keys = [*keys, *DYNAMIC_KEYS[spec.dynamics]]
-    shares = history.shares.loc[history.base_year]
+    """Each nest's or each good's parameters under some keys."""
+    shares, prices = (x.loc[history.base_year].to_dict() for x in (history.shares, history.prices))
     found = []
     for key in keys:
         if key == "sigma":
             found += [
                 Parameter(n, key, None, spec.nests[n].sigma, ("nests",)) for n in spec.tree.nests
             ]
+        elif key == "minimum":
+            found += [
+                Parameter(i, key, None, good.minimum, unit=history.per_head_at_base / prices[i])
+                for i, good in spec.all_goods.items()
+            ]
         else:
-            for name in spec.tree.goods:
-                found += _of_good(spec, name, key, float(shares[name]))
-    if spec.dynamics == PARTIAL:
-        found += [Parameter(ADJUSTMENT, key, None, value, ()) for key, value in spec.adjustment]
+            found += [p for i in spec.tree.goods for p in _of_good(spec, i, key, shares[i])]
     return found
 
 

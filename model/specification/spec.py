@@ -129,7 +129,7 @@ class Nest(Section):
     label: str | None = None
 
 
-class Adjustment(Section):
+class Speeds(Section):
     """How fast consumers adjust to prices, under `dynamics = "partial-adjustment"`."""
 
     phi: float = Field(default=1.0, ge=0)  # the part of the response that comes in the first year
@@ -210,7 +210,7 @@ class Spec(Section):
         "exact", "paasche", "laspeyres", "fisher", "tornqvist", "sato-vartia", "stone"
     ] = Field(default="exact")
     dynamics: Literal["none", "cycle", "partial-adjustment", "ecm"] = "none"
-    adjustment: Adjustment = Field(default_factory=Adjustment)
+    adjustment: Speeds = Field(default_factory=Speeds)
     drift: bool = False
     base_year: Year | None = None
     residual: list[str] = []
@@ -262,7 +262,7 @@ class Spec(Section):
         """The nests as a tree. Without nests, all goods lie in one."""
         if self.nests:
             return Tree.of({name: nest.of for name, nest in self.nests.items()})
-        return Tree.of({"all" + "_" * ("all" in self.goods): list(self.goods)})
+        return Tree.of({"all_" if "all" in self.goods else "all": list(self.goods)})
 
     @cached_property
     def all_goods(self) -> Mapping[str, Good]:
@@ -271,24 +271,18 @@ class Spec(Section):
         return {name: self.goods.get(name, default) for name in self.tree.goods}
 
     @property
-    def fits_changes(self) -> bool:
-        """Whether a fitted share sets out from last year's observed one."""
-        return self.drift or self.dynamics == "ecm"
-
-    @property
-    def has_cycle(self) -> bool:
-        """Whether the shares have a passing response to booms and slumps."""
-        return self.dynamics in ("cycle", "partial-adjustment")
-
-    @property
     def is_exact_ces(self) -> bool:
         return (self.form, self.price_index) == ("ces", "exact")
 
     @property
-    def has_spreads(self) -> bool:
-        """Whether estimation divides each residual by its good's own spread."""
+    def is_reweighted(self) -> bool:
+        """Whether it is estimated by iteratively reweighted least squares, with any priors."""
         options = self.estimate
         return self.drift or options.robust or options.has_default_priors or bool(options.priors)
+
+    @cached_property
+    def durables(self) -> Mapping[str, Durable]:
+        return {name: good.durable for name, good in self.all_goods.items() if good.durable}
 
     @property
     def has_visitors(self) -> bool:
@@ -309,3 +303,9 @@ class Spec(Section):
         """What to call a good or a nest in front of a reader."""
         table = self.goods.get(node) or self.nests.get(node)
         return table.label if table and table.label else node
+
+
+def purchases_column(spec: Spec, i: str) -> str:
+    """The result that holds what is bought of a good, in volume."""
+    good = spec.all_goods[i]
+    return f"{i}_purchases" if good.durable or good.yield_ else f"{i}_volume"

@@ -9,7 +9,7 @@ import pandas as pd
 from cesdemand.model.errors import InputError, spans
 from cesdemand.model.specification.spec import Durable
 
-Rates = Mapping[str, Any]  # one year's, by key
+DurableRates = Mapping[str, Any]  # one year's, by key
 BASELINE = "baseline"  # for `expected_from`
 
 _RANGES: dict[str, tuple[Callable[[Any], Any], str]] = {
@@ -29,11 +29,11 @@ SERVICES: dict[str, Callable[[Any, Any], Any]] = {  # by dating, from this and l
 }
 
 
-def next_stock(before: Any, purchases: Any, rates: Rates) -> Any:
+def next_stock(before: Any, purchases: Any, rates: DurableRates) -> Any:
     return (1 - rates["depreciation"]) * before + purchases
 
 
-def next_net_stock(dating: str, before: Any, purchases: Any, rise: Any, rates: Rates) -> Any:
+def next_net_stock(dating: str, before: Any, purchases: Any, rise: Any, rates: DurableRates) -> Any:
     """In volume. Under mid-year dating it is the dating paper's appendix C."""
     if dating != "mid":
         return (1 - rates["net_depreciation"]) * before + purchases
@@ -45,7 +45,7 @@ def net_in_use(dating: str, net: Any, before: Any, purchases: Any, rise: Any) ->
     return before / (1 + rise) + purchases / 2 if dating == "mid" else SERVICES[dating](net, before)
 
 
-def user_cost(price: Any, expected: Any, rates: Rates) -> Any:
+def user_cost(price: Any, expected: Any, rates: DurableRates) -> Any:
     """From the price and the expectation of the year in which the stock in use was settled."""
     wear = rates["net_depreciation" if "net_depreciation" in rates else "depreciation"]
     gains = rates["capital_gains"] * expected
@@ -59,7 +59,9 @@ def watched_price(good: str, durable: Durable) -> str:
     )
 
 
-def expected_rise(durable: Durable, rise: Any, next_rise: Any, before: Any, rates: Rates) -> Any:
+def expected_rise(
+    durable: Durable, rise: Any, next_rise: Any, before: Any, rates: DurableRates
+) -> Any:
     """E. In the last year, `next_rise` is that year's own: the terminal condition."""
     if durable.expectations == "foresight":
         return next_rise

@@ -6,10 +6,9 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from cesdemand.model.errors import InputError, spans
-from cesdemand.model.specification.spec import LEVIES, Rate, Spec
+from cesdemand.model.specification.spec import LEVIES, Spec
 
 CARBON_TAX, TRANSFER = "carbon_tax", "transfer"
-TOTALS = ("revenue", "net_revenue", "emissions")
 
 
 class Rates(NamedTuple):
@@ -44,24 +43,6 @@ def taxed_price(given: Any, baseline: Rates, rates: Rates, pass_through: float) 
     """P, from the price that is given under the baseline's taxes."""
     full = (baseline.net_price(given) + rates.per_unit) * (1 + rates.vat)
     return given + pass_through * (full - given)
-
-
-def tax_series(spec: Spec) -> dict[str, Rate | None]:
-    """Each with its number or column. The last two are 0 unless the data have them."""
-    own: dict[str, Rate | None] = {
-        f"{i}_{key}": rate for i in spec.taxed for key, rate in spec.all_goods[i].levies.items()
-    }
-    return own | dict.fromkeys([CARBON_TAX, TRANSFER] if own else [])
-
-
-def tax_units(spec: Spec, last: pd.Series) -> dict[str, float]:
-    """Sizes that bring the series near 1, from their last year of history."""
-    if not spec.taxed:
-        return {}
-    prices = {i: float(last[f"{i}_price"]) for i in spec.taxed}
-    doubling = [prices[i] / x for i in prices if (x := last.get(f"{i}_intensity", 0)) > 0]
-    units = {f"{i}_excise": price for i, price in prices.items()}
-    return units | {CARBON_TAX: float(min(doubling, default=1)), TRANSFER: float(last["budget"])}
 
 
 def check_rates(spec: Spec, series: pd.DataFrame, where: str) -> None:

@@ -5,13 +5,15 @@ from dataclasses import dataclass
 from typing import Any
 
 from cesdemand.data.models.file import LoadedModel
-from cesdemand.model.assembly import build_system, parameters_of
-from cesdemand.model.forms import FORMS
-from cesdemand.model.specification.parameters import DYNAMIC_KEYS, ECM_KEYS
+from cesdemand.model.assembly import parameters_of
+from cesdemand.model.dynamics import DYNAMICS, dynamics_of
+from cesdemand.model.dynamics.static import Static
+from cesdemand.model.estimation.freeing import options_of
+from cesdemand.model.forms import FORMS, form_of
 from cesdemand.model.specification.patterns import by_name, select, specificity
 from cesdemand.model.specification.priors import own_priors
 from cesdemand.model.specification.spec import LEVIES
-from cesdemand.solvers.estimation.fitting.freeing import wishes_of
+from cesdemand.solvers.estimation.estimators import estimator_of
 
 EXACT = "exact"
 SHORTCUTS = ("tornqvist", "paasche", "laspeyres")
@@ -26,12 +28,8 @@ _DATA_KEYS = (
     *LEVIES,
     "pass_through",
 )
-_TRANSFERABLE = (
-    "sigma",
-    "share",
-    "cycle",
-    *ECM_KEYS,
-)  # they mean the same in each form that has them
+# They mean the same in each form that has them.
+_TRANSFERABLE = ("sigma", "share", *(key for kind in DYNAMICS.values() for key in kind.keys))
 
 
 @dataclass(frozen=True)
@@ -75,7 +73,7 @@ def alternatives_to(exact: LoadedModel, own: LoadedModel) -> list[Alternative]:
 
 def _in_its_basin(model: LoadedModel) -> LoadedModel:
     """With each free σ kept to the side of 1 where it is."""
-    restrictions, _ = wishes_of(build_system(model.spec, model.history))
+    restrictions, _ = options_of(model.spec, model.history)
     bounds = dict(model.spec.estimate.bounds)
     for nest, table in model.spec.nests.items():
         low, high = restrictions.free.get(f"{nest}.sigma", (1, 1))
@@ -87,15 +85,10 @@ def _in_its_basin(model: LoadedModel) -> LoadedModel:
 def in_form(model: LoadedModel, form: str) -> LoadedModel:
     """Another form on the same tree and data. `adam` is the 2023 version."""
     spec, source, keys = model.spec, model.document, FORMS[form].keys
-    dynamics = spec.dynamics if spec.dynamics in FORMS[form].dynamics else "none"
-    kept = {
-        *_DATA_KEYS,
-        *(
-            k
-            for k in _TRANSFERABLE
-            if k in keys or (dynamics == "ecm" and k != "share") or k in DYNAMIC_KEYS[dynamics]
-        ),
-    }
+    dynamics = dynamics_of(spec)
+    if dynamics.in_changes and not FORMS[form].has_price_responses:
+        dynamics = Static()
+    kept = {*_DATA_KEYS, *dynamics.keys, *(key for key in _TRANSFERABLE if key in keys)}
     goods: dict[str, dict[str, Any]] = {}
     for name, good in spec.all_goods.items():
         table = source.get("goods", {}).get(name, {})
@@ -106,7 +99,7 @@ def in_form(model: LoadedModel, form: str) -> LoadedModel:
             goods[name]["logistic"] = table["logistic"] | {"size": 0.0}
     document = {
         "form": form,
-        "dynamics": dynamics,
+        "dynamics": dynamics.name,
         "adjustment": source.get("adjustment", {}),
         "drift": spec.drift,
         "visitors": spec.visitors,
@@ -136,8 +129,12 @@ def _restrictions(model: LoadedModel, other: LoadedModel) -> dict[str, Any]:
     bounded = by_name(options.bounds, ours, "estimate", "a parameter")
     priors = own_priors(model.spec, parameters_of(model.spec, model.history)).values()
     # AIDS has residuals in shares and the others in logs, so their weights do not carry over.
-    units = FORMS[model.spec.form].in_logs, FORMS[other.spec.form].in_logs
-    return ({} if model.spec.has_spreads else {"weights": _WEIGHTS.get(units, options.weights)}) | {
+    units = form_of(model.spec).in_logs, form_of(other.spec).in_logs
+    return (
+        {}
+        if estimator_of(model.spec).reweights
+        else {"weights": _WEIGHTS.get(units, options.weights)}
+    ) | {
         "robust": options.robust,
         "standard_priors": options.standard_priors,
         "pooled_priors": options.pooled_priors,

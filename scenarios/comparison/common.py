@@ -25,7 +25,7 @@ def for_every_system(plan: Plan, ipopt: SolverOptions) -> Plan:
     keys: dict[str, object] = {"transfer_to": None}
     if _needs_own_model(plan):
         projector = Projector(plan, ipopt)
-        paths = projector.simulator.paths(projector.scenario(*projector.baseline())[0])
+        paths = projector.simulator.exogenous.get(projector.scenario(*projector.baseline())[0])
         shocks = [
             Change(series=name, years=[t, t], set=float(paths[name][t]))
             for name, years in controls.instruments.items()

@@ -10,7 +10,7 @@ import pandas as pd
 from cesdemand.data.models.file import LoadedModel
 from cesdemand.data.proposal.placeholders import unfitted
 from cesdemand.model.errors import InputError, SolveError, spans
-from cesdemand.model.forms import FORMS
+from cesdemand.model.forms import form_of
 from cesdemand.scenarios.comparison.alternatives import (
     EXACT,
     SHORTCUTS,
@@ -26,6 +26,7 @@ from cesdemand.scenarios.comparison.tables import breakdowns, estimates, project
 from cesdemand.scenarios.planning.plan import Plan
 from cesdemand.scenarios.projection.projector import Projection
 from cesdemand.solvers.estimation.estimate import Estimation, estimate_model
+from cesdemand.solvers.estimation.estimators import estimator_of
 from cesdemand.solvers.estimation.fitting.feasibility import TooShort
 from cesdemand.solvers.ipopt.backends import SolverOptions
 from cesdemand.solvers.ipopt.record import Stopwatch
@@ -110,7 +111,9 @@ def _compare(
     exact = as_exact(own)
     with clock.stage("estimate"):
         fit = fitted(exact)
-    if fit and exact.spec.has_spreads and _is_short(exact):  # rivals would only echo the priors
+    if (
+        fit and estimator_of(exact.spec).reweights and _is_short(exact)
+    ):  # rivals would only echo the priors
         exact, fit = fit.model, None
     given = own.spec.is_exact_ces and own.is_complete
     indexed = exact if given or not fit else fit.model
@@ -156,9 +159,7 @@ def _compare(
             "So aids cannot be compared with the rest."
         )
         alternatives = [
-            alternative
-            for alternative in alternatives
-            if FORMS[alternative.model.spec.form].in_logs
+            alternative for alternative in alternatives if form_of(alternative.model.spec).in_logs
         ]
     with clock.stage("systems"):
         job = Job(SharedModel, scenario, fit.model if fit else exact, ipopt)

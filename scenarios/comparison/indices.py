@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from cesdemand.data.indices import log_chains, log_efficiency_chain
-from cesdemand.model.equations.accounts import spending_share
-from cesdemand.model.equations.utility import add_konus
+from cesdemand.model.blocks.demand import consumer_of
+from cesdemand.model.core.system import System
 from cesdemand.model.errors import InputError, SolveError
+from cesdemand.model.forms.ces import Ces
 from cesdemand.scenarios.planning.file import Change
 from cesdemand.scenarios.planning.plan import Plan, make_plan
 from cesdemand.scenarios.projection.projector import Projector
@@ -69,11 +70,16 @@ def _drift(plan: Plan, shock: Change, ipopt: SolverOptions) -> pd.DataFrame:
     return 100 * np.expm1(numbers.logs(shocked)[0] - numbers.logs(baseline)[0]).loc[paths.index]
 
 
+def _add_konus(s: System) -> None:
+    """The tree at the base year's utility and tastes, where every efficiency is 1."""
+    Ces().add_tree(consumer_of(s), "konus", s.m.years, lambda i, t: s.m.log_price[i, t])
+
+
 class _IndexNumbers:
     """Of the prices and spending that the demand system sees: a durable's are its service's."""
 
     def __init__(self, plan: Plan, ipopt: SolverOptions) -> None:
-        self.projector = Projector(plan, ipopt, extend=add_konus)
+        self.projector = Projector(plan, ipopt, extend=_add_konus)
         simulator = self.projector.simulator
         s, m = simulator.system, simulator.system.m
         self._years, self._base = pd.Index(s.years, name="year"), s.base
@@ -81,7 +87,11 @@ class _IndexNumbers:
             x
             for t in s.years
             for i in s.goods
-            for x in (m.log_price[i, t], m.log_efficiency[i, t], spending_share(s, i, t))
+            for x in (
+                m.log_price[i, t],
+                m.log_efficiency[i, t],
+                consumer_of(s).spending_share(i, t),
+            )
         ]
         true = [
             x for t in s.years for x in (m.log_index[t], m.konus.log_nest_price[s.tree.root, t])

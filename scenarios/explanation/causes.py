@@ -3,8 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from cesdemand.model.equations.system import System
-from cesdemand.model.specification.parameters import PARTIAL
+from cesdemand.model.blocks.demand import consumer_of
+from cesdemand.model.core.system import System
+from cesdemand.model.dynamics import dynamics_of
 from cesdemand.solvers.arrays import Floats
 from cesdemand.solvers.translation.problem import Problem
 
@@ -21,23 +22,27 @@ def since_standing_still(
     no volume but that of visitors, whose cause takes it.
     """
     m, program, years = s.m, problem.program, span[1:]
+    dynamics = dynamics_of(s.spec)
     still = program.repeat_year(z, span[0], years)
 
     adds = program.columns([m.add[i, t] for i in s.goods for t in years])
-    if s.spec.dynamics == "ecm":  # whose add factors are one year's news
+    if dynamics.in_changes:  # whose add factors are one year's news
         still[adds] = 0.0
-    still[program.columns(s.parts["usual"])] = 0.0  # standing still is then usual, and no slump
+    still[program.columns(dynamics.usual_rates(consumer_of(s)))] = (
+        0.0  # standing still is then usual, and no slump
+    )
     left = np.where(problem.unknown, 0.0, z - still)
     rise = (log_level[list(years)] - log_level[span[0]]).to_numpy()
     inflation, heads = np.zeros_like(z), np.zeros_like(z)
     prices = {i: program.columns([m.log_price[i, t] for t in years]) for i in s.goods}
     spending, people = (
-        program.columns([x[t] for t in years]) for x in (s.log_spending, m.log_population)
+        program.columns([x[t] for t in years])
+        for x in (consumer_of(s).log_spending, m.log_population)
     )
     for columns in (*prices.values(), spending):
         inflation[columns] = rise
     heads[spending] = heads[people] = left[people]
-    if s.spec.dynamics == PARTIAL:  # what is usual for a price goes with it, and is relative too
+    if hasattr(m, "usual_inflation"):  # it goes with its price, and is relative too
         lags = {i: program.columns([m.usual_inflation[i, t] for t in years]) for i in s.goods}
         general = sum(s.history.shares[i][s.sample_end] * z[columns] for i, columns in lags.items())
         for i, columns in lags.items():
@@ -45,7 +50,7 @@ def since_standing_still(
     left -= inflation + heads
     places = {f"{i}_price": columns for i, columns in prices.items()}
     places |= {REAL_SPENDING: spending, TREND: program.columns([m.time[t] for t in years])}
-    if s.spec.has_cycle:
+    if dynamics.has_cycle:
         usual = program.columns([m.usual_growth[t] for t in years])
         places[REAL_SPENDING] = np.append(spending, usual)
     outside = s.spec.has_visitors and s.spec.visitors == "outside"

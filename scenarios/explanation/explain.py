@@ -7,8 +7,10 @@ import numpy as np
 import pandas as pd
 from pyomo.core import log
 
-from cesdemand.model.equations.accounts import demand
-from cesdemand.model.equations.system import Expr, System
+from cesdemand.model.blocks.demand import demand
+from cesdemand.model.blocks.totals import Totals
+from cesdemand.model.core.setting import Expr
+from cesdemand.model.core.system import System
 from cesdemand.model.errors import Note, SolveError
 from cesdemand.scenarios.explanation.causes import ADJUSTMENT, UNEXPLAINED, since_standing_still
 from cesdemand.scenarios.planning.plan import Plan
@@ -40,12 +42,13 @@ def explain_plan(plan: Plan, ipopt: SolverOptions) -> Explained:
     simulator, s = projector.simulator, projector.simulator.system
     baseline, paths = projector.baseline()
     scenario, _ = projector.scenario(baseline, paths)
-    before, after = simulator.totals.added(
-        (baseline, scenario), (simulator.table(baseline), simulator.table(scenario))
+    before, after = simulator.tables.with_totals(
+        (baseline, scenario),
+        (simulator.tables.results(baseline), simulator.tables.results(scenario)),
     )
     said, tables = notes_on(projector.plan, before, after, simulator.uncalibrated), {}
     notes = [x for x in said if not (isinstance(x, Note) and x.topic == "households")]
-    log_level = np.log(before[s.cost_of_living])
+    log_level = np.log(before[s[Totals].cost_of_living])
     works = {
         "history": lambda: _over_time(projector, baseline, s.history.years, log_level),
         "baseline": lambda: _over_time(
@@ -80,7 +83,7 @@ def _of_scenario(projector: Projector, baseline: Floats, scenario: Floats) -> pd
     """An instrument that was solved for counts as given."""
     simulator, s = projector.simulator, projector.simulator.system
     years, causes = range(projector.plan.announced, s.future.stop), {}
-    for name, columns in simulator.exogenous_columns().items():
+    for name, columns in zip(simulator.exogenous.names, simulator.exogenous.columns.T, strict=True):
         if (change := scenario[columns] - baseline[columns]).any():
             causes[name] = np.zeros_like(baseline)
             causes[name][columns] = change
@@ -114,7 +117,7 @@ def _over_time(
 
 
 def _volume(s: System, i: str, t: int) -> Expr:
-    return demand(s, i, t) if i in s.stocks else s.results[f"{i}_volume"](t)
+    return demand(s, i, t) if i in s.spec.durables else s.results[f"{i}_volume"](t)
 
 
 def _long(s: System, years: range, parts: dict[str, Floats]) -> pd.DataFrame:

@@ -9,13 +9,12 @@ import numpy as np
 import pandas as pd
 
 from cesdemand.data.models.file import LoadedModel
-from cesdemand.model.assembly import build_system
 from cesdemand.model.errors import InputError, SolveError, gist, listing, naming, spans
+from cesdemand.model.estimation.freeing import options_of
 from cesdemand.model.specification.history import History
 from cesdemand.scenarios.forecasts.forecast import forecast, shortened
 from cesdemand.scenarios.forecasts.origins import origins_of
 from cesdemand.solvers.estimation.estimate import estimate_model
-from cesdemand.solvers.estimation.fitting.freeing import wishes_of
 from cesdemand.solvers.ipopt.backends import SolverOptions
 from cesdemand.solvers.ipopt.record import Stopwatch
 from cesdemand.solvers.simulation.elasticities import own_elasticities
@@ -58,7 +57,7 @@ def backtest_models(
     tasks: dict[tuple[str, int], _Task] = {}
     for name, model in models.items():
         with naming(model.name):
-            wishes_of(build_system(model.spec, model.history))
+            options_of(model.spec, model.history)
             years = origins_of(model.history, origins, until)
         tasks |= {(name, origin): (model, origin, ahead, ipopt) for origin, ahead in years.items()}
         tested = shortened(model, max(ahead[-1] for ahead in years.values()))

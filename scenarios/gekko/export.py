@@ -3,15 +3,17 @@
 from dataclasses import replace
 
 from cesdemand.data.gekko.banks import gekko_csv, gekko_tsd
-from cesdemand.model.equations.system import STEADY_YEARS, System
+from cesdemand.model.blocks.totals import Totals
+from cesdemand.model.core.system import System
 from cesdemand.model.errors import InputError, listing
 from cesdemand.model.forms import has_welfare
+from cesdemand.model.specification.formulas import UserEquations
 from cesdemand.scenarios.gekko.statements import Statements
 from cesdemand.scenarios.planning.plan import Plan, make_plan
 from cesdemand.scenarios.projection.projector import Projector
 from cesdemand.solvers.ipopt.backends import SolverOptions
 
-_LEAD_IN = 3  # the year that is read lies this far past history, so that no lag reaches into it
+_FEWEST_YEARS = 6  # of projection, by when each of the model's own rules has its lasting form
 
 
 def export_files(
@@ -19,17 +21,11 @@ def export_files(
 ) -> tuple[dict[str, str], list[str]]:
     """The files, and notes. The banks end with the scenario if `project`, or else with history."""
     last, own = plan.model.history.years[-1], plan.model.history.user_equations
-    lead_in = STEADY_YEARS + 1 if plan.model.spec.has_cycle else _LEAD_IN
-    year = last + max(lead_in, own.longest_lag + 2 if own else 0)
-    spec = plan.scenario.spec.model_copy(update={"until": max(plan.horizon.until, year)})
+    until = max(plan.horizon.until, last + max(_FEWEST_YEARS, own.longest_lag + 2 if own else 0))
+    spec = plan.scenario.spec.model_copy(update={"until": until})
     projector = Projector(make_plan(replace(plan.scenario, spec=spec)).whole(), ipopt, _with_totals)
     simulator = projector.simulator
-    living = (
-        own
-        and has_welfare(plan.model.spec)
-        and simulator.system.cost_of_living in own.columns.values()
-    )
-    if simulator.system.looks_ahead or living:
+    if simulator.system.looks_ahead or (own and _reads_cost_of_living(simulator.system, own)):
         raise InputError(
             f"{plan.model.name}: only a backward-looking model can be exported, and "
             'expectations = "foresight", dating = "start", and a lead or the cost of living in '
@@ -46,16 +42,19 @@ def export_files(
     regularity = [
         r for z in points.values() for r in simulator.continuation.regularity(z, years).values()
     ]
-    block = Statements(simulator, year, regularity)
-    notes = [
-        "If Gauss-Seidel fails on your own equations, use OPTION solve method = newton."
-    ] * bool(own)
+    block = Statements(simulator, regularity)
+    notes = []
+    if own:
+        notes.append(
+            "If Gauss-Seidel fails on the user equations, use OPTION solve method = newton."
+        )
     if clashing := block.clashing():
-        block = Statements(simulator, year, regularity, clashing)
-        renamed = listing(f"{new} for {old}" for old, new in block.renamed.items())
+        block = Statements(simulator, regularity, clashing)
+        renamed = listing(f"{new} for {old}" for old, new in block.names.renamed.items())
         notes.append(f"So that no J, D or Z series is another's name, the codes are on {renamed}.")
     source = plan.model.spec.data.source
     heading = [f"The {plan.model.spec.form} demand system, exported by cesdemand."]
+    heading.append(f"These are its equations up to {until}. Later years repeat the last of them.")
     heading += [f"Data: {' '.join(source.split())}"] if source else []
     lines = [f"() {line}" for line in (*heading, *notes)]
     files = {"model.frm": "\n".join([*lines, "", *(x.text() for x in block.in_order()), ""])}
@@ -65,5 +64,9 @@ def export_files(
     return files, notes
 
 
+def _reads_cost_of_living(s: System, own: UserEquations) -> bool:
+    return has_welfare(s.spec) and s[Totals].cost_of_living in own.columns.values()
+
+
 def _with_totals(s: System) -> None:
-    s.require(name for total in s.totals for name in total.columns.values())
+    s.require(name for total in s[Totals].totals for name in total.names.values())

@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterable
 from math import inf
 
 from cesdemand.data.models.file import LoadedModel
-from cesdemand.model.assembly import build_system
 from cesdemand.model.errors import InputError, listing, spans
 from cesdemand.model.forms import has_welfare
 from cesdemand.model.policy.controls import Controls, Decision, Limit, Link, PolicyProblem, Target
@@ -82,11 +81,11 @@ def _refuse_repeats(
 
 class _Planner:
     def __init__(self, model: LoadedModel, groups: Groups | None, years: range) -> None:
-        names = build_system(model.spec, model.history)
         self._model, self._years, self._welfare = model, years, welfare_names(groups)
+        self._declared = model.declared
         self.series, self._results = (
-            names.series,
-            [*names.results, *names.on_demand, *self._welfare],
+            self._declared.exogenous,
+            [*self._declared.results, *self._welfare],
         )
         self.targets: list[Target] = []
         self.links: list[Link] = []
@@ -118,8 +117,8 @@ class _Planner:
             raise InputError(
                 "recycle: the model has no taxes. Give a good `vat`, `excise` or `intensity`."
             )
-        handles = {name: self.series[name] for name in exogenous(pattern, self.series, "recycle")}
-        units = {name: 1.0 if handle.logged else handle.unit for name, handle in handles.items()}
+        names, sizes = exogenous(pattern, self.series, "recycle"), self._declared.sizes
+        units = {name: sizes.get(name, 1.0) for name in names}
         for t in years:
             decision = ("recycle", t)
             self.targets.append(Target("net_revenue", pattern, t, decision))
@@ -127,7 +126,7 @@ class _Planner:
                 Link(name, t, ((decision, min(units.values()) / unit),))
                 for name, unit in units.items()
             ]
-        return list(handles)
+        return names
 
     def policy_problem(self, options: Optimise) -> PolicyProblem:
         require_welfare(self._model, "optimise")
@@ -144,7 +143,7 @@ class _Planner:
                 raise InputError(
                     f"optimise.bounds: {name} must be between -1 and 1, as 0.25 is for 25%."
                 )
-            if self.series[name].logged and high <= 0:
+            if name in self._model.history.positive and high <= 0:
                 raise InputError(f"optimise.bounds: they are levels, and {name} must be positive.")
         limits = []
         for number, limit in enumerate(options.limit, 1):

@@ -9,9 +9,9 @@ from cesdemand.data.models.file import LoadedModel
 from cesdemand.data.models.survey import groups_of, survey_notes
 from cesdemand.data.plausibility.future import shock_warnings, tax_warnings
 from cesdemand.model.assembly import check_size
-from cesdemand.model.equations.system import Horizon
+from cesdemand.model.core.setting import Horizon
 from cesdemand.model.errors import InputError, Note, listing, naming, spans
-from cesdemand.model.forms import FORMS
+from cesdemand.model.forms import form_of
 from cesdemand.model.limits import MAX_GOOD_YEARS
 from cesdemand.model.policy.controls import Controls
 from cesdemand.model.specification.groups import Groups
@@ -86,7 +86,7 @@ def make_plan(scenario: LoadedScenario, model: LoadedModel | None = None) -> Pla
             raise InputError(
                 f"until: {spec.until} is not after the last year of history, {history.years[-1]}."
             )
-        if not spec.trends and not FORMS[model.spec.form].has_trends:
+        if not spec.trends and not form_of(model.spec).has_efficiencies:
             raise InputError(f"trends: the {model.spec.form} form has none to switch off.")
         check_size(len(model.spec.tree.goods), len(history.years) + len(years))
         paths, notes = baseline_paths(model, years, spec.baseline.growth, scenario.table)

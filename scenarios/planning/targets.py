@@ -1,33 +1,27 @@
 """The numbers that goals and limits aim at, from the baseline's."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from cesdemand.model.core.system import ResultSeries
 from cesdemand.model.errors import InputError
 from cesdemand.model.policy.controls import Limit, Target
 from cesdemand.scenarios.planning.file import Goal, LimitTable
 from cesdemand.solvers.arrays import Floats
 
-_POSITIVE = (
-    "_price",
-    "_volume",
-    "_value",
-    "_share",
-    "_stock",
-    "_user_cost",
-    "budget",
-    "utility",
-    "emissions",
-)
 
-
-def targets_of(goals: Sequence[Goal], targets: Sequence[Target], baseline: Floats) -> Floats:
-    """From the aims' values in the baseline. Those of recycling come last, and keep them."""
+def targets_of(
+    goals: Sequence[Goal],
+    targets: Sequence[Target],
+    baseline: Floats,
+    results: Mapping[str, ResultSeries],
+) -> Floats:
+    """From the targets' values in the baseline. Those of recycling come last, and keep them."""
     *parts, held = np.split(baseline, np.cumsum([len(goal.span) for goal in goals], dtype=int))
     values = np.concatenate([*(g.applied_to(x) for g, x in zip(goals, parts, strict=True)), held])
     for target, before, wanted in zip(targets, baseline, values, strict=True):
-        if target.series.endswith(_POSITIVE) and before > 0 >= wanted:
+        if target.series in results and results[target.series].positive and before > 0 >= wanted:
             raise InputError(
                 f"goal: {target.series} must be positive, not {wanted:g}, in {target.year}. "
                 "`multiply = 0.9` is 10% less."

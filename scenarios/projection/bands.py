@@ -1,24 +1,26 @@
 """Uncertainty bands: the scenario solved again for each bootstrap draw of the parameters."""
 
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from cesdemand.model.core.system import Declarations
+from cesdemand.model.dynamics import dynamics_of
 from cesdemand.model.errors import InputError, Note, SolveError, naming, spans
-from cesdemand.model.forms import FORMS
+from cesdemand.model.forms import form_of
 from cesdemand.scenarios.planning.plan import Plan
 from cesdemand.scenarios.projection.excess_stocks import surviving
 from cesdemand.scenarios.projection.policy import with_policy
 from cesdemand.scenarios.projection.projector import Projection, Projector, percent_change
 from cesdemand.scenarios.projection.warnings import impossible_values
 from cesdemand.solvers.arrays import Floats
-from cesdemand.solvers.estimation.fitting.problem import EstimationProblem
-from cesdemand.solvers.estimation.inference.bootstrap import Sampling, redrawer
+from cesdemand.solvers.estimation.estimators import estimation_job
+from cesdemand.solvers.estimation.inference.bootstrap import Sampling
 from cesdemand.solvers.estimation.inference.error_covariance import Errors
-from cesdemand.solvers.estimation.multistart.weighting import weighted_search
 from cesdemand.solvers.ipopt.backends import SolverOptions
 from cesdemand.solvers.ipopt.continuation import Breakdown
 from cesdemand.solvers.ipopt.record import Stopwatch
@@ -31,7 +33,7 @@ QUANTILES = {
     "upper_68": 0.84,
     "upper_95": 0.975,
 }
-_BANDED = ("volume", "value", "purchases", "stock")
+_IN_THE_FAN = ("share", "volume", "value", "purchases", "stock")
 _OFF_THE_FIT = 1.02  # given values whose objective is this many times the fit's are not the fit
 
 
@@ -39,12 +41,12 @@ class BandDraws:
     """Both models, translated once: that of history for estimation, and the projection's."""
 
     def __init__(self, plan: Plan, ipopt: SolverOptions) -> None:
-        self.job = Job(EstimationProblem, plan.model.spec, plan.model.history, ipopt)
-        self.bootstrap = redrawer(self.job.state)
+        self.job = estimation_job(plan.model, ipopt)
+        self.bootstrap = self.job.state.estimator.bootstrap(self.job.state)
         self.projector = Projector(plan, ipopt)
         simulator = self.projector.simulator
         simulator.history()  # which settles whether the draws are calibrated
-        handles = simulator.system.handles
+        self.banded, handles = _banded(plan, simulator.system.declared), simulator.system.handles
         self._free = simulator.program.columns(
             [handles[name].at() for name in self.job.state.names]
         )
@@ -53,18 +55,17 @@ class BandDraws:
         """One draw's outcomes, or why it failed. It depends on its seed and number alone."""
         seed, number, sampling = task
         projector, start = self.projector, self.projector.simulator.start.copy()
-        rng, table = np.random.default_rng([seed, number]), projector.simulator.table
+        rng, table = np.random.default_rng([seed, number]), projector.simulator.tables.results
         try:
             start[self._free] = self.bootstrap.draw(rng, sampling)
             baseline, paths = projector.baseline(start)
             scenario = projector.scenario(baseline, paths, check_goals=False)[0]
             welfare = projector.welfare(baseline, scenario)
-            tables = projector.simulator.totals.added(
+            tables = projector.simulator.tables.with_totals(
                 (baseline, scenario), (table(baseline), table(scenario))
             )
-            living = projector.simulator.system.cost_of_living
             policy = projector.policy((baseline, scenario), tables, welfare)
-            outcomes = [_outcomes(projector.plan, living, *tables, welfare, *policy)]
+            outcomes = [_outcomes(projector.plan, self.banded, *tables, welfare, *policy)]
             if sampling.drift:
                 shares = tables[0].loc[paths.index]
                 drifted = _drifted(projector.plan, paths, shares, sampling.drift, rng)
@@ -89,10 +90,10 @@ def _drifted(
     for good in history.stocks:
         drift[good] -= steps[: -len(paths), goods.index(good)].sum() * surviving(plan, good)
     adds = drift.to_numpy()
-    if not FORMS[spec.form].in_logs:  # in proportion to the share, which then stays above zero
+    if not form_of(spec).in_logs:  # in proportion to the share, which then stays above zero
         in_proportion = np.expm1(drift / history.shares.loc[sample_end])
         adds = shares[[f"{good}_share" for good in goods]].to_numpy() * in_proportion.to_numpy()
-    if spec.dynamics == "ecm":
+    if dynamics_of(spec).in_changes:
         adds = np.diff(adds, axis=0, prepend=0)
     return paths.assign(**(paths[spec.add_factors] + adds))
 
@@ -106,13 +107,26 @@ def _on_the_fan(plan: Plan, fan: pd.DataFrame) -> list[Note]:
 
 
 def _levels(plan: Plan, table: pd.DataFrame) -> pd.DataFrame:
-    names = [f"{good}_{key}" for good in plan.model.spec.tree.goods for key in ("share", *_BANDED)]
+    names = [f"{good}_{key}" for good in plan.model.spec.tree.goods for key in _IN_THE_FAN]
     return table.filter(names).loc[plan.paths.index]
+
+
+def _banded(plan: Plan, declared: Declarations) -> dict[str, bool]:
+    """The results that get bands, and whether each is in per cent or in its own units."""
+    history, of_goods = plan.model.history, _IN_THE_FAN[1:]
+    goods = [f"{good}_{key}" for good in plan.model.spec.tree.goods for key in of_goods]
+    found = {name: True for name in goods if name in declared.results}
+    determined = list(history.user_equations.determined) if history.user_equations else []
+    further = [name for name, result in declared.results.items() if result.banded]
+    first = [name for name in determined if name in history.positive]
+    for name in (*first, *further, *plan.controls.instruments, *determined):
+        found.setdefault(name, declared.results[name].positive)
+    return found
 
 
 def _outcomes(
     plan: Plan,
-    cost_of_living: str,
+    banded: Mapping[str, bool],
     baseline: pd.DataFrame,
     scenario: pd.DataFrame,
     welfare: pd.DataFrame | None,
@@ -120,13 +134,8 @@ def _outcomes(
     households: pd.DataFrame | None,
 ) -> pd.DataFrame:
     """Differences from the baseline, by unit and series."""
-    names = [f"{good}_{key}" for good in plan.model.spec.tree.goods for key in _BANDED]
-    levels = [x for x in plan.controls.instruments if x not in plan.model.history.positive]
-    own = plan.model.history.user_equations
-    levels += [x for x in (own.determined if own else ()) if x not in plan.model.history.positive]
-    names += own.determined if own else []
-    names += ["price_index", cost_of_living, *plan.controls.instruments]
-    names = [name for name in dict.fromkeys(names) if name in baseline and name not in levels]
+    names = [name for name, in_percent in banded.items() if in_percent]
+    levels = [name for name, in_percent in banded.items() if not in_percent]
     before, after = (table.loc[plan.paths.index] for table in (baseline, scenario))
     parts = {
         "percent": percent_change(before[names], after[names]),
@@ -154,7 +163,7 @@ def with_bands(projection: Projection, job: Job[BandDraws], workers: Workers) ->
     options, bootstrap = plan.scenario.spec.uncertainty, draws.bootstrap
     assert options is not None
     with clock.stage("draws"):
-        found, weights = weighted_search(draws.job, Workers(), bootstrap.fit)
+        found, weights = bootstrap.model.estimator.minima(draws.job, Workers(), bootstrap.fit)
         sampling = bootstrap.sampling(found.minima[0].z, weights)
         tasks = [(options.seed, number, sampling) for number in range(options.draws)]
         outcomes = workers.map(job, BandDraws.draw, tasks, "Drawing")
@@ -164,10 +173,9 @@ def with_bands(projection: Projection, job: Job[BandDraws], workers: Workers) ->
         raise SolveError(f"all {options.draws} draws failed: {reasons}.")
     p = projection
     central = _outcomes(
-        plan, p.cost_of_living, p.baseline, p.scenario, p.welfare, p.policy, p.households
+        plan, draws.banded, p.baseline, p.scenario, p.welfare, p.policy, p.households
     )
-    # Weibull's quantiles cover as they should with few draws too. Plain files keep NumPy's.
-    method = "weibull" if plan.model.spec.has_spreads else "linear"
+    method = bootstrap.model.estimator.quantiles
     drawn = [
         np.array(x) for x in zip(*(x for x in outcomes if not isinstance(x, str)), strict=True)
     ]

@@ -7,7 +7,8 @@ left of it, beyond an even path, wears out at its rate of depreciation and moves
 import numpy as np
 import pandas as pd
 
-from cesdemand.model.forms import FORMS
+from cesdemand.model.dynamics import dynamics_of
+from cesdemand.model.forms import form_of
 from cesdemand.model.specification.stocks import SERVICES, rate_series
 from cesdemand.scenarios.planning.plan import Plan
 
@@ -17,7 +18,7 @@ _OF_NEXT_YEAR = {"end": 0.0, "mid": 0.5, "start": 1.0}  # its service's weight i
 def with_excess(plan: Plan) -> list[str]:
     """The durables to which this applies. Error correction closes such a gap by itself."""
     history = plan.model.history
-    if history.sample[-1] == history.years[-1] or plan.model.spec.dynamics == "ecm":
+    if history.sample[-1] == history.years[-1] or dynamics_of(plan.model.spec).in_changes:
         return []
     return [good for good in history.stocks if plan.paths[f"{good}_add"].isna().all()]
 
@@ -44,4 +45,4 @@ def with_excess_stock(plan: Plan, good: str, baseline: pd.DataFrame) -> pd.Serie
     ratio = SERVICES[durable.dating](stock, stock.shift(fill_value=past[last])) / service
     share, add = (baseline[f"{good}_{key}"][years] for key in ("share", "add"))
     factor = ratio * (1 - share) / (1 - share * ratio)  # on its weight, since all are rescaled
-    return add + (np.log(factor) if FORMS[spec.form].in_logs else share * (factor - 1))
+    return add + (np.log(factor) if form_of(spec).in_logs else share * (factor - 1))

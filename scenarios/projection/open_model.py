@@ -5,7 +5,8 @@ from typing import Any
 
 from pyomo.core import Expression
 
-from cesdemand.model.forms import has_welfare
+from cesdemand.model.blocks.demand import consumer_of
+from cesdemand.model.forms import form_of, has_welfare
 from cesdemand.model.policy.households import welfare_names
 from cesdemand.scenarios.planning.paths import shocked_paths
 from cesdemand.scenarios.planning.plan import Plan
@@ -19,7 +20,7 @@ def open_model(plan: Plan, ipopt: SolverOptions) -> Any:
     if has_welfare(spec := plan.model.spec) and (spec.taxed or plan.groups):
         valued = tuple(welfare_names(plan.groups))
         plan = replace(plan, controls=replace(plan.controls, valued=valued))
-    projector = Projector(plan.whole(), ipopt, extend=lambda s: s.require(s.on_demand))
+    projector = Projector(plan.whole(), ipopt, extend=lambda s: s.require(s.declared.results))
     simulator, s = projector.simulator, projector.simulator.system
     baseline, paths = projector.baseline()
     shocked = shocked_paths(paths, plan.scenario.spec.shock)
@@ -31,5 +32,7 @@ def open_model(plan: Plan, ipopt: SolverOptions) -> Any:
     else:
         simulator.shock_problem(known).state(target)
     s.m.result = Expression(list(s.results), s.m.years, rule=lambda _, name, t: s.results[name](t))
-    s.m._last_solved = LastSolved.of(simulator.program, origin, s.regularity)
+    s.m._last_solved = LastSolved.of(
+        simulator.program, origin, form_of(spec).regularity(consumer_of(s))
+    )
     return s.m

@@ -1,5 +1,6 @@
 """Solving a scenario: history, the baseline, the shock, and what follows from them."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,7 +9,8 @@ import pandas as pd
 
 from cesdemand.data.models.file import LoadedModel
 from cesdemand.model.assembly import build_system, parameters_of
-from cesdemand.model.equations.system import Unit
+from cesdemand.model.blocks.totals import Totals
+from cesdemand.model.core.system import System
 from cesdemand.model.errors import SolveError, listing, naming
 from cesdemand.model.forms import has_welfare
 from cesdemand.model.policy.welfare import WELFARE
@@ -79,7 +81,7 @@ class Projector:
         self,
         plan: Plan,
         ipopt: SolverOptions,
-        extend: Unit | None = None,
+        extend: Callable[[System], None] | None = None,
         simulator: Simulator | None = None,
     ) -> None:
         """`extend` adds equations. `simulator` is from an earlier plan with the same model."""
@@ -93,7 +95,7 @@ class Projector:
         self.best: Optimum | None = None  # from the latest scenario with [optimise]
         self.plan = plan.since(self.simulator.system.first)
 
-    def _translate(self, history: History, extend: Unit | None) -> Simulator:
+    def _translate(self, history: History, extend: Callable[[System], None] | None) -> Simulator:
         plan = self.plan
         with collector_paused():
             with self.clock.stage("build"):
@@ -117,11 +119,11 @@ class Projector:
             paths = self.plan.paths.fillna(self.simulator.default_adds(history))
             z = simulator.baseline(history, paths)
             if durables := with_excess(self.plan):
-                table = simulator.table(z)
+                table = simulator.tables.results(z)
                 for good in durables:
                     paths[f"{good}_add"] = with_excess_stock(self.plan, good, table)
                 z = simulator.baseline(history, paths)
-            return simulator.recorded(z), paths
+            return simulator.tables.recorded(simulator.households.in_baseline(z)), paths
 
     def scenario(
         self, baseline: Floats, paths: pd.DataFrame, check_goals: bool = True
@@ -158,7 +160,12 @@ class Projector:
         with naming(plan.scenario.name):
             if check:
                 steering.require_control(self.simulator.steerable(plan.announced), baseline)
-            return targets_of(plan.scenario.spec.goal, targets, steering.results(baseline))
+            return targets_of(
+                plan.scenario.spec.goal,
+                targets,
+                steering.results(baseline),
+                self.simulator.system.declared.results,
+            )
 
     def limit_values(self, baseline: Floats) -> Floats:
         """The values of the best policy's limits."""
@@ -183,7 +190,7 @@ class Projector:
         policy = households = None
         with self.clock.stage("policy"):
             if plan.model.spec.taxed:
-                start, end = map(simulator.incidence, points)
+                start, end = map(simulator.tables.incidence, points)
                 policy = policy_table(plan.model.spec, before, after, end - start)
                 if welfare is not None:
                     reference = self._reference(points[0], welfare[WELFARE])
@@ -211,8 +218,8 @@ class Projector:
                 lump_sum = lump_sum + miss
                 z = simulator.with_budget(baseline, lump_sum.to_numpy(), announced)
         except SolveError:
-            return simulator.incidence(baseline).assign(lump_sum=gain) * np.nan
-        return simulator.incidence(z).assign(lump_sum=lump_sum)
+            return simulator.tables.incidence(baseline).assign(lump_sum=gain) * np.nan
+        return simulator.tables.incidence(z).assign(lump_sum=lump_sum)
 
     def welfare(self, baseline: Floats, scenario: Floats) -> pd.DataFrame | None:
         """None for a model without a utility function."""
@@ -229,7 +236,7 @@ class Projector:
         welfare = self.welfare(baseline, scenario)
         with self.clock.stage("tables"), collector_paused():
             own = self._table(baseline, paths), self._table(scenario, shocked)
-            before, after = simulator.totals.added((baseline, scenario), own)
+            before, after = simulator.tables.with_totals((baseline, scenario), own)
             elasticities = self._elasticities(baseline)
         policy, households = self.policy((baseline, scenario), (before, after), welfare)
         run = run_record(
@@ -250,7 +257,7 @@ class Projector:
             limits_table(policy_problem.limits, self.best) if policy_problem and self.best else None
         )
         tables = before, after, welfare, elasticities
-        living = simulator.system.cost_of_living
+        living = simulator.system[Totals].cost_of_living
         return Projection(plan, *tables, notes, run, living, policy, households, limits)
 
     def paths_alone(self, like: LoadedModel | None = None) -> Projection:
@@ -264,13 +271,13 @@ class Projector:
                 )
         baseline, paths = self.baseline(start)
         scenario, _ = self.scenario(baseline, paths)
-        before, after = simulator.table(baseline), simulator.table(scenario)
+        before, after = simulator.tables.results(baseline), simulator.tables.results(scenario)
         run = {"max_residual": simulator.continuation.max_residual}
         return Projection(plan, before, after, None, pd.DataFrame(), (), run, "")
 
     def _table(self, z: Floats, paths: pd.DataFrame) -> pd.DataFrame:
         """The results, with inputs as they were given and not as they come back from logs."""
-        table = self.simulator.table(z).drop(
+        table = self.simulator.tables.results(z).drop(
             columns=WELFARE if self.plan.controls.valued else [], errors="ignore"
         )
         given = pd.concat([self.plan.model.history.series, paths]).reindex(columns=table.columns)

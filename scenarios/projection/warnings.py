@@ -5,9 +5,11 @@ import pandas as pd
 
 from cesdemand.data.plausibility.future import runaway_warnings, shock_warnings, tax_warnings
 from cesdemand.data.proposal.placeholders import unfitted
+from cesdemand.model.blocks.taxes import tax_series
+from cesdemand.model.dynamics import dynamics_of
 from cesdemand.model.errors import Note, listing, spans
 from cesdemand.model.forms import has_welfare
-from cesdemand.model.specification.taxes import CARBON_TAX, TRANSFER, tax_series
+from cesdemand.model.specification.taxes import CARBON_TAX, TRANSFER
 from cesdemand.scenarios.planning.plan import Plan
 from cesdemand.scenarios.projection.transition import transition_notes
 from cesdemand.solvers.estimation.inference.notes import one_year_elasticities
@@ -74,7 +76,7 @@ def notes_on(
             )
     if not spec.trends and (idle := _moved_tastes(plan, baseline, scenario)):
         notes.append(Note.on("scenario", f"With trends = false, {listing(idle)} moves no tastes."))
-    if spec.growth_correction == "balanced" and plan.model.spec.dynamics != "ecm":
+    if spec.growth_correction == "balanced" and not dynamics_of(plan.model.spec).in_changes:
         notes.append("growth_correction has no effect, since the model has no error correction.")
     return tuple(notes)
 
@@ -126,7 +128,7 @@ def policy_notes(
     if (
         best_of
         and best_of.shape == "free"
-        and (spec.dynamics != "none" or plan.model.history.stocks)
+        and (not dynamics_of(spec).is_static or plan.model.history.stocks)
     ):
         text = (
             "The best path's last few years can take advantage of the horizon: what they do to "
@@ -173,7 +175,7 @@ def policy_notes(
         )
         notes.append(Note.on("cost", text))
     given = [i for i, x in durables.items() if x.dating == "start"]
-    if has_welfare(spec) and moved and given and spec.dynamics != "none":
+    if has_welfare(spec) and moved and given and not dynamics_of(spec).is_static:
         text = (
             f"In {plan.announced} the stock of {listing(given)} is given, and other purchases "
             "adjust slowly. So that year's excess burden is only approximate."

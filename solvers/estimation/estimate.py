@@ -7,11 +7,14 @@ import numpy as np
 import pandas as pd
 
 from cesdemand.data.models.file import LoadedModel
+from cesdemand.model.blocks.demand import consumer_of
 from cesdemand.model.errors import InputError, Note, naming
+from cesdemand.model.forms import form_of
 from cesdemand.solvers.arrays import Floats
+from cesdemand.solvers.estimation.estimators import estimation_job
+from cesdemand.solvers.estimation.fitting.estimator import Minima, Weights
 from cesdemand.solvers.estimation.fitting.methods import settle, stages_of
 from cesdemand.solvers.estimation.fitting.problem import EstimationProblem
-from cesdemand.solvers.estimation.fitting.weights import Weights
 from cesdemand.solvers.estimation.inference.diagnostics import (
     fit_statistics,
     outlying,
@@ -31,9 +34,7 @@ from cesdemand.solvers.estimation.inference.price_variation import (
     on_prices,
 )
 from cesdemand.solvers.estimation.inference.standard_errors import Inference, Wald, wald
-from cesdemand.solvers.estimation.multistart.multistart import Minima
 from cesdemand.solvers.estimation.multistart.profile import profile, profiled_nest
-from cesdemand.solvers.estimation.multistart.weighting import weighted_search
 from cesdemand.solvers.ipopt.backends import SolverOptions
 from cesdemand.solvers.ipopt.record import Stopwatch, run_record
 from cesdemand.solvers.simulation.concavity import not_concave
@@ -80,7 +81,7 @@ def estimate_model(
     local: bool = False,
 ) -> Estimation:
     """The global minimum, or if `local` the one nearest to the model's own values."""
-    clock, job = Stopwatch(), Job(EstimationProblem, loaded.spec, loaded.history, ipopt)
+    clock, job = Stopwatch(), estimation_job(loaded, ipopt)
     with naming(loaded.name):
         with clock.stage("translate"):
             if not local:
@@ -92,7 +93,7 @@ def estimate_model(
         nest = profiled_nest(model, profile_of) if profile_of else None
         with clock.stage("search"):
             start = model.point(model.start[model.columns]) if local else None
-            found, weights = weighted_search(job, workers, start)
+            found, weights = model.estimator.minima(job, workers, start)
     curve = None
     if nest:
         with clock.stage("profile"):
@@ -162,8 +163,8 @@ def _describe(
     caveats += (*on_prices(s, unpriced), *on_other_fits(found, elasticities, z))
     remarks = [*one_year_elasticities(s.spec), *remarks_on(model, parameters)]
     remarks += not_concave(s, model.program, {"fit": z})
-    implied = Formulas(model.program, list(s.implied.values()))(z).tolist() if s.implied else []
-    keys = dict(zip(s.implied, implied, strict=True))
+    implied = form_of(s.spec).implied(consumer_of(s))
+    keys = dict(zip(implied, Formulas(model.program, implied.values())(z).tolist(), strict=True))
     return Estimation(
         model=loaded.with_values(parameters["estimate"].to_dict(), **keys).with_caveats(caveats),
         parameters=parameters,

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from cesdemand.model.equations.components import TIMELESS
+from cesdemand.model.core.components import TIMELESS
 from cesdemand.model.errors import SolveError, spans
 from cesdemand.solvers.arrays import Floats
 from cesdemand.solvers.ipopt.solver import TOLERANCE, Path, Solver
@@ -32,7 +32,7 @@ class Continuation:
         self.solver, self.max_residual = solver, 0.0
         self._program, self._recursive = program, recursive
         self._years = list(regularity)
-        self._regularity = Formulas.by_year(program, [regularity.__getitem__], self._years)
+        self._regularity = Formulas(program, regularity.values())
 
     def solve(
         self, problem: Problem, years: range, origin: Floats, target: Floats, what: str

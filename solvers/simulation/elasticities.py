@@ -1,19 +1,23 @@
 """Elasticities as exact derivatives of one solved year, by the implicit function theorem."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from cesdemand.model.equations.accounts import spending_share
-from cesdemand.model.equations.elasticities import budget_elasticity, compensated, price_elasticity
-from cesdemand.model.equations.results import desired_share, long_run_share
-from cesdemand.model.equations.system import System
+from cesdemand.model.blocks.demand import AddingUp, Adjustment, Demand, consumer_of
+from cesdemand.model.blocks.services import Services
+from cesdemand.model.core.system import System
+from cesdemand.model.dynamics import dynamics_of
+from cesdemand.model.estimation.elasticities import budget_elasticity, compensated, price_elasticity
+from cesdemand.model.forms import form_of
 from cesdemand.solvers.arrays import Floats
 from cesdemand.solvers.translation.problem import Problem
 from cesdemand.solvers.translation.program import Formulas
 
 HORIZONS = ("first_year", "long_run")
+_ACTUAL, _DESIRED, _LONG_RUN = range(3)  # the kinds of share
 
 
 class Elasticities:
@@ -25,41 +29,44 @@ class Elasticities:
     """
 
     def __init__(self, s: System, problem: Problem, year: int, at_desired: bool = False) -> None:
-        m, program = s.m, problem.program
+        m, program, c = s.m, problem.program, consumer_of(s)
+        form, dynamics = form_of(s.spec), dynamics_of(s.spec)
         self._goods, self._year = list(s.goods), year
-        parts = [s.parts[name] for name in ("form", "dynamics", "accounts", "inertia")]
-        one = problem.only(parts).within(range(year, year + 1))
-        one = one.swap(
-            fix=[m.add[i, year] for i in s.goods], free=[s.weights[i].at(year) for i in s.goods]
+        inertia = s[Services].inertia if s.future else []
+        one = problem.only(s.components(Demand, Adjustment, AddingUp), inertia)
+        one = one.within(range(year, year + 1)).swap(
+            fix=[m.add[i, year] for i in s.goods], free=[b.at(year) for b in c.weights.values()]
         )
-        drivers = program.columns(s.log_spending[year], [m.log_price[i, year] for i in s.goods])
+        drivers = program.columns(c.log_spending[year], [m.log_price[i, year] for i in s.goods])
         columns = np.concatenate([drivers, np.flatnonzero(one.unknown)])
-        actual = [spending_share(s, i, year) for i in s.goods]
-        desired = [desired_share(s, i, year) for i in s.goods]
-        self._static, self._at_desired = s.spec.dynamics == "none", at_desired and not s.as_saved
-        self._following = None  # the rows in which a weight follows a share that is not the saved
-        if s.as_saved and s.spec.dynamics != "ecm":
+        kinds = c.spending_share, c.desired_share, partial(form.long_run_share, c)
+        self._shares = Formulas(program, [share(i, year) for share in kinds for i in s.goods])
+        self._kinds = [_ACTUAL, _LONG_RUN]  # by horizon
+        if dynamics.is_static:
+            self._kinds = [_LONG_RUN if at_desired and not form.is_restated(c) else _ACTUAL] * 2
+        self._following = None  # the rows in which a weight follows a share that is restated
+        if form.is_restated(c) and not dynamics.in_changes:
             rows = program.rows([m.static_share[i, year] for i in s.goods])
             self._following = np.searchsorted(np.flatnonzero(one.active), rows)
-        saved = [long_run_share(s, i, year) for i in s.goods]
-        self._shares = Formulas(program, actual + desired + saved)
-        self._share_slopes, self._equations = self._shares.jacobian(columns), one.jacobian(columns)
+        self._share_jacobian, self._equations = (
+            self._shares.jacobian(columns),
+            one.jacobian(columns),
+        )
 
     def __call__(self, z: Floats) -> Floats:
         """By horizon and good: the budget elasticity, then Marshall's, then Hicks's."""
         n = len(self._goods)
-        equations, direct = self._equations(z).dense(), self._share_slopes(z).dense()
+        equations, direct = self._equations(z).dense(), self._share_jacobian(z).dense()
         shares = self._shares(z).reshape(3, n, 1)
         if self._following is not None:
-            _, own, saved = direct.reshape(3, n, -1) / shares
-            equations[self._following] -= saved - own
+            rates = direct.reshape(3, n, -1) / shares
+            equations[self._following] -= rates[_LONG_RUN] - rates[_DESIRED]
         try:
             moves = -np.linalg.solve(equations[:, n + 1 :], equations[:, : n + 1])
         except np.linalg.LinAlgError:  # the derivatives do not exist here
             return np.full((2, n, 2 * n + 1), np.nan)
         slopes = (direct[:, : n + 1] + direct[:, n + 1 :] @ moves).reshape(3, n, n + 1)
-        kinds = [2 * self._at_desired] * 2 if self._static else [0, 2]
-        rates, shares = (slopes / shares)[kinds], shares[kinds]
+        rates, shares = (slopes / shares)[self._kinds], shares[self._kinds]
         total = shares.sum(axis=1, keepdims=True)
         of_shares = rates - (rates * shares).sum(axis=1, keepdims=True) / total
         budget = budget_elasticity(of_shares[:, :, :1])

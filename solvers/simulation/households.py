@@ -1,11 +1,13 @@
 """The household groups, solved after the whole, on whose prices and transfer they depend."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from pyomo.core import Var
 
-from cesdemand.model.equations.system import System
+from cesdemand.model.core.consumer import Consumer
+from cesdemand.model.core.system import System
 from cesdemand.model.errors import SolveError, spans
+from cesdemand.model.forms import form_of
 from cesdemand.solvers.arrays import Floats, Ints
 from cesdemand.solvers.ipopt.continuation import Continuation
 from cesdemand.solvers.translation.problem import Problem
@@ -17,24 +19,33 @@ _WHAT = "model of the household groups"
 class Households:
     """`stated` is the whole Pyomo model as it was built."""
 
-    def __init__(self, s: System, stated: Problem, continuation: Continuation) -> None:
+    def __init__(
+        self,
+        s: System,
+        stated: Problem,
+        continuation: Continuation,
+        groups: Mapping[str, Consumer],
+        valuations: Iterable[Consumer],
+    ) -> None:
         self._system, self._continuation, program = s, continuation, stated.program
-        blocks = [group.m for group in s.groups.values()]
+        blocks, self._has_groups = [group.m for group in groups.values()], bool(groups)
         every = stated.only(blocks)
         self._past, self._future = every.within(s.history.years, True), every.within(s.future)
         self._differences = program.columns([[b.log_tilt, b.log_richness] for b in blocks])
-        self._groups, self._valuations = (
-            _mirror(program, views.values()) for views in (s.groups, s.valuations)
-        )
-        self._cells = [
-            (name, t) for name, g in s.groups.items() for t in s.future if t in g.regularity
-        ]
-        self._regularity = Formulas(program, [s.groups[g].regularity[t] for g, t in self._cells])
+        self._groups = _mirror(program, groups.values())
+        self._valuations = _mirror(program, valuations)
+        regularity = {
+            (name, t): r
+            for name, group in groups.items()
+            for t, r in form_of(s.spec).regularity(group).items()
+            if t in s.future
+        }
+        self._cells, self._regularity = list(regularity), Formulas(program, regularity.values())
 
     def in_baseline(self, z: Floats) -> Floats:
         """The baseline with each group calibrated and projected, and valued at no gain or loss."""
         s, z = self._system, z.copy()
-        if s.groups:
+        if self._has_groups:
             z[self._groups[0]] = z[self._groups[1]]
             alike = z.copy()
             alike[self._differences] = 0.0
@@ -47,7 +58,7 @@ class Households:
 
     def in_scenario(self, baseline: Floats, z: Floats) -> Floats:
         """The scenario with every group's answer to it."""
-        return self._project(baseline, z) if self._system.groups else z
+        return self._project(baseline, z) if self._has_groups else z
 
     def _project(self, origin: Floats, target: Floats) -> Floats:
         z = self._continuation.solve_plain(self._future, origin, target, _WHAT)
@@ -62,15 +73,14 @@ class Households:
         return z
 
 
-def _mirror(program: Program, views: Iterable[System]) -> tuple[Ints, Ints]:
-    """The views' variables, and the same ones of the consumers that they were made from."""
+def _mirror(program: Program, consumers: Iterable[Consumer]) -> tuple[Ints, Ints]:
+    """Some consumers' variables, and the same ones of those that they are variants of."""
     own, theirs = [], []
-    for view in views:
-        assert view.source is not None
-        for var in view.m.component_objects(Var):
-            source = getattr(view.source.m, var.local_name, None)
-            source = view.source.log_spending if var is view.log_spending else source
-            if source is not None:
+    for c in consumers:
+        assert c.source is not None
+        for var in c.m.component_objects(Var):
+            same = c.source.m.component(var.local_name)
+            if (source := c.source.log_spending if var is c.log_spending else same) is not None:
                 own += list(var.values())
                 theirs += [source[index] for index in var]
     return program.columns(own), program.columns(theirs)

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from cesdemand.model.equations.system import System
+from cesdemand.model.core.system import System
 from cesdemand.model.errors import SolveError, spans
 from cesdemand.model.policy.controls import Controls, PolicyProblem
 from cesdemand.model.policy.optimal import SCALE, last_budget, reach, welfare_terms

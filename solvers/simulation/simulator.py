@@ -1,34 +1,35 @@
 """History, baseline and shock: the same equations, with different variables fixed."""
 
-from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from cesdemand.model.assembly import is_calibrated
-from cesdemand.model.equations.restrictions import add_share_sum
-from cesdemand.model.equations.system import Handle, System
+from cesdemand.model.blocks.demand import AddingUp, Adjustment, Demand, consumer_of
+from cesdemand.model.blocks.totals import Totals
+from cesdemand.model.blocks.user import UserBlock
+from cesdemand.model.core.system import System
+from cesdemand.model.dynamics import dynamics_of
 from cesdemand.model.errors import SolveError, listing
-from cesdemand.model.forms import FORMS
+from cesdemand.model.forms import form_of
+from cesdemand.model.forms.form import add_share_sum
 from cesdemand.model.policy.controls import Controls, add_controls
-from cesdemand.model.policy.households import add_households, add_valuations
-from cesdemand.model.policy.incidence import incidence
+from cesdemand.model.policy.households import add_groups, add_valuations
 from cesdemand.model.policy.optimal import add_optimal_policy
 from cesdemand.model.specification.groups import Groups
-from cesdemand.solvers.arrays import Floats, Ints
+from cesdemand.solvers.arrays import Floats
 from cesdemand.solvers.ipopt.continuation import Continuation
 from cesdemand.solvers.ipopt.scaling import sizer
 from cesdemand.solvers.ipopt.solver import Solver
 from cesdemand.solvers.simulation.households import Households
 from cesdemand.solvers.simulation.optimal_policy import OptimalPolicy
 from cesdemand.solvers.simulation.steering import Steering
-from cesdemand.solvers.simulation.totals import Totals
+from cesdemand.solvers.simulation.tables import SeriesGrid, Tables
 from cesdemand.solvers.simulation.welfare import Welfare
 from cesdemand.solvers.translation.problem import Problem
-from cesdemand.solvers.translation.program import Formulas, Program
+from cesdemand.solvers.translation.program import Program
 
 
 class Simulator:
@@ -37,19 +38,15 @@ class Simulator:
     def __init__(
         self, system: System, solver: Solver, controls: Controls, groups: Groups | None = None
     ) -> None:
-        s = self.system = system
-        self._controls = controls
-        wanted = is_calibrated(s.spec)
+        s, c, form = system, consumer_of(system), form_of(system.spec)
+        self.system, self._controls, wanted = s, controls, is_calibrated(s.spec)
         # Why the shares are not calibrated, if the form would have them be.
-        self.uncalibrated = (
-            FORMS[s.spec.form].bar_to_calibration(s.spec, s.history) if wanted else None
-        )
+        self.uncalibrated = form.bar_to_calibration(s.spec, s.history) if wanted else None
         self._calibrates = wanted and not self.uncalibrated
         if self._calibrates:
-            add_share_sum(s)
-        if groups:
-            add_households(s, groups)
-        add_valuations(s, controls.valued, groups)
+            add_share_sum(c)
+        self.groups = add_groups(s, groups) if groups else {}
+        self._valuations = add_valuations(s, controls.valued, groups, self.groups)
         s.require(controls.read)
         add_controls(s, controls)
         if controls.policy_problem:
@@ -58,35 +55,35 @@ class Simulator:
         if s.history.user_equations:  # whose terms may be of any size
             theirs = Problem.as_stated(self.program).only(s.m.own_equation)
             self.program = self.program.scaled(sizer(theirs)(self.program.point()))
-        self.steering = Steering(s, self.program, controls)
-        self.start = self.program.point()
+        self.steering, self.start = Steering(s, self.program, controls), self.program.point()
         recursive = None if s.looks_ahead else s.last + 1
-        self.continuation = Continuation(self.program, solver, s.regularity, recursive)
+        self.continuation = Continuation(self.program, solver, form.regularity(c), recursive)
         self._stated = replace(Problem.as_stated(self.program), minimise=False)
-        self.totals = Totals(s, self._stated, self.continuation)
-        self.households = Households(s, self._stated, self.continuation)
-        self.welfare = Welfare(s, self._stated, self.continuation)
-        blocks = [view.m for view in (*s.groups.values(), *s.valuations.values())]
-        self.whole = self._stated.swap(fix=blocks, drop=blocks)
-        past = self.whole.within(s.history.years, timeless=True)
-        self._as_given = self._past = past.swap(drop=s.parts["share_sum"])
+        shared = s, self._stated, self.continuation
+        self.households = Households(*shared, self.groups, self._valuations)
+        self.welfare = Welfare(*shared, self.groups)
+        self.tables = Tables(s, self._stated, self.welfare)
+        others = [consumer.m for consumer in (*self.groups.values(), *self._valuations)]
+        self.whole = self._stated.swap(fix=others, drop=others)
+        self._as_given = self._past = past = self.whole.within(s.history.years, timeless=True)
         if self._calibrates:  # the largest good's add factor is zero too, by adding up
             exact = [s.m.add[i, s.sample_end] for i in s.goods if i != s.history.largest]
+            self._as_given = past.swap(drop=s.m.share_sum)
             self._past = past.swap(fix=exact, free=s.m.log_share)
-        ahead = self.whole.only(s.parts["ahead"]).within(range(s.last, s.last + 1))
+        ahead = self.whole.only(s[Totals].next_prices).within(range(s.last, s.last + 1))
         self.projection = self.whole.within(s.future).joined(ahead)
-        settled = s.parts["baseline"]  # what a shock takes over from the baseline
-        self.response = self.projection.swap(fix=settled, drop=settled)
-        self._exogenous = Grid(
-            self.program, {k: x for k, x in s.series.items() if x.at(s.future[0]).fixed}, s.future
-        )
+        self._past.require_square("history")
+        self.projection.require_square("the projection")
+        self.response = self.projection.swap(fix=s.baseline_only, drop=s.baseline_only)
+        given = {name: x for name, x in s.series.items() if x.at(s.future[0]).fixed}
+        self.exogenous = SeriesGrid(self.program, given, s.future)
         self._problems: dict[tuple[str, int], Problem] = {}
         self._choosers: dict[int, OptimalPolicy] = {}
 
     @property
     def holds_add(self) -> bool:
         """Whether a projection keeps the last add factors. It is certain once history is solved."""
-        return self.system.spec.dynamics != "ecm" and not self._calibrates
+        return not dynamics_of(self.system.spec).in_changes and not self._calibrates
 
     def history(self) -> Floats:
         """Utility, prices and add factors in history, and the calibrated shares.
@@ -132,7 +129,7 @@ class Simulator:
         s = self.system
         still = self.program.repeat_year(z, s.base, s.history.years)
         if np.isinf(problem.max_residual(still)):  # a share needs the form's own variables to exist
-            form = self._as_given.only(s.parts["form"])
+            form = self._as_given.only(s.components(Demand))
             still = self.continuation.solver.run(form, still).z
             z = form.with_unknowns(z, still[form.unknown])
         return self.continuation.solve(problem, years or s.history.years, still, z, "history")
@@ -148,7 +145,7 @@ class Simulator:
         """Every year after history at once, with the exogenous series on these paths."""
         s = self.system
         still = self.program.repeat_year(history, s.last, s.future)
-        target = self._exogenous.put(history, paths)
+        target = self.exogenous.put(history, paths)
         return self._solve_future(self.projection, s.future, still, target, "baseline")
 
     def _solve_future(
@@ -163,10 +160,10 @@ class Simulator:
             raise
 
     def steerable(self, announced: int) -> Problem:
-        """The years from `announced` on, with the levers' effects and the valuations in use."""
+        """The years from `announced` on, with the decision variables and the valuations in use."""
         s = self.system
-        views = [view for twin in s.valuations.values() for view in (twin, twin.source) if view]
-        valued = self._stated.only([view.m for view in views if view is not s])
+        groups = [c.source.m for c in self._valuations if c.source and c.source.m is not s.m]
+        valued = self._stated.only([c.m for c in self._valuations], groups)
         linked = self.response.joined(valued).swap(free=self.steering.linked, add=s.m.instrument)
         return linked.within(self._from(announced))
 
@@ -193,7 +190,7 @@ class Simulator:
         self, baseline: Floats, paths: pd.DataFrame, target_values: Floats
     ) -> tuple[Floats, Floats]:
         """The baseline as a solution of the shock's problem, and the fixed values to go to."""
-        return self.steering.ends(baseline, self._exogenous.put(baseline, paths), target_values)
+        return self.steering.ends(baseline, self.exogenous.put(baseline, paths), target_values)
 
     def shock(
         self, baseline: Floats, paths: pd.DataFrame, target_values: Floats, announced: int
@@ -209,7 +206,7 @@ class Simulator:
         """The baseline with more money to spend in each projected year."""
         s, key, target = self.system, ("budget", announced), baseline.copy()
         if key not in self._problems:
-            alone = self.response.swap(fix=s.parts["own_series"], drop=s.parts["own_rows"])
+            alone = self.response.swap(**s[UserBlock].switched_off(s))
             self._problems[key] = alone.within(self._from(announced))
         budget = s.series["budget"]
         columns = self.program.columns([budget.at(t) for t in s.future])
@@ -219,79 +216,13 @@ class Simulator:
             self._problems[key], self._from(announced), baseline, target, what
         )
 
-    def incidence(self, z: Floats) -> pd.DataFrame:
-        """Who bears the taxes, by projected year."""
-        s = self.system
-        values = self._incidence(z).reshape(-1, len(s.future)).T
-        return pd.DataFrame(values, pd.Index(s.future, name="year"), list(incidence(s)))
-
-    @cached_property
-    def _incidence(self) -> Formulas:
-        s = self.system
-        return Formulas.by_year(self.program, list(incidence(s).values()), s.future)
-
-    def recorded(self, baseline: Floats) -> Floats:
-        """The solved baseline, with the numbers that a scenario takes from it."""
-        s, z = self.system, self.households.in_baseline(baseline)
-        if cells := [handle.at(t) for handle, _ in s.recorded for t in s.future]:
-            z[self.program.columns(cells)] = self._recorded(z)
-        return z
-
-    @cached_property
-    def _recorded(self) -> Formulas:
-        s = self.system
-        return Formulas.by_year(self.program, [rule for _, rule in s.recorded], s.future)
-
-    def exogenous_columns(self) -> dict[str, Ints]:
-        """Where each exogenous series lies in a point, after history."""
-        return dict(zip(self._exogenous.handles, self._exogenous.columns.T, strict=True))
-
     def demand(self, years: range) -> Problem:
         """The shares in any years, from the prices and the budget that the system sees."""
         s = self.system
-        alone = self.whole.only([s.parts[name] for name in ("form", "dynamics", "accounts")])
-        weights = [handle.at(t) for handle in s.weights.values() for t in years]
-        usual = s.parts["usual"]
+        alone = self.whole.only(s.components(Demand, Adjustment, AddingUp))
+        weights = [handle.at(t) for handle in consumer_of(s).weights.values() for t in years]
+        usual = dynamics_of(s.spec).usual_rates(consumer_of(s))
         return alone.swap(fix=[s.m.add, usual], free=weights, drop=usual).within(years)
-
-    def paths(self, z: Floats) -> pd.DataFrame:
-        """The exogenous series after history, with any that were solved for."""
-        s, columns, handles = self.system, self._exogenous.columns.T, self._exogenous.handles
-        paths = {
-            name: h.to_user(z[at]) for (name, h), at in zip(handles.items(), columns, strict=True)
-        }
-        return pd.DataFrame(paths, pd.Index(s.future, name="year"))
-
-    def table(self, z: Floats) -> pd.DataFrame:
-        """Every result in every year."""
-        s = self.system
-        values = self._results(z).reshape(len(s.results), len(s.years)).T
-        return pd.DataFrame(values, pd.Index(s.years, name="year"), list(s.results))
-
-    @cached_property
-    def _results(self) -> Formulas:
-        s = self.system
-        return Formulas.by_year(self.program, list(s.results.values()), s.years)
 
     def _from(self, year: int) -> range:
         return range(year, self.system.future.stop)
-
-
-class Grid:
-    """Where a table of series by year lies in a point."""
-
-    def __init__(self, program: Program, handles: Mapping[str, Handle], years: range) -> None:
-        self.handles, self._names = handles, list(handles)
-        cells = [handle.at(t) for t in years for handle in handles.values()]
-        self.columns = program.columns(cells).reshape(len(years), len(handles))
-        self._logged = np.array([handle.logged for handle in handles.values()])
-        self._units = np.array([handle.unit for handle in handles.values()])
-
-    def put(self, z: Floats, table: pd.DataFrame) -> Floats:
-        """The point with the table's values, which are in the user's units."""
-        if list(table.columns) != self._names:
-            table = table[self._names]
-        values = table.to_numpy(dtype=float) / self._units
-        z = z.copy()
-        z[self.columns] = np.log(values, out=values, where=self._logged)
-        return z

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cesdemand.model.equations.system import System
+from cesdemand.model.core.system import System
 from cesdemand.model.errors import InputError, listing, spans
 from cesdemand.model.policy.controls import Controls
 from cesdemand.solvers.arrays import Floats

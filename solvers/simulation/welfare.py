@@ -1,14 +1,21 @@
-"""The welfare of a solved scenario, for all households and for each group."""
+"""Welfare and the cost of living in a solved scenario, by the formulas of the model.
 
-from collections.abc import Sequence
+Both need the cost of a given utility. That is the form's own equations, solved with utility fixed
+and the budget free.
+"""
+
+from collections.abc import Mapping, Sequence
 from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
 
-from cesdemand.model.equations.accounts import spending_share
-from cesdemand.model.equations.results import desired_share
-from cesdemand.model.equations.system import System
+from cesdemand.model.blocks.budget import Budget
+from cesdemand.model.blocks.demand import consumer_of
+from cesdemand.model.blocks.totals import cost_of_living, rise_in_cost
+from cesdemand.model.core.consumer import Consumer
+from cesdemand.model.core.system import System
+from cesdemand.model.equations.chain import chained
 from cesdemand.model.policy.welfare import WELFARE, correction, equivalent_variation, share_gaps
 from cesdemand.solvers.arrays import Floats
 from cesdemand.solvers.ipopt.continuation import Continuation
@@ -22,82 +29,104 @@ _NOISE = TOLERANCE / 10  # of the budget
 class Welfare:
     """`stated` is the whole Pyomo model as it was built. Money is in the budget's units."""
 
-    def __init__(self, s: System, stated: Problem, continuation: Continuation) -> None:
+    def __init__(
+        self, s: System, stated: Problem, continuation: Continuation, groups: Mapping[str, Consumer]
+    ) -> None:
         self._system, self._stated, self._continuation = s, stated, continuation
+        self._whole, self._groups = consumer_of(s), groups
         self._years = pd.Index(s.future, name="year")
+        prices = [s.m.log_price[i, t] for i in s.goods for t in s.years]
+        self._prices = stated.program.columns(prices).reshape(len(s.goods), -1)
         self._problems: dict[tuple[bool, int], Problem] = {}
 
     def of_all(self, baseline: Floats, scenario: Floats, announced: int) -> pd.DataFrame:
         """Equivalent and compensating variation."""
-        s = self._system
-        g = correction(*self._gaps(baseline, scenario), self._rises(baseline, scenario))
-        columns = {
-            WELFARE: self._variation([s], baseline, scenario, g, announced)[0],
-            "compensating_variation": 0.0
-            - self._variation([s], scenario, baseline, -g, announced)[0],
-        }
-        return pd.DataFrame(columns, self._years)
+        g = self._correction(baseline, scenario, by_group=False)
+        equivalent = self._variation([self._whole], baseline, scenario, g, announced)[0]
+        reverse = self._variation([self._whole], scenario, baseline, -g, announced)[0]
+        return pd.DataFrame(
+            {WELFARE: equivalent, "compensating_variation": 0 - reverse}, self._years
+        )
 
     def of_groups(self, baseline: Floats, scenario: Floats, announced: int) -> pd.DataFrame:
         """Each group's equivalent variation."""
-        s, g = self._system, np.zeros(1)
-        if np.abs(self._gaps(baseline, scenario)).max() > _NOISE:  # else no group has a gap
-            gaps = self._gaps(baseline, scenario, by_group=True)
-            g = correction(*gaps, self._rises(baseline, scenario))
-        gains = self._variation([*s.groups.values()], baseline, scenario, g, announced)
-        return pd.DataFrame(gains.T, self._years, list(s.groups))
+        g = np.zeros(1)
+        if np.abs([self._gaps(z, by_group=False) for z in (baseline, scenario)]).max() > _NOISE:
+            g = self._correction(baseline, scenario, by_group=True)  # else no group has a gap
+        gains = self._variation([*self._groups.values()], baseline, scenario, g, announced)
+        return pd.DataFrame(gains.T, self._years, list(self._groups))
 
-    def _gaps(
-        self, baseline: Floats, scenario: Floats, by_group: bool = False
-    ) -> tuple[list[Floats], list[Floats]]:
-        """For each good, an array by any group and by year."""
-        shape = len(self._system.goods), -1, len(self._years)
+    def cost_of_living(self, baseline: Floats, scenario: Floats) -> tuple[Floats, Floats]:
+        """In each of the two, over all years."""
+        s, prices = self._system, baseline[self._prices]
+        budget = self._stated.program.columns(self._whole.log_spending)
 
-        def at(z: Floats) -> list[Floats]:
-            actual, desired = self._shares(z).reshape(2, shape[0], -1)
-            own = list(self._groups_shares(z).reshape(shape)) if by_group else None
-            return share_gaps(list(actual), list(desired), own)
+        def log_cost(log_prices: Floats) -> Floats:
+            """Of the baseline's utility and tastes."""
+            target = baseline.copy()
+            target[self._prices] = log_prices
+            cost = self._at_cost([self._whole], baseline, target, s.first, "cost of living")[budget]
+            same = np.abs(cost - baseline[budget]) < TOLERANCE / 100
+            return np.where(same, baseline[budget], cost)
 
-        return at(baseline), at(scenario)
+        rises = rise_in_cost(log_cost(np.hstack([prices[:, 1:], prices[:, -1:]])), baseline[budget])
+        logs = chained(rises[:-1], s.base - s.first)
+        cost = baseline[budget] if scenario is baseline else log_cost(scenario[self._prices])
+        return np.exp(logs), cost_of_living(logs, cost, baseline[budget])
 
-    def _rises(self, baseline: Floats, scenario: Floats) -> list[Floats]:
-        s = self._system
-        prices = self._stated.program.columns(
-            [s.m.log_price[i, t] for i in s.goods for t in s.future]
+    def _correction(self, baseline: Floats, scenario: Floats, by_group: bool) -> Floats:
+        rises = (scenario - baseline)[self._prices[:, -len(self._years) :]]
+        return correction(
+            self._gaps(baseline, by_group), self._gaps(scenario, by_group), list(rises)
         )
-        return list((scenario - baseline)[prices].reshape(len(s.goods), -1))
+
+    def _gaps(self, z: Floats, by_group: bool) -> list[Floats]:
+        """For each good, an array by any group and by year."""
+        shape = len(self._prices), -1, len(self._years)
+        actual, desired = self._shares(z).reshape(2, shape[0], -1)
+        own = list(self._groups_shares(z).reshape(shape)) if by_group else None
+        return share_gaps(list(actual), list(desired), own)
 
     @cached_property
     def _shares(self) -> Formulas:
-        s = self._system
-        rules = [partial(f, s, i) for f in (spending_share, desired_share) for i in s.goods]
-        return Formulas.by_year(self._stated.program, rules, s.future)
+        c = self._whole
+        rules = [partial(f, i) for f in (c.spending_share, c.desired_share) for i in c.goods]
+        return Formulas.by_year(self._stated.program, rules, c.future)
 
     @cached_property
     def _groups_shares(self) -> Formulas:
         s = self._system
-        rules = [partial(desired_share, group, i) for i in s.goods for group in s.groups.values()]
+        rules = [
+            partial(group.desired_share, i) for i in s.goods for group in self._groups.values()
+        ]
         return Formulas.by_year(self._stated.program, rules, s.future)
 
     def _variation(
-        self, consumers: Sequence[System], old: Floats, new: Floats, g: Floats, announced: int
+        self, consumers: Sequence[Consumer], old: Floats, new: Floats, g: Floats, announced: int
     ) -> Floats:
-        """By consumer and year. The form is solved for what the new utility costs at old prices."""
+        """By consumer and year, from what the new utility costs at the old prices."""
         s, columns = self._system, self._stated.program.columns
         if old is new:
             return np.zeros((len(consumers), len(s.future)))
-        spending = [c.log_spending[t] for c in consumers for t in s.future]
-        levels = [c.m.log_utility[t] for c in consumers for t in s.future]
-        if (key := (consumers[0] is s, announced)) not in self._problems:
-            forms = self._stated.only([c.parts["form"] for c in consumers])
-            years = range(announced, s.future.stop)
-            self._problems[key] = forms.swap(fix=levels, free=spending).within(years)
-        target, held = old.copy(), columns(levels)
-        target[held] = new[held]
-        z = self._continuation.solve_plain(self._problems[key], old, target, "cost of utility")
-        sizes, where = np.array([[c.size] for c in consumers]), columns(spending)
+        spending = columns([c.log_spending[t] for c in consumers for t in s.future])
+        levels = columns([c.m.log_utility[t] for c in consumers for t in s.future])
+        target = old.copy()
+        target[levels] = new[levels]
+        z = self._at_cost(consumers, old, target, announced, "cost of utility")
+        sizes, total = np.array([[c.size] for c in consumers]), s[Budget].total
         cost, budget = (
-            sizes * s.budget.to_user(x[where]).reshape(len(sizes), -1) for x in (z, old)
+            sizes * total.to_user(x[spending]).reshape(len(sizes), -1) for x in (z, old)
         )
         gains = equivalent_variation(cost, budget, g)
         return np.where(np.abs(gains) < _NOISE * budget, 0.0, gains)
+
+    def _at_cost(
+        self, consumers: Sequence[Consumer], solved: Floats, target: Floats, first: int, what: str
+    ) -> Floats:
+        """The target, with the budgets that buy its utilities from a year on."""
+        if (key := (consumers[0] is self._whole, first)) not in self._problems:
+            forms = self._stated.only([c.demand for c in consumers]).swap(
+                fix=[c.m.log_utility for c in consumers], free=[c.log_spending for c in consumers]
+            )
+            self._problems[key] = forms.within(range(first, self._system.future.stop))
+        return self._continuation.solve_plain(self._problems[key], solved, target, what)

@@ -75,12 +75,12 @@ def _terms(
             yield from _terms(arguments[0], rows, position, sign, top)
         elif operation == "negation":
             yield from _terms(arguments[0], rows, position, -sign, False)
-        elif operation != "sum" or (len(arguments) <= _SHORT_SUM and not top):
+        elif operation != "sum" or len(arguments) <= (0 if top else _SHORT_SUM):
             yield _whole(nodes, rows, position, sign)
         elif len(arguments) < len(nodes):
             for terms in arguments:
                 yield from _terms(terms, rows, position, sign, False)
-        elif arguments:  # few sums of many terms, as in an objective
+        else:  # few sums of many terms, as in an objective
             every = [term for terms in arguments for term in terms]
             yield from _terms(every, np.tile(rows, len(arguments)), position, sign, False)
     except _Differ as differ:

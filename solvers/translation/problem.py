@@ -1,13 +1,14 @@
 """A choice of free variables and active constraints in a translated model."""
 
+from collections import Counter
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 
-from cesdemand.model.equations.components import TIMELESS
-from cesdemand.model.errors import spans
+from cesdemand.model.core.components import TIMELESS
+from cesdemand.model.errors import SolveError, spans
 from cesdemand.solvers.arrays import Floats, Ints, Mask
 from cesdemand.solvers.translation.assembly import Derivatives, Values, numbered
 from cesdemand.solvers.translation.program import Program, places_of
@@ -91,6 +92,18 @@ class Problem:
     def size(self) -> tuple[int, int]:
         """The numbers of constraints and of unknowns."""
         return int(self.active.sum()), int(self.unknown.sum())
+
+    def require_square(self, what: str) -> None:
+        """Refuse a model that has not one equation for each unknown, as a new block may leave."""
+        program = self.program
+        equations = program.row_years[self.active & (program.row_lower == program.row_upper)]
+        if len(equations) != self.size[1]:
+            excess = Counter(equations.tolist())
+            excess.subtract(program.variable_years[self.unknown].tolist())
+            raise SolveError(
+                f"{what} has {len(equations)} equations for {self.size[1]} unknowns. Their numbers "
+                f"differ in {spans(t for t in excess if excess[t] and t != TIMELESS)}."
+            )
 
     @cached_property
     def functions(self) -> "Functions":

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from pyomo.core import Constraint, Objective, Var
 
-from cesdemand.model.equations.components import family_of, members, year_of
+from cesdemand.model.core.components import family_of, members, year_of
 from cesdemand.model.errors import InputError
 from cesdemand.solvers.arrays import Floats, Ints
 from cesdemand.solvers.translation.assembly import Derivatives, Values
@@ -109,16 +109,16 @@ class Program:
 class Formulas:
     """Expressions in a program's variables, ready to be evaluated at any point."""
 
-    def __init__(self, program: Program, expressions: Sequence[Any]) -> None:
-        self._shapes, self._count = program.shapes_of(expressions), len(expressions)
-        self._width = len(program.variables)
+    def __init__(self, program: Program, expressions: Iterable[Any]) -> None:
+        self._shapes, self._width = program.shapes_of(expressions), len(program.variables)
+        self._count = max((int(shape.rows.max()) + 1 for shape in self._shapes), default=0)
 
     @classmethod
     def by_year(
-        cls, program: Program, rules: Sequence[Callable[[int], Any]], years: Sequence[int]
+        cls, program: Program, rules: Iterable[Callable[[int], Any]], years: Sequence[int]
     ) -> "Formulas":
         """Each rule's years in turn."""
-        return cls(program, [rule(t) for rule in rules for t in years])
+        return cls(program, (rule(t) for rule in rules for t in years))
 
     def __call__(self, z: Floats) -> Floats:
         return self._values(z)

@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 
 import cesdemand as cd
 from cesdemand.scenarios.projection import projector
-from cesdemand.solvers.estimation.fitting.problem import EstimationProblem
+from cesdemand.solvers.estimation.estimators import estimation_job
 from cesdemand.solvers.estimation.inference.bootstrap import ResidualBootstrap
 from cesdemand.solvers.ipopt.backends import SolverOptions
 
@@ -59,9 +59,7 @@ def test_a_perfect_fit_has_no_spread():
 @pytest.mark.parametrize("document", [spec(), with_ecm(spec())], ids=["static", "ecm"])
 def test_whole_years_are_drawn_and_history_is_rebuilt_through_the_model(document):
     loaded = cd.Model.from_dict(document, DATA)._loaded
-    resampler = ResidualBootstrap(
-        model := EstimationProblem(loaded.spec, loaded.history, SolverOptions())
-    )
+    resampler = ResidualBootstrap(model := estimation_job(loaded, SolverOptions()).state)
     years = resampler.years(np.random.default_rng(0))
     if document.get("dynamics") == "ecm":
         assert resampler.block == 1

@@ -24,10 +24,9 @@ from theory import calibrated, relative
 
 import cesdemand as cd
 from cesdemand.data.plausibility.unusual_years import unusual_years
-from cesdemand.solvers.estimation.fitting.problem import EstimationProblem
-from cesdemand.solvers.estimation.multistart.weighting import weighted_search
+from cesdemand.solvers.estimation.estimators import estimation_job
 from cesdemand.solvers.ipopt.backends import SolverOptions
-from cesdemand.solvers.workers.local import Job, Workers
+from cesdemand.solvers.workers.local import Workers
 
 CYCLE = np.array([-0.5, 0.0, 3.0, -0.5])
 ECONOMY = with_goods(spec(0.5, 2.5), **{g: {"cycle": k} for g, k in zip(GOODS, CYCLE, strict=True)})
@@ -223,7 +222,7 @@ def test_routes_agree(other_route):
 
 def fitting(solver="bundled"):
     loaded = cd.Model.from_dict(recommended(ECONOMY, starts=1), DATA.loc[2005:])._loaded
-    return Job(EstimationProblem, loaded.spec, loaded.history, SolverOptions(solver))
+    return estimation_job(loaded, SolverOptions(solver))
 
 
 @pytest.mark.parametrize("solver", ["bundled", "cyipopt"])
@@ -231,7 +230,7 @@ def test_a_minimums_duals_lead_to_the_same_next_one_in_fewer_steps(solver, reque
     if solver == "cyipopt":
         request.getfixturevalue(solver)
     job = fitting(solver)
-    found, weights = weighted_search(job, Workers())
+    found, weights = job.state.estimator.minima(job, Workers(), None)
     model, best = job.state, found.minima[0]
     weights = replace(weights, priors=1.05 * weights.priors)
     warm, cold = (model.follow(near, weights) for near in (best, replace(best, duals=None)))

@@ -19,11 +19,11 @@ from scipy.stats import chi2
 from theory import Consumer, relative
 
 import cesdemand as cd
-from cesdemand.solvers.estimation.fitting.problem import EstimationProblem
+from cesdemand.solvers.estimation.estimators import estimation_job
+from cesdemand.solvers.estimation.fitting.estimator import Minima
 from cesdemand.solvers.estimation.inference.error_covariance import Errors
 from cesdemand.solvers.estimation.inference.linear import chi_squared_tail
 from cesdemand.solvers.estimation.inference.notes import _on_the_multistart
-from cesdemand.solvers.estimation.multistart.multistart import Minima
 from cesdemand.solvers.ipopt.backends import SolverOptions
 
 NOISY = generated(spec(), np.random.default_rng(3).normal(0, 0.01, (35, 4)))
@@ -327,7 +327,7 @@ def test_starting_values_that_miss_the_restrictions_are_no_contradiction(route):
         psis = np.random.default_rng(seed).uniform(-1, 1, 3) * [0, 1, seed % 2]
         goods = {name: {"psi": psi} for name, psi in zip("abc", psis, strict=True)}
         loaded = cd.Model.from_dict({"nests": nests, "goods": goods}, data)._loaded
-        assert EstimationProblem(loaded.spec, loaded.history, choice).degrees_of_freedom == 5
+        assert estimation_job(loaded, choice).state.degrees_of_freedom == 5
 
 
 @pytest.mark.parametrize(

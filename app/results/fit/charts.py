@@ -1,6 +1,7 @@
 """The charts of an estimated model."""
 
 from cesdemand.charts.chart import BLACK, RED, Chart, Lines, Rows, Trace
+from cesdemand.model.dynamics import dynamics_of
 from cesdemand.results.shared.elasticities import INTERVALS, Z_95
 from cesdemand.scenarios.forecasts.holdout import Holdout
 from cesdemand.solvers.estimation.estimate import Estimation
@@ -11,7 +12,7 @@ _MOST_MINIMA = 10
 def fit(e: Estimation) -> Chart:
     """Observed and fitted shares."""
     spec, shares = e.model.spec, e.model.history.shares
-    label = "Model, one year ahead" if spec.dynamics == "ecm" else "Model"
+    label = "Model, one year ahead" if dynamics_of(spec).in_changes else "Model"
     line = e.fitted
     if e.undrifted is not None:
         label, line = f"Model, with the tastes of {e.undrifted.index[-1]}", e.undrifted

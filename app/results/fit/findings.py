@@ -3,8 +3,8 @@
 import pandas as pd
 
 from cesdemand.display import brief, percent
+from cesdemand.model.dynamics import dynamics_of, fits_changes
 from cesdemand.model.errors import spans
-from cesdemand.model.specification.parameters import PARTIAL
 from cesdemand.report.page import Finding
 from cesdemand.results.fit.text import runners_up
 from cesdemand.scenarios.forecasts.holdout import Holdout
@@ -12,7 +12,6 @@ from cesdemand.solvers.estimation.estimate import Estimation
 from cesdemand.solvers.simulation.elasticities import own_elasticities
 
 _PERFECT = 1e-3  # per cent of a share
-_AT_ONCE = 0.995
 
 
 def fit_findings(e: Estimation, holdout: Holdout | None) -> list[Finding]:
@@ -27,7 +26,7 @@ def _fit(e: Estimation, holdout: Holdout | None) -> list[str]:
     spec, shares = e.model.spec, e.model.history.shares.loc[e.fitted.index]
     errors, typical = e.errors_in_percent()
     what = f"the budget shares of {spans(shares.index)}"
-    what += ", one year ahead," * spec.fits_changes
+    what += ", one year ahead," * fits_changes(spec)
     if len(e.model.history.sample) < 2 or not len(shares):
         texts = ["The data give the shares, and the priors all else."]
     elif errors.max() < _PERFECT:
@@ -63,14 +62,7 @@ def _responses(e: Estimation) -> str:
         f"own price changes its volume by {spread('marshall')}. A 1% larger budget changes "
         f"volumes by {spread('budget')}."
     ]
-    if e.model.spec.dynamics == PARTIAL:
-        phi, gamma = e.model.spec.adjustment.phi, e.model.spec.adjustment.gamma
-        texts.append(
-            "Consumers are estimated to switch between goods at once."
-            if phi > _AT_ONCE
-            else f"About {phi:.0%} of the switch between goods comes in the first year, and "
-            f"{1 - (1 - phi) * (1 - gamma) ** 4:.0%} within five."
-        )
+    texts += dynamics_of(e.model.spec).describe_speed(e.model.spec)
     if "from_other_countries" in e.elasticities:
         price, budget = (
             own_elasticities(e.elasticities, "long_run", kind)["from_other_countries"].mean()

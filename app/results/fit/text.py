@@ -3,16 +3,15 @@
 import pandas as pd
 
 from cesdemand.display import Grid, Item, decimals
+from cesdemand.model.dynamics import fits_changes
 from cesdemand.model.errors import listing
-from cesdemand.model.forms import FORMS
+from cesdemand.model.forms import form_of
 from cesdemand.results.shared.elasticities import elasticity_tables
 from cesdemand.scenarios.forecasts.holdout import Holdout
 from cesdemand.solvers.estimation.estimate import Estimation
+from cesdemand.solvers.estimation.estimators import estimator_of
 from cesdemand.solvers.estimation.inference.notes import telling
 from cesdemand.words import describe_model
-
-_CLOSE = 1.1  # a minimum within this factor of the best is a runner-up
-_CLOSE_IN_SPREADS = 6  # or this much above it, where the objective is a χ²
 
 
 def fit_summary(e: Estimation, holdout: Holdout | None) -> list[Item]:
@@ -33,9 +32,7 @@ def fit_summary(e: Estimation, holdout: Holdout | None) -> list[Item]:
 def describe_multistart(e: Estimation) -> str:
     """The method, the objective and how sure the minimum is."""
     run, options = e.run, e.model.spec.estimate
-    weights = f"{options.weights} weights"
-    if e.model.spec.has_spreads:
-        weights = f"{'robust ' * options.robust}weights from each good's spread"
+    weights = estimator_of(e.model.spec).describe_weights(e.model.spec)
     minima = "minimum" if run["distinct_minima"] == 1 else "distinct minima"
     return (
         f"Method {options.method}, {weights}. Objective {run['objective']:.8g}. "
@@ -81,13 +78,13 @@ def statistics(e: Estimation) -> list[Item]:
     spec = e.model.spec
     if len(e.residuals) < 2:
         return []
-    what = "log shares" if FORMS[spec.form].in_logs else "shares"
+    what = "log shares" if form_of(spec).in_logs else "shares"
     columns = {
         "R²": e.statistics["r_squared"].map(decimals(3)),
         "residual spread": e.statistics["residual_spread"].map(decimals(4)),
         "Durbin-Watson": e.statistics["durbin_watson"].map(decimals(2)),
     }
-    title = f"Fit of the {'yearly changes in ' * e.model.spec.fits_changes}{what}"
+    title = f"Fit of the {'yearly changes in ' * fits_changes(e.model.spec)}{what}"
     light = listing((f"{spec.label(good)} in {year}" for good, year in e.outlying), 8)
     outlying = [f"Outlying, and given under a fifth of the usual weight: {light}."] * bool(light)
     return [Grid.of(title, pd.DataFrame(columns).rename(spec.label)), *outlying]
@@ -108,7 +105,7 @@ def homotheticity(e: Estimation) -> str:
 def runners_up(e: Estimation) -> list[Item]:
     """The minima that fit almost as well, beside the best."""
     best = e.minima["objective"].iloc[0]
-    limit = best + _CLOSE_IN_SPREADS if e.model.spec.has_spreads else _CLOSE * best
+    limit = estimator_of(e.model.spec).almost_as_good(best)
     close = e.minima[e.minima["objective"] <= limit].head(5)
     if len(close) < 2:
         return []

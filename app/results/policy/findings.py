@@ -6,10 +6,17 @@ from cesdemand.display import amount, percent
 from cesdemand.model.errors import spans
 from cesdemand.report.page import Finding
 from cesdemand.results.policy.text import by_group, has_emissions, left_out
-from cesdemand.results.simulation.phrases import NOTHING, against, all_of, course
+from cesdemand.results.simulation.phrases import NOTHING, against, course
 from cesdemand.results.simulation.text import telling_years
 from cesdemand.scenarios.projection.projector import Projection
-from cesdemand.words import limit_in_words, per_emission, series_name, small_money, with_unit
+from cesdemand.words import (
+    all_of,
+    limit_in_words,
+    per_emission,
+    series_name,
+    small_money,
+    with_unit,
+)
 
 _NOTABLE = 0.05  # of a fall in emissions
 

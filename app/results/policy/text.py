@@ -97,7 +97,7 @@ def limits(p: Projection) -> list[Item]:
         for x in kept.itertuples()
     ]
     names = {
-        "target": "LimitTable",
+        "target": "Limit",
         "value": "Result",
         "slack": "Slack",
         "shadow_price": "Shadow price",

@@ -5,6 +5,7 @@ import pandas as pd
 from cesdemand.charts.chart import BLUE, RED, Chart, Rows, Style, Trace
 from cesdemand.data.models.file import LoadedModel
 from cesdemand.display import Grid, Item, decimals
+from cesdemand.model.dynamics import dynamics_of
 from cesdemand.report.page import Section
 from cesdemand.solvers.simulation.elasticities import own_elasticities
 
@@ -32,7 +33,7 @@ def elasticity_tables(model: LoadedModel, table: pd.DataFrame) -> list[Item]:
         "own price": ("long_run", "marshall"),
         "compensated": ("long_run", "hicks"),
     }
-    if spec.dynamics != "none":
+    if not dynamics_of(spec).is_static:
         wanted |= {"budget, year 1": ("first_year", "budget")}
         wanted |= {"own price, year 1": ("first_year", "marshall")}
     columns = {}
@@ -64,7 +65,7 @@ def _chart(model: LoadedModel, table: pd.DataFrame) -> Chart:
     """Budget and own-price elasticities in the table's first year."""
     spec = model.spec
     horizons: dict[str, tuple[str, Style]] = {"long_run": ("", BLUE)}
-    if spec.dynamics != "none":
+    if not dynamics_of(spec).is_static:
         horizons = {"long_run": ("Long run", BLUE), "first_year": ("First year", RED)}
 
     def panel(title: str, kind: str, reference: float) -> Rows:

@@ -6,7 +6,7 @@ import pandas as pd
 
 from cesdemand.data.models.file import LoadedModel
 from cesdemand.display import system_name
-from cesdemand.model.forms import FORMS
+from cesdemand.model.forms import form_of
 from cesdemand.report.page import Branch, Section
 
 
@@ -15,7 +15,7 @@ def tree_section(model: LoadedModel, estimates: pd.DataFrame | None = None) -> S
     spec, year = model.spec, model.history.sample[-1]
     shares = model.history.shares.loc[year]
     ending = f"On the right is each one's share of the budget in {year}."
-    if not FORMS[spec.form].has_nests:
+    if not form_of(spec).has_nests:
         goods = [Branch(spec.label(good), shares[good]) for good in spec.tree.goods]
         guide = (
             f"The {system_name(spec.form)} form has no nests: each pair of goods has its own "

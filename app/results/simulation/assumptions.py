@@ -3,6 +3,7 @@
 import pandas as pd
 
 from cesdemand.display import Grid, Item, amount, decimals
+from cesdemand.model.dynamics import dynamics_of
 from cesdemand.report.page import Section
 from cesdemand.scenarios.projection.projector import Projection
 from cesdemand.words import describe_budget
@@ -37,10 +38,10 @@ def assumptions(p: Projection, most: int | None = _MOST_IN_A_SUMMARY) -> Item:
 
 def excluded_start(p: Projection) -> list[str]:
     """A sentence if the baseline sets out from an odd year."""
-    history, dynamics = p.plan.model.history, p.plan.model.spec.dynamics
+    history, dynamics = p.plan.model.history, dynamics_of(p.plan.model.spec)
     if (last := history.years[-1]) == (sample := history.sample[-1]):
         return []
-    passing = " Its first volumes still answer to that year's swing." * (dynamics != "none")
+    passing = "" if dynamics.is_static else " Its first volumes still answer to that year's swing."
     return [
         f"The baseline has the tastes of {sample}, but sets out from the budget and prices of "
         f"{last}, an odd year. A rebound is in it only if you give one in its file.{passing}"

@@ -7,10 +7,10 @@ import pandas as pd
 from cesdemand.display import amount, percent, sentence
 from cesdemand.report.page import Finding
 from cesdemand.results.policy.findings import policy_findings, policy_rules
-from cesdemand.results.simulation.phrases import NOTHING, against, all_of, course, gain, in_units
+from cesdemand.results.simulation.phrases import NOTHING, against, course, gain, in_units
 from cesdemand.results.simulation.text import overlaps, telling_years
 from cesdemand.scenarios.projection.projector import Projection
-from cesdemand.words import change_in_words, series_name, unit_of
+from cesdemand.words import all_of, change_in_words, series_name, unit_of
 
 _MOST_CHANGES = 3
 

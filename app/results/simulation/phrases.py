@@ -6,13 +6,9 @@ from itertools import pairwise
 import pandas as pd
 
 from cesdemand.display import amount, percent
-from cesdemand.model.errors import listing, spans
+from cesdemand.model.errors import spans
 
 NOTHING = 0.005  # per cent
-
-
-def all_of(names: list[str]) -> str:
-    return " and ".join(filter(None, [listing(names[:-1]), names[-1]]))
 
 
 def against(x: float) -> str:

@@ -1,11 +1,12 @@
 """Checks that an estimation can work, made before the search begins."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from cesdemand.model.equations.components import TIMELESS
-from cesdemand.model.equations.system import System
+from cesdemand.model.core.components import TIMELESS
+from cesdemand.model.core.system import System
 from cesdemand.model.errors import InputError, listing, spans
 from cesdemand.model.specification.patterns import by_name
 from cesdemand.solvers.arrays import Floats, Ints
@@ -23,12 +24,12 @@ class TooShort(InputError):
 
 
 def independent_restrictions(
-    s: System, problem: Problem, parameters: Ints, start: Floats, solver: Solver
+    s: System, problem: Problem, restricting: list[Any], parameters: Ints, solver: Solver
 ) -> Problem:
     """The problem without restrictions that others imply. Contradictions are an InputError."""
-    program = problem.program
+    program, start = problem.program, problem.program.point()
     pure = np.zeros_like(problem.active)  # restrictions on the parameters alone
-    pure[program.rows(s.parts["restrictions"])] = True
+    pure[program.rows(restricting)] = True
     for shape in program.shapes:
         pure[shape.rows[(program.variable_years[shape.slots] != TIMELESS).any(axis=1)]] = False
     if not pure.any():
@@ -93,7 +94,7 @@ def require_observations(s: System, problem: Problem, years: int, priors: int) -
         free = dict.fromkeys(p.key for n, p in s.parameters.items() if not s.handles[n].at().fixed)
         raise TooShort(
             f"too few observations: {spans(s.history.sample)} gives {observations} independent "
-            f"shares{f' and {priors} priors' * bool(priors)} for {degrees} free parameters "
+            f"shares{f' and {priors} priors' if priors else ''} for {degrees} free parameters "
             f"({listing(free, 12)}). Use more years, or under [estimate] name some parameters in "
             "`fixed` or set standard_priors = true."
         )

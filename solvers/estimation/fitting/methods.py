@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from cesdemand.model.errors import SolveError, listing
-from cesdemand.model.forms import FORMS
+from cesdemand.model.forms import form_of
 from cesdemand.solvers.arrays import Floats, Mask
-from cesdemand.solvers.estimation.fitting.problem import EstimationProblem, Minimum
-from cesdemand.solvers.estimation.fitting.weights import Weights
+from cesdemand.solvers.estimation.fitting.estimator import Minimum, Weights
+from cesdemand.solvers.estimation.fitting.problem import EstimationProblem
 from cesdemand.solvers.ipopt.solver import TOLERANCE
 from cesdemand.solvers.translation.problem import Problem
 
@@ -34,8 +34,8 @@ def _sequential(model: EstimationProblem) -> list[Stage]:
     turn = {node: k for k, group in enumerate(groups) for node in group}
     turns = np.array([turn[s.parameters[name].owner] for name in model.names])
     when = dict(zip(model.names, turns, strict=True))
-    owners = [(row, len(groups) - 1) for row in s.parts["share_sum"]]
-    owners += [(row, turn[row.index()]) for row in s.parts["mean_gaps"]]
+    owners = [(m.share_sum, len(groups) - 1)] if hasattr(m, "share_sum") else []
+    owners += [(row, turn[i]) for i, row in getattr(m, "mean_gap", {}).items()]
     owners += [(m.equal[a], max(when[a], when[b])) for a, b in model.restrictions.leader.items()]
     # K depends on every stage's parameters, so each takes it as data, and the sweeps update it.
     whole, states = _without_fixed_point(model)
@@ -59,7 +59,7 @@ def _iterated(model: EstimationProblem) -> list[Stage]:
 def _without_fixed_point(model: EstimationProblem) -> tuple[Problem, Problem]:
     """The whole problem, and the equations of history."""
     s = model.system
-    variable, equation = (s.m.component(name) for name in FORMS[s.spec.form].fixed_point)
+    variable, equation = (s.m.component(name) for name in form_of(s.spec).fixed_point)
     problem, states = (p.swap(fix=variable, drop=equation) for p in (model.problem, model.states))
     return problem, states
 

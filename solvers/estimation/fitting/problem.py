@@ -1,22 +1,27 @@
 """Estimation as one IPOPT problem: the model's equations, with the parameters set free."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cache, partial
 
 import numpy as np
 
 from cesdemand.model.assembly import build_system
-from cesdemand.model.equations.objective import believed
-from cesdemand.model.equations.system import Horizon
+from cesdemand.model.blocks.demand import AddingUp, Adjustment, Demand, consumer_of
+from cesdemand.model.core.components import new_components
+from cesdemand.model.core.setting import Horizon
+from cesdemand.model.dynamics import dynamics_of, fits_changes
+from cesdemand.model.estimation.elasticities import add_elasticities
+from cesdemand.model.estimation.freeing import options_of, set_free
+from cesdemand.model.estimation.objective import add_residuals, believed
+from cesdemand.model.forms import form_of
 from cesdemand.model.specification.history import History
 from cesdemand.model.specification.spec import Spec
 from cesdemand.solvers.arrays import Floats
+from cesdemand.solvers.estimation.fitting.estimator import Estimator, Minimum, Weights
 from cesdemand.solvers.estimation.fitting.feasibility import (
     independent_restrictions,
     require_observations,
 )
-from cesdemand.solvers.estimation.fitting.freeing import set_free
-from cesdemand.solvers.estimation.fitting.weights import Weights
 from cesdemand.solvers.ipopt.backends import HASTY, Options, SolverOptions
 from cesdemand.solvers.ipopt.record import collector_paused
 from cesdemand.solvers.ipopt.solver import TOLERANCE, Solver, predict
@@ -59,34 +64,30 @@ _FAR = 0.1  # for `Problem.far`, as a miss in a log share or price
 AT_BOUND = 1e-6
 
 
-@dataclass(frozen=True)
-class Minimum:
-    """Where one start ended."""
-
-    objective: float  # infinite if the constraints are not met
-    z: Floats
-    converged: bool
-    iterations: int
-    duals: Floats | None = None  # to go on from, for the objective without a scale
-
-
 class EstimationProblem:
     """The model of history, translated once. θ is the free parameters, in the model's own units."""
 
-    def __init__(self, spec: Spec, history: History, ipopt: SolverOptions) -> None:
-        self.solver = Solver(ipopt)
-        passes = spec.estimate.passes if spec.estimate.method == "substitution" else 0
-        if spec.has_spreads and len(history.years) == 1:
+    def __init__(
+        self, spec: Spec, history: History, ipopt: SolverOptions, estimator: Estimator
+    ) -> None:
+        self.solver, self.estimator, method = Solver(ipopt), estimator, spec.estimate.method
+        if estimator.reweights and len(history.years) == 1:
             history = history.with_lead_in()
+        horizon = Horizon(
+            history.years[-1],
+            own_trends=True,
+            passes=spec.estimate.passes if method == "substitution" else 0,
+            first_step=method == "first-step",
+        )
+        self.restrictions, self.priors = options_of(spec, history)
         with collector_paused():
-            horizon = Horizon(
-                history.years[-1],
-                own_trends=True,
-                passes=passes,
-                first_step=spec.estimate.method == "first-step",
-            )
-            s = self.system = build_system(spec, history, horizon)
-            self.restrictions, self.priors = set_free(s)
+            s = self.system = build_system(spec, history, horizon, only=AddingUp)
+            restricting = set_free(s, self.restrictions)
+            seldom_binding = form_of(spec).add_yearly_restriction(consumer_of(s))
+            with new_components(s.m) as elasticities:
+                add_elasticities(s, {p.name: p.elasticity for p in self.priors if p.elasticity})
+            add_residuals(s)
+            estimator.add_objective(s, self.priors)
             program = self.program = Program(s.m)
         self.names = list(self.restrictions.free)
         self.columns = program.columns([s.handles[name].at() for name in self.names])
@@ -98,24 +99,19 @@ class EstimationProblem:
         self.residual_terms = Formulas(program, list(s.m.residual.values()))
         self.prior_terms = Formulas(program, [believed(s, prior) for prior in self.priors])
         self.whole = Problem.as_stated(program)
-        stated = self.whole.only(*(s.parts[name] for name in ("form", "dynamics", "elasticities")))
+        stated = self.whole.only(s.components(Demand, Adjustment), elasticities)
         self.states = replace(stated, minimise=False)
-        problem = self.whole.swap(drop=s.parts["accounts"])
-        self.problem = independent_restrictions(s, problem, self.columns, self.start, self.solver)
+        self.problem = independent_restrictions(
+            s, self.whole.swap(drop=s.components(AddingUp)), restricting, self.columns, self.solver
+        )
         self.degrees_of_freedom = require_observations(
             s, self.problem, len(self.years), len(self.priors)
         )
-        self._weighting = program.columns(s.m.weighting)
-        if spec.has_spreads:
-            self._centres = program.columns(s.m.centre)
-        else:
-            goods = {name: k for k, name in enumerate(s.goods)}
-            self._pairs = tuple(np.array([[goods[i], goods[k]] for i, k in s.m.weighting]).T)
+        self._weights = program.columns(s.m.weighting, s.m.centre)
         self._observed = program.columns(
-            [s.weights[i].at(t) for t in history.sample for i in s.goods]
+            [consumer_of(s).weights[i].at(t) for t in history.sample for i in s.goods]
         ).reshape(-1, len(s.goods))
-        slack = s.parts["seldom_binding"]
-        self._lenient = self.problem.swap(drop=slack) if slack else None
+        self._lenient = self.problem.swap(drop=seldom_binding) if seldom_binding else None
         self._held: dict[str, Problem] = {}
         self._leaning = cache(partial(replace, far=_FAR))
 
@@ -126,17 +122,23 @@ class EstimationProblem:
     def rebuilding(self) -> Problem:
         """History the other way round: the shares that follow from given add factors."""
         s = self.system
-        years = s.years[s.spec.dynamics == "ecm" :]
-        shares = [s.weights[i].at(t) for t in years for i in s.goods]
+        years = s.years[1:] if dynamics_of(s.spec).in_changes else s.years
+        shares = [consumer_of(s).weights[i].at(t) for t in years for i in s.goods]
         return self.states.swap(fix=s.m.add, free=shares)
 
     def objective(self, z: Floats, weights: Weights) -> float:
-        return weights.of_residuals(self.residuals(z)) + weights.of_priors(self.prior_terms(z))
+        return float(self.problem.functions.objective(self._weighted(z, weights, 1.0))[0])
+
+    def _weighted(self, z: Floats, weights: Weights, scale: float) -> Floats:
+        """The point with the objective's weights and centres in it."""
+        z, (factors, centres) = z.copy(), self.estimator.in_order(weights, self)
+        z[self._weights] = np.append(scale * factors, centres)
+        return z
 
     def of_constant_shares(self, z: Floats) -> Floats:
         """The residuals of a model without parameters."""
         b, spec = z[self._observed], self.system.spec
-        return np.diff(b, axis=0) if spec.fits_changes else b - b.mean(axis=0)
+        return np.diff(b, axis=0) if fits_changes(spec) else b - b.mean(axis=0)
 
     def yardstick(self, z: Floats, weights: Weights) -> float:
         """The objective of constant shares, to which all tolerances are relative."""
@@ -244,21 +246,13 @@ class EstimationProblem:
         options: Options,
         duals: Floats | None = None,
     ) -> Minimum:
-        problem, z = problem or self.problem, z.copy()
-        if self.system.spec.has_spreads:
-            cells = np.broadcast_to(np.diag(weights.goods) * weights.cells, self._shape)
-            z[self._weighting] = scale * np.append(cells, weights.priors)
-            z[self._centres] = np.append(
-                np.broadcast_to(weights.centres, self._shape), weights.means
-            )
-        else:
-            z[self._weighting] = scale * weights.goods[self._pairs]
-        attempt = self.solver.run(problem, z, options, duals)
+        problem = problem or self.problem
+        attempt = self.solver.run(problem, self._weighted(z, weights, scale), options, duals)
         feasible = problem.max_residual(attempt.z) < TOLERANCE
         objective = self.objective(attempt.z, weights) if feasible else np.inf
         end = Minimum(objective, attempt.z, attempt.optimal and feasible, attempt.iterations)
-        # A fit without spreads is seldom repeated, and may lie in a valley where the start decides.
-        resumable = self.system.spec.has_spreads and problem in (self.problem, self._lenient)
+        # A plain fit is seldom repeated, and may lie in a valley where the start decides.
+        resumable = self.estimator.reweights and problem in (self.problem, self._lenient)
         if resumable and end.converged and attempt.duals is not None:
             return replace(end, duals=attempt.duals / scale)
         return end

@@ -9,10 +9,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from cesdemand.model.forms import FORMS
+from cesdemand.model.forms import form_of
 from cesdemand.solvers.arrays import Floats, Mask
+from cesdemand.solvers.estimation.fitting.estimator import Weights
 from cesdemand.solvers.estimation.fitting.problem import EstimationProblem
-from cesdemand.solvers.estimation.fitting.weights import Weights
 
 _TAILS = 4  # the degrees of freedom of Student's t
 _FIRM = 3.0  # spreads; a standard prior that is missed by more is widened until it is not
@@ -78,7 +78,7 @@ def _precisions(model: EstimationProblem) -> Floats:
 def _made_up(model: EstimationProblem, years: int) -> tuple[float, Floats | float]:
     """How many years of the usual spread are added, and each good's unit of that spread."""
     s = model.system
-    unit = 1.0 if FORMS[s.spec.form].in_logs else s.history.mean_shares.to_numpy()
+    unit = 1.0 if form_of(s.spec).in_logs else s.history.mean_shares.to_numpy()
     return max(_ENOUGH_YEARS - years, 0) / 2, unit
 
 

@@ -5,11 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from cesdemand.model.blocks.demand import consumer_of
+from cesdemand.model.dynamics import dynamics_of
 from cesdemand.model.errors import SolveError
 from cesdemand.solvers.arrays import Floats, Ints
+from cesdemand.solvers.estimation.fitting.estimator import Weights
 from cesdemand.solvers.estimation.fitting.methods import settle, stages_of
 from cesdemand.solvers.estimation.fitting.problem import EstimationProblem
-from cesdemand.solvers.estimation.fitting.weights import Weights
 from cesdemand.solvers.estimation.inference.error_covariance import Errors
 from cesdemand.solvers.estimation.inference.standard_errors import Inference
 
@@ -59,11 +61,6 @@ class Bootstrap(ABC):
         return end.z[model.columns]
 
 
-def redrawer(model: EstimationProblem) -> Bootstrap:
-    """The kind that suits the objective."""
-    return ParametricBootstrap(model) if model.system.spec.has_spreads else ResidualBootstrap(model)
-
-
 class ParametricBootstrap(Bootstrap):
     """Every term of the objective gets a normal error, the priors' included.
 
@@ -99,9 +96,9 @@ class ResidualBootstrap(Bootstrap):
         observations = len(residuals) * (len(s.goods) - 1)
         shrunk = 1 - model.degrees_of_freedom / observations  # by fitting, in variance
         self._errors = (residuals - residuals.mean(axis=0)) / np.sqrt(shrunk)
-        self.block = _block_length(self._errors) if s.spec.dynamics != "ecm" else 1
+        self.block = _block_length(self._errors) if not dynamics_of(s.spec).in_changes else 1
         self._rebuild = model.rebuilding()
-        shares = [s.weights[i].at(t) for t in model.years for i in s.goods]
+        shares = [consumer_of(s).weights[i].at(t) for t in model.years for i in s.goods]
         self._columns = model.program.columns(shares).reshape(residuals.shape)
 
     def years(self, rng: np.random.Generator) -> Ints:
@@ -117,7 +114,7 @@ class ResidualBootstrap(Bootstrap):
         path = model.solver.follow(self._rebuild, self.fit, target)
         if not path.solved:
             raise SolveError("the drawn history has no solution")
-        z, handle = path.z.copy(), next(iter(model.system.weights.values()))
+        z, handle = path.z.copy(), next(iter(consumer_of(model.system).weights.values()))
         weights = handle.to_user(z[self._columns])
         z[self._columns] = handle.to_model(weights / weights.sum(axis=1, keepdims=True))
         return z

@@ -3,12 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from cesdemand.model.equations.system import System
-from cesdemand.model.forms import FORMS
+from cesdemand.model.blocks.demand import consumer_of
+from cesdemand.model.core.system import System
+from cesdemand.model.dynamics import dynamics_of, fits_changes
+from cesdemand.model.forms import form_of
 from cesdemand.solvers.arrays import Floats
+from cesdemand.solvers.estimation.fitting.estimator import Minima, Weights
 from cesdemand.solvers.estimation.fitting.problem import EstimationProblem
-from cesdemand.solvers.estimation.fitting.weights import Weights
-from cesdemand.solvers.estimation.multistart.multistart import Minima
 from cesdemand.solvers.simulation.elasticities import Elasticities
 
 _OUTLYING = 0.2  # of the usual weight
@@ -16,11 +17,11 @@ _OUTLYING = 0.2  # of the usual weight
 
 def fit_statistics(s: System, residuals: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The fitted shares, one year ahead under error correction, and each good's statistics."""
-    logged = FORMS[s.spec.form].in_logs
+    logged = form_of(s.spec).in_logs
     observed = np.log(s.history.shares) if logged else s.history.shares
     fitted = observed.loc[residuals.index] - residuals
     sample = observed.loc[s.history.sample]
-    explained = (sample.diff() if s.spec.fits_changes else sample).loc[residuals.index]
+    explained = (sample.diff() if fits_changes(s.spec) else sample).loc[residuals.index]
     squares, variation = (residuals**2).sum(), ((explained - explained.mean()) ** 2).sum()
     statistics = {
         "r_squared": 1 - squares / variation.where(variation > 1e-24),
@@ -45,10 +46,11 @@ def runners_up(model: EstimationProblem, found: Minima, elasticities: Elasticiti
 def without_drift(model: EstimationProblem, z: Floats) -> pd.DataFrame:
     """The shares that the model gives if tastes had always been the last ordinary year's."""
     s, shares = model.system, model.system.history.shares
-    levels = z[model.program.columns([s.unexplained[i, t] for t in s.years for i in s.goods])]
+    tastes = dynamics_of(s.spec).tastes(consumer_of(s))
+    levels = z[model.program.columns([tastes[i, t] for t in s.years for i in s.goods])]
     drift = pd.DataFrame(levels.reshape(shares.shape), shares.index, shares.columns)
     drift -= drift.loc[s.sample_end]
-    weights = shares / np.exp(drift) if FORMS[s.spec.form].in_logs else shares - drift
+    weights = shares / np.exp(drift) if form_of(s.spec).in_logs else shares - drift
     return weights.div(weights.sum(axis=1), axis=0).loc[s.history.sample]
 
 

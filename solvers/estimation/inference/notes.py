@@ -5,17 +5,17 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from cesdemand.model.dynamics import dynamics_of
+from cesdemand.model.dynamics.static import PartialAdjustment
 from cesdemand.model.errors import Note, listing, spans
-from cesdemand.model.forms import FORMS
-from cesdemand.model.specification.parameters import ADJUSTMENT, PARTIAL
+from cesdemand.model.forms import form_of
 from cesdemand.model.specification.spec import Spec
 from cesdemand.solvers.arrays import Floats
+from cesdemand.solvers.estimation.fitting.estimator import Minima
 from cesdemand.solvers.estimation.fitting.problem import EstimationProblem
-from cesdemand.solvers.estimation.multistart.multistart import Minima
 from cesdemand.solvers.simulation.elasticities import Elasticities
 
 _NEAR_ONE = 0.07
-_SLOW = 0.75  # a first year's part of the response to a price that is far from all of it
 _AS_GOOD, _OTHER_STORY = 4.0, 0.1  # a gap in deviance, and one in an elasticity
 _LITTLE = 0.25  # the data's part in an estimate that is mostly its prior
 _CONFLICT = 2.5  # spreads of the gap between a prior and the data
@@ -43,11 +43,11 @@ def caveats_on(
             f"Not identified, since other values fit equally well: {listing(unknown.index, 20)}."
         )
     notes += [] if priors is None else _on_priors(priors)
-    notes += _on_adjustment(parameters) if s.spec.dynamics == PARTIAL else []
+    notes += dynamics_of(s.spec).fit_warnings(parameters)
     if binding_years:
-        notes.append(FORMS[s.spec.form].binding.format(years=spans(binding_years)))
+        notes.append(form_of(s.spec).binding.format(years=spans(binding_years)))
     if (
-        s.spec.dynamics != "ecm"
+        not dynamics_of(s.spec).in_changes
         and len(model.years) > 2
         and len(slow := statistics.query("durbin_watson < 0.5"))
     ):
@@ -60,26 +60,15 @@ def caveats_on(
 
 def one_year_elasticities(spec: Spec) -> list[Note]:
     """For a model that is fitted to booms or to yearly changes, but has no lag in prices."""
-    if spec.dynamics != "cycle" and (spec.dynamics, spec.drift) != ("none", True):
+    dynamics = dynamics_of(spec)
+    if dynamics.lags_prices or not (dynamics.has_cycle or spec.drift):
         return []
     text = (
         "This model has consumers adjust to prices at once, so its long-run price elasticities are "
         "really those of the first year. Where adjustment is slow, the true ones are larger. To "
-        f'estimate them, set dynamics = "{PARTIAL}".'
+        f'estimate them, set dynamics = "{PartialAdjustment.name}".'
     )
     return [Note.on("demand", text)]
-
-
-def _on_adjustment(parameters: pd.DataFrame) -> list[str]:
-    phi, error = parameters.loc[f"{ADJUSTMENT}.phi", ["estimate", "std_error"]]
-    low = max(phi - 1.96 * error, 0)
-    if not (low < _SLOW and phi + 1.96 * error >= 1):
-        return []
-    return [
-        "The data cannot tell slow adjustment to prices from adjustment at once: from "
-        f"{low:.0%} to all of the long-run response may come in the first year. That doubt widens "
-        "the intervals of the long-run price elasticities."
-    ]
 
 
 def on_other_fits(found: Minima, elasticities: Elasticities, z: Floats) -> list[str]:
@@ -104,7 +93,7 @@ def _on_the_multistart(spec: Spec, found: Minima) -> list[str]:
         return []
     if found.hits[0] == 1:
         doubt = "Only one start found the best minimum"
-    elif not FORMS[spec.form].has_nests and spec.estimate.starts is None:
+    elif not form_of(spec).has_nests and spec.estimate.starts is None:
         doubt = f"As few as {found.starts} starts found {len(found.minima)} different minima"
     else:
         return []
@@ -127,7 +116,9 @@ def remarks_on(model: EstimationProblem, parameters: pd.DataFrame) -> list[str]:
             "long-run elasticities here, give them the residual trend instead."
         )
     if (parameters["status"] == "at bound").any() and not s.spec.estimate.has_default_priors:
-        dynamics = f', and dynamics = "{PARTIAL}"' if s.spec.dynamics == "none" else ""
+        dynamics = (
+            f', and dynamics = "{PartialAdjustment.name}"' if dynamics_of(s.spec).is_static else ""
+        )
         notes.append(
             "A fit that ends on a bound seldom forecasts well. Try pooled_priors = true and "
             f"robust = true under [estimate], with drift = true{dynamics} at the top of the file. "

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from cesdemand.model.equations.system import System
+from cesdemand.model.core.system import System
 from cesdemand.model.errors import listing
-from cesdemand.model.forms import FORMS
+from cesdemand.model.forms import form_of
 
 _ROUNDING = 1e-3  # the range of a log relative price that is no more than that of printed digits
 
@@ -15,7 +15,7 @@ def nests_without_variation(s: System) -> list[str]:
     logs = np.log(s.history.prices.loc[s.history.sample])
     if len(logs) < 2:
         return []
-    nests = s.tree.nests if FORMS[s.spec.form].has_nests else [s.tree.root]
+    nests = s.tree.nests if form_of(s.spec).has_nests else [s.tree.root]
     prices = {nest: logs[list(s.tree.goods_in(nest))].to_numpy() for nest in nests}
     return [n for n, p in prices.items() if np.ptp(p - p[:, :1], axis=0).max() < _ROUNDING]
 

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cesdemand.model.specification.parameters import ADJUSTMENT, ECM_KEYS, PARTIAL
+from cesdemand.model.dynamics import dynamics_of
 from cesdemand.solvers.arrays import Floats, Mask
+from cesdemand.solvers.estimation.fitting.estimator import Weights
 from cesdemand.solvers.estimation.fitting.methods import Stage
 from cesdemand.solvers.estimation.fitting.problem import AT_BOUND, EstimationProblem
 from cesdemand.solvers.estimation.fitting.reweighting import as_least_squares
-from cesdemand.solvers.estimation.fitting.weights import Weights
 from cesdemand.solvers.estimation.inference.error_covariance import Errors, fit_errors, widening
 from cesdemand.solvers.estimation.inference.linear import (
     Jacobian,
@@ -55,9 +55,8 @@ class Inference:
         room = np.minimum(
             theta - program.lower[model.columns], program.upper[model.columns] - theta
         )
-        # Adjustment at once is a case to be tested, and not a value to be taken as known.
-        self._at_bound = (room < AT_BOUND) & np.array(
-            [s.spec.dynamics != PARTIAL or name != f"{ADJUSTMENT}.phi" for name in model.names]
+        self._at_bound = (room < AT_BOUND) & ~np.isin(
+            model.names, dynamics_of(s.spec).free_at_bound
         )
         binding = self._binding()
         self.binding_years = sorted(set(program.row_years[binding.active].tolist()) & set(s.years))
@@ -74,7 +73,7 @@ class Inference:
         self._held = self._known / steepness
         known, steepness, _ = directions(slopes, w, direct @ self._moves)
         self._released = known / steepness  # as `_held`, but without the bounds
-        corrects = s.spec.dynamics == "ecm" and not s.spec.drift
+        corrects = dynamics_of(s.spec).in_changes and not s.spec.drift
         noise = np.zeros((len(restrictions), residuals.size))
         if corrects and residuals.size:
             noise[: binding.size[0]] = direct @ tangents(model.rebuilding(), z, model.adds.ravel())
@@ -87,14 +86,14 @@ class Inference:
         self.errors = self.errors_behind(residuals)
         doubted = self._influence.priors[[prior.spread > 0 for prior in model.priors]]
         self._covariance = self.errors.covariance(self._influence.residuals) + doubted.T @ doubted
-        if corrects and not s.spec.has_spreads:
+        if corrects and not model.estimator.reweights:
             self._covariance *= np.outer(*[self._allowance_for_bias()] * 2)
 
     def errors_behind(self, residuals: Floats) -> Errors:
         """The errors that would leave such residuals."""
         slopes, moves = self._slopes_of_terms.residuals, self._influence.residuals
         used: float = slopes.shape[2]
-        if self._model.system.spec.has_spreads:
+        if self._model.estimator.reweights:
             if len(residuals) < _FEWEST_YEARS:
                 return Errors(
                     np.zeros(residuals.shape[1]), np.diag(1 / np.diag(self.weights.goods))
@@ -123,7 +122,9 @@ class Inference:
             variance = np.maximum(np.diag(self._covariance)[speeds], 1e-300)
             factors[speeds] = np.sqrt(1 + np.minimum(bias**2 / variance, 1))
             doubt = widening(np.minimum(4 * variance / (gamma - bias) ** 2, 1))
-            factors[~np.isin(keys, ECM_KEYS)] = np.mean(gamma / (gamma - bias) * np.sqrt(doubt))
+            factors[~np.isin(keys, dynamics_of(model.system.spec).keys)] = np.mean(
+                gamma / (gamma - bias) * np.sqrt(doubt)
+            )
         return factors
 
     def _binding(self) -> Problem:

@@ -6,16 +6,14 @@ ridge at a time, for as long as that finds better ones.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
 from cesdemand.model.errors import SolveError
-from cesdemand.model.forms import FORMS
-from cesdemand.model.specification.spec import Spec
+from cesdemand.model.forms import form_of
 from cesdemand.solvers.arrays import Floats
-from cesdemand.solvers.estimation.fitting.problem import EstimationProblem, Minimum
-from cesdemand.solvers.estimation.fitting.weights import Weights
+from cesdemand.solvers.estimation.fitting.estimator import Minima, Minimum, Weights
+from cesdemand.solvers.estimation.fitting.problem import EstimationProblem
 from cesdemand.solvers.estimation.multistart.starts import Starts
 from cesdemand.solvers.workers.local import Job, Workers
 
@@ -24,30 +22,21 @@ _LEADERS = 3  # how many of the best minima must have had all their neighbours t
 _MOST_ROUNDS = 40
 
 
-@dataclass(frozen=True)
-class Minima:
-    """What a search turned up."""
-
-    minima: list[Minimum]  # the distinct ones, best first
-    hits: list[int]  # how many starts ended at each
-    starts: int
-    iterations: int
-    # Other fits with weights of their own, each with its deviance less that of the best minimum.
-    elsewhere: Sequence[tuple[float, Floats]] = ()
-
-
 def descend(model: EstimationProblem, task: tuple[Floats, Weights, str | None]) -> Minimum:
     """One start, as a task for a worker: θ, the weights, and a parameter to hold."""
     theta, weights, held = task
     z = model.tame_point(theta)
     if held:
         return model.descend(z, weights, model.holding(held))
-    return model.descend(z, weights, lean=_is_thorough(model.system.spec))
+    return model.descend(z, weights, lean=_is_thorough(model))
 
 
-def _is_thorough(spec: Spec) -> bool:
-    """Whether no single start decides the fit. Spreads follow the first start's minimum."""
-    return FORMS[spec.form].has_nests and spec.estimate.starts is None and not spec.has_spreads
+def _is_thorough(model: EstimationProblem) -> bool:
+    """Whether no single start decides the fit. Reweighting follows the first one's minimum."""
+    spec = model.system.spec
+    return (
+        form_of(spec).has_nests and spec.estimate.starts is None and not model.estimator.reweights
+    )
 
 
 def multistart(

@@ -5,9 +5,9 @@ import pandas as pd
 
 from cesdemand.model.errors import InputError
 from cesdemand.model.specification.patterns import select
-from cesdemand.solvers.estimation.fitting.problem import EstimationProblem, Minimum
-from cesdemand.solvers.estimation.fitting.weights import Weights
-from cesdemand.solvers.estimation.multistart.multistart import Minima, descend
+from cesdemand.solvers.estimation.fitting.estimator import Minima, Minimum, Weights
+from cesdemand.solvers.estimation.fitting.problem import EstimationProblem
+from cesdemand.solvers.estimation.multistart.multistart import descend
 from cesdemand.solvers.estimation.multistart.starts import Starts
 from cesdemand.solvers.workers.local import Job, Workers
 

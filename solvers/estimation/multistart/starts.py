@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cesdemand.model.forms import FORMS
+from cesdemand.model.forms import form_of
 from cesdemand.solvers.arrays import Floats
 from cesdemand.solvers.estimation.fitting.problem import EstimationProblem
 
@@ -36,7 +36,7 @@ class Starts:
             for k, p in enumerate(named)
             if p.key == "cross" and self._income
         }
-        self._cross_at = FORMS[model.system.spec.form].cross_at
+        self._cross_at = form_of(model.system.spec).cross_at
         self._plain = self._given.copy()
         for name, k in self._at.items():
             parameter = model.system.parameters[name]

@@ -8,8 +8,8 @@ from collections.abc import Iterable
 from pyomo.core import Expr_if, exp, log, quicksum
 from pyomo.core import expr as px
 
+from cesdemand.model.core.setting import Expr
 from cesdemand.model.equations.smooth import BoxCox
-from cesdemand.model.equations.system import Expr
 
 
 class Direction:

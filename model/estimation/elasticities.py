@@ -3,17 +3,19 @@
 They come from the model's own equations of the last ordinary year, differentiated.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 from pyomo.core import Block as NewBlock
 from pyomo.core import Constraint, Var, log, quicksum
 from pyomo.core.expr import identify_variables
 
-from cesdemand.model.equations.components import members, year_of
-from cesdemand.model.equations.derivatives import Direction
-from cesdemand.model.equations.results import long_run_share
-from cesdemand.model.equations.system import Block, Expr, System
+from cesdemand.model.blocks.demand import Adjustment, Demand, consumer_of
+from cesdemand.model.core.components import members, year_of
+from cesdemand.model.core.setting import Block, Expr
+from cesdemand.model.core.system import EquationBlock, System
+from cesdemand.model.estimation.derivatives import Direction
+from cesdemand.model.forms import form_of
 from cesdemand.model.specification.priors import Elasticity
 
 
@@ -33,8 +35,10 @@ def compensated(marshall: Any, budget: Any, share: Any) -> Any:
 
 def add_elasticities(s: System, wanted: Mapping[str, Elasticity]) -> None:
     """The variable `elasticity`, by name."""
+    if not wanted:
+        return
     m, t = s.m, s.sample_end
-    drivers = {("budget", ""): s.log_spending[t]}
+    drivers = {("budget", ""): consumer_of(s).log_spending[t]}
     for kind, _, j in wanted.values():
         if kind == "trend":
             drivers["time", ""] = m.time[t]
@@ -45,7 +49,7 @@ def add_elasticities(s: System, wanted: Mapping[str, Elasticity]) -> None:
     for key, driver in drivers.items():
         _add_response(s, m.response[key], driver, equations, moving)
     m.elasticity = Var(list(wanted), initialize=0)
-    total = quicksum(long_run_share(s, i, t) for i in m.goods)
+    total = quicksum(_share(s, i, t) for i in m.goods)
 
     @m.Constraint(list(wanted))
     def long_run_elasticity(m: Block, name: str) -> Expr:
@@ -57,7 +61,7 @@ def add_elasticities(s: System, wanted: Mapping[str, Elasticity]) -> None:
             return m.elasticity[name] == budget
         price = price_elasticity(m.response["price", j].log_share[i], i == j)
         if kind == "hicks":
-            price = compensated(price, budget, long_run_share(s, j, t) / total)
+            price = compensated(price, budget, _share(s, j, t) / total)
         return m.elasticity[name] == price
 
 
@@ -66,19 +70,19 @@ def _behind_shares(s: System) -> tuple[list[Any], list[Any]]:
     m, t = s.m, s.sample_end
     held = {id(m.add[i, t]) for i in m.goods}
     form, dynamics = (
-        [v for v in _of_year(s, part, Var) if not v.fixed and id(v) not in held]
-        for part in ("form", "dynamics")
+        [v for v in _of_year(s, kind, Var) if not v.fixed and id(v) not in held]
+        for kind in (Demand, Adjustment)
     )
-    dynamics += [s.weights[i].at(t) for i in m.goods]
-    equations = list(_of_year(s, "form", Constraint))
+    dynamics += [consumer_of(s).weights[i].at(t) for i in m.goods]
+    equations = _of_year(s, Demand, Constraint)
     terms = [
         *(equation.body for equation in equations),
-        *(long_run_share(s, i, t) for i in m.goods),
+        *(_share(s, i, t) for i in m.goods),
     ]
     used = {id(v) for term in terms for v in identify_variables(term)}
     if used.isdisjoint(map(id, dynamics)) and len(form) == len(equations):
         return equations, form
-    return [*equations, *_of_year(s, "dynamics", Constraint)], form + dynamics
+    return [*equations, *_of_year(s, Adjustment, Constraint)], form + dynamics
 
 
 def _add_response(
@@ -97,14 +101,16 @@ def _add_response(
 
     @b.Constraint()
     def total(b: Block) -> Expr:
-        return quicksum(long_run_share(s, i, t) * b.log_share[i] for i in m.goods) == 0
+        return quicksum(_share(s, i, t) * b.log_share[i] for i in m.goods) == 0
 
     @b.Constraint(m.goods)
     def share(b: Block, i: str) -> Expr:
-        return b.log_share[i] == along(log(long_run_share(s, i, t))) - b.log_total
+        return b.log_share[i] == along(log(_share(s, i, t))) - b.log_total
 
 
-def _of_year(s: System, part: str, kind: Any) -> Iterator[Any]:
-    for item in members([s.parts[part]], kind):
-        if year_of(item) == s.sample_end:
-            yield item
+def _share(s: System, i: str, t: int) -> Expr:
+    return form_of(s.spec).long_run_share(consumer_of(s), i, t)
+
+
+def _of_year(s: System, block: type[EquationBlock], ctype: Any) -> list[Any]:
+    return [item for item in members(s.components(block), ctype) if year_of(item) == s.sample_end]

@@ -4,19 +4,19 @@ from dataclasses import replace
 
 import numpy as np
 
+from cesdemand.model.dynamics import dynamics_of
 from cesdemand.model.errors import InputError, SolveError
-from cesdemand.model.forms import FORMS
+from cesdemand.model.forms import form_of
 from cesdemand.solvers.arrays import Floats
+from cesdemand.solvers.estimation.fitting.estimator import Minima, Weights
 from cesdemand.solvers.estimation.fitting.problem import EstimationProblem
-from cesdemand.solvers.estimation.fitting.weights import Weights
-from cesdemand.solvers.estimation.multistart.multistart import Minima, multistart, nearest
-from cesdemand.solvers.estimation.multistart.spreads import search_with_spreads
+from cesdemand.solvers.estimation.multistart.multistart import multistart, nearest
 from cesdemand.solvers.workers.local import Job, Workers
 
 _MOST_REPEATS = 500
 
 
-def weighted_search(
+def weighted_minima(
     job: Job[EstimationProblem], workers: Workers, start: Floats | None = None
 ) -> tuple[Minima, Weights]:
     """The minima under the model's weighting, the best of them polished, and W.
@@ -24,8 +24,6 @@ def weighted_search(
     With a `start`, only the minimum nearest to it is looked for.
     """
     model = job.state
-    if model.system.spec.has_spreads:
-        return search_with_spreads(job, workers, start)
     options, shares = model.system.spec.estimate, model.system.history.mean_shares
 
     def minima(weights: Weights, near: Floats | None) -> Minima:
@@ -83,4 +81,4 @@ def _last_weight(model: EstimationProblem) -> float:
     """`sur` drops the last good. If it has parameters that no other good's error depends on, it
     keeps a trace of weight: enough to fit those, and too little to move the rest."""
     spec = model.system.spec
-    return 1e-3 if spec.dynamics == "ecm" or not FORMS[spec.form].adds_up else 0.0
+    return 1e-3 if dynamics_of(spec).in_changes or not form_of(spec).adds_up else 0.0

@@ -6,17 +6,20 @@ from itertools import pairwise
 
 from pyomo.core import Set, Var, log, quicksum
 
-from cesdemand.model.equations.system import Block, Expr, System
+from cesdemand.model.blocks.demand import consumer_of
+from cesdemand.model.core.setting import Block, Expr
+from cesdemand.model.core.system import System
+from cesdemand.model.dynamics import dynamics_of
 from cesdemand.model.specification.priors import Prior
 
 
 def add_residuals(s: System) -> None:
     """`residual`, in the years `counted`. No odd year enters one."""
-    m, sample, level = s.m, s.history.sample, s.unexplained
+    m, sample, level = s.m, s.history.sample, dynamics_of(s.spec).tastes(consumer_of(s))
     before = {t: earlier for earlier, t in pairwise(sample)}
     if s.spec.drift:
         years = list(before)
-    elif s.spec.dynamics == "ecm":
+    elif dynamics_of(s.spec).in_changes:
         years = [t for t in before if before[t] == t - 1]
     else:
         years = sample
@@ -34,7 +37,7 @@ def add_least_squares(s: System, across_goods: bool) -> None:
     """Σ_t j_t' W j_t. W is fixed; it is diagonal unless `across_goods`."""
     m = s.m
     pairs = [(i, k) for i in m.goods for k in (m.goods if across_goods else [i])]
-    m.weighting = Var(pairs, initialize=0)
+    m.weighting, m.centre = Var(pairs, initialize=0), Var([])
     m.weighting.fix()
 
     @m.Objective()

@@ -10,22 +10,24 @@ from typing import Any
 
 from pyomo.core import Constraint, Var, value
 
-from cesdemand.model.equations.system import Block, Expr, System
+from cesdemand.model.core.consumer import Consumer
+from cesdemand.model.core.setting import Block, Expr
 
 Growth = Callable[..., Expr]  # in logs, from any keys, an earlier year and a later one
 
+_STEADY_YEARS = 5  # after the sample, in which usual growth is as it was estimated
 _ADAPTATION = 0.2  # the part of the gap to last year's growth that usual growth closes in a year
 
 
 def add_passing_effect(
-    s: System,
+    c: Consumer,
     name: str,
     of: str,
     keys: list[str],
     growth: Growth,
     persistence: Expr,
     adapts: bool,
-) -> Any:
+) -> None:
     """The variable `name`, x = persistence x(-1) + growth - usual, for each of any `keys`.
 
     `of` names the growth, in the variable `usual_<of>` and the equation `unusual_<of>`.
@@ -34,16 +36,18 @@ def add_passing_effect(
     baseline's own growth, so that x dies out on any steady path. A shock keeps the baseline's usual
     growth, so that its effect dies out without overshooting.
     """
-    m, index = s.m, [keys] if keys else []
+    m, index = c.m, [keys] if keys else []
     effect, usual = Var(*index, m.years, initialize=0), Var(*index, m.years, initialize=0)
     m.add_component(name, effect)
     m.add_component(f"usual_{of}", usual)
+    # Usual growth never follows that of an excluded year.
+    adapts_from = max(c.sample_end + _STEADY_YEARS + 1, c.last + 3)
     means: dict[tuple[str, ...], float] = {}
     every: list[tuple[str, ...]] = [(key,) for key in keys] or [()]
     for key in every:
-        effect[*key, s.first].fix()
-        means[key], in_history = _usual_in_history(s, partial(growth, *key))
-        for t in s.history.years:
+        effect[*key, c.first].fix()
+        means[key], in_history = _usual_in_history(c, partial(growth, *key))
+        for t in c.history.years:
             usual[*key, t].fix(in_history.get(t, means[key]))
 
     def unusual_growth(m: Block, *at: Any) -> Expr:
@@ -53,40 +57,36 @@ def add_passing_effect(
 
     def usual_growth(m: Block, *at: Any) -> Expr:
         *key, t = at
-        if t == s.last + 1:
+        if t == c.last + 1:
             return usual[at] == after_excluded_years(*key)
-        if t < s.adapts_from or not adapts:
+        if t < adapts_from or not adapts:
             return usual[at] == means[tuple(key)]
         before = usual[*key, t - 1]
         return usual[at] == before + _ADAPTATION * (growth(*key, t - 2, t - 1) - before)
 
     def after_excluded_years(*key: str) -> Expr:
         """What takes x to where the same growth in every year since the last ordinary would."""
-        if (years := s.last + 1 - s.sample_end) == 1:
+        if (years := c.last + 1 - c.sample_end) == 1:
             return means[key]
         x, news = (
-            effect[*key, s.sample_end],
-            growth(*key, s.sample_end, s.last + 1) / years - means[key],
+            effect[*key, c.sample_end],
+            growth(*key, c.sample_end, c.last + 1) / years - means[key],
         )
         for _ in range(years):
             x = persistence * x + news
-        return persistence * effect[*key, s.last] + growth(*key, s.last, s.last + 1) - x
+        return persistence * effect[*key, c.last] + growth(*key, c.last, c.last + 1) - x
 
     m.add_component(f"unusual_{of}", Constraint(*index, m.later_years, rule=unusual_growth))
-    rule = Constraint(*index, m.future, rule=usual_growth)
-    m.add_component(f"adapting_{of}", rule)
-    s.parts["baseline"] += [usual, rule]
-    s.parts["usual"] += [usual, rule]
-    return effect
+    m.add_component(f"adapting_{of}", Constraint(*index, m.future, rule=usual_growth))
 
 
-def _usual_in_history(s: System, growth: Growth) -> tuple[float, dict[int, float]]:
+def _usual_in_history(c: Consumer, growth: Growth) -> tuple[float, dict[int, float]]:
     """The mean of history; and in some years what to take in its place, so that the effect sees
     an even path through odd years, and those cannot steer the fit by way of later ones."""
-    sample = s.history.sample
+    sample = c.history.sample
     mean = sum(value(growth(a, b)) for a, b in pairwise(sample))
     mean /= max(sample[-1] - sample[0], 1)
-    seen = dict.fromkeys(range(s.first + 1, sample[0] + 1), mean)
+    seen = dict.fromkeys(range(c.first + 1, sample[0] + 1), mean)
     for a, b in pairwise(sample):
         if b - a > 1:
             seen |= dict.fromkeys(range(a + 1, b + 1), value(growth(a, b)) / (b - a))

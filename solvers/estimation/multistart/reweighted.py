@@ -10,9 +10,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from cesdemand.model.dynamics import fits_changes
 from cesdemand.model.errors import InputError, SolveError, listing
 from cesdemand.solvers.arrays import Floats
-from cesdemand.solvers.estimation.fitting.problem import EstimationProblem, Minimum
+from cesdemand.solvers.estimation.fitting.estimator import Minima, Minimum, Weights
+from cesdemand.solvers.estimation.fitting.problem import EstimationProblem
 from cesdemand.solvers.estimation.fitting.reweighting import (
     deviance,
     exact_priors,
@@ -21,8 +23,7 @@ from cesdemand.solvers.estimation.fitting.reweighting import (
     weights_for,
     yielding,
 )
-from cesdemand.solvers.estimation.fitting.weights import Weights
-from cesdemand.solvers.estimation.multistart.multistart import Minima, multistart, nearest
+from cesdemand.solvers.estimation.multistart.multistart import multistart, nearest
 from cesdemand.solvers.estimation.multistart.starts import Starts
 from cesdemand.solvers.workers.local import Job, Workers
 
@@ -36,7 +37,7 @@ _SAME = 0.05  # the largest difference in any parameter between two fits that co
 Settled = tuple[Minimum, Weights]
 
 
-def search_with_spreads(
+def reweighted_minima(
     job: Job[EstimationProblem], workers: Workers, start: Floats | None
 ) -> tuple[Minima, Weights]:
     """The minima under the weights that the best of them gives. With a `start`, the nearest."""
@@ -130,7 +131,7 @@ def _fits_poorly(model: EstimationProblem, best: Minimum) -> bool:
     """Whether some good's residuals in levels persist, with a Durbin-Watson statistic below 1."""
     residuals = model.residuals(best.z)
     persistent = (np.diff(residuals, axis=0) ** 2).sum(axis=0) < (residuals**2).sum(axis=0)
-    return not model.system.spec.fits_changes and len(residuals) > 2 and bool(persistent.any())
+    return not fits_changes(model.system.spec) and len(residuals) > 2 and bool(persistent.any())
 
 
 def _among(model: EstimationProblem, one: Minimum, others: list[Minimum]) -> bool:

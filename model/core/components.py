@@ -1,6 +1,7 @@
 """Finding things in a Pyomo model whose last index is the year."""
 
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from pyomo.core import Block
@@ -27,10 +28,24 @@ def members(items: Iterable[Any], kind: Any) -> Iterator[Any]:
 
 def year_of(item: Any) -> int:
     """Of one variable or constraint, or TIMELESS."""
-    last = index[-1] if type(index := item.index()) is tuple else index
+    last = index_of(item)[-1]
     return last if type(last) is int else TIMELESS
 
 
 def family_of(item: Any) -> tuple[int, tuple[Any, ...]]:
     """What the variables or constraints that differ only in their year have in common."""
-    return id(item.parent_component()), index[:-1] if type(index := item.index()) is tuple else ()
+    return id(item.parent_component()), index_of(item)[:-1]
+
+
+@contextmanager
+def new_components(block: Any) -> Iterator[list[Any]]:
+    """A list that, afterwards, holds the components that were added to a Pyomo block inside."""
+    before, added = set(block.component_map()), list[Any]()
+    yield added
+    added += [item for name, item in block.component_map().items() if name not in before]
+
+
+def index_of(item: Any) -> tuple[Any, ...]:
+    """Of one variable or constraint, always as a tuple."""
+    index = item.index()
+    return index if type(index) is tuple else (index,)

@@ -1,0 +1,1 @@
+"""The Pyomo model under construction, and what a block of equations declares."""

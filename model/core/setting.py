@@ -1,0 +1,76 @@
+"""What every equation can know: the model's keys, its history and its years."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+from pyomo.core import exp
+
+from cesdemand.model.specification.history import History
+from cesdemand.model.specification.spec import Spec
+
+Block: TypeAlias = Any  # a Pyomo block or model
+Expr: TypeAlias = Any  # a Pyomo expression or variable, or a number
+ByYear: TypeAlias = Callable[[int], Expr]
+ByGoodAndYear: TypeAlias = Callable[[str, int], Expr]
+# For a constraint without one variable alone on its left. From its Pyomo block, index and residual:
+# the variable that it determines, and the step in that variable which makes it hold.
+Step: TypeAlias = Callable[[Block, Any, Expr], tuple[Expr, Expr]]
+
+
+@dataclass(frozen=True)
+class Horizon:
+    """How far the model runs past history, and under which rules of projection or estimation."""
+
+    until: int
+    trends: bool = True
+    balanced_growth: bool = False
+    own_trends: bool = False  # for the residual goods too, as while they are estimated
+    passes: int = 0  # of substitution, which then stands in for the fixed point
+    first_step: bool = False  # the paper's first step stands in for it
+    whole: bool = False  # with the equations that do nothing at these parameters, for handing out
+
+
+@dataclass(eq=False)
+class Setting:
+    """`first` and `last` are the ends of history, and `future` is the years after it."""
+
+    spec: Spec
+    history: History
+    horizon: Horizon
+
+    def __post_init__(self) -> None:
+        self.tree, self.goods = self.spec.tree, self.spec.all_goods
+        self.first, self.last = self.history.years[0], self.history.years[-1]
+        self.base, self.sample_end = self.history.base_year, self.history.sample[-1]
+        self.future = range(self.last + 1, self.horizon.until + 1)
+
+    def trend_year(self, t: int) -> int:
+        """The year whose tastes apply in t. Without trends, those at the end of the sample stay."""
+        return t if self.horizon.trends or t <= self.last else self.sample_end
+
+
+@dataclass(frozen=True)
+class Handle:
+    """Where a user's number lives in the model: it is `unit` times a variable, or times its exp."""
+
+    var: Any
+    key: tuple[str, ...] = ()
+    logged: bool = False
+    unit: float = 1.0
+
+    def at(self, *year: int) -> Expr:
+        index = (*self.key, *year)
+        return self.var[index if len(index) > 1 else index[0]]
+
+    def level(self, *year: int) -> Expr:
+        """The number in the user's units, as an expression."""
+        variable = self.at(*year)
+        return self.unit * (exp(variable) if self.logged else variable)
+
+    def to_model(self, values: Any) -> Any:
+        return np.log(values / self.unit) if self.logged else values / self.unit
+
+    def to_user(self, values: Any) -> Any:
+        return self.unit * (np.exp(values) if self.logged else values)

@@ -1,0 +1,1 @@
+"""What estimation adds to the model of history: elasticities for priors, and an objective."""

@@ -1,0 +1,111 @@
+"""From a solved point to tables by year, and from tables to a point."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from cesdemand.model.blocks.totals import Totals
+from cesdemand.model.core.setting import Handle
+from cesdemand.model.core.system import System
+from cesdemand.model.equations.chain import chained
+from cesdemand.model.forms import has_welfare
+from cesdemand.model.policy.incidence import incidence
+from cesdemand.solvers.arrays import Floats
+from cesdemand.solvers.simulation.welfare import Welfare
+from cesdemand.solvers.translation.problem import Problem
+from cesdemand.solvers.translation.program import Formulas, Program
+
+
+class Tables:
+    """`stated` is the whole Pyomo model as it was built."""
+
+    def __init__(self, s: System, stated: Problem, welfare: Welfare) -> None:
+        self._system, self._stated, self._welfare = s, stated, welfare
+        totals = {name for name, result in s.declared.results.items() if result.on_demand}
+        self._rules = {name: rule for name, rule in s.results.items() if name not in totals}
+
+    def results(self, z: Floats) -> pd.DataFrame:
+        """Every result but the totals. One that rests on a variable without an equation is NaN."""
+        z = np.where(self._stated.free & ~self._stated.used, np.nan, z)
+        return _by_year(self._results(z), self._system.years, self._rules)
+
+    def with_totals(
+        self, points: tuple[Floats, Floats], tables: Sequence[pd.DataFrame]
+    ) -> tuple[pd.DataFrame, pd.DataFrame]:
+        """The results of a baseline and its scenario, with the totals as their last columns."""
+        s, found = self._system, [self._totals(table) for table in tables]
+        if has_welfare(s.spec):
+            for columns, levels in zip(found, self._welfare.cost_of_living(*points), strict=True):
+                columns[s[Totals].cost_of_living] = levels
+        before, after = (
+            table.join(pd.DataFrame(columns, table.index)).copy()
+            for table, columns in zip(tables, found, strict=True)
+        )
+        return before, after
+
+    def _totals(self, table: pd.DataFrame) -> dict[str, Floats]:
+        s, found = self._system, {}
+        row = dict(zip(table.columns, table.to_numpy().T, strict=True))
+        for total in s[Totals].totals:
+            with np.errstate(all="ignore"):
+                links = total.link(lambda name: row[name][:-1], lambda name: row[name][1:])
+            log_price = chained(links, s.base - s.first)
+            for key, name in total.names.items():
+                found[name] = total.result(key, row.__getitem__, log_price)
+        return found
+
+    def incidence(self, z: Floats) -> pd.DataFrame:
+        """Who bears the taxes, by projected year."""
+        return _by_year(self._incidence(z), self._system.future, incidence(self._system))
+
+    def recorded(self, baseline: Floats) -> Floats:
+        """The solved baseline, with the numbers that a scenario takes from it."""
+        s, z = self._system, baseline.copy()
+        if cells := [handle.at(t) for handle, _ in s.recorded for t in s.future]:
+            z[self._stated.program.columns(cells)] = self._recorded(z)
+        return z
+
+    @cached_property
+    def _results(self) -> Formulas:
+        return Formulas.by_year(self._stated.program, self._rules.values(), self._system.years)
+
+    @cached_property
+    def _incidence(self) -> Formulas:
+        s = self._system
+        return Formulas.by_year(self._stated.program, incidence(s).values(), s.future)
+
+    @cached_property
+    def _recorded(self) -> Formulas:
+        s = self._system
+        return Formulas.by_year(self._stated.program, [rule for _, rule in s.recorded], s.future)
+
+
+def _by_year(values: Floats, years: range, names: Iterable[str]) -> pd.DataFrame:
+    return pd.DataFrame(values.reshape(-1, len(years)).T, pd.Index(years, name="year"), list(names))
+
+
+class SeriesGrid:
+    """Where some series lie in a point. `columns` has a row for each year."""
+
+    def __init__(self, program: Program, handles: Mapping[str, Handle], years: range) -> None:
+        self.names, self._years = list(handles), years
+        cells = [handle.at(t) for t in years for handle in handles.values()]
+        self.columns = program.columns(cells).reshape(len(years), len(handles))
+        self._logged = np.array([handle.logged for handle in handles.values()])
+        self._units = np.array([handle.unit for handle in handles.values()])
+
+    def get(self, z: Floats) -> pd.DataFrame:
+        """Their values in the user's units."""
+        values = z[self.columns]
+        values = self._units * np.exp(values, out=values, where=self._logged)
+        return _by_year(values.T, self._years, self.names)
+
+    def put(self, z: Floats, table: pd.DataFrame) -> Floats:
+        """The point with a table's values."""
+        if list(table.columns) != self.names:
+            table = table[self.names]
+        z, values = z.copy(), table.to_numpy(dtype=float) / self._units
+        z[self.columns] = np.log(values, out=values, where=self._logged)
+        return z
