@@ -1,4 +1,8 @@
-"""Nested CES consumer demand with true price indices."""
+"""Nested CES consumer demand with true price indices.
+
+The examples in the docstrings run in a folder made by ``cesdemand init``, after
+``import cesdemand as cd`` and ``import pandas as pd``.
+"""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -11,9 +15,11 @@ if TYPE_CHECKING:
     from cesdemand.results.comparison.result import Comparison, compare
     from cesdemand.results.explanation.result import Explanation, explain
     from cesdemand.results.fit.result import Fit, estimate
-    from cesdemand.results.saved.result import load
+    from cesdemand.results.loading.load import load
     from cesdemand.results.simulation.result import Simulation
     from cesdemand.results.simulation.several import Simulations, simulate
+
+    __version__: str
 
 __all__ = [
     "Backtest",
@@ -45,19 +51,23 @@ _HOMES = {
     "results.comparison.result": ("Comparison", "compare"),
     "results.explanation.result": ("Explanation", "explain"),
     "results.fit.result": ("Fit", "estimate"),
-    "results.saved.result": ("load",),
+    "results.loading.load": ("load",),
     "results.simulation.result": ("Simulation",),
     "results.simulation.several": ("Simulations", "simulate"),
 }
 
 
-def __getattr__(name: str) -> Any:
+def _public(name: str) -> Any:
     if name == "__version__":
         return import_module("importlib.metadata").version("cesdemand")
     for home, names in _HOMES.items():
         if name in names:
             return getattr(import_module(f"cesdemand.{home}"), name)
     raise AttributeError(f"module 'cesdemand' has no attribute '{name}'")
+
+
+if not TYPE_CHECKING:  # a type checker would take any misspelt name for Any
+    __getattr__ = _public
 
 
 def __dir__() -> list[str]:

@@ -123,3 +123,7 @@ def _table(grid: Grid) -> str:
 def typed(path: PurePath) -> str:
     """A path as it must be typed in a command."""
     return f'"{path}"' if set(str(path)) & set(" &()';,") else str(path)
+
+
+def as_notes(notes: Iterable[str]) -> list[str]:
+    return [f"Note: {note}" for note in notes]

@@ -22,13 +22,33 @@ PathLike: TypeAlias = str | os.PathLike[str]
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Model:
-    """A demand system and its history. Make one with `read` or `from_dict`."""
+    """A demand system and its history. Make one with `read` or `from_dict`.
+
+    Examples
+    --------
+    >>> cd.Model.read("model.toml").to_dict()["dynamics"]
+    'partial-adjustment'
+    """
 
     _loaded: LoadedModel
 
     @classmethod
     def read(cls, path: PathLike) -> "Model":
-        """From a model file and the data that it names."""
+        """Read a model file and the data that it names.
+
+        Parameters
+        ----------
+        path : str or path
+            A TOML file, such as ``cesdemand init`` writes.
+
+        Returns
+        -------
+        Model
+
+        Examples
+        --------
+        >>> model = cd.Model.read("model.toml")
+        """
         return cls(read_model(Path(path)))
 
     @classmethod
@@ -38,13 +58,43 @@ class Model:
         data: pd.DataFrame | None = None,
         households: pd.DataFrame | None = None,
     ) -> "Model":
-        """From a model file's keys. `data` replaces `data.file`, and `households` its own."""
+        """Make a model from the keys of a model file.
+
+        Parameters
+        ----------
+        spec : dict
+            The keys. Only ``nests`` is needed: each has the goods or nests ``of``, and a ``sigma``.
+        data : DataFrame, optional
+            In place of ``data.file``: ``population`` and each good's ``_value`` and ``_price``.
+        households : DataFrame, optional
+            In place of ``households.file``: a budget survey, with a row for each group.
+
+        Returns
+        -------
+        Model
+
+        Examples
+        --------
+        >>> nests = {"all": {"of": ["food", "energy"], "sigma": 0.5}}
+        >>> model = cd.Model.from_dict({"nests": nests}, pd.read_csv("history.csv"))
+        """
         return cls(
             load_model(_keys(spec), _frame(data, "data"), None, _frame(households, "households"))
         )
 
     def to_dict(self) -> dict[str, Any]:
-        """The keys, for `from_dict`. The data file has its full path."""
+        """Give the keys, to change and pass to `from_dict`.
+
+        Returns
+        -------
+        dict
+            A copy, in which files have their full paths.
+
+        Examples
+        --------
+        >>> keys = cd.Model.read("model.toml").to_dict()
+        >>> model = cd.Model.from_dict(keys | {"dynamics": "cycle"})
+        """
         document = deepcopy(self._loaded.document)
         if self._loaded.data_file:
             document["data"]["file"] = str(self._loaded.data_file)
@@ -55,7 +105,22 @@ class Model:
         return document
 
     def save(self, path: PathLike) -> Path:
-        """Write a model file. Data from a DataFrame go beside it, as `<name>-data.csv`."""
+        """Write a model file. Data from a DataFrame go beside it, as ``<name>-data.csv``.
+
+        Parameters
+        ----------
+        path : str or path
+            A new file, or one from an earlier save.
+
+        Returns
+        -------
+        Path
+
+        Examples
+        --------
+        >>> cd.Model.read("model.toml").save("copy.toml").name
+        'copy.toml'
+        """
         save_model(self._loaded, Path(path))
         return Path(path)
 
@@ -78,24 +143,74 @@ class Model:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Scenario:
-    """A baseline and the changes to it. Make one with `read` or `from_dict`."""
+    """A baseline and the changes to it. Make one with `read` or `from_dict`.
+
+    Examples
+    --------
+    >>> cd.Scenario.read("scenario.toml")
+    Scenario until 2069. Changes: energy_price in 2025-2069.
+    """
 
     _loaded: LoadedScenario
 
     @classmethod
     def read(cls, path: PathLike) -> "Scenario":
-        """From a scenario file and the files that it names."""
+        """Read a scenario file and the files that it names.
+
+        Parameters
+        ----------
+        path : str or path
+            A TOML file, such as ``cesdemand init`` writes.
+
+        Returns
+        -------
+        Scenario
+
+        Examples
+        --------
+        >>> scenario = cd.Scenario.read("scenario.toml")
+        """
         return cls(read_scenario(Path(path)))
 
     @classmethod
     def from_dict(
         cls, spec: Mapping[str, Any], model: Model | None = None, paths: pd.DataFrame | None = None
     ) -> "Scenario":
-        """From a scenario file's keys. `model` replaces that key, and `paths` `baseline.file`."""
+        """Make a scenario from the keys of a scenario file.
+
+        Parameters
+        ----------
+        spec : dict
+            The keys. Only ``until`` is needed. A shock's amount may be a Series by year.
+        model : Model, optional
+            In place of the key ``model``.
+        paths : DataFrame, optional
+            In place of ``baseline.file``: future values of exogenous series, by year.
+
+        Returns
+        -------
+        Scenario
+
+        Examples
+        --------
+        >>> shock = {"series": "food_price", "years": [2025, 2030], "multiply": 1.1}
+        >>> dearer = cd.Scenario.from_dict({"model": "model.toml", "until": 2030, "shock": [shock]})
+        """
         return cls(load_scenario(_keys(spec), optional_model(model), _frame(paths, "paths")))
 
     def to_dict(self) -> dict[str, Any]:
-        """The keys, for `from_dict`, with full paths. It lacks a Model or DataFrame given there."""
+        """Give the keys, to change and pass to `from_dict`.
+
+        Returns
+        -------
+        dict
+            A copy, with full paths. It lacks a Model or a DataFrame that `from_dict` was given.
+
+        Examples
+        --------
+        >>> cd.Scenario.read("scenario.toml").to_dict()["until"]
+        2069
+        """
         return deepcopy(dict(self._loaded.document))
 
     @property

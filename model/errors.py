@@ -6,11 +6,26 @@ from difflib import get_close_matches
 
 
 class InputError(ValueError):
-    """A file, a table or an argument is wrong. The message names the cause and the remedy."""
+    """A file, a table or an argument is wrong. The message names the cause and the remedy.
+
+    Examples
+    --------
+    >>> cd.Model.read("none.toml")
+    Traceback (most recent call last):
+    cesdemand.model.errors.InputError: none.toml: there is no such file. Check its name and folder.
+    """
 
 
 class SolveError(RuntimeError):
-    """The model has no solution that could be found. The message names equations and years."""
+    """The model has no solution that could be found. The message names equations and years.
+
+    Examples
+    --------
+    >>> goal = {"series": "food_share", "years": [2030, 2030], "set": 2, "instrument": "food_add"}
+    >>> cd.simulate(cd.Scenario.from_dict({"model": "model.toml", "until": 2030, "goal": [goal]}))
+    Traceback (most recent call last):
+    cesdemand.model.errors.SolveError: the scenario has no solution from 2030...
+    """
 
 
 class Note(str):

@@ -7,7 +7,7 @@ from cesdemand.data.files.output import write_files
 from cesdemand.data.files.toml import read_toml
 from cesdemand.data.models.file import read_model
 from cesdemand.data.proposal.placeholders import unfitted
-from cesdemand.display import typed
+from cesdemand.display import as_notes, typed
 from cesdemand.model.errors import with_likely_causes
 from cesdemand.scenarios.gekko.export import export_files
 from cesdemand.scenarios.planning.file import is_model, load_scenario, read_scenario
@@ -36,7 +36,7 @@ def export_to(file: Path, out: Path, ipopt: SolverOptions) -> str:
     if plan.model.spec.data.source:
         lines.append(f"Data: {plan.model.spec.data.source}")
     notes = plan.notes if projected else plan.model.warnings
-    lines += [f"Note: {note}" for note in (*unfitted(plan.model), *notes, *remarks)]
+    lines += as_notes((*unfitted(plan.model), *notes, *remarks))
     if not projected:
         lines.append("The databank ends with history. Export a scenario file to project it too.")
     if len(years):

@@ -5,7 +5,7 @@ from pathlib import Path
 from cesdemand.data.files.output import as_csv, write_files
 from cesdemand.data.grouping.group import Grouped, group
 from cesdemand.data.grouping.purposes import shown
-from cesdemand.display import typed
+from cesdemand.display import as_notes, typed
 from cesdemand.model.errors import InputError, spans
 
 
@@ -42,4 +42,4 @@ def describe(grouped: Grouped) -> str:
         lines.append(f"Omitted, with any parts that no group names: {shown(assignment.omitted)}")
     if assignment.split:
         lines.append(f"Totals replaced by their parts: {shown(assignment.split)}")
-    return "\n".join([*lines, *(f"Note: {note}" for note in grouped.notes)])
+    return "\n".join([*lines, *as_notes(grouped.notes)])

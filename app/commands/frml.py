@@ -24,10 +24,10 @@ def frml(
 ) -> None:
     """Solve a block of FRML equations over all years at once."""
     from cesdemand.data.tables.table import TableOptions
-    from cesdemand.results.solution import Solution
+    from cesdemand.results.solution import Solution, as_solution
     from cesdemand.scenarios.gekko.block import solve_frml
 
     saving.check(Solution, [file, data])
     options = TableOptions.parse({"decimal": decimal, "sheet": sheet})
     solved = solve_frml(file, data, options, range(years[0], years[1] + 1), terminal, flags.ipopt())
-    saving.deliver(Solution(solved))
+    saving.deliver(as_solution(solved))

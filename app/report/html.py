@@ -8,10 +8,9 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from cesdemand.charts.chart import Chart, Panel
-from cesdemand.display import as_html, system_name
+from cesdemand.display import as_html
 from cesdemand.report.page import Branch, Page, how_computed
 from cesdemand.solvers.workers.local import Job, Workers
-from cesdemand.words import describe_form
 
 _PLACE = "<svg/>"  # of a drawing; escaped text cannot hold it
 
@@ -35,7 +34,6 @@ def render(page: Page, run: Mapping[str, Any], workers: Workers) -> str:
     environment.tests["tree"] = lambda block: isinstance(block, Branch)
     text = environment.get_template("report.html").render(
         page=page,
-        form=describe_form(page.model, system_name) if page.model else None,
         computed=how_computed(run),
         item=lambda item: Markup(as_html([item])),
         svg=place,

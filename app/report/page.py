@@ -1,14 +1,15 @@
 """What a report says, as plain data. Nothing here imports Matplotlib or Jinja2."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import PurePath
 from typing import Any
 
 from cesdemand.charts.chart import Chart
 from cesdemand.data.models.file import LoadedModel
-from cesdemand.display import Item
+from cesdemand.display import Item, system_name
 from cesdemand.model.errors import Note
+from cesdemand.words import describe_form
 
 
 @dataclass(frozen=True)
@@ -52,15 +53,19 @@ class Page:
     """A whole report, but for the closing lines on how it was computed."""
 
     title: str
-    model: LoadedModel | None  # whose form and source of data are named under the title
     findings: Sequence[Finding]
     notes: Sequence[str]
     sections: Sequence[Section]
+    form: str | None = None  # of the model, as a sentence
+    unit: str | None = None  # of money
+    source: str | None = None  # of the data
+    goods: Sequence[tuple[str, str]] = ()  # each one's name and label
 
-    @property
-    def source(self) -> str | None:
-        """Where the data come from, if the model file says."""
-        return self.model.spec.data.source if self.model else None
+    def about(self, model: LoadedModel) -> "Page":
+        """With the model and its data named under the title."""
+        spec, form = model.spec, describe_form(model, system_name)
+        goods = [(good, spec.label(good)) for good in spec.tree.goods]
+        return replace(self, form=form, unit=spec.data.unit, source=spec.data.source, goods=goods)
 
     def beside(self, finding: Finding | None) -> list[str]:
         """The notes that bear on a finding; for None, those that bear on none in particular."""

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 RECORD = "run.json"
+PRESENTATION = "presentation"  # its key for the summary and the report
 _KNOWN_BY = {"estimate": "search", "compare": "indices", "frml": "solve", "run": "simulate"}
 
 
@@ -40,7 +41,13 @@ def records_in(folder: Path) -> Iterator[tuple[str, dict[str, Any]]]:
 
 
 def as_json(record: dict[str, Any]) -> str:
-    return json.dumps(record, indent=2, ensure_ascii=False) + "\n"
+    """Indented for reading, but for the presentation, which is one line at the end."""
+    facts = {key: fact for key, fact in record.items() if key != PRESENTATION}
+    text = json.dumps(facts, indent=2, ensure_ascii=False)
+    if PRESENTATION in record:
+        line = json.dumps(record[PRESENTATION], ensure_ascii=False, separators=(",", ":"))
+        text = text.removesuffix("\n}") + f',\n  "{PRESENTATION}": {line}\n}}'
+    return text + "\n"
 
 
 def set_aside(

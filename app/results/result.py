@@ -1,19 +1,23 @@
-"""What all results share: how they show themselves, and how they are saved."""
+"""What all results share: tables, the facts of their run, and how they are shown and saved."""
 
-from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from copy import deepcopy
+from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import pandas as pd
 
 from cesdemand.data.files.output import as_csv, check_destination, refusing_denial, write_files
+from cesdemand.data.models.file import LoadedModel
+from cesdemand.data.models.fitted import MODEL_FILE, model_files, refuse_to_replace_a_model
 from cesdemand.display import Item, as_html, as_text
 from cesdemand.inputs import PathLike
 from cesdemand.model.errors import InputError
-from cesdemand.report.page import Page, Section
-from cesdemand.results.folders import RECORD, as_json, set_aside
+from cesdemand.report.page import Page
+from cesdemand.results.folders import PRESENTATION, RECORD, as_json, set_aside
+from cesdemand.results.presentation import stored
 from cesdemand.results.shared.picking import of_goods
 from cesdemand.solvers.workers.local import Workers
 
@@ -23,76 +27,75 @@ if TYPE_CHECKING:
 _REPORT, _WORKBOOK = "report.html", "results.xlsx"
 
 
-if TYPE_CHECKING:
-    table = property
-else:
+class _Table(property):
+    def __init__(self, doc: str, name: str) -> None:
+        super().__init__(lambda result: _copy(result._tables.get(self.name)))
+        self.__doc__, self.name = doc, name
 
-    class table(property):
-        """A table of a result: read as a copy, and saved as `<name>.csv` unless it is None."""
-
-        def __get__(self, result: Any, kind: Any = None) -> Any:
-            if result is None:
-                return self
-            found = result._table(self.fget.__name__)
-            return None if found is None else found.copy()
+    def __set_name__(self, owner: type, name: str) -> None:
+        self.name = self.name or name
 
 
-class Result(ABC):
-    """A frozen result. Its tables are copies, so changing one changes nothing else."""
+def _copy(frame: pd.DataFrame | None) -> pd.DataFrame | None:
+    return None if frame is None else frame.copy()
+
+
+def table(doc: str, name: str = "") -> Any:
+    """Declare a table of a result. It is read as a copy, and saved as `<name>.csv` unless None."""
+    return _Table(doc, name)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """It is the same whether fresh or loaded. The summary and the report are made when needed."""
+
+    _tables: Mapping[str, pd.DataFrame | None]
+    _run: Mapping[str, Any]
+    _notes: tuple[str, ...]
+    _items: Callable[[], list[Item]]  # the summary
+    _page: Callable[[], Page]  # the report, which also holds every chart
+    _model: Callable[[], LoadedModel] | None = None  # a fitted one
+    _parts: Mapping[str, Any] = field(default_factory=dict)  # results in folders within its own
 
     _COMMAND: ClassVar[str]  # that gives this kind of result
-    _FILES: ClassVar[tuple[str, ...]] = ()  # what it can write beside its `table`s
     _MAIN_CHARTS: ClassVar[list[str]] = []  # `plot` draws the first that the page has
-
-    @abstractmethod
-    def _items(self) -> list[Item]:
-        """The summary."""
-
-    @abstractmethod
-    def _record(self) -> dict[str, Any]:
-        """For `run.json`."""
+    _FILES: ClassVar[tuple[str, ...]] = ()  # what it can write beside its tables
 
     @classmethod
-    def _declared(cls) -> dict[str, Any]:
-        members = (member for base in reversed(cls.__mro__) for member in vars(base).items())
-        return {name: item for name, item in members if isinstance(item, table)}
+    def _table_names(cls) -> list[str]:
+        members = (member for base in cls.__mro__ for member in vars(base).values())
+        return list(dict.fromkeys(item.name for item in members if isinstance(item, _Table)))
 
     @classmethod
-    def _files(cls) -> list[str]:
-        """Every file that this kind of result can write, but for those that all can."""
-        return [*cls._FILES, *(f"{name}.csv" for name in cls._declared())]
-
-    def _table(self, name: str) -> pd.DataFrame | None:
-        return self._declared()[name].fget(self)
-
-    def _tables(self) -> dict[str, pd.DataFrame | None]:
-        """By file name, without `.csv`. None for a table that this result lacks."""
-        return {name: self._table(name) for name in self._declared()}
-
-    def _page(self) -> Page:
-        """The report, which also holds every chart. By default it is the summary."""
-        return Page("Results", None, [], [], [Section("Summary", "", self._items())])
-
-    def _other_files(self, folder: Path) -> dict[str, str]:
-        """Files that are not tables, as they should read in that folder."""
-        return {}
-
-    def _parts(self) -> Mapping[str, "Result"]:
-        """Results that are saved with this one, by the names of their folders within its own."""
-        return {}
+    def _of(cls, solved: Any, items: Callable[..., list[Item]], page: Callable[..., Page]) -> Self:
+        """From an object with the `run`, the `notes`, and each table under its name."""
+        tables = {name: getattr(solved, name) for name in cls._table_names()}
+        return cls(tables, solved.run, solved.notes, partial(items, solved), partial(page, solved))
 
     @property
     def run(self) -> dict[str, Any]:
-        """The facts in `run.json`: solver, largest residual, sizes, timings and inputs."""
-        return deepcopy(self._record())
+        """The facts in ``run.json``: solver, largest residual, sizes, timings and inputs."""
+        return deepcopy(dict(self._run))
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """What a reader of the numbers should know."""
-        return ()
+        """The warnings, and what else a reader of the numbers should know."""
+        return self._notes
 
     def summary(self) -> str:
-        """The main results as text."""
+        """Give the main results as text.
+
+        Returns
+        -------
+        str
+            What the command line prints.
+
+        Examples
+        --------
+        >>> result = cd.simulate(cd.Scenario.read("scenario.toml"))
+        >>> "Cost of living" in result.summary()
+        True
+        """
         return as_text(self._items())
 
     def __repr__(self) -> str:
@@ -104,15 +107,28 @@ class Result(ABC):
     def plot(
         self, name: str | None = None, *, goods: str | Sequence[str] | None = None
     ) -> "Figure":
-        """A chart of the report as a Matplotlib figure: the main one, or another by name.
+        """Draw one of the report's charts.
 
-        `goods` keeps only some of them, by name or label.
+        Parameters
+        ----------
+        name : str, optional
+            The chart, by default the main one. The error for an unknown name lists them all.
+        goods : str or list of str, optional
+            Keep only these goods, by name or label.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+
+        Examples
+        --------
+        >>> result = cd.simulate(cd.Scenario.read("scenario.toml"))
+        >>> result.plot("levels", goods=["energy", "food"]).savefig("levels.png")
         """
         from cesdemand.charts.figure import as_figure  # Matplotlib is slow to import
 
         page = self._page()
-        charts = page.charts
-        if not charts:
+        if not (charts := page.charts):
             raise InputError("plot: this result has no charts.")
         if name is None:
             name = next(name for name in (*self._MAIN_CHARTS, *charts) if name in charts)
@@ -120,31 +136,44 @@ class Result(ABC):
             raise InputError(
                 f"plot: this result has no chart {name!r}. Choose from: {', '.join(charts)}."
             )
-        return as_figure(
-            charts[name] if goods is None else of_goods(charts[name], page, goods), page.source
-        )
+        chart = charts[name] if goods is None else of_goods(charts[name], page, goods)
+        return as_figure(chart, page.source)
 
     def save(
         self, out: PathLike = "results", *, report: bool = True, xlsx: bool = False
     ) -> list[Path]:
-        """Write the result files, all or none, and return their paths."""
+        """Write each table as a CSV file, with ``run.json``: all the files, or none.
+
+        Parameters
+        ----------
+        out : str or path
+            The folder. The files of an earlier run of another command are kept.
+        report : bool
+            Whether to write ``report.html``.
+        xlsx : bool
+            Whether to write all tables to ``results.xlsx`` as well.
+
+        Returns
+        -------
+        list of Path
+            The files written.
+
+        Examples
+        --------
+        >>> result = cd.simulate(cd.Scenario.read("scenario.toml"))
+        >>> result.save("dearer", report=False)[0].name
+        'baseline.csv'
+        """
         return self._save(Path(out), report, xlsx, Workers())
 
     def _save(self, folder: Path, report: bool, xlsx: bool, workers: Workers) -> list[Path]:
-        inputs = [Path(path) for path in self._record()["inputs"]]
+        inputs = [Path(path) for path in self._run["inputs"]]
         files: dict[str, str | bytes] = {}
         stale, own = [], []
-        for place, result in {"": self, **self._parts()}.items():
-            names = {*result._files(), _REPORT, _WORKBOOK}
+        for place, result in {"": self, **self._parts}.items():
             with refusing_denial(folder):
-                kept, gone = set_aside(folder / place, result._COMMAND, names, inputs)
+                kept, gone = set_aside(folder / place, result._COMMAND, result._files(), inputs)
             contents = result._contents(folder / place, report, xlsx, workers)
-            facts = {
-                "command": result._COMMAND,
-                "notes": list(result.notes),
-                "files": sorted(contents),
-            }
-            contents[RECORD] = as_json(result._record() | facts)
             files |= {str(Path(place, name)): x for name, x in (kept | contents).items()}
             stale += [str(Path(place, name)) for name in gone]
             own += [folder / place / name for name in contents]
@@ -154,21 +183,34 @@ class Result(ABC):
     def _contents(
         self, folder: Path, report: bool, xlsx: bool, workers: Workers
     ) -> dict[str, str | bytes]:
-        tables = {name: frame for name, frame in self._tables().items() if frame is not None}
-        files: dict[str, str | bytes] = {**self._other_files(folder)}
+        tables = {name: frame for name, frame in self._tables.items() if frame is not None}
+        items, page, files = self._items(), self._page(), dict[str, str | bytes]()
+        if self._model:
+            refuse_to_replace_a_model(folder)
+            files |= model_files(self._model(), folder)
         files |= {f"{name}.csv": as_csv(frame) for name, frame in tables.items()}
         if report:
             from cesdemand.report.html import render  # Jinja is slow to import
 
-            files[_REPORT] = render(self._page(), self._record(), workers)
+            files[_REPORT] = render(page, self._run, workers)
         if xlsx:
             from cesdemand.data.files.workbook import as_workbook  # and so is openpyxl
 
-            about = pd.DataFrame({"about": [i for i in self._items() if isinstance(i, str)]})
+            about = pd.DataFrame({"about": [item for item in items if isinstance(item, str)]})
             files[_WORKBOOK] = as_workbook({"about": about, **tables})
-        return files
+        facts = {"command": self._COMMAND, "notes": list(self._notes), "files": sorted(files)}
+        return files | {
+            RECORD: as_json({**self._run, **facts, PRESENTATION: stored([items, page])})
+        }
+
+    @classmethod
+    def _files(cls) -> list[str]:
+        """Every file that this kind of result can write, but for its record."""
+        return [*cls._FILES, *(f"{name}.csv" for name in cls._table_names()), _REPORT, _WORKBOOK]
 
     @classmethod
     def _check_folder(cls, folder: Path, inputs: Iterable[Path]) -> None:
         """Refuse now what `save` would refuse after the work is done."""
-        check_destination(folder, [*cls._files(), RECORD, _REPORT, _WORKBOOK], inputs)
+        check_destination(folder, [*cls._files(), RECORD], inputs)
+        if MODEL_FILE in cls._FILES:
+            refuse_to_replace_a_model(folder)

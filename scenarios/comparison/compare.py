@@ -23,6 +23,7 @@ from cesdemand.scenarios.comparison.common import for_every_system, suits_every_
 from cesdemand.scenarios.comparison.entries import Entry, SharedModel, enter, in_full, project
 from cesdemand.scenarios.comparison.indices import Indices, compare_indices
 from cesdemand.scenarios.comparison.tables import breakdowns, estimates, projections
+from cesdemand.scenarios.planning.file import Change
 from cesdemand.scenarios.planning.plan import Plan
 from cesdemand.scenarios.projection.projector import Projection
 from cesdemand.solvers.estimation.estimate import Estimation, estimate_model
@@ -41,7 +42,10 @@ class Compared:
     """The three parts of a comparison."""
 
     projection: Projection  # of the exact model whose indices are compared
-    indices: Indices
+    indices: pd.DataFrame
+    gaps: pd.DataFrame
+    shock: Change
+    drift: pd.DataFrame | None
     estimates: pd.DataFrame | None
     projections: pd.DataFrame
     breakdowns: pd.DataFrame
@@ -180,7 +184,7 @@ def _compare(
         "timings": clock.rounded(),
     }
     tables = estimates(entries) if fit else None, projections(entries), breakdowns(entries)
-    return Compared(projection, indices, *tables, tuple(notes), run)
+    return Compared(projection, *indices[:4], *tables, tuple(notes), run)
 
 
 def _exact_fit(

@@ -1,6 +1,7 @@
 """The true price index beside the index numbers that approximate it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -20,8 +21,7 @@ from cesdemand.solvers.translation.program import Formulas
 _SHOCK_YEARS, _AFTERMATH, _DEFAULT_RISE = 5, 15, 1.3
 
 
-@dataclass(frozen=True)
-class Indices:
+class Indices(NamedTuple):
     """Tables by year."""
 
     levels: pd.DataFrame  # a column for each index, 1 in the base year

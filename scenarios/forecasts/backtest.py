@@ -14,6 +14,7 @@ from cesdemand.model.estimation.freeing import options_of
 from cesdemand.model.specification.history import History
 from cesdemand.scenarios.forecasts.forecast import forecast, shortened
 from cesdemand.scenarios.forecasts.origins import origins_of
+from cesdemand.scenarios.forecasts.scores import scores_of
 from cesdemand.solvers.estimation.estimate import estimate_model
 from cesdemand.solvers.ipopt.backends import SolverOptions
 from cesdemand.solvers.ipopt.record import Stopwatch
@@ -36,6 +37,9 @@ class Tested:
     origins: pd.DataFrame  # by model, origin and good: what each fit says
     notes: tuple[str, ...]
     run: dict[str, Any]
+    scores: pd.DataFrame
+    by_good: pd.DataFrame
+    by_horizon: pd.DataFrame
 
 
 @dataclass(frozen=True)
@@ -89,7 +93,14 @@ def backtest_models(
         "timings": clock.rounded(),
         "inputs": {str(path): x for model in models.values() for path, x in model.inputs.items()},
     }
-    return Tested(models, forecasts, stories, (*notes, *_unlike(forecasts)), run)
+    return Tested(
+        models,
+        forecasts,
+        stories,
+        (*notes, *_unlike(forecasts)),
+        run,
+        *scores_of(forecasts, stories),
+    )
 
 
 def _try(_: object, task: _Task) -> _Trial | Exception:

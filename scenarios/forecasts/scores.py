@@ -3,27 +3,21 @@
 import numpy as np
 import pandas as pd
 
-from cesdemand.scenarios.forecasts.backtest import Tested
 
+def scores_of(forecasts: pd.DataFrame, origins: pd.DataFrame) -> list[pd.DataFrame]:
+    """By model, by model and good, and by model and years ahead.
 
-def by_model(t: Tested) -> pd.DataFrame:
-    """With the number of origins, the largest swing, and how many fits end on a bound."""
-    fits = t.origins.groupby(["model", "origin"], sort=False)["parameters_at_bound"].first() > 0
-    counts = fits.groupby("model", sort=False).agg(origins="size", fits_at_bound="sum")
-    swing = by_good(t)["swing"].groupby("model").max()
-    return _errors(t.forecasts, ["model"]).assign(swing=swing).join(counts)
-
-
-def by_good(t: Tested) -> pd.DataFrame:
-    """The swing is the range of the own-price elasticity over the origins, if there are several."""
-    elasticities = t.origins.groupby(["model", "good"])["price_elasticity"]
+    The swing is the range of the own-price elasticity over the origins, if there are several.
+    """
+    elasticities = origins.groupby(["model", "good"])["price_elasticity"]
     swing = (elasticities.max() - elasticities.min()).where(elasticities.size() > 1)
-    return _errors(t.forecasts, ["model", "good"]).assign(swing=swing)
-
-
-def by_horizon(t: Tested) -> pd.DataFrame:
-    """By the number of years ahead."""
-    return _errors(t.forecasts, ["model", "horizon"])
+    fits = origins.groupby(["model", "origin"], sort=False)["parameters_at_bound"].first() > 0
+    counts = fits.groupby("model", sort=False).agg(origins="size", fits_at_bound="sum")
+    return [
+        _errors(forecasts, ["model"]).assign(swing=swing.groupby("model").max()).join(counts),
+        _errors(forecasts, ["model", "good"]).assign(swing=swing),
+        _errors(forecasts, ["model", "horizon"]),
+    ]
 
 
 def _errors(forecasts: pd.DataFrame, keys: list[str]) -> pd.DataFrame:

@@ -38,10 +38,10 @@ _TERMINALS = {
 class SolvedBlock:
     """Every series of a block, by year, under the block's own spelling."""
 
-    series: pd.DataFrame
+    solution: pd.DataFrame
     endogenous: list[str]
     years: range
-    notes: list[str]
+    notes: tuple[str, ...]
     run: dict[str, Any]
 
 
@@ -100,7 +100,7 @@ def solve_frml(
     table = table[names + sorted(set(table.columns) - set(names))].rename(columns=block.spelling)
     facts = {"max_residual": continuation.max_residual, "terminal": terminal}
     run = run_record(solver, problem, clock, fingerprints(file, bank), **facts)
-    return SolvedBlock(table, [block.spelling[name] for name in names], years, notes, run)
+    return SolvedBlock(table, [block.spelling[name] for name in names], years, tuple(notes), run)
 
 
 def _divide(equations: Sequence[Equation], timing: Timing) -> tuple[list[Equation], list[Equation]]:

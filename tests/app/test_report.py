@@ -29,7 +29,7 @@ from numpy.testing import assert_allclose
 import cesdemand as cd
 from cesdemand.charts.chart import Chart, Lines, Rows, Trace
 from cesdemand.charts.figure import as_figure
-from cesdemand.results.study import Study
+from cesdemand.results.study import as_study
 
 DEARER = [shock("a_price", multiply=1.3)]
 FEW_STARTS = {"estimate": {"starts": 1}}
@@ -198,8 +198,8 @@ def test_the_findings_of_a_comparison(comparison):
 
 
 def test_a_study_holds_every_chart_and_note_once(fit, dearer, comparison, tmp_path):
-    noted = cd.Fit(replace(fit._estimation, remarks=("Mind the gap.",) * 2), fit._holdout)
-    text = page(Study(noted, dearer, comparison), tmp_path)
+    noted = replace(fit, _page=lambda: replace(fit._page(), notes=("Mind the gap.",) * 2))
+    text = page(as_study(noted, dearer, comparison), tmp_path)
     names = "effects scenario levels welfare elasticities fit sigmas profile holdout indices gaps"
     shown = [name for name in re.findall(r'<figure id="(\w+)"', text) if name != "minima"]
     assert shown == f"{names} drift estimates projections adding_up".split()

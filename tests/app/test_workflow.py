@@ -22,8 +22,8 @@ def page(result, folder):
 
 
 def assert_same_tables(loaded, result):
-    for name, table in result._tables().items():
-        found = loaded._tables().get(name)
+    for name, table in result._tables.items():
+        found = loaded._tables.get(name)
         if table is None:
             assert found is None
         else:

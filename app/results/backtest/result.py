@@ -1,81 +1,56 @@
 """`backtest` and its result."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from numbers import Integral
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from cesdemand.display import Item
 from cesdemand.inputs import Model, PathLike, loaded_model
 from cesdemand.model.errors import InputError, with_likely_causes
+from cesdemand.options import with_options_documented
 from cesdemand.report.page import Page
 from cesdemand.results.backtest.sections import backtest_sections
 from cesdemand.results.backtest.text import backtest_findings, backtest_summary
 from cesdemand.results.result import Result, table
 from cesdemand.results.shared.names import listed, names_of
-from cesdemand.scenarios.forecasts import scores
 from cesdemand.scenarios.forecasts.backtest import Tested, backtest_models
 from cesdemand.solvers.ipopt.backends import SolverOptions
 from cesdemand.solvers.workers.cluster import open_workers
 from cesdemand.solvers.workers.local import Progress
 
 
-@dataclass(frozen=True, eq=False, repr=False)
 class Backtest(Result):
-    """How well one model or several predict years that they have not seen."""
+    """How well models predict years that they have not seen. `backtest` makes one.
 
-    _tested: Tested
+    Examples
+    --------
+    >>> tested = cd.backtest(cd.Model.read("model.toml"), origins=[2015])
+    >>> list(tested.scores.columns[:3])
+    ['error', 'constant_shares', 'ratio']
+    """
 
     _COMMAND = "backtest"
     _MAIN_CHARTS = ["price_elasticities"]
 
-    @table
-    def scores(self) -> pd.DataFrame:
-        """`error`, `constant_shares`, their `ratio` and the largest `swing`, by model."""
-        return scores.by_model(self._tested)
-
-    @table
-    def by_good(self) -> pd.DataFrame:
-        """The same by model and good."""
-        return scores.by_good(self._tested)
-
-    @table
-    def by_horizon(self) -> pd.DataFrame:
-        """The errors by model and years ahead."""
-        return scores.by_horizon(self._tested)
-
-    @table
-    def origins(self) -> pd.DataFrame:
-        """Each fit's long-run budget and own-price elasticities."""
-        return self._tested.origins
-
-    @table
-    def forecasts(self) -> pd.DataFrame:
-        """Every predicted share beside the actual one."""
-        return self._tested.forecasts
-
-    @property
-    def notes(self) -> tuple[str, ...]:
-        """What a reader of the numbers should know."""
-        return self._tested.notes
-
-    def _items(self) -> list[Item]:
-        return backtest_summary(self._tested)
-
-    def _page(self) -> Page:
-        t, (first, *others) = self._tested, self._tested.models.values()
-        title = "Consumer demand, predicted for years that the fit has not seen"
-        return Page(
-            title, None if others else first, backtest_findings(t), t.notes, backtest_sections(t)
-        )
-
-    def _record(self) -> dict[str, Any]:
-        return self._tested.run
+    scores: pd.DataFrame = table("The error, that of constant shares, and their ratio, by model.")
+    by_good: pd.DataFrame = table("The same by model and good.")
+    by_horizon: pd.DataFrame = table("The same by model and years ahead.")
+    origins: pd.DataFrame = table("Each fit's long-run budget and own-price elasticities.")
+    forecasts: pd.DataFrame = table("Every predicted share beside the actual one.")
 
 
+def _page(t: Tested) -> Page:
+    title = "Consumer demand, predicted for years that the fit has not seen"
+    page, (first, *others) = (
+        Page(title, backtest_findings(t), t.notes, backtest_sections(t)),
+        t.models.values(),
+    )
+    return page if others else page.about(first)
+
+
+@with_options_documented
 def backtest(
     models: Model | Sequence[Model] | Mapping[str, Model],
     *,
@@ -89,7 +64,24 @@ def backtest(
 ) -> Backtest:
     """Fit each model up to each origin, and predict up to ten years at the actual prices.
 
-    By default there are up to five origins, four years apart. No year after `until` is used.
+    Parameters
+    ----------
+    models : Model, or a list or a dict of them
+        Several are named by the dict's keys, or by their files.
+    origins : list of int, optional
+        The last year of each fit. By default there are up to five, four years apart.
+    until : int, optional
+        No later year is used.
+
+    Returns
+    -------
+    Backtest
+
+    Examples
+    --------
+    >>> tested = cd.backtest(cd.Model.read("model.toml"), origins=[2015], until=2018)
+    >>> tested.by_horizon.loc["model"].index.to_list()
+    [1, 2, 3]
     """
     loaded = [loaded_model(model) for model in listed(models)]
     if not loaded:
@@ -103,4 +95,6 @@ def backtest(
         with_likely_causes(lambda: (d for model in loaded for d in model.warnings)),
     ):
         ipopt = SolverOptions.of(solver, ipopt_path)
-        return Backtest(backtest_models(named, years, until, ipopt, pool))
+        return Backtest._of(
+            backtest_models(named, years, until, ipopt, pool), backtest_summary, _page
+        )

@@ -2,10 +2,9 @@
 
 import pandas as pd
 
-from cesdemand.display import Grid, Item, decimals, percent
+from cesdemand.display import Grid, Item, as_notes, decimals, percent
 from cesdemand.model.errors import listing, spans
 from cesdemand.report.page import Finding
-from cesdemand.scenarios.forecasts import scores
 from cesdemand.scenarios.forecasts.backtest import Tested
 from cesdemand.words import describe_model
 
@@ -14,7 +13,7 @@ _CLOSE = 1.05  # errors within this factor cannot be told apart on so few origin
 
 def backtest_summary(t: Tested) -> list[Item]:
     """For the terminal."""
-    return [*designs(t), overall(t), *by_good(t), by_horizon(t), *(f"Note: {x}" for x in t.notes)]
+    return [*designs(t), overall(t), *by_good(t), by_horizon(t), *as_notes(t.notes)]
 
 
 def designs(t: Tested) -> list[str]:
@@ -28,7 +27,7 @@ def designs(t: Tested) -> list[str]:
 
 def overall(t: Tested) -> Grid:
     """A row for each model."""
-    table = scores.by_model(t)
+    table = t.scores.copy()
     bound = table.pop("fits_at_bound").astype(str) + " of " + table.pop("origins").astype(str)
     title = (
         "Error in the budget shares, %. A ratio below 1 beats constant shares. The swing is the "
@@ -39,7 +38,7 @@ def overall(t: Tested) -> Grid:
 
 def by_good(t: Tested) -> list[Grid]:
     """A table for each model."""
-    table = _headed(scores.by_good(t))
+    table = _headed(t.by_good)
     return [
         Grid.of(f"{name}: error by good, %", table.loc[name].rename(model.spec.label))
         for name, model in t.models.items()
@@ -53,7 +52,7 @@ def by_horizon(t: Tested) -> Grid:
 
 def horizon_table(t: Tested) -> pd.DataFrame:
     """By horizon, with the same as columns."""
-    table, names = scores.by_horizon(t), list(t.models)
+    table, names = t.by_horizon, list(t.models)
     errors, constant = (table[key].unstack("model")[names] for key in ("error", "constant_shares"))
     constant = constant.loc[:, ~constant.round(9).T.duplicated()]
     labels = [f"constant shares{f', {name}' * (constant.shape[1] > 1)}" for name in constant]
@@ -66,7 +65,7 @@ def _headed(table: pd.DataFrame) -> pd.DataFrame:
 
 def backtest_findings(t: Tested) -> list[Finding]:
     """Which model does best, and what each is worth."""
-    table, goods, findings = scores.by_model(t), scores.by_good(t), []
+    table, goods, findings = t.scores, t.by_good, []
     if len(ranked := table["ratio"].dropna().sort_values()) > 1:
         close = list(ranked.index[1:][ranked.iloc[1:] < _CLOSE * ranked.iloc[0]])
         text = f"{ranked.index[0]} predicts best, measured against constant shares."

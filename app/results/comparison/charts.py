@@ -45,14 +45,14 @@ def _history(c: Compared) -> tuple[int, int]:
 
 
 def _by_index(c: Compared, column: str) -> list[Trace]:
-    return _traces(c.indices.gaps.pivot(columns="index", values=column).round(6))
+    return _traces(c.gaps.pivot(columns="index", values=column).round(6))
 
 
 def indices(c: Compared) -> Chart:
     """The levels, and the gaps that are too small to see in them."""
     base = c.projection.plan.model.history.base_year
     panels = [
-        Lines(f"Level, {base} = 100", _traces(100 * c.indices.levels), shaded=_history(c)),
+        Lines(f"Level, {base} = 100", _traces(100 * c.indices), shaded=_history(c)),
         Lines("Each chain's gap to the exact index, log %", _by_index(c, "gap"), 0, _history(c)),
     ]
     unit = "History is shaded, and followed by the baseline. Indices that agree hide each other."
@@ -69,9 +69,9 @@ def gaps(c: Compared) -> Chart:
 
 def drift(c: Compared) -> Chart | None:
     """A temporary shock, and what each chain keeps of it."""
-    if c.indices.drift is None:
+    if c.drift is None:
         return None
-    table, span = c.indices.drift.round(6), c.indices.shock.span
+    table, span = c.drift.round(6), c.shock.span
     left = (table.iloc[-1] - table.iloc[-1][EXACT])[list(_INDICES)]
     panels: list[Panel] = [
         Lines(

@@ -74,7 +74,7 @@ def _estimates(c: Compared) -> str:
 
 
 def _indices(c: Compared) -> str:
-    rows = c.indices.gaps[c.indices.gaps["index"] == "tornqvist"]
+    rows = c.gaps[c.gaps["index"] == "tornqvist"]
     year, row = rows.index[-1], rows.iloc[-1]
     if rows["gap"].abs().max() < _NOTHING:
         return f"The Törnqvist chain index stays within {_NOTHING}% of the exact index."
@@ -90,9 +90,9 @@ def _indices(c: Compared) -> str:
 
 
 def _drift(c: Compared) -> list[str]:
-    if c.indices.drift is None:
+    if c.drift is None:
         return []
-    end, test = c.indices.drift.iloc[-1], f"In a test where {temporary_shock(c)} only"
+    end, test = c.drift.iloc[-1], f"In a test where {temporary_shock(c)} only"
     left = (end - end[EXACT]).drop([EXACT, "konus", "paasche_adjusted"])
     if abs(size := largest(left)) < _NOTHING:
         return [f"{test}, no plain chain index drifts by {_NOTHING}%."]

@@ -1,13 +1,12 @@
 """`compare` and its result."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
-from cesdemand.display import Item
 from cesdemand.inputs import Model, PathLike, Scenario, loaded_scenario, optional_model
 from cesdemand.model.errors import with_likely_causes
+from cesdemand.options import with_options_documented
 from cesdemand.report.page import Page
 from cesdemand.results.comparison.findings import comparison_findings
 from cesdemand.results.comparison.sections import comparison_sections
@@ -21,64 +20,40 @@ from cesdemand.solvers.workers.cluster import open_workers
 from cesdemand.solvers.workers.local import Progress
 
 
-@dataclass(frozen=True, eq=False, repr=False)
 class Comparison(Result):
-    """The exact system beside its approximations and rivals."""
+    """The exact system beside its approximations and alternative models. `compare` makes one.
 
-    _compared: Compared
+    Examples
+    --------
+    >>> comparison = cd.compare(cd.Scenario.read("scenario.toml"))
+    >>> float(comparison.indices.loc[2023, "exact"])
+    1.0
+    """
 
     _COMMAND = "compare"
     _MAIN_CHARTS = ["indices"]
 
-    @table
-    def indices(self) -> pd.DataFrame:
-        """Each price index over history and the baseline, 1 in the base year."""
-        return self._compared.indices.levels
-
-    @table
-    def gaps(self) -> pd.DataFrame:
-        """Each chain's gap to the exact index, split into formula error and efficiency effect."""
-        return self._compared.indices.gaps
-
-    @table
-    def drift(self) -> pd.DataFrame | None:
-        """Each index under a temporary price shock, in per cent from its baseline."""
-        return self._compared.indices.drift
-
-    @table
-    def estimates(self) -> pd.DataFrame | None:
-        """Each system's estimates beside the exact ones. None if the history is too short."""
-        return self._compared.estimates
-
-    @table
-    def projections(self) -> pd.DataFrame:
-        """Each system's volumes and multipliers beside the exact ones."""
-        return self._compared.projections
-
-    @table
-    def breakdowns(self) -> pd.DataFrame:
-        """The first year in which a system has no solution, or an impossible one."""
-        return self._compared.breakdowns
-
-    @property
-    def notes(self) -> tuple[str, ...]:
-        """What a reader of the numbers should know."""
-        return self._compared.notes
-
-    def _items(self) -> list[Item]:
-        return comparison_summary(self._compared)
-
-    def _page(self) -> Page:
-        c, model = self._compared, self._compared.projection.plan.model
-        named = c.projection.plan.scenario.spec.title or model.spec.title
-        title = named or "Consumer demand with exact and approximate price indices"
-        sections = [*comparison_sections(c), tree_section(model)]
-        return Page(title, model, comparison_findings(c), c.notes, sections)
-
-    def _record(self) -> dict[str, Any]:
-        return self._compared.run
+    indices: pd.DataFrame = table("Each price index by year, 1 in the base year.")
+    gaps: pd.DataFrame = table("Each chain's gap to the exact index, and its two causes.")
+    drift: pd.DataFrame | None = table("Each index under a temporary price shock, in per cent.")
+    estimates: pd.DataFrame | None = table("Each system's estimates, if the history allows any.")
+    projections: pd.DataFrame = table("Each system's volumes and multipliers, and their gaps.")
+    breakdowns: pd.DataFrame = table("The first year in which a system has no possible solution.")
 
 
+def as_comparison(c: Compared) -> Comparison:
+    return Comparison._of(c, comparison_summary, _page)
+
+
+def _page(c: Compared) -> Page:
+    model = c.projection.plan.model
+    named = c.projection.plan.scenario.spec.title or model.spec.title
+    title = named or "Consumer demand with exact and approximate price indices"
+    sections = [*comparison_sections(c), tree_section(model)]
+    return Page(title, comparison_findings(c), c.notes, sections).about(model)
+
+
+@with_options_documented
 def compare(
     scenario: Scenario,
     model: Model | None = None,
@@ -89,10 +64,28 @@ def compare(
     scheduler: Any = None,
     progress: Progress | None = None,
 ) -> Comparison:
-    """Compare indices, estimates and projections. `workers` defaults to all cores."""
+    """Set the exact system beside chain indices and other forms: indices, estimates, projections.
+
+    Parameters
+    ----------
+    scenario : Scenario
+        The baseline and the changes to it.
+    model : Model, optional
+        It replaces the model that the scenario names.
+
+    Returns
+    -------
+    Comparison
+
+    Examples
+    --------
+    >>> comparison = cd.compare(cd.Scenario.read("scenario.toml"))
+    >>> comparison.projections["system"].unique().tolist()[:2]
+    ['exact', 'tornqvist']
+    """
     plan = make_plan(loaded_scenario(scenario), optional_model(model))
     with (
         open_workers(workers, scheduler, progress) as pool,
         with_likely_causes(lambda: plan.warnings),
     ):
-        return Comparison(compare_systems(plan, SolverOptions.of(solver, ipopt_path), pool))
+        return as_comparison(compare_systems(plan, SolverOptions.of(solver, ipopt_path), pool))

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import pandas as pd
 
-from cesdemand.display import Grid, Item, decimals
+from cesdemand.display import Grid, Item, as_notes, decimals
 from cesdemand.model.errors import spans
 from cesdemand.scenarios.comparison.compare import Compared
 from cesdemand.words import change_in_words, describe_model
@@ -18,18 +18,18 @@ def comparison_summary(c: Compared) -> list[Item]:
         *estimate_gaps(c),
         projection_gaps(c),
         *breakdowns(c),
-        *(f"Note: {note}" for note in c.notes),
+        *as_notes(c.notes),
     ]
 
 
 def temporary_shock(c: Compared) -> str:
     """The shock that shows chain drift, as a clause."""
-    return change_in_words(c.projection.plan.model, c.indices.shock)
+    return change_in_words(c.projection.plan.model, c.shock)
 
 
 def index_gaps(c: Compared) -> Grid:
     """How far each chain is from the exact index, and why."""
-    gaps, history, shock = c.indices.gaps, c.projection.plan.model.history, c.indices.shock
+    gaps, history, shock = c.gaps, c.projection.plan.model.history, c.shock
     last = gaps.loc[gaps.index[-1]].set_index("index")
     in_history = gaps.loc[: history.years[-1]].groupby("index", sort=False)["gap"].agg(largest)
     table = {
@@ -39,8 +39,8 @@ def index_gaps(c: Compared) -> Grid:
         "efficiencies": last["efficiency_effect"],
     }
     title = "Gap to the exact price index, log %"
-    if c.indices.drift is not None and isinstance(shock.multiply, float):
-        end = c.indices.drift.iloc[-1]
+    if c.drift is not None and isinstance(shock.multiply, float):
+        end = c.drift.iloc[-1]
         table["drift"] = (end - end["exact"])[last.index].map(decimals(3))
         title += (
             f". Drift is what is left in {end.name} of {shock.series} "

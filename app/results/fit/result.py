@@ -1,8 +1,7 @@
 """`estimate` and its result."""
 
-from collections.abc import Iterable
-from dataclasses import asdict, dataclass
-from pathlib import Path
+from dataclasses import asdict
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -10,12 +9,10 @@ import pandas as pd
 from cesdemand.data.models.fitted import (
     DATA_FILES,
     MODEL_FILE,
-    model_files,
-    refuse_to_replace_a_model,
 )
-from cesdemand.display import Item
 from cesdemand.inputs import Model, PathLike, loaded_model
-from cesdemand.model.errors import with_likely_causes
+from cesdemand.model.errors import InputError, with_likely_causes
+from cesdemand.options import with_options_documented
 from cesdemand.report.page import Page
 from cesdemand.results.fit.findings import fit_findings
 from cesdemand.results.fit.sections import fit_sections
@@ -28,94 +25,57 @@ from cesdemand.solvers.workers.cluster import open_workers
 from cesdemand.solvers.workers.local import Progress
 
 
-@dataclass(frozen=True, eq=False, repr=False)
 class Fit(Result):
-    """An estimated model and its uncertainty."""
+    """An estimated model and its uncertainty. `estimate` makes one.
 
-    _estimation: Estimation
-    _holdout: Holdout | None = None
+    Examples
+    --------
+    >>> fit = cd.estimate(cd.Model.read("model.toml"))
+    >>> list(fit.parameters.columns)
+    ['estimate', 'std_error', 'status']
+    >>> result = cd.simulate(cd.Scenario.read("scenario.toml"), fit.model)
+    """
 
     _COMMAND = "estimate"
-    _FILES = (MODEL_FILE, *DATA_FILES)
     _MAIN_CHARTS = ["fit"]
+    _FILES = (MODEL_FILE, *DATA_FILES)
+
+    parameters: pd.DataFrame = table("`estimate`, `std_error` and `status`, by parameter.")
+    priors: pd.DataFrame | None = table("Any priors beside their estimates, and the data's part.")
+    residuals: pd.DataFrame = table("The add factors, or with drift their yearly changes.")
+    statistics: pd.DataFrame = table("`r_squared`, `residual_spread` and `durbin_watson`, by good.")
+    elasticities: pd.DataFrame = table("At the end of the sample, with standard errors.")
+    minima: pd.DataFrame = table("The distinct local minima of the multistart, best first.")
+    profile: pd.DataFrame | None = table("With `profile`: the objective by value of that σ.")
+    holdout: pd.DataFrame | None = table("With `holdout`: the later years' errors, in per cent.")
 
     @property
     def model(self) -> Model:
         """The model with the estimates as its values, ready for `simulate`."""
-        return Model(self._estimation.model)
+        if self._model is None:
+            raise InputError(f"this result has no fitted model: there was no {MODEL_FILE} with it.")
+        return Model(self._model())
 
     @property
     def objective(self) -> float:
         """The weighted sum of squared residuals."""
-        return float(self._record()["objective"])
-
-    @table
-    def parameters(self) -> pd.DataFrame:
-        """`estimate`, `std_error` and `status`, by parameter."""
-        return self._estimation.parameters
-
-    @table
-    def priors(self) -> pd.DataFrame | None:
-        """Each prior beside its estimate, and the data's part in that. None without priors."""
-        return self._estimation.priors
-
-    @table
-    def residuals(self) -> pd.DataFrame:
-        """The add factors j, or with drift their yearly changes, by year and good."""
-        return self._estimation.residuals
-
-    @table
-    def statistics(self) -> pd.DataFrame:
-        """`r_squared`, `residual_spread` and `durbin_watson`, by good."""
-        return self._estimation.statistics
-
-    @table
-    def elasticities(self) -> pd.DataFrame:
-        """A long table for the last ordinary year of history, with standard errors."""
-        return self._estimation.elasticities
-
-    @table
-    def minima(self) -> pd.DataFrame:
-        """The distinct local minima that the search found, best first."""
-        return self._estimation.minima
-
-    @table
-    def profile(self) -> pd.DataFrame | None:
-        """The objective by value of the chosen σ, if one was chosen."""
-        return self._estimation.profile
-
-    @table
-    def holdout(self) -> pd.DataFrame | None:
-        """The errors in the held-out years, in per cent, if any were held out."""
-        return self._holdout.errors if self._holdout else None
-
-    @property
-    def notes(self) -> tuple[str, ...]:
-        """What a reader of the numbers should know."""
-        return self._estimation.notes
-
-    def _items(self) -> list[Item]:
-        return fit_summary(self._estimation, self._holdout)
-
-    def _page(self) -> Page:
-        e, holdout = self._estimation, self._holdout
-        title = e.model.spec.title or "An estimated model of consumer demand"
-        return Page(title, e.model, fit_findings(e, holdout), e.notes, fit_sections(e, holdout))
-
-    def _other_files(self, folder: Path) -> dict[str, str]:
-        refuse_to_replace_a_model(folder)
-        return model_files(self._estimation.model, folder)
-
-    def _record(self) -> dict[str, Any]:
-        test = self._estimation.homotheticity
-        return self._estimation.run | {"homotheticity": asdict(test) if test else None}
-
-    @classmethod
-    def _check_folder(cls, folder: Path, inputs: Iterable[Path]) -> None:
-        super()._check_folder(folder, inputs)
-        refuse_to_replace_a_model(folder)
+        return float(self._run["objective"])
 
 
+def as_fit(e: Estimation, holdout: Holdout | None = None) -> Fit:
+    tables = {name: getattr(e, name) for name in Fit._table_names() if name != "holdout"}
+    tables["holdout"] = holdout.errors if holdout else None
+    run = e.run | {"homotheticity": asdict(e.homotheticity) if e.homotheticity else None}
+    shown = partial(fit_summary, e, holdout), partial(_page, e, holdout)
+    return Fit(tables, run, e.notes, *shown, partial(getattr, e, "model"))
+
+
+def _page(e: Estimation, holdout: Holdout | None) -> Page:
+    title = e.model.spec.title or "An estimated model of consumer demand"
+    return Page(title, fit_findings(e, holdout), e.notes, fit_sections(e, holdout)).about(e.model)
+
+
+@with_options_documented
 def estimate(
     model: Model,
     *,
@@ -128,10 +88,28 @@ def estimate(
     scheduler: Any = None,
     progress: Progress | None = None,
 ) -> Fit:
-    """Fit a model to its history, searching for the global minimum.
+    """Fit a model to its history, by a multistart that looks for the global minimum.
 
-    `profile` names a nest, over whose σ the objective is traced. `holdout` is the last year of a
-    second fit, which is tested on the years after it. `workers` defaults to all cores.
+    Parameters
+    ----------
+    model : Model
+        Its ``[estimate]`` table has the method, the restrictions and the priors.
+    seed : int, optional
+        The seed of the random starts, in place of the model's.
+    profile : str, optional
+        A nest, over whose elasticity of substitution the objective is traced.
+    holdout : int, optional
+        The last year of a second fit, which is tested on the years after it.
+
+    Returns
+    -------
+    Fit
+
+    Examples
+    --------
+    >>> fit = cd.estimate(cd.Model.read("model.toml"))
+    >>> fit.parameters.loc["total.sigma", "status"]
+    'free'
     """
     loaded, ipopt = loaded_model(model), SolverOptions.of(solver, ipopt_path)
     if seed is not None:
@@ -143,4 +121,4 @@ def estimate(
         with_likely_causes(lambda: loaded.warnings),
     ):
         tested = None if holdout is None else hold_out(loaded, holdout, ipopt, pool)
-        return Fit(estimate_model(loaded, ipopt, pool, profile), tested)
+        return as_fit(estimate_model(loaded, ipopt, pool, profile), tested)

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from cesdemand.display import Grid, Item, decimals
+from cesdemand.display import Grid, Item, as_notes, decimals
 from cesdemand.model.dynamics import fits_changes
 from cesdemand.model.errors import listing
 from cesdemand.model.forms import form_of
@@ -25,7 +25,7 @@ def fit_summary(e: Estimation, holdout: Holdout | None) -> list[Item]:
         homotheticity(e),
         *runners_up(e),
         *checks(e, holdout),
-        *(f"Note: {note}" for note in e.notes),
+        *as_notes(e.notes),
     ]
 
 

@@ -13,10 +13,8 @@ _PARTS = ("", ", use", ", purchases")
 def of_goods(chart: Chart, page: Page, goods: str | Sequence[str]) -> Chart:
     """With the panels, or the rows in each, that show them."""
     shown = {x for p in chart.panels for x in (p.labels if isinstance(p, Rows) else [p.title])}
-    known = {label: label for label in shown}
-    if page.model:
-        labels = {good: page.model.spec.label(good) for good in page.model.spec.tree.goods}
-        known = {label: label for label in labels.values()} | labels
+    labels = dict(page.goods) or {label: label for label in shown}
+    known = {label: label for label in labels.values()} | labels
     wanted = set()
     for good in [goods] if isinstance(goods, str) else goods:
         if good not in known:

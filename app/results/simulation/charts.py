@@ -17,7 +17,7 @@ from cesdemand.charts.chart import (
     Trace,
     in_styles,
 )
-from cesdemand.results.simulation.text import headline_series, own_changes, telling_years
+from cesdemand.results.simulation.text import further_changes, headline_series, telling_years
 from cesdemand.scenarios.projection.projector import Projection
 from cesdemand.words import money
 
@@ -142,12 +142,12 @@ def instruments(p: Projection) -> Chart | None:
     return chart if panels else None
 
 
-def own_series(p: Projection) -> Chart | None:
-    """What the user's own equations determine."""
-    panels = [Lines(name, [Trace("", path)], reference=0) for name, path in own_changes(p).items()]
-    chart = Chart(
-        "equations", "The model's own equations", "Change from the baseline", panels, True
-    )
+def further_results(p: Projection) -> Chart | None:
+    """What user equations and further blocks determine."""
+    panels = [
+        Lines(name, [Trace("", path)], reference=0) for name, path in further_changes(p).items()
+    ]
+    chart = Chart("equations", "Further results", "Change from the baseline", panels, True)
     return chart if panels else None
 
 

@@ -1,11 +1,7 @@
-"""The result of `simulate`."""
-
-from dataclasses import dataclass
-from typing import Any
+"""The result of `simulate` for one scenario."""
 
 import pandas as pd
 
-from cesdemand.display import Item
 from cesdemand.report.page import Page
 from cesdemand.results.result import Result, table
 from cesdemand.results.shared.elasticities import elasticity_section
@@ -13,88 +9,67 @@ from cesdemand.results.shared.tree import tree_section
 from cesdemand.results.simulation.findings import simulation_findings
 from cesdemand.results.simulation.sections import scenario_sections
 from cesdemand.results.simulation.text import simulation_summary
-from cesdemand.scenarios.projection.projector import Projection
+from cesdemand.scenarios.projection.projector import Projection, percent_change
 
 
-@dataclass(frozen=True, eq=False, repr=False)
 class Simulation(Result):
-    """A scenario and its baseline, over history and the projection."""
+    """A scenario and its baseline, over history and the projection. `simulate` makes one.
 
-    _projection: Projection
+    Each table is a DataFrame, as in the CSV file of its name.
+
+    Examples
+    --------
+    >>> result = cd.simulate(cd.Scenario.read("scenario.toml"))
+    >>> int(result.cd.Scenario.read("scenario.toml").index[-1]), result.policy is None
+    (2069, True)
+    """
 
     _COMMAND = "simulate"
     _MAIN_CHARTS = ["scenario", "levels"]
 
-    @table
-    def baseline(self) -> pd.DataFrame:
-        """Every result without the shocks, by year."""
-        return self._projection.baseline
-
-    @table
-    def scenario(self) -> pd.DataFrame:
-        """Every result with the shocks, by year."""
-        return self._projection.scenario
-
-    @table
-    def welfare(self) -> pd.DataFrame | None:
-        """Equivalent and compensating variation by year. None without a utility function."""
-        return self._projection.welfare
-
-    @table
-    def policy(self) -> pd.DataFrame | None:
-        """Changes in revenue and emissions, and their cost, by year. None without taxes."""
-        return self._projection.policy
-
-    @table
-    def households(self) -> pd.DataFrame | None:
-        """Each group's gain or loss, by year. None without `[households]`."""
-        return self._projection.households
-
-    @table
-    def limits(self) -> pd.DataFrame | None:
-        """Each limit's slack and shadow price. None without `[optimise]`."""
-        return self._projection.limits
-
-    @table
-    def elasticities(self) -> pd.DataFrame:
-        """A long table, for the baseline's first and last year."""
-        return self._projection.elasticities
-
-    @table
-    def bands(self) -> pd.DataFrame | None:
-        """A long table of quantiles over the draws. None without `[uncertainty]`."""
-        return self._projection.bands
-
-    @table
-    def fan(self) -> pd.DataFrame | None:
-        """The same for the baseline's levels. None without `[uncertainty]` and drifting tastes."""
-        return self._projection.fan
-
-    @property
-    def notes(self) -> tuple[str, ...]:
-        """What a reader of the numbers should know."""
-        return self._projection.notes
+    baseline: pd.DataFrame = table("Every result without the shocks, by year.")
+    scenario: pd.DataFrame = table("Every result with the shocks, by year.")
+    welfare: pd.DataFrame | None = table("Equivalent and compensating variation, if defined.")
+    policy: pd.DataFrame | None = table("With taxes: changes in revenue, emissions and cost.")
+    households: pd.DataFrame | None = table("With [households]: each group's gain, by year.")
+    limits: pd.DataFrame | None = table("With [optimise]: each limit's slack and shadow price.")
+    elasticities: pd.DataFrame = table("A long table, for the baseline's first and last year.")
+    bands: pd.DataFrame | None = table("With [uncertainty]: quantiles of the scenario's effects.")
+    fan: pd.DataFrame | None = table("With that and drifting tastes: quantiles of the baseline.")
 
     def difference(self, *, percent: bool = False) -> pd.DataFrame:
-        """The scenario less the baseline, in the data's units or in per cent of the baseline."""
-        return self._projection.difference(percent)
+        """Subtract the baseline from the scenario.
 
-    def _items(self) -> list[Item]:
-        return simulation_summary(self._projection)
+        Parameters
+        ----------
+        percent : bool
+            Whether to give it in per cent of the baseline, and not in the data's units.
 
-    def _page(self) -> Page:
-        p, model = self._projection, self._projection.plan.model
-        sections = [
-            *scenario_sections(p),
-            elasticity_section(model, p.elasticities),
-            tree_section(model),
-        ]
-        title = (
-            p.plan.scenario.spec.title
-            or model.spec.title
-            or f"Consumer demand to {p.plan.horizon.until}"
-        )
-        return Page(title, model, simulation_findings(p), p.notes, sections)
+        Returns
+        -------
+        DataFrame
+            By year, with the columns of `baseline`.
 
-    def _record(self) -> dict[str, Any]:
-        return self._projection.run
+        Examples
+        --------
+        >>> result = cd.simulate(cd.Scenario.read("scenario.toml"))
+        >>> round(float(result.difference(percent=True).loc[2030, "energy_price"]))
+        30
+        """
+        before, after = self.baseline, self.scenario
+        return percent_change(before, after) if percent else after - before
+
+
+def as_simulation(p: Projection) -> Simulation:
+    return Simulation._of(p, simulation_summary, _page)
+
+
+def _page(p: Projection) -> Page:
+    model, until = p.plan.model, p.plan.horizon.until
+    title = p.plan.scenario.spec.title or model.spec.title or f"Consumer demand to {until}"
+    sections = [
+        *scenario_sections(p),
+        elasticity_section(model, p.elasticities),
+        tree_section(model),
+    ]
+    return Page(title, simulation_findings(p), p.notes, sections).about(model)

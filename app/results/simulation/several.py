@@ -1,22 +1,23 @@
 """`simulate`, and its result for several scenarios."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 from types import MappingProxyType
-from typing import Any, overload
+from typing import Any, Unpack, overload
 
 import pandas as pd
 
-from cesdemand.display import Grid, Item
+from cesdemand.display import Grid, Item, as_notes
 from cesdemand.inputs import Model, PathLike, Scenario, loaded_scenario, optional_model
 from cesdemand.model.errors import InputError, with_likely_causes
+from cesdemand.options import RunOptions, with_options_documented
 from cesdemand.report.page import Finding, Page, Section
 from cesdemand.results.policy.text import BANDED, by_group
-from cesdemand.results.result import Result
+from cesdemand.results.result import Result, table
 from cesdemand.results.shared.names import folder_names, listed, names_of
 from cesdemand.results.simulation.charts import several, several_welfare
 from cesdemand.results.simulation.findings import simulation_findings
-from cesdemand.results.simulation.result import Simulation
+from cesdemand.results.simulation.result import Simulation, as_simulation
 from cesdemand.results.simulation.text import describe_changes, headline_series
 from cesdemand.scenarios.planning.plan import make_plan
 from cesdemand.scenarios.projection.batch import project_all, side_by_side
@@ -27,93 +28,91 @@ from cesdemand.solvers.workers.local import Progress
 from cesdemand.words import describe_model
 
 
-@dataclass(frozen=True, eq=False, repr=False)
 class Simulations(Result):
-    """Several scenarios, each against its own baseline."""
+    """Several scenarios, each against its own baseline. `simulate` makes one from a list or a dict.
 
-    _projections: dict[str, Projection]
+    Examples
+    --------
+    >>> both = cd.simulate([cd.Scenario.read("scenario.toml"), cd.Scenario.read("richer.toml")])
+    >>> list(both.results), list(both.table.columns)
+    (['scenario', 'richer'], ['series', 'unit', 'scenario', 'richer'])
+    """
 
     _COMMAND = "simulate"
-    _FILES = ("scenarios.csv",)
 
     @property
     def results(self) -> Mapping[str, Simulation]:
         """Each scenario's own result, by name."""
-        return MappingProxyType({name: Simulation(p) for name, p in self._projections.items()})
-
-    @property
-    def table(self) -> pd.DataFrame:
-        """Differences from the baseline and welfare, by year, with a column for each scenario."""
-        return side_by_side(self._projections)
-
-    def _grids(self) -> list[Item]:
-        """The first year in which all have begun, and the last that all reach."""
-        every = self._projections.values()
-        last = min(p.plan.horizon.until for p in every)
-        starts = [year for p in every if (year := p.plan.scenario.spec.first_change)]
-        first = max(starts, default=last)
-        grids: list[Item] = []
-        for year in sorted({min(first, last), last}):
-            table = pd.DataFrame({name: _column(p, year) for name, p in self._projections.items()})
-            grids.append(Grid.of(f"In {year}, % from each scenario's baseline", table))
-        return grids
-
-    @property
-    def notes(self) -> tuple[str, ...]:
-        """Each scenario's, after its name."""
-        return tuple(f"{name}: {x}" for name, p in self._projections.items() for x in p.notes)
-
-    def _items(self) -> list[Item]:
-        every = self._projections
-        return [
-            *dict.fromkeys(describe_model(p.plan.model) for p in every.values()),
-            *(f"{name}. {describe_changes(p) or 'No shock.'}" for name, p in every.items()),
-            *self._grids(),
-            *(f"Note: {note}" for note in self.notes),
-        ]
-
-    def _page(self) -> Page:
-        every = self._projections
-        findings = [
-            Finding(name, " ".join(finding.text for finding in simulation_findings(p)))
-            for name, p in every.items()
-        ]
-        section = Section(
-            "The scenarios side by side",
-            "Each is measured against its own baseline. Its folder has its tables and its report.",
-            [*several(every), *several_welfare(every), *self._grids()],
+        return MappingProxyType(
+            dict(zip(self._run["scenarios"], self._parts.values(), strict=True))
         )
-        others = list(dict.fromkeys(describe_model(p.plan.model) for p in every.values()))[1:]
-        model = next(iter(every.values())).plan.model
-        notes = [f"Not all scenarios use the same model. Another is: {other}" for other in others]
-        return Page(f"{len(every)} scenarios", model, findings, [*notes, *self.notes], [section])
 
-    def _tables(self) -> dict[str, pd.DataFrame | None]:
-        return {"scenarios": self.table}
+    table: pd.DataFrame = table("Differences and welfare, a column for each scenario.", "scenarios")
 
-    def _parts(self) -> Mapping[str, Result]:
-        return dict(zip(folder_names(self._projections), self.results.values(), strict=True))
 
-    def _record(self) -> dict[str, Any]:
-        runs = [p.run for p in self._projections.values()]
-        seeds = {run["seed"] for run in runs} - {None}
-        return {key: runs[0][key] for key in ("cesdemand", "solver", "solver_version")} | {
-            "objective": None,
-            "max_residual": max(run["max_residual"] for run in runs),
-            "seed": seeds.pop() if len(seeds) == 1 else None,
-            "scenarios": list(self._projections),
-            "inputs": {path: digest for run in runs for path, digest in run["inputs"].items()},
-        }
+def _as_simulations(every: Mapping[str, Projection]) -> Simulations:
+    runs = [p.run for p in every.values()]
+    seeds = {run["seed"] for run in runs} - {None}
+    run = {key: runs[0][key] for key in ("cesdemand", "solver", "solver_version")} | {
+        "objective": None,
+        "max_residual": max(run["max_residual"] for run in runs),
+        "seed": seeds.pop() if len(seeds) == 1 else None,
+        "scenarios": list(every),
+        "inputs": {path: digest for run in runs for path, digest in run["inputs"].items()},
+    }
+    notes = tuple(f"{name}: {note}" for name, p in every.items() for note in p.notes)
+    parts = dict(zip(folder_names(every), map(as_simulation, every.values()), strict=True))
+    shown = partial(_summary, every, notes), partial(_page, every, notes)
+    return Simulations({"scenarios": side_by_side(every)}, run, notes, *shown, None, parts)
+
+
+def _summary(every: Mapping[str, Projection], notes: Sequence[str]) -> list[Item]:
+    return [
+        *dict.fromkeys(describe_model(p.plan.model) for p in every.values()),
+        *(f"{name}. {describe_changes(p) or 'No shock.'}" for name, p in every.items()),
+        *_grids(every),
+        *as_notes(notes),
+    ]
+
+
+def _page(every: Mapping[str, Projection], notes: Sequence[str]) -> Page:
+    findings = [
+        Finding(name, " ".join(finding.text for finding in simulation_findings(p)))
+        for name, p in every.items()
+    ]
+    section = Section(
+        "The scenarios side by side",
+        "Each is measured against its own baseline. Its folder has its tables and its report.",
+        [*several(every), *several_welfare(every), *_grids(every)],
+    )
+    models = [p.plan.model for p in every.values()]
+    others = list(dict.fromkeys(map(describe_model, models)))[1:]
+    unlike = [f"Not all scenarios use the same model. Another is: {other}" for other in others]
+    return Page(f"{len(every)} scenarios", findings, [*unlike, *notes], [section]).about(models[0])
+
+
+def _grids(every: Mapping[str, Projection]) -> Iterator[Grid]:
+    """The first year in which all have begun, and the last that all reach."""
+    last = min(p.plan.horizon.until for p in every.values())
+    starts = [year for p in every.values() if (year := p.plan.scenario.spec.first_change)]
+    for year in sorted({min(max(starts, default=last), last), last}):
+        columns = pd.DataFrame({name: _column(p, year) for name, p in every.items()})
+        yield Grid.of(f"In {year}, % from each scenario's baseline", columns)
 
 
 Several = Sequence[Scenario] | Mapping[str, Scenario]
 
 
 @overload
-def simulate(scenario: Scenario, model: Model | None = None, **options: Any) -> Simulation: ...
+def simulate(
+    scenario: Scenario, model: Model | None = None, **options: Unpack[RunOptions]
+) -> Simulation: ...
 @overload
-def simulate(scenario: Several, model: Model | None = None, **options: Any) -> Simulations: ...
-def simulate(  # type: ignore[misc]
+def simulate(
+    scenario: Several, model: Model | None = None, **options: Unpack[RunOptions]
+) -> Simulations: ...
+@with_options_documented
+def simulate(
     scenario: Scenario | Several,
     model: Model | None = None,
     *,
@@ -123,10 +122,24 @@ def simulate(  # type: ignore[misc]
     scheduler: Any = None,
     progress: Progress | None = None,
 ) -> Simulation | Simulations:
-    """Solve a scenario and its baseline, or several from a list or a dict by name.
+    """Solve a scenario and its baseline, with any goals, optimal policy and uncertainty bands.
 
-    `model` replaces the one that a scenario names. Draws and scenarios are shared among `workers`
-    processes, by default all cores, or else run on the Dask cluster at `scheduler`.
+    Parameters
+    ----------
+    scenario : Scenario, or a list or a dict of them
+        Several are set side by side, under the dict's keys or their files' names.
+    model : Model, optional
+        It replaces the model that each scenario names.
+
+    Returns
+    -------
+    Simulation, or Simulations for a list or a dict
+
+    Examples
+    --------
+    >>> result = cd.simulate(cd.Scenario.read("scenario.toml"))
+    >>> bool(result.welfare.loc[2030, "equivalent_variation"] < 0)
+    True
     """
     several = isinstance(scenario, Mapping | list | tuple)
     loaded = [loaded_scenario(one) for one in listed(scenario)]
@@ -139,9 +152,9 @@ def simulate(  # type: ignore[misc]
     ):
         projections = project_all(plans, SolverOptions.of(solver, ipopt_path), pool)
     if not several:
-        return Simulation(projections[0])
+        return as_simulation(projections[0])
     names = names_of(scenario, (one.name for one in loaded))
-    return Simulations(dict(zip(names, projections, strict=True)))
+    return _as_simulations(dict(zip(names, projections, strict=True)))
 
 
 def _column(p: Projection, year: int) -> pd.Series:

@@ -4,7 +4,7 @@ from collections import Counter
 
 import pandas as pd
 
-from cesdemand.display import Grid, Item, amount, decimals
+from cesdemand.display import Grid, Item, amount, as_notes, decimals
 from cesdemand.model.errors import listing, spans
 from cesdemand.model.specification.patterns import select
 from cesdemand.results.policy.text import BANDED, policy_grids
@@ -13,7 +13,7 @@ from cesdemand.scenarios.planning.file import Change
 from cesdemand.scenarios.projection.projector import Projection
 from cesdemand.words import describe_model, limit_in_words, money
 
-_MOST_OWN = 16
+_MOST_FURTHER = 16
 
 
 def simulation_summary(p: Projection) -> list[Item]:
@@ -26,15 +26,10 @@ def simulation_summary(p: Projection) -> list[Item]:
     if spec.changes:
         years = shown_years(p)
         items += [describe_changes(p), *policy_grids(p, years), differences(p), *instruments(p)]
-        items += [*own_series(p), *welfare(p), *intervals(p)]
+        items += [*further_results(p), *welfare(p), *intervals(p)]
     else:
         items += ["There is no shock, so the scenario is the baseline.", growth(p)]
-    return (
-        items
-        + fan(p)
-        + [assumptions(p), *excluded_start(p)]
-        + [f"Note: {note}" for note in p.notes]
-    )
+    return items + fan(p) + [assumptions(p), *excluded_start(p)] + as_notes(p.notes)
 
 
 def describe_changes(p: Projection) -> str:
@@ -119,24 +114,24 @@ def differences(p: Projection) -> Grid:
     return Grid.of("Volumes and the cost of living, % from the baseline", table.T)
 
 
-def own_changes(p: Projection) -> pd.DataFrame:
-    """What the user's own equations determine: in per cent, where it stays above zero."""
-    own, years, columns = p.plan.model.history.user_equations, p.plan.paths.index, {}
-    for name in list(own.determined if own else ())[:_MOST_OWN]:
-        before, after = p.baseline[name][years], p.scenario[name][years]
-        positive = bool((before > 0).all())
-        columns[name + ", %" * positive] = (
-            100 * (after / before - 1) if positive else after - before
-        )
-    return pd.DataFrame(columns, years).round(9)
+def further_changes(p: Projection) -> pd.DataFrame:
+    """What user equations determine, in per cent where it stays above zero; and listed results."""
+    model, years, columns = p.plan.model, p.plan.paths.index, {}
+    own = model.history.user_equations
+    for name in own.determined if own else ():
+        positive = bool((p.baseline[name][years] > 0).all())
+        columns[f"{name}, %" if positive else name] = p.difference(positive)[name]
+    for result in (result for result in model.declared.results.values() if result.listed):
+        label = f"{result.title.removeprefix('the ')}, {'%' if result.positive else result.unit}"
+        columns[label] = p.difference(result.positive)[result.name]
+    return pd.DataFrame(columns, years).iloc[:, :_MOST_FURTHER].round(9)
 
 
-def own_series(p: Projection) -> list[Item]:
-    table = own_changes(p).loc[shown_years(p)].T
-    title = "The model's own equations, change from the baseline"
-    return [Grid.of(title + f"; the first {_MOST_OWN}" * (len(table) == _MOST_OWN), table)] * bool(
-        len(table)
-    )
+def further_results(p: Projection) -> list[Item]:
+    table = further_changes(p).loc[shown_years(p)].T
+    cut = f"; the first {_MOST_FURTHER}" if len(table) == _MOST_FURTHER else ""
+    title = f"Further results, change from the baseline{cut}"
+    return [Grid.of(title, table)] if len(table) else []
 
 
 def instruments(p: Projection) -> list[Item]:

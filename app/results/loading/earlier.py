@@ -1,16 +1,32 @@
-"""The charts that a saved result's tables allow. The others need the model and its data."""
+"""A summary and a report for a folder from before version 0.2.0, which stored only its tables."""
 
 from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from cesdemand.charts.chart import STYLES, Chart, Lines, Rows, Trace
-from cesdemand.display import system_name
+from cesdemand.display import Grid, Item, as_notes, system_name
+from cesdemand.report.page import Page, Section
 from cesdemand.scenarios.projection.projector import percent_change
 from cesdemand.solvers.simulation.elasticities import own_elasticities
 
 
-def saved_charts(tables: Mapping[str, pd.DataFrame]) -> list[Chart]:
+def presentation_of(
+    folder: Path, record: Mapping[str, Any], tables: Mapping[str, pd.DataFrame]
+) -> tuple[list[Item], Page]:
+    sizes = pd.DataFrame({name: x.shape for name, x in tables.items()}, ["rows", "columns"])
+    notes, heading = record.get("notes", []), f"The results of `{record['command']}`"
+    items: list[Item] = [
+        f"{heading}, saved in {folder.name}.",
+        Grid.of("Tables", sizes.T.astype(str)),
+    ]
+    page = Page("Saved results", [], notes, [Section("Summary", "", [*items, *_charts(tables)])])
+    return [*items, *as_notes(notes)], page
+
+
+def _charts(tables: Mapping[str, pd.DataFrame]) -> list[Chart]:
     """Under the names that the report has for them, the main one first."""
     charts = []
     if {"baseline", "scenario"} <= tables.keys():

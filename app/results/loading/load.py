@@ -1,0 +1,80 @@
+"""`load`."""
+
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from cesdemand.data.models.file import read_model
+from cesdemand.data.models.fitted import MODEL_FILE
+from cesdemand.inputs import PathLike
+from cesdemand.model.errors import InputError
+from cesdemand.results.backtest.result import Backtest
+from cesdemand.results.comparison.result import Comparison
+from cesdemand.results.explanation.result import Explanation
+from cesdemand.results.fit.result import Fit
+from cesdemand.results.folders import PRESENTATION, RECORD, read_record
+from cesdemand.results.loading.earlier import presentation_of
+from cesdemand.results.loading.tables import read_result
+from cesdemand.results.presentation import restored
+from cesdemand.results.shared.names import folder_names
+from cesdemand.results.simulation.result import Simulation
+from cesdemand.results.simulation.several import Simulations
+from cesdemand.results.solution import Solution
+from cesdemand.results.study import Study
+
+Loaded = Simulation | Simulations | Fit | Comparison | Backtest | Explanation | Solution
+_KINDS: dict[str, type[Loaded]] = {  # by a file that only it has
+    "baseline.csv": Simulation,
+    "scenarios.csv": Simulations,
+    "parameters.csv": Fit,
+    "indices.csv": Comparison,
+    "scores.csv": Backtest,
+    "contributions.csv": Explanation,
+    "solution.csv": Solution,
+}
+
+
+def load(folder: PathLike) -> Loaded:
+    """Bring back a saved result, with its tables, notes, summary and charts.
+
+    Parameters
+    ----------
+    folder : str or path
+        A folder of results, for its latest run; or the record of an earlier run in it, such as
+        ``results/estimate-run.json``.
+
+    Returns
+    -------
+    Simulation, Simulations, Fit, Comparison, Backtest or Explanation
+        The kind that was saved. The result of ``cesdemand run`` is a Simulation, a Fit and a
+        Comparison in one.
+
+    Examples
+    --------
+    >>> files = cd.simulate(cd.Scenario.read("scenario.toml")).save("saved", report=False)
+    >>> isinstance(cd.load("saved"), cd.Simulation)
+    True
+    """
+    path = Path(folder) if Path(folder).is_file() else Path(folder, RECORD)
+    if not (record := read_record(path)):
+        raise InputError(f"{path} is missing, or is not from cesdemand. Name a folder of results.")
+    home = path.parent.resolve()
+    files = {name.removeprefix(f"{record['command']}-"): home / name for name in record["files"]}
+    if not (kinds := [kind for name, kind in _KINDS.items() if name in files]):
+        raise InputError(f"{path.parent}: the tables that {path.name} lists are gone.")
+    kind = kinds[0] if len(kinds) == 1 else Study
+    names = [name for name in kind._table_names() if f"{name}.csv" in files]
+    tables = {name: read_result(files[f"{name}.csv"], name) for name in names}
+    try:
+        items, page = restored(record.get(PRESENTATION)) or presentation_of(home, record, tables)
+    except (KeyError, TypeError, ValueError):
+        raise InputError(f"{path}: its {PRESENTATION} is damaged. Delete that line.") from None
+    return kind(
+        tables,
+        {k: x for k, x in record.items() if k not in ("command", "notes", "files", PRESENTATION)},
+        tuple(record.get("notes", ())),
+        partial(list, items),
+        partial(replace, page),
+        partial(read_model, files[MODEL_FILE]) if MODEL_FILE in files else None,
+        {name: load(home / name) for name in folder_names(record.get("scenarios", ()))},
+    )

@@ -1,1 +1,0 @@
-"""Results brought back from their folders."""
