@@ -63,7 +63,7 @@ def amount(x: float) -> str:
 def brief(x: float, signed: bool = False) -> str:
     """About as many digits as a reader can use, with a true minus sign."""
     places = 0 if abs(x) >= 99.95 or x == round(x) else 1 if abs(x) >= 1.995 else 2
-    text = f"{x:{'+' * signed}z,.{places + (0 < abs(x) < 0.0095)}f}"
+    text = f"{x:{'+' if signed else ''}z,.{3 if 0 < abs(x) < 0.0095 else places}f}"
     return text.replace("-", "−") if text.strip("+0.") else "0"
 
 

@@ -83,11 +83,11 @@ def describe_budget(model: LoadedModel) -> str:
         if name not in used and (found := re.fullmatch(r"(.+) value", loosen(name)))
     ]
     others = [x for x in others if x not in ("total", "receipts", *map(loosen, spec.tree.goods))]
+    also = f"{listing(others)}, which the data also have, and " if others else ""
     texts = [
         f"The budget is spending on {listing(map(spec.label, spec.tree.goods), 12)}: "
         f"{amount(model.history.series['budget'][year])} in {year}, in {money(model)}.",
-        f"It leaves out {f'{listing(others)}, which the data also have, and ' * bool(others)}all "
-        "other spending and saving. Those do not respond to the scenario.",
+        f"It leaves out {also}all other spending and saving. Those do not respond to the scenario.",
     ]
     if own := model.history.user_equations:
         texts[-1] = f"{texts[-1][:-1]}, except through the equations of {own.source}."

@@ -1,4 +1,4 @@
-"""`explain` beside `simulate`, and ten times the user's own equations: whole processes.
+"""`explain` beside `simulate`, and ten times user equations: whole processes.
 
 python benchmarks/papers.py
 """

@@ -42,7 +42,7 @@ class Note(str):
 
 @contextmanager
 def with_likely_causes(warnings: Callable[[], Iterable[str]]) -> Iterator[None]:
-    """Put doubts about the inputs first in any failure to solve, as its likely cause."""
+    """Put warnings about the inputs first in any failure to solve, as its likely cause."""
     try:
         yield
     except SolveError as error:

@@ -1,1 +1,1 @@
-"""The routes to IPOPT; simulation, estimation and sensitivities."""
+"""The back ends to IPOPT; simulation, estimation and sensitivities."""

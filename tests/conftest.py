@@ -63,13 +63,13 @@ def keywords_of(request):
 
 
 @pytest.fixture(params=["bundled", "cyipopt", "executable"])
-def route(request):
-    """Keyword arguments for each route."""
+def backend(request):
+    """Keyword arguments for each back end."""
     return keywords_of(request)
 
 
 @pytest.fixture(params=["cyipopt", "executable"])
-def other_route(request):
+def other_backend(request):
     """The same for each but the default."""
     return keywords_of(request)
 

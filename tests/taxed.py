@@ -34,8 +34,8 @@ def case(document=None, survey=None, data=None, **keys):
     return cd.Scenario.from_dict({"until": 2022, "baseline": {"growth": GROWTH}} | keys, model)
 
 
-def run(*arguments, route=None, **keys):
-    return cd.simulate(case(*arguments, **keys), **route or {})
+def run(*arguments, backend=None, **keys):
+    return cd.simulate(case(*arguments, **keys), **backend or {})
 
 
 def change(series, first=2018, last=2022, **amount):

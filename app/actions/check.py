@@ -1,4 +1,4 @@
-"""`cesdemand check`: files without solving them, and routes by solving the example."""
+"""`cesdemand check`: files without solving them, and back ends by solving the example."""
 
 from collections.abc import Callable, Iterable
 from pathlib import Path
@@ -50,7 +50,7 @@ def _describe(model: LoadedModel) -> str:
 
 
 def check_backends(solver: str | None, ipopt_path: Path | None, say: Callable[[str], None]) -> None:
-    """Try one route or all. It is an error if the one asked for, or else the default, fails."""
+    """Try one back end or all. It is an error if the one asked for, or else the default, fails."""
     wanted, plan = SolverOptions.of(solver, ipopt_path), make_plan(example_scenario())
     failure = None
     for name in [solver] if solver else BACKENDS:
@@ -60,7 +60,7 @@ def check_backends(solver: str | None, ipopt_path: Path | None, say: Callable[[s
         except (InputError, SolveError) as error:
             say(f"{name:<11} {'missing' if isinstance(error, InputError) else 'fails'}: {error}")
             if name == wanted.name:
-                failure = type(error)(f"the {name} route does not work.")
+                failure = type(error)(f"the {name} back end does not work.")
         else:
             residual = projector.simulator.continuation.max_residual
             say(f"{name:<11} works: {projector.solver.backend.version}, residual {residual:.0e}")

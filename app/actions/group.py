@@ -24,17 +24,16 @@ def describe(grouped: Grouped) -> str:
     lines = [
         f"{len(assignment.used)} purposes in {len(assignment.groups)} groups, "
         f"{spans(frame.index)}. Prices are chained Paasche, 1 in {year}.",
-        *(
-            f"{m.key}: {m}{f', headed {m.table.title[:200]!r}' * bool(m.table.title)}"
-            for m in grouped.measures
-        ),
+        *(f"{m.key}: {m}{_heading(m.table.title)}" for m in grouped.measures),
         "",
     ]
     width = max(map(len, ["group", *assignment.groups]))
     lines.append(f"{'group':<{width}}  {f'value in {year}':>16}  codes")
     for name, members in assignment.groups.items():
-        parts = [[p for p in members if members[p] == sign] for sign in (1, -1)]
-        codes = f"{shown(parts[0], 20)} {'minus ' * bool(parts[1])}{shown(parts[1], 20)}".strip()
+        added, taken = ([p for p in members if members[p] == sign] for sign in (1, -1))
+        codes = (
+            f"{shown(added, 20)} minus {shown(taken, 20)}".strip() if taken else shown(added, 20)
+        )
         lines.append(f"{name:<{width}}  {frame.at[year, f'{name}_value']:>16,.1f}  {codes}")
     if len(others := frame.columns[2 * len(assignment.groups) :]):
         lines.append(f"Other series: {', '.join(others)}")
@@ -43,3 +42,7 @@ def describe(grouped: Grouped) -> str:
     if assignment.split:
         lines.append(f"Totals replaced by their parts: {shown(assignment.split)}")
     return "\n".join([*lines, *as_notes(grouped.notes)])
+
+
+def _heading(title: str) -> str:
+    return f", headed {title[:200]!r}" if title else ""

@@ -87,7 +87,7 @@ class Rows:
         return [whole._piece(slice(k, k + size)) for k in range(0, count, size)]
 
     def _piece(self, rows: slice) -> "Rows":
-        title = self.title + " (continued)" * bool(rows.start and self.title)
+        title = f"{self.title} (continued)" if rows.start and self.title else self.title
         return replace(self.only(list(range(len(self.labels)))[rows]), title=title)
 
     def only(self, rows: list[int]) -> "Rows":

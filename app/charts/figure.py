@@ -58,7 +58,7 @@ def as_figure(chart: Chart, source: str | None) -> Figure:
         above_legend = _MARGIN + 22 + 12 * len(unit)
         head = above_legend + 14 * -(-len(legend) // abreast)
         width = inner + 2 * _MARGIN
-        height = head + pitch * -(-count // columns) + _MARGIN + 12 * bool(source)
+        height = head + pitch * -(-count // columns) + _MARGIN + (12 if source else 0)
         figure = ChartFigure((width / 72, height / 72), dpi=120)
 
         def write(x: float, down: float, text: str, **look: Any) -> None:

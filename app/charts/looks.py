@@ -80,4 +80,4 @@ def dot_look(style: Style, size: float = 5) -> dict[str, Any]:
 def bar_look(style: Style) -> dict[str, Any]:
     """Keywords for bars."""
     face = "white" if style.hollow else style.colour
-    return {"fc": face, "ec": style.colour, "lw": 0.8, "hatch": "//////" * style.hollow}
+    return {"fc": face, "ec": style.colour, "lw": 0.8, "hatch": "//////" if style.hollow else ""}

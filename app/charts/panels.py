@@ -31,7 +31,7 @@ def draw(figure: Figure, panel: Panel, box: tuple[float, float, float, float]) -
     axes.spines[["top", "right", "left"]].set_visible(False)
     axes.tick_params(length=0, labelcolor=INK, pad=4)
     if isinstance(panel, Lines):
-        left, bottom, top = _lines(axes, panel, width), 19 + 13 * bool(panel.across), 6
+        left, bottom, top = _lines(axes, panel, width), 32 if panel.across else 19, 6
     else:
         left, bottom, top = _rows(axes, panel, width), 17, 5
     for axis in (axes.xaxis, axes.yaxis):
@@ -98,7 +98,7 @@ def _rows(axes: Axes, panel: Rows, width: float) -> float:
     rows, ends, numbers = np.arange(len(panel.labels)), [panel.reference, *panel.in_view], []
     for k, trace in enumerate(panel.traces):
         values = trace.values.to_numpy(float)
-        y = rows + (5.5 * above + (k - (count - 1) / 2) * _thickness(panel)) / height
+        y = rows + ((5.5 if above else 0) + (k - (count - 1) / 2) * _thickness(panel)) / height
         ends += list(values)
         if trace.margins is not None:
             margins = trace.margins.to_numpy(float)
@@ -114,7 +114,7 @@ def _rows(axes: Axes, panel: Rows, width: float) -> float:
     if numbers:
         written = [*panel.in_view, *(x for x, _ in numbers)]
         room, span = 4 + max(width_of(brief(x), 8.5) for x in written), high - low
-        sides = min(written) < 0, max(written) >= 0
+        sides = (1 if min(written) < 0 else 0), (1 if max(written) >= 0 else 0)
         extra = span * room / max(width - left - 13 - room * sum(sides), 20)
         low, high = low - extra * sides[0], high + extra * sides[1]
     for x, at in numbers:
@@ -156,7 +156,7 @@ def _thickness(panel: Rows) -> float:
 
 
 def _row_height(panel: Rows) -> float:
-    return max(16, 6 + len(panel.traces) * _thickness(panel)) + 11 * _above(panel)
+    return max(16, 6 + len(panel.traces) * _thickness(panel)) + (11 if _above(panel) else 0)
 
 
 def _padded(low: float, high: float, reference: float | None = None) -> tuple[float, float]:

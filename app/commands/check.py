@@ -12,7 +12,7 @@ def check(
     flags: SolverFlags,
     file: Annotated[Path | None, typer.Argument(metavar="[FILE]")] = None,
 ) -> None:
-    """Validate a model, scenario or recipe. Without one, try each route to IPOPT."""
+    """Validate a model, scenario or recipe. Without one, try each back end to IPOPT."""
     from cesdemand.actions.check import check_backends, check_file
 
     if file:

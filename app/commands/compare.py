@@ -12,7 +12,7 @@ from cesdemand.commands.options import Saving, Work
 def compare(
     scenario: Annotated[Path, typer.Argument(metavar="SCENARIO.toml")], saving: Saving, work: Work
 ) -> None:
-    """Set exact prices beside chain indices and rival systems."""
+    """Set exact prices beside chain indices and other demand systems."""
     read = cd.Scenario.read(scenario)
     saving.check(cd.Comparison, read._loaded.inputs)
     with work.keywords() as keywords:

@@ -14,7 +14,7 @@ def estimate(
     saving: Saving,
     work: Work,
     seed: Annotated[
-        int | None, typer.Option(metavar="N", help="The seed of the search for a fit.")
+        int | None, typer.Option(metavar="N", help="The seed of the random starts.")
     ] = None,
     profile: Annotated[
         str | None, typer.Option(metavar="NEST", help="Trace the objective over this nest's sigma.")

@@ -26,11 +26,11 @@ class SolverFlags:
 
     solver: Annotated[
         str | None,
-        typer.Option(metavar="ROUTE", help="IPOPT: bundled (the default), cyipopt or executable."),
+        typer.Option(metavar="NAME", help="IPOPT: bundled (the default), cyipopt or executable."),
     ] = None
     ipopt_path: Annotated[
         Path | None,
-        typer.Option(metavar="FILE", help="The IPOPT program, for the executable route."),
+        typer.Option(metavar="FILE", help="The IPOPT program, for the executable back end."),
     ] = None
 
     def ipopt(self) -> "SolverOptions":

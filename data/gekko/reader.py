@@ -79,7 +79,8 @@ class _Parser:
 
     def _note(self, kind: str, line: int) -> None:
         lines = self._noted.setdefault(kind, [])
-        lines += [line] * (lines[-1:] != [line])
+        if lines[-1:] != [line]:
+            lines.append(line)
 
     def _compare(self, equations: dict[str, Equation]) -> None:
         for e in equations.values():
@@ -204,7 +205,7 @@ class _Parser:
         for k in range(function.arguments):
             if k:
                 self._expect(",", f"a second argument of {word}")
-            arguments.append(self._sum(depth + 2 * (word not in RESERVED)))
+            arguments.append(self._sum(depth if word in RESERVED else depth + 2))
         copies = 2 if function.level and word != "log" else 1
         if function.span:
             self._expect(",", f"a number of years, as in {word}(x, 2)")

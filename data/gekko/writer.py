@@ -54,7 +54,7 @@ class Statement(NamedTuple):
     @property
     def implied(self) -> list[str]:
         """The names, in lower case, that Gekko takes for its J, D and Z series."""
-        prefixes = [self.code[2:4].strip("_"), *"DZ" * (self.code[4:5] == "D")]
+        prefixes = [self.code[2:4].strip("_"), *("DZ" if self.code[4:5] == "D" else "")]
         return [(prefix + self.name).lower() for prefix in prefixes if prefix]
 
     def damped(self) -> "Statement":
@@ -110,7 +110,7 @@ def added(*terms: Term) -> Term:
     formulas = [term for term in terms if isinstance(term, Text)]
     if not formulas or (len(formulas) == 1 and not constant):
         return formulas[0] if formulas else constant
-    first, *rest = (_shown(term, _SUM) for term in formulas + [constant] * bool(constant))
+    first, *rest = (_shown(term, _SUM) for term in formulas + ([constant] if constant else []))
     return Text(first + "".join(f" - {x[1:]}" if x[0] == "-" else f" + {x}" for x in rest), _SUM)
 
 

@@ -75,7 +75,7 @@ def _check_version(recipe: Recipe, codes: Classification, source: str) -> None:
     named = {code_of(code.lstrip("-−– ")) for members in recipe.groups.values() for code in members}
     old = "coicop-1999" if named & {"123", "124", "125", "126", "127"} else None
     if (written := recipe.classification or old) and codes.version not in (None, written):
-        example = "adam-groups" + "-2018" * (codes.version == "coicop-2018")
+        example = "adam-groups-2018" if codes.version == "coicop-2018" else "adam-groups"
         raise InputError(
             f"{source} is in {_edition(codes.version)}, but the recipe's codes are those of "
             f"{_edition(written)}, in which divisions 08, 09 and 12 mean other things. For ADAM's "

@@ -1,4 +1,4 @@
-"""Doubts that the numbers raise: spending that is lost or counted twice, and leaps in prices."""
+"""Warnings that the numbers raise: spending that is lost or counted twice, and leaps in prices."""
 
 from contextlib import suppress
 

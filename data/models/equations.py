@@ -108,6 +108,5 @@ def require_series(history: History, paths: pd.DataFrame | None) -> None:
                 raise InputError(
                     f"{own.source}: line {equation.line} reads {column} in {spans(gone)}, which is "
                     "no result of the model, and is in neither the data nor the baseline's file."
-                    + f" Did you mean '{near}'?"
-                    * bool(near)
+                    + (f" Did you mean '{near}'?" if near else "")
                 )

@@ -77,7 +77,7 @@ class LoadedModel:
     fitted_in: Path | None = None  # a fit of this very file, which is not being used
     survey: Records | None = None
     survey_file: Path | None = None
-    block: Listing | None = None  # of the user's own equations
+    block: Listing | None = None  # of user equations
     block_file: Path | None = None
 
     @cached_property
@@ -109,7 +109,7 @@ class LoadedModel:
         return self if len(document) == len(self.document) else self.respecified(document)
 
     def demand_alone(self) -> "LoadedModel":
-        """For a baseline at given prices and budget: no taxes, groups or own equations."""
+        """For a baseline at given prices and budget: no taxes, groups or user equations."""
         model = self.without("households", "equations")
         goods = {
             name: {key: x for key, x in good.items() if key not in (*LEVIES, "pass_through")}
@@ -238,7 +238,7 @@ def _history(spec: ModelFile, table: Table, block: Listing | None = None) -> His
             f"data.odd_years: the data have {spans(table.years)}, not {spans(strange)}."
         )
     if len(excluded) == len(years):
-        raise InputError("data.odd_years: every year of history is odd. One must be ordinary.")
+        raise InputError("data.odd_years: every year of history is excluded. Keep one.")
     base_year = spec.base_year or max(set(years) - excluded)
     if base_year not in years:
         raise InputError(f"base_year: {base_year} is outside the history, {spans(years)}.")

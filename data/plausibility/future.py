@@ -1,4 +1,4 @@
-"""Doubts about a baseline, and about the changes to it."""
+"""Warnings about a baseline, and about the changes to it."""
 
 from collections.abc import Collection, Iterator, Mapping
 
@@ -14,7 +14,7 @@ from cesdemand.model.specification.taxes import TRANSFER
 
 _RECENT = 10  # years of history, whose median change is the usual one
 _FAST, _FAST_POPULATION = 0.15, 0.04  # a lasting yearly log change, beyond the usual
-_SHOCK = {"budget": 1.6, "population": 1.6}  # the factor from the baseline that is a doubt
+_SHOCK = {"budget": 1.6, "population": 1.6}  # the factor from the baseline that is warned of
 _OTHER_SHOCK = 3.0
 _FAR = 10.0  # times the largest size in history, for a series that is not in logs
 _ADD = 1.0  # in a log share
@@ -128,7 +128,7 @@ def shock_warnings(
 
 
 def runaway_warnings(history: History, solved: pd.DataFrame, which: str) -> list[Note]:
-    """The leaps that the user's own equations give the budget or a price."""
+    """The leaps that user equations give the budget or a price."""
     own, warnings = history.user_equations, []
     for name in (x for x in own.determined if x in history.positive) if own else ():
         if own and len(factors := leaps(solved[name].loc[history.years[-1] :], 0.0)):
@@ -165,5 +165,9 @@ def _far(name: str, known: pd.Series, path: pd.Series, where: str) -> list[str]:
 
 
 def _as_notes(warnings: list[str]) -> list[Note]:
-    more = [f"{len(warnings) - _MOST} more series are in doubt as well."] * (len(warnings) > _MOST)
-    return [Note.on("scenario", text) for text in (*warnings[:_MOST], *more)]
+    if len(warnings) > _MOST:
+        warnings = [
+            *warnings[:_MOST],
+            f"{len(warnings) - _MOST} more series have warnings as well.",
+        ]
+    return [Note.on("scenario", text) for text in warnings]

@@ -1,4 +1,4 @@
-"""Doubts about a model's history."""
+"""Warnings about a model's history."""
 
 from collections.abc import Iterator
 
@@ -14,7 +14,7 @@ from cesdemand.model.specification.history import History
 from cesdemand.model.specification.spec import Spec
 from cesdemand.model.specification.stocks import rate_series
 
-_COLLAPSE = 10.0  # the factor that is a leap even in an odd year
+_COLLAPSE = 10.0  # the factor that is a leap even in an excluded year
 _STOCK_GAP = 5.0  # between a given stock and the one that the purchases would keep up
 _MOST = 12
 
@@ -24,7 +24,8 @@ def history_warnings(spec: Spec, history: History, table: Table) -> tuple[Note, 
     seen = set(unusual_years(history.values, history.prices))
     broken = list(_breaks(spec, history, seen | history.excluded))
     warnings = [*_units(spec, history, table), *broken[:_MOST]]
-    warnings += [f"{len(broken) - _MOST} more series leap as well."] * (len(broken) > _MOST)
+    if len(broken) > _MOST:
+        warnings.append(f"{len(broken) - _MOST} more series leap as well.")
     return tuple(Note.on("fit", text) for text in (*warnings, *_unnamed(spec, history, seen)))
 
 
@@ -85,12 +86,12 @@ def _is_near_100(price: pd.Series) -> bool:
 
 
 def _unnamed(spec: Spec, history: History, seen: set[int]) -> Iterator[str]:
-    """Odd years that the model neither names nor has a dummy for."""
+    """Excluded years that the model neither names nor has a dummy for."""
     left = seen - history.excluded
     for name in {name for good in spec.goods.values() for name in good.dummies}:
         left -= set(history.series.index[history.series[name] != history.series[name].median()])
     if left:
-        ending = ", and a projection keeps their shares" * (history.sample[-1] in left)
+        ending = ", and a projection keeps their shares" if history.sample[-1] in left else ""
         yield (
             f"Spending was far from its usual pattern in {spans(left)}. Such years steer a fit"
             f"{ending}. To leave them out, set odd_years = {sorted(left | history.excluded)} "

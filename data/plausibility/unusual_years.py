@@ -7,7 +7,7 @@ _FEWEST_YEARS = 10  # to know what is usual
 _LEAVES, _STAYS_AWAY = 4.0, 3.0  # in usual yearly changes, as the root mean square over goods
 _PANDEMIC, _LEAVES_IN_PANDEMIC = 2020, 2.5  # a year that is known to be suspect needs less
 _LONGEST = 3  # years; what lasts longer is a break
-_MEMORY = 10  # years after a break, in which a move back is a recovery and so not odd
+_MEMORY = 10  # years after a break, in which a move back is a recovery and so not unusual
 _PRICE_EFFECT = 0.5  # of a relative price on a share, roughly
 _LEAST_CHANGE = 0.004  # in a log share, so that smooth data make no mountain of a molehill
 

@@ -68,7 +68,10 @@ def propose(data: Path, folder: Path) -> Proposal:
     )
     files = {"model.toml": model_text(outline), "scenario.toml": scenario_text(outline)}
     warnings = model_on(table, tomllib.loads(files["model.toml"])).warnings
-    summary = [_summary(table, found, outline, limits), *(f"Note: {doubt}" for doubt in warnings)]
+    summary = [
+        _summary(table, found, outline, limits),
+        *(f"Note: {warning}" for warning in warnings),
+    ]
     return Proposal(files, "\n".join(summary))
 
 
@@ -113,8 +116,8 @@ def _summary(table: Table, found: Survey, outline: Outline, limits: list[str]) -
     lines += [f"Note: {fault}" for fault in list(found.faults.values())[:3]]
     if outline.excluded:
         lines.append(
-            f"Note: spending was far from its usual pattern in {spans(outline.excluded)}. The model "
-            "names such years as odd, so that they steer neither the fit nor the baseline's shares."
+            f"Note: spending was far from its usual pattern in {spans(outline.excluded)}. The "
+            "model excludes such years, so that they steer neither the fit nor the baseline's shares."
         )
     if len(outline.years) < _FEW_YEARS:
         lines.append("Note: with so few years, an estimate is mostly its priors.")

@@ -30,11 +30,11 @@ def proposed_tree(goods: list[str]) -> tuple[Nests, list[str]]:
 
     def pruned(name: str) -> list[str]:
         """What takes a nest's place in its parent: itself, its only member, or nothing."""
-        members = [m for x in tree[name] for m in (pruned(x) if x in tree else [x] * (x in goods))]
+        members = [m for x in tree[name] for m in (pruned(x) if x in tree else {x} & set(goods))]
         extra = others if name == "non_food" and not set(seven) <= set(goods) else []
         if len(members + extra) < 2:
             return members + extra
-        own = name + "_nest" * (name in goods)
+        own = f"{name}_nest" if name in goods else name
         nests[own] = (
             members + extra,
             _ADAM[name][1] if members == tree[name] and not extra else _SIGMA,

@@ -25,8 +25,9 @@ def history_years(table: Table, wanted: Sequence[int] | None) -> range:
     years = range(first, last + 1)
     if missing := set(years) - set(table.years):
         inside = table.years[0] <= first and last <= table.years[-1]
+        gap = "there is a gap in the years: " if inside else ""
         raise InputError(
-            f"{table.source}: {'there is a gap in the years: ' * inside}it lacks {spans(missing)}. "
+            f"{table.source}: {gap}it lacks {spans(missing)}. "
             f"It has {spans(table.years)}. Add the rest, or set `years` under [data]."
         )
     return years

@@ -15,7 +15,7 @@ from cesdemand.model.specification.spec import Spec
 
 
 class Dynamics(ABC):
-    """It adds one equation for each weight b, in which the add factor j is whatever else moves b."""
+    """It adds an equation for each weight b, in which the add factor j is all else that moves b."""
 
     name: str  # in the model file
     adjective = "Static"  # for the model, at the start of a sentence

@@ -65,7 +65,7 @@ def add_passing_effect(
         return usual[at] == before + _ADAPTATION * (growth(*key, t - 2, t - 1) - before)
 
     def after_excluded_years(*key: str) -> Expr:
-        """What takes x to where the same growth in every year since the last ordinary would."""
+        """What takes x to where the same growth in every year since the sample would."""
         if (years := c.last + 1 - c.sample_end) == 1:
             return means[key]
         x, news = (
@@ -82,7 +82,7 @@ def add_passing_effect(
 
 def _usual_in_history(c: Consumer, growth: Growth) -> tuple[float, dict[int, float]]:
     """The mean of history; and in some years what to take in its place, so that the effect sees
-    an even path through odd years, and those cannot steer the fit by way of later ones."""
+    an even path through excluded years, and those cannot steer the fit by way of later ones."""
     sample = c.history.sample
     mean = sum(value(growth(a, b)) for a, b in pairwise(sample))
     mean /= max(sample[-1] - sample[0], 1)

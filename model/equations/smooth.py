@@ -25,23 +25,14 @@ def log(x: Expr) -> Expr:
     return np.log(x) if isinstance(x, np.ndarray) else core.log(x)
 
 
-def is_near_zero(a: Expr, size: Any) -> Expr:
-    return size(a) <= _NEAR_ZERO
-
-
-def plain_box_cox(x: Expr, a: Expr, exp: Any) -> Expr:
-    """From x = a d."""
-    return (exp(x) - 1) / a
-
-
 def box_cox_parts(d: Expr, a: Expr, size: Any, exp: Any, choose: Any) -> tuple[Expr, Expr, Expr]:
     """Whether a is near 0, the value if so, and the value if not; in any library's functions."""
-    x, near = a * d, is_near_zero(a, size)
+    x, near = a * d, size(a) <= _NEAR_ZERO
     series = 1 / factorial(_TERMS)
     for k in range(_TERMS - 1, 0, -1):
         series = 1 / factorial(k) + x * series
     # Both branches are evaluated, so the one not taken must not divide by zero either.
-    return near, d * series, plain_box_cox(x, choose(near, 1, a), exp)
+    return near, d * series, (exp(x) - 1) / choose(near, 1, a)
 
 
 class BoxCox(Expr_ifExpression):

@@ -1,6 +1,6 @@
 """Long-run elasticities as variables of the model, so that priors can be put on them.
 
-They come from the model's own equations of the last ordinary year, differentiated.
+They come from the model's own equations of the last year of the sample, differentiated.
 """
 
 from collections.abc import Mapping

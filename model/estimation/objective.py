@@ -14,7 +14,7 @@ from cesdemand.model.specification.priors import Prior
 
 
 def add_residuals(s: System) -> None:
-    """`residual`, in the years `counted`. No odd year enters one."""
+    """`residual`, in the years `counted`. No excluded year enters one."""
     m, sample, level = s.m, s.history.sample, dynamics_of(s.spec).tastes(consumer_of(s))
     before = {t: earlier for earlier, t in pairwise(sample)}
     if s.spec.drift:
@@ -27,7 +27,7 @@ def add_residuals(s: System) -> None:
 
     @m.Expression(m.counted, m.goods)
     def residual(m: Block, t: int, i: str) -> Expr:
-        """j; or the drift since the last ordinary year, scaled to that of one year."""
+        """j; or the drift since the last year of the sample, scaled to that of one year."""
         if not s.spec.drift:
             return m.add[i, t]
         return (level[i, t] - level[i, before[t]]) / math.sqrt(t - before[t])

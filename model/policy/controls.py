@@ -1,4 +1,4 @@
-"""Goals: results held at given values. Each needs an instrument, or a lever, to be set free."""
+"""Goals: results held at given values. Each sets an instrument or a decision variable free."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -14,7 +14,7 @@ Decision = tuple[
 
 
 class Target(NamedTuple):
-    """One year of one goal. With a lever, that is set free in place of the instrument."""
+    """One year of one goal. Any decision variable is set free in place of the instrument."""
 
     series: str
     instrument: str
@@ -23,7 +23,7 @@ class Target(NamedTuple):
 
 
 class Link(NamedTuple):
-    """One year of an instrument that follows levers, each times a weight."""
+    """One year of an instrument that follows decision variables, each times a weight."""
 
     instrument: str
     year: int
@@ -33,14 +33,14 @@ class Link(NamedTuple):
 class Limit(NamedTuple):
     """A limit on the sum of a result over some years."""
 
-    limit: int  # its place in the file, from 1
+    number: int  # its place in the file, from 1
     series: str
     years: range
     sign: int  # 1 for an upper limit, and -1 for a lower
 
 
 class PolicyProblem(NamedTuple):
-    """What the best policy may choose, and within what."""
+    """What the optimal policy may choose, and within what."""
 
     decisions: tuple[Decision, ...]
     bounds: tuple[tuple[str, int, float, float], ...]  # instrument, year, lowest and highest
@@ -94,7 +94,7 @@ def add_controls(s: System, controls: Controls) -> None:
 
     @m.Constraint(m.links)
     def instrument(m: Block, name: str, t: int) -> Expr:
-        """Its levers move a price or the like by a fraction, and other series in their units."""
+        """A series in logs is moved by a fraction, and any other in its own units."""
         handle, move = s.series[name], quicksum(w * m.decision[key] for key, w in links[name, t])
         return handle.at(t) == m.unmoved[name, t] + (log(1 + move) if handle.logged else move)
 

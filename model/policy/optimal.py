@@ -1,4 +1,4 @@
-"""The best policy: its objective, its limits and its instruments' bounds."""
+"""The optimal policy: its objective, its limits and its instruments' bounds."""
 
 import math
 
@@ -36,10 +36,10 @@ def add_optimal_policy(s: System, controls: Controls, policy_problem: PolicyProb
     @m.Constraint(m.limits)
     def limit(m: Block, k: str) -> Expr:
         """A result, or its sum over some years, stays on one side of its target."""
-        cap = policy_problem.limits[int(k) - 1]
-        terms = [s.results[cap.series](t) for t in cap.years]
+        stated = policy_problem.limits[int(k) - 1]
+        terms = [s.results[stated.series](t) for t in stated.years]
         return (
-            quicksum([cap.sign * x / m.limit_size[k] for x in (*terms, -m.limit_target[k])])
+            quicksum([stated.sign * x / m.limit_size[k] for x in (*terms, -m.limit_target[k])])
             <= m.miss[k]
         )
 
@@ -105,7 +105,7 @@ def last_budget(s: System) -> float:
 
 
 def reach(controls: Controls, policy_problem: PolicyProblem) -> dict[Decision, float]:
-    """How much of the discounted horizon each lever moves."""
+    """How much of the discounted horizon each decision variable moves."""
     found = dict.fromkeys(policy_problem.decisions, 0.0)
     for link in controls.links:
         for decision, weight in link.weights:

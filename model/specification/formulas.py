@@ -48,9 +48,8 @@ class Equation:
     @property
     def implied(self) -> list[str]:
         """The J, D and Z series of its code."""
-        return [
-            f"{term}{self.name}" for term in [self.add] * bool(self.add) + ["d", "z"] * self.switch
-        ]
+        added = [self.add + self.name] if self.add else []
+        return [*added, f"d{self.name}", f"z{self.name}"] if self.switch else added
 
 
 def _leaves(formula: Formula, shift: int) -> Iterator[Series]:

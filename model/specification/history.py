@@ -32,7 +32,7 @@ class History:
 
     @property
     def exogenous(self) -> list[str]:
-        """The series that none of the user's own equations determines."""
+        """The series that na user equation determines."""
         return [
             name
             for name in self.series
@@ -41,11 +41,11 @@ class History:
 
     @cached_property
     def sample(self) -> list[int]:
-        """The years that are not odd. A projection keeps the tastes of the last of them."""
+        """The years that are not excluded. A projection keeps the tastes of the last of them."""
         return [year for year in self.years if year not in self.excluded]
 
     def with_lead_in(self) -> "History":
-        """With a copy of the first year before it, as an odd year. A chain index needs one."""
+        """With a copy of the first year before it, as an excluded year. A chain index needs one."""
         years = range(self.years.start - 1, self.years.stop)
         return replace(
             self._each(lambda x: x.reindex(years, method="bfill")),
@@ -72,7 +72,7 @@ class History:
 
     @cached_property
     def mean_shares(self) -> pd.Series:
-        """Over the ordinary years."""
+        """Over the sample."""
         return self.shares.loc[self.sample].mean()
 
     @cached_property

@@ -14,7 +14,7 @@ from cesdemand.model.specification.restrictions import Restrictions
 from cesdemand.model.specification.spec import Belief, Spec
 
 _SIGMA = 0.6
-# Stored files rely on these means and spreads. Better ones need a key of their own.
+# Stored files rely on these means and variances. Better ones need a key of their own.
 _STANDARD = {
     "sigma": (_SIGMA, 0.4),  # in logs
     "budget": (1.0, 0.4),
@@ -45,7 +45,7 @@ _KINDS = {"price_elasticity": "marshall", "compensated_elasticity": "hicks"}
 
 
 class Elasticity(NamedTuple):
-    """A long-run elasticity in the last ordinary year, as `elasticities.csv` names it."""
+    """A long-run elasticity in the last year of the sample, as `elasticities.csv` names it."""
 
     kind: str
     good: str
@@ -58,7 +58,7 @@ class Prior:
 
     name: str
     mean: float  # in logs, the median
-    spread: float
+    std_dev: float
     logged: bool = False
     standard: bool = False  # it then yields to data that contradict it
     elasticity: Elasticity | None = None
@@ -110,8 +110,8 @@ def _own(name: str, belief: Belief, elasticity: Elasticity | None) -> Prior:
 
 
 def known_values(own: Mapping[str, Prior]) -> dict[str, float]:
-    """The parameters that a prior without a spread fixes."""
-    return {name: p.mean for name, p in own.items() if not p.spread and not p.elasticity}
+    """The parameters that a prior with no variance fixes."""
+    return {name: p.mean for name, p in own.items() if not p.std_dev and not p.elasticity}
 
 
 def all_priors(
@@ -123,7 +123,7 @@ def all_priors(
 ) -> list[Prior]:
     """Those that enter the objective. The user's replaces the standard one of the same name."""
     own = own_priors(spec, parameters)
-    idle = [name for name, p in own.items() if name in restrictions.fixed and p.spread]
+    idle = [name for name, p in own.items() if name in restrictions.fixed and p.std_dev]
     if named := [name for name in idle if name in spec.estimate.priors]:
         raise InputError(
             f"estimate.priors: a prior cannot move what is fixed: {listing(named)}. Name it in "
@@ -183,16 +183,16 @@ def _general(
             yield Prior(p.name, *_SETTLED_SIGMA, logged=True, standard=True, penalty=True)
         elif p.kind in _GENERAL:
             logged, penalty = p.kind in _IN_LOGS, p.kind in _PENALTIES
-            mean, spread = _GENERAL[p.kind]
-            yield Prior(p.name, mean, spread, logged, standard=True, penalty=penalty)
+            mean, std_dev = _GENERAL[p.kind]
+            yield Prior(p.name, mean, std_dev, logged, standard=True, penalty=penalty)
         elif p.kind == "cross" and p.owner < (j := str(p.detail)):  # Allen's σ, give or take 1
             name, share = f"{p.owner}.compensated_elasticity.{j}", float(shares[j])
             elasticity = Elasticity("hicks", p.owner, j)
             yield Prior(name, _SIGMA * share, share, standard=True, elasticity=elasticity)
     yield from _on_budget_elasticities(spec)
     for name, trend in _trends(i for i in goods if f"{i}.omega" in restrictions.free).items():
-        mean, spread = _GENERAL["trend"]
-        yield Prior(name, mean, spread, standard=True, elasticity=trend)
+        mean, std_dev = _GENERAL["trend"]
+        yield Prior(name, mean, std_dev, standard=True, elasticity=trend)
 
 
 def _pooled(spec: Spec, history: History, restrictions: Restrictions) -> Iterator[Prior]:
@@ -202,15 +202,15 @@ def _pooled(spec: Spec, history: History, restrictions: Restrictions) -> Iterato
     elasticities = _elasticities(spec.tree.goods, cross=False)
     elasticities |= _trends(i for i in spec.tree.goods if f"{i}.omega" in restrictions.free)
     for i, good in spec.goods.items():
-        for (purpose, quantity), (mean, spread, share) in pooled_table().items():
+        for (purpose, quantity), (mean, std_dev, share) in pooled_table().items():
             name = f"{i}.{quantity}"
             if good.durable and quantity == "cycle":  # that of purchases, which swing far more
                 continue
             if purpose == good.purpose and (name in elasticities or name in restrictions.free):
                 scale, neutral = (1 - float(shares[i])) / (1 - share), NEUTRAL.get(quantity, 0.0)
-                mean, spread = neutral + scale * (mean - neutral), scale * spread
+                mean, std_dev = neutral + scale * (mean - neutral), scale * std_dev
                 elasticity = elasticities.get(name)
-                yield Prior(name, mean, spread, standard=True, elasticity=elasticity, pooled=True)
+                yield Prior(name, mean, std_dev, standard=True, elasticity=elasticity, pooled=True)
 
 
 def _trends(goods: Iterable[str]) -> dict[str, Elasticity]:

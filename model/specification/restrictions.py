@@ -51,7 +51,7 @@ def resolve(
 ) -> Restrictions:
     """The form adds `held` to what stays fixed unless freed, and `narrower` to the bounds.
 
-    `known` are the values that priors without a spread give.
+    `known` are the values that priors with no variance give.
     """
     named = {parameter.name: parameter for parameter in parameters}
     kinds = set(_FIXED_UNLESS_FREED) - ({"omega"} if options.has_default_priors else set())

@@ -187,7 +187,7 @@ class Estimate(Section):
 
     @property
     def starts_from_priors(self) -> bool:
-        """Whether the search sets out from the pooled priors, and not from the file's values."""
+        """Whether the multistart sets out from the pooled priors, and not the file's values."""
         return self.pooled_priors and self.starts is None
 
     @property

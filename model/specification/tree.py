@@ -55,7 +55,8 @@ class Tree:
             nests = [child for child in self.children[nest] if child in self.children]
             goods = [child for child in self.children[nest] if child not in self.children]
             groups[-1] += [nest, *goods]
-            groups += [[]] * bool(goods)
+            if goods:
+                groups.append([])
             waiting += sorted(nests, key=lambda child: len(self.goods_in(child)))[::-1]
         return groups[:-1]
 

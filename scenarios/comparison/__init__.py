@@ -1,1 +1,1 @@
-"""The exact system beside its approximations and rivals."""
+"""The exact system beside its approximations and alternatives."""

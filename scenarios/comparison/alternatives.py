@@ -72,7 +72,7 @@ def alternatives_to(exact: LoadedModel, own: LoadedModel) -> list[Alternative]:
 
 
 def _in_its_basin(model: LoadedModel) -> LoadedModel:
-    """With each free σ kept to the side of 1 where it is."""
+    """With each free σ kept above 1 or below it, as it is."""
     restrictions, _ = options_of(model.spec, model.history)
     bounds = dict(model.spec.estimate.bounds)
     for nest, table in model.spec.nests.items():
@@ -139,7 +139,7 @@ def _restrictions(model: LoadedModel, other: LoadedModel) -> dict[str, Any]:
         "standard_priors": options.standard_priors,
         "pooled_priors": options.pooled_priors,
         "priors": {
-            p.name: {"mean": p.mean, "spread": p.spread}
+            p.name: {"mean": p.mean, "spread": p.std_dev}
             for p in priors
             if p.elasticity or p.name in theirs
         },

@@ -1,4 +1,4 @@
-"""The exact system beside its approximations and rivals: indices, estimates and projections."""
+"""The exact system beside its approximations and alternatives."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -110,14 +110,14 @@ def _compare(
     fitted: Callable[[LoadedModel], Estimation | None],
     simulated: Callable[[], Projection] | None = None,
 ) -> Compared:
-    """The exact system's own work is done while the workers begin on its rivals."""
+    """The exact system's own work is done while the workers begin on its alternatives."""
     clock, own, scenario = Stopwatch(), plan.model, plan.scenario
     exact = as_exact(own)
     with clock.stage("estimate"):
         fit = fitted(exact)
     if (
         fit and estimator_of(exact.spec).reweights and _is_short(exact)
-    ):  # rivals would only echo the priors
+    ):  # alternatives would only echo the priors
         exact, fit = fit.model, None
     given = own.spec.is_exact_ces and own.is_complete
     indexed = exact if given or not fit else fit.model
@@ -221,4 +221,6 @@ def _unfitted_alternatives(
         budget = own_elasticities(projection.elasticities, "long_run", "budget")["elasticity"]
         trends = {f"{good}.epsilon": float(value) - 1 for good, value in budget.items()}
         alternatives.append(Alternative("adam", in_form(exact, "adam").with_values(trends), False))
-    return alternatives + [Alternative(own.spec.form, own, False)] * (own.spec.form != "ces")
+    if own.spec.form != "ces":
+        alternatives.append(Alternative(own.spec.form, own, False))
+    return alternatives

@@ -64,8 +64,8 @@ def explain_plan(plan: Plan, ipopt: SolverOptions) -> Explained:
                 notes.append(f"The {part} is not explained: {str(error).splitlines()[0]}")
     if s.sample_end != s.last:
         text = (
-            f"The baseline is measured from {s.last}, an odd year. The return from it to ordinary "
-            f"tastes counts as {UNEXPLAINED}."
+            f"The baseline is measured from {s.last}, an excluded year. The return from it to "
+            f"the sample's tastes counts as {UNEXPLAINED}."
         )
         notes.append(Note.on("baseline", text))
     inputs = {**plan.scenario.inputs, **plan.model.inputs}

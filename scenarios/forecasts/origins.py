@@ -13,7 +13,7 @@ _APART, _MOST = 4, 5
 def origins_of(
     history: History, wanted: Sequence[int] | None, until: int | None
 ) -> dict[int, list[int]]:
-    """The years to predict, by origin. A forecast ends before the first odd year."""
+    """The years to predict, by origin. A forecast ends before the first excluded year."""
     sample = [year for year in history.sample if until is None or year <= until]
     ahead = {
         origin: list(takewhile(sample.__contains__, range(origin + 1, origin + _HORIZON + 1)))
@@ -23,7 +23,7 @@ def origins_of(
         if bad := [year for year in wanted if not ahead.get(year)]:
             raise InputError(
                 f"origins: {spans(bad)} cannot be one. An origin and the year after it must both "
-                f"be among the ordinary years of history ({spans(sample) or 'none'})."
+                f"be in the sample ({spans(sample) or 'none'})."
             )
         return {origin: ahead[origin] for origin in sorted(wanted)}
     chosen: list[int] = []
@@ -32,8 +32,8 @@ def origins_of(
             chosen.append(origin)
     if not chosen:
         raise InputError(
-            f"a backtest needs {_FIT + _TEST} ordinary years: {_FIT} to fit, and then {_TEST} in a "
-            f"row to predict. The history has {len(sample)} ({spans(sample) or 'none'}). Add "
+            f"a backtest needs {_FIT + _TEST} years of sample: {_FIT} to fit, and then {_TEST} in "
+            f"a row to predict. The history has {len(sample)} ({spans(sample) or 'none'}). Add "
             "earlier years, or name the origins yourself."
         )
     return {origin: ahead[origin] for origin in reversed(chosen[:_MOST])}

@@ -29,7 +29,7 @@ def export_files(
         raise InputError(
             f"{plan.model.name}: only a backward-looking model can be exported, and "
             'expectations = "foresight", dating = "start", and a lead or the cost of living in '
-            "your own equations look ahead."
+            "user equations look ahead."
         )
     if project:
         baseline, paths = projector.baseline()

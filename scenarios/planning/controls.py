@@ -1,4 +1,4 @@
-"""A scenario's goals, recycling and best policy, checked against the model before any solve."""
+"""A scenario's goals, recycling and optimal policy, checked against the model before any solve."""
 
 import re
 from collections import Counter
@@ -112,7 +112,7 @@ class _Planner:
                 )
 
     def recycle(self, pattern: str, years: range) -> list[str]:
-        """Hold net revenue by one lever a year, which moves every instrument alike."""
+        """Hold net revenue by one decision variable a year, which moves every instrument alike."""
         if not self._model.spec.taxed:
             raise InputError(
                 "recycle: the model has no taxes. Give a good `vat`, `excise` or `intensity`."
@@ -182,7 +182,7 @@ class _Planner:
 
 
 def _shape(options: Optimise, name: str, t: int) -> tuple[tuple[Decision, float], ...]:
-    """How an instrument's change from the baseline follows its levers."""
+    """How an instrument's change from the baseline follows its decision variables."""
     if options.shape == "free":
         return (((name, t), 1.0),)
     if options.shape == "constant" or len(options.span) == 1:

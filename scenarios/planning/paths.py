@@ -106,7 +106,7 @@ def _given(
 
 
 def refuse_endogenous(model: LoadedModel, pattern: str, key: str) -> None:
-    """For a series that one of the user's own equations determines. A pattern sees only inputs."""
+    """For a series that a user equation determines. A pattern sees only inputs."""
     own = model.history.user_equations
     for name, equation in own.determined.items() if own else ():
         if own and matches(pattern, name) and not ("*" in pattern and name in own.past):

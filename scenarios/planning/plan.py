@@ -130,7 +130,7 @@ def _fed_swings(model: LoadedModel, controls: Controls) -> list[Note]:
         "the tax on them. Holding revenue feeds the swings back into demand, where they can grow, "
         'so no single year\'s welfare or gains can be trusted. Use dating = "end".'
     )
-    return [Note.on("scenario", text)] * (bool(mid) and any(x.endswith("revenue") for x in held))
+    return [Note.on("scenario", text)] if mid and any(x.endswith("revenue") for x in held) else []
 
 
 def _groups(spec: ScenarioFile, model: LoadedModel, years: int) -> Groups | None:

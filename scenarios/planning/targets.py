@@ -32,14 +32,14 @@ def targets_of(
 def limits_of(
     tables: Sequence[LimitTable], limits: Sequence[Limit], baseline: Sequence[Floats]
 ) -> Floats:
-    """From each cap's years in the baseline. One number for a total is about the sum."""
+    """From each limit's years in the baseline. One number for a total is about the sum."""
     values = []
-    for cap, yearly in zip(limits, baseline, strict=True):
-        table = tables[cap.limit - 1]
+    for limit, yearly in zip(limits, baseline, strict=True):
+        table = tables[limit.number - 1]
         if any(isinstance(amount, list) for amount in (table.multiply, table.add, table.set)):
-            spread, own = np.zeros(len(table.span)), np.array(cap.years) - table.start
-            spread[own] = yearly
-            values.append(table.applied_to(spread)[own].sum())
+            padded, own = np.zeros(len(table.span)), np.array(limit.years) - table.start
+            padded[own] = yearly
+            values.append(table.applied_to(padded)[own].sum())
         else:
             values.append(table.applied_to(yearly.sum(keepdims=True))[0])
     return np.array(values, dtype=float)

@@ -79,7 +79,7 @@ class BandDraws:
 def _drifted(
     plan: Plan, paths: pd.DataFrame, shares: pd.DataFrame, errors: Errors, rng: np.random.Generator
 ) -> pd.DataFrame:
-    """The paths with tastes that have gone on drifting since the last ordinary year.
+    """The paths with tastes that have gone on drifting since the last year of the sample.
 
     A durable's last stock is known, so drift before then comes in only as that wears out.
     """
@@ -186,11 +186,14 @@ def with_bands(projection: Projection, job: Job[BandDraws], workers: Workers) ->
         if drawn[1:]
         else None
     )
-    notes = [
-        f"{failures.total()} of {options.draws} draws failed and are left out, so the bands may be "
-        f"too narrow: {reasons}."
-    ] * bool(failures)
-    notes += [] if fan is None else _on_the_fan(plan, fan)
+    notes: list[str] = []
+    if failures:
+        notes.append(
+            f"{failures.total()} of {options.draws} draws failed and are left out, so the bands "
+            f"may be too narrow: {reasons}."
+        )
+    if fan is not None:
+        notes += _on_the_fan(plan, fan)
     model = bootstrap.model
     gain = model.objective(bootstrap.fit, weights) - _OFF_THE_FIT * found.minima[0].objective
     joint = not plan.model.spec.estimate.in_stages

@@ -1,7 +1,7 @@
-"""Durables in a baseline that sets out from an odd year.
+"""Durables in a baseline that sets out from an excluded year.
 
-Tastes return to those of the last ordinary year at once, but a stock cannot. What the odd years
-left of it, beyond an even path, wears out at its rate of depreciation and moves no purchases.
+Tastes return to those of the sample at once, but a stock cannot. What the excluded years left of
+it, beyond an even path, wears out at its rate of depreciation and moves no purchases.
 """
 
 import numpy as np

@@ -91,19 +91,19 @@ def households_table(
 
 def limits_table(limits: tuple[Limit, ...], best: Optimum) -> pd.DataFrame:
     """A row for each year of a limit, or for its total."""
-    signs = np.array([cap.sign for cap in limits])
+    signs = np.array([limit.sign for limit in limits])
     slack = np.maximum(signs * (best.target_values - best.values), 0.0)
     columns = {
-        "series": [cap.series for cap in limits],
-        "bound": ["upper" if cap.sign > 0 else "lower" for cap in limits],
-        "first_year": [cap.years[0] for cap in limits],
-        "last_year": [cap.years[-1] for cap in limits],
+        "series": [limit.series for limit in limits],
+        "bound": ["upper" if limit.sign > 0 else "lower" for limit in limits],
+        "first_year": [limit.years[0] for limit in limits],
+        "last_year": [limit.years[-1] for limit in limits],
         "target": best.target_values,
         "value": best.values,
         "slack": np.where(best.shadow_prices == 0, slack, 0.0),
         "shadow_price": best.shadow_prices,
     }
-    return pd.DataFrame(columns, pd.Index([cap.limit for cap in limits], name="limit"))
+    return pd.DataFrame(columns, pd.Index([limit.number for limit in limits], name="limit"))
 
 
 def with_policy(

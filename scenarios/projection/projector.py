@@ -140,7 +140,8 @@ class Projector:
             except SolveError as error:
                 spec = plan.scenario.spec
                 goals = [f"{g.series} by {g.instrument}" for g in spec.goal]
-                goals += [f"net_revenue by {spec.recycle}"] * bool(spec.recycle)
+                if spec.recycle:
+                    goals.append(f"net_revenue by {spec.recycle}")
                 if goals:
                     hint = f"A goal may be out of its instrument's reach: {listing(goals)}."
                     error.args = (f"{error}\n{hint}",)
@@ -168,7 +169,7 @@ class Projector:
             )
 
     def limit_values(self, baseline: Floats) -> Floats:
-        """The values of the best policy's limits."""
+        """The values of the optimal policy's limits."""
         options, policy_problem = (
             self.plan.scenario.spec.optimise,
             self.plan.controls.policy_problem,

@@ -27,6 +27,6 @@ def _leaping_purchases(plan: Plan, baseline: pd.DataFrame) -> list[str]:
         if abs(change) > _SHARP:
             texts.append(
                 f"In the baseline, purchases of {good} change by {change:+.0%} in {last + 1}, as "
-                "they return from the odd years to what the budget and prices call for."
+                "they return from the excluded years to what the budget and prices call for."
             )
     return texts

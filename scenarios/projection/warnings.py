@@ -102,7 +102,7 @@ def _on_goals(plan: Plan, baseline: pd.DataFrame, scenario: pd.DataFrame) -> lis
 
 
 def _fed_back(plan: Plan, baseline: pd.DataFrame, scenario: pd.DataFrame) -> list[str]:
-    """The demand system's inputs that the user's own equations move."""
+    """The demand system's inputs that user equations move."""
     history = plan.model.history
     inputs = (
         [x for x in history.user_equations.determined if x in history.series]
@@ -119,9 +119,9 @@ def policy_notes(
     spec, notes, years = plan.model.spec, [], plan.paths.index
     if best and not best.unique:
         text = (
-            "The best policy is not unique: other paths of the instruments give the same welfare "
-            "within the limits. The one shown is about the smallest change. To choose among them, "
-            "drop an instrument or add `bounds`."
+            "The optimal policy is not unique: other paths of its instruments give the same "
+            "welfare within the limits. The one shown is about the smallest change. To choose "
+            "among them, drop an instrument or add `bounds`."
         )
         notes.append(Note.on("scenario", text))
     best_of = plan.scenario.spec.optimise
@@ -131,11 +131,12 @@ def policy_notes(
         and (not dynamics_of(spec).is_static or plan.model.history.stocks)
     ):
         text = (
-            "The best path's last few years can take advantage of the horizon: what they do to "
+            "The optimal path's last few years can take advantage of the horizon: what they do to "
             "later stocks and habits counts for nothing. Solve further ahead, or use "
             'shape = "linear".'
         )
-        notes += [Note.on("scenario", text)] * (best_of.span[-1] > years[-1] - _NEAR_THE_END)
+        if best_of.span[-1] > years[-1] - _NEAR_THE_END:
+            notes.append(Note.on("scenario", text))
     if not spec.taxed:
         return notes
     taxes = tax_series(spec)
@@ -160,7 +161,7 @@ def policy_notes(
         notes.append(Note.on("cost", text))
     if has_welfare(spec) and (fed_back := _fed_back(plan, baseline, scenario)):
         text = (
-            f"Your own equations move {listing(fed_back)}. The excess burden and the gains count "
+            f"User equations move {listing(fed_back)}. The excess burden and the gains count "
             "what that does to consumers, but not to sellers or whoever pays. So they are not the "
             "cost of the taxes to society."
         )

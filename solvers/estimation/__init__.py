@@ -1,1 +1,1 @@
-"""Constrained least squares: the problem, the search and the inference."""
+"""Constrained least squares: the problem, the multistart and the inference."""

@@ -1,4 +1,4 @@
-"""An estimation from beginning to end: the search, the fit and its uncertainty."""
+"""An estimation from beginning to end: the multistart, the fit and its uncertainty."""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -51,7 +51,7 @@ class Estimation:
     parameters: pd.DataFrame
     residuals: pd.DataFrame
     fitted: pd.DataFrame  # shares
-    undrifted: pd.DataFrame | None  # the same with the last ordinary year's tastes throughout
+    undrifted: pd.DataFrame | None  # the same with the tastes at the end of the sample throughout
     statistics: pd.DataFrame
     priors: pd.DataFrame | None
     outlying: list[tuple[str, int]]  # the goods and years that weigh least
@@ -124,7 +124,7 @@ def estimate_model(
 def _with_profile(
     job: Job[EstimationProblem], workers: Workers, nest: str, found: Minima, weights: Weights
 ) -> tuple[pd.DataFrame, Minima]:
-    """Should the profile dip below the best minimum, the search goes on from there."""
+    """Should the profile dip below the best minimum, the multistart goes on from there."""
     curve, lowest = profile(job, workers, nest, found, weights)
     model, best = job.state, found.minima[0]
     if lowest.objective < best.objective - 1e-8 * model.yardstick(best.z, weights):

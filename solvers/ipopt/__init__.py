@@ -1,1 +1,1 @@
-"""The routes to IPOPT, and the homotopy round them."""
+"""The back ends to IPOPT, and the homotopy round them."""

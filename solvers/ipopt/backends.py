@@ -13,7 +13,7 @@ from cesdemand.solvers.translation.problem import Problem
 Options = Mapping[str, Any]
 BACKENDS = ("bundled", "cyipopt", "executable")
 # An option that skips the check of each step. Some programs stall under it, and the executable
-# route, which spends its time on files, would gain nothing, so that route leaves it out.
+# back end, which spends its time on files, would gain nothing, so that back end leaves it out.
 HASTY = "fast_step_computation"
 _MARGINS = ("bound_push", "bound_frac", "slack_bound_push", "slack_bound_frac", "mult_bound_push")
 WARM: Options = {
@@ -32,7 +32,9 @@ class Attempt:
     optimal: bool  # IPOPT's own opinion
     said: str = ""  # its closing words
     multipliers: Floats | None = None  # by active row: what a rise in its bound takes off the cost
-    duals: Floats | None = None  # that by unknown and then by row, if the route can start from it
+    duals: Floats | None = (
+        None  # that by unknown and then by row, if the back end can start from it
+    )
 
 
 class Backend(Protocol):
@@ -49,7 +51,7 @@ class Backend(Protocol):
 
 @dataclass(frozen=True)
 class SolverOptions:
-    """A route by name, in a form that can be sent to another process."""
+    """A back end by name, in a form that can be sent to another process."""
 
     name: str = "bundled"
     path: str | None = None
@@ -65,7 +67,7 @@ class SolverOptions:
         return cls(name, os.path.abspath(path) if path and os.path.isfile(path) else path)
 
     def open(self) -> Backend:
-        """The route, or an InputError that says how to get it."""
+        """The back end, or an InputError that says how to get it."""
         module = import_module(f"cesdemand.solvers.ipopt.{self.name}")
         backend: Backend = module.Ipopt(*([self.path] if self.path else []))
         return backend

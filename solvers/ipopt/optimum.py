@@ -1,4 +1,4 @@
-"""Problems with room to choose: their optimum, and what their constraints cost."""
+"""Problems with degrees of freedom: their optimum, and what their constraints cost."""
 
 import numpy as np
 
@@ -16,7 +16,7 @@ OPTIMISE: Options = {
     "bound_relax_factor": 0.0,
     "max_iter": 1000,
 }
-_STALLED = ("too small", "little progress")  # the routes' words for a step lost in rounding
+_STALLED = ("too small", "little progress")  # the back ends' words for a step lost in rounding
 
 
 class Optimiser:

@@ -16,13 +16,13 @@ _MOST_ROUNDS = 6
 
 def sizer(problem: Problem) -> Callable[[Floats], Floats]:
     """What to divide each row of the program by, at a point."""
-    slopes = problem.jacobian(np.arange(len(problem.free)))
+    jacobian = problem.jacobian(np.arange(len(problem.free)))
     bounds = np.abs([problem.program.row_lower, problem.program.row_upper])
     bounds = np.where(np.isfinite(bounds), bounds, 0.0).max(axis=0)
 
     def sizes_at(z: Floats) -> Floats:
         terms = bounds.copy()
-        steepest = slopes(z).largest(np.maximum(np.abs(z), 1.0))
+        steepest = jacobian(z).largest(np.maximum(np.abs(z), 1.0))
         terms[problem.active] = np.maximum(terms[problem.active], steepest)
         return np.maximum(terms / _LARGE, 1.0)
 
@@ -41,9 +41,9 @@ def solve_in_scale(
     for _ in range(_MOST_ROUNDS):
         scaled = replace(problem, program=problem.program.scaled(sizes))
         z = solve(scaled, z)
-        misses = np.abs(scaled.residuals(z)) * sizes[problem.active]
+        residuals = np.abs(scaled.residuals(z)) * sizes[problem.active]
         sizes = sizes_at(z)
-        if (misses < TOLERANCE * sizes[problem.active] / 10).all():
+        if (residuals < TOLERANCE * sizes[problem.active] / 10).all():
             return scaled, z
         if (scaled.program.row_sizes <= sizes).all():
             return scaled, z

@@ -38,7 +38,7 @@ class Path:
 
 
 class Solver:
-    """A route to IPOPT, and a count of the work done through it."""
+    """A back end to IPOPT, and a count of the work done through it."""
 
     def __init__(self, ipopt: SolverOptions) -> None:
         self.ipopt, self.backend = ipopt, ipopt.open()
@@ -108,7 +108,7 @@ def predict(problem: Problem, z: Floats, wanted: Floats, near: float = _NEAR) ->
 
 
 def _improved(problem: Problem, z: Floats, near: float) -> Floats:
-    """Better starting values: a few of Newton's steps, while they help and the misses are large.
+    """Better starting values: a few of Newton's steps, while they help and the residuals are large.
 
     Such a step costs a fraction of an iteration of IPOPT, whose linear system is twice the size.
     """

@@ -32,7 +32,7 @@ def attribute(
     every = np.concatenate([drivers, np.flatnonzero(problem.unknown)])
     rows, outcomes = problem.jacobian(drivers), results.jacobian(every)
 
-    def slopes(z: Floats) -> Floats:
+    def jacobian(z: Floats) -> Floats:
         follow = -problem.linear_solve(z, rows(z) @ moves[drivers])
         return outcomes(z) @ np.vstack([moves[drivers], follow])
 
@@ -41,12 +41,12 @@ def attribute(
             problem, years, z, end - (1 - part) * whole, "path between the two"
         )
 
-    return _integral(at, slopes, end, results)
+    return _integral(at, jacobian, end, results)
 
 
 def _integral(
     at: Callable[[Floats, float], Floats],
-    slopes: Callable[[Floats], Floats],
+    jacobian: Callable[[Floats], Floats],
     end: Floats,
     results: Formulas,
 ) -> tuple[Floats, Floats]:
@@ -55,7 +55,7 @@ def _integral(
         z, parts = end, []
         for node, weight in zip(nodes[::-1], weights[::-1], strict=True):
             z = at(z, (node + 1) / 2)
-            parts.append(weight / 2 * slopes(z))
+            parts.append(weight / 2 * jacobian(z))
         start, total = results(at(z, 0.0)), np.sum(parts, axis=0)
         if (gap := np.abs(results(end) - start - total.sum(axis=1)).max()) < _GAP:
             break

@@ -65,8 +65,8 @@ class Elasticities:
             moves = -np.linalg.solve(equations[:, n + 1 :], equations[:, : n + 1])
         except np.linalg.LinAlgError:  # the derivatives do not exist here
             return np.full((2, n, 2 * n + 1), np.nan)
-        slopes = (direct[:, : n + 1] + direct[:, n + 1 :] @ moves).reshape(3, n, n + 1)
-        rates, shares = (slopes / shares)[self._kinds], shares[self._kinds]
+        jacobian = (direct[:, : n + 1] + direct[:, n + 1 :] @ moves).reshape(3, n, n + 1)
+        rates, shares = (jacobian / shares)[self._kinds], shares[self._kinds]
         total = shares.sum(axis=1, keepdims=True)
         of_shares = rates - (rates * shares).sum(axis=1, keepdims=True) / total
         budget = budget_elasticity(of_shares[:, :, :1])

@@ -1,4 +1,4 @@
-"""Choosing the best policy, with its shadow prices; or showing that no policy meets the limits."""
+"""The optimal policy and its shadow prices, or how near any policy comes to the limits."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -20,7 +20,7 @@ _OPTIONS = {**OPTIMISE, "tol": 1e-9, "max_iter": 150, "mu_init": 1e-2, "nlp_scal
 # The weights of welfare, of missed limits, and of the size of the change.
 _BEST, _NEAREST = (1.0, 0.0, 0.0), (0.0, 1e3, 1e-5)
 _RESTRAINTS = (10.0,) * 4 + (3.0,) * 3 + (1.0,) * 3 + (0.3,) * 20  # the last of those, by round
-_SETTLED = 1e-7  # a lever's move in one round
+_SETTLED = 1e-7  # a decision variable's move in one round
 _MISSED = 1e-4  # of a limit's size
 _FLAT = 1e-6  # a curvature, as a part of the largest
 _BINDS = 1e-6  # a multiplier
@@ -28,7 +28,7 @@ _BINDS = 1e-6  # a multiplier
 
 @dataclass(frozen=True)
 class Optimum:
-    """The optimum. The arrays have a number for each cap."""
+    """The optimum. The arrays have a number for each limit."""
 
     z: Floats
     objective: float
@@ -39,7 +39,7 @@ class Optimum:
 
 
 class OptimalPolicy:
-    """`square` is the scenario's problem with the policy's levers fixed."""
+    """`square` is the scenario's problem with the policy's decision variables fixed."""
 
     def __init__(
         self,
@@ -51,7 +51,7 @@ class OptimalPolicy:
     ) -> None:
         m, program = s.m, square.program
         self._system, self._limits, self._square = s, policy_problem.limits, square
-        self._optimiser = Optimiser(continuation, s.future, "best policy")
+        self._optimiser = Optimiser(continuation, s.future, "optimal policy")
         decisions = [m.decision[key] for key in policy_problem.decisions]
         chosen = square.swap(free=decisions, add=[m.limit, m.instrument_bounds])
         self.problem = replace(chosen, minimise=True)
@@ -61,18 +61,18 @@ class OptimalPolicy:
         )
         self._welfare = Formulas(program, welfare_terms(s, policy_problem))
         self._results = Formulas(
-            program, [s.results[cap.series](t) for cap in self._limits for t in cap.years]
+            program, [s.results[limit.series](t) for limit in self._limits for t in limit.years]
         )
 
     def yearly(self, z: Floats) -> list[Floats]:
-        """Each cap's result in its years."""
-        ends = np.cumsum([len(cap.years) for cap in self._limits], dtype=int)
+        """Each limit's result in its years."""
+        ends = np.cumsum([len(limit.years) for limit in self._limits], dtype=int)
         return np.split(self._results(z), ends)[:-1]
 
     def with_limits(self, z: Floats, target_values: Floats) -> Floats:
         """The point with the limits at their targets."""
         s, z, columns = self._system, z.copy(), self.problem.program.columns
-        least = [s.sizes.get(cap.series, 0.0) * len(cap.years) for cap in self._limits]
+        least = [s.sizes.get(limit.series, 0.0) * len(limit.years) for limit in self._limits]
         sizes = np.abs(np.array([target_values, self._values(z), least])).max(axis=0)
         z[columns(s.m.limit_target)], z[columns(s.m.limit_size)] = (
             target_values,
@@ -100,7 +100,7 @@ class OptimalPolicy:
         program, multipliers = self.problem.program, np.zeros(len(self.problem.active))
         multipliers[self.problem.active] = self._optimiser.multipliers
         binding = multipliers[program.rows(s.m.limit)]
-        signs = np.array([cap.sign for cap in self._limits])
+        signs = np.array([limit.sign for limit in self._limits])
         prices = signs * binding * last_budget(s) / SCALE / z[program.columns(s.m.limit_size)]
         prices = np.where(np.abs(binding) > _BINDS, prices, 0.0)
         return Optimum(
@@ -123,7 +123,7 @@ class OptimalPolicy:
             if np.abs(z[self._decisions] - z[was]).max() < _SETTLED:
                 return z
             z[was] = z[self._decisions]
-        raise SolveError("the best policy does not settle.")
+        raise SolveError("the optimal policy does not settle.")
 
     @cached_property
     def _elastic(self) -> Problem:
@@ -134,18 +134,20 @@ class OptimalPolicy:
         if not self._limits:
             return start
         z = self._run(self._elastic, start, _NEAREST)
-        misses, values = (
-            z[where := self.problem.program.columns(self._system.m.miss)],
+        where, values, lines = (
+            self.problem.program.columns(self._system.m.miss),
             self._values(z),
+            [],
         )
-        lines = [
-            f"  limit[{cap.limit}]: {cap.series} in {spans(cap.years)} must be at "
-            f"{'most' if cap.sign > 0 else 'least'} {target_values[k]:,.6g}, and came to {values[k]:,.6g}"
-            for k in np.argsort(-misses, kind="stable")
-            if misses[k] > _MISSED and (cap := self._limits[k])
-        ]
+        for k in np.argsort(-z[where], kind="stable")[: (z[where] > _MISSED).sum()]:
+            number, series, years, sign = self._limits[k]
+            lines.append(
+                f"  limit[{number}]: {series} in {spans(years)} must be at "
+                f"{'most' if sign > 0 else 'least'} {target_values[k]:,.6g}, and came to "
+                f"{values[k]:,.6g}"
+            )
         if lines:
-            more = [f"  and {len(lines) - 8} more"] * (len(lines) > 8)
+            more = [f"  and {len(lines) - 8} more"] if len(lines) > 8 else []
             advice = "Ease a limit, widen `bounds`, or add an instrument."
             raise SolveError(
                 "\n".join(["the limits cannot be met. At the nearest:", *lines[:8], *more, advice])
@@ -160,12 +162,14 @@ class OptimalPolicy:
         moves = tangents(self._square, z, self._decisions)[problem.unknown] / np.sqrt(self._reach)
         upper = problem.functions.hessian(z, np.append(multipliers, 1.0))
         off_diagonal = upper.pattern.rows != upper.pattern.columns
-        half = moves.T @ (replace(upper, values=upper.values * (1 + off_diagonal) / 2) @ moves)
+        half = moves.T @ (
+            replace(upper, values=upper.values * np.where(off_diagonal, 1, 0.5)) @ moves
+        )
         curvature, equal = half + half.T, np.equal(*problem.row_bounds)
         held = ~self._square.active[problem.active] & (equal | (np.abs(multipliers) > _BINDS))
-        slopes = (problem.functions.jacobian(z) @ moves)[held]
+        jacobian = (problem.functions.jacobian(z) @ moves)[held]
         _, strengths, directions = np.linalg.svd(
-            np.vstack([slopes, np.zeros(len(self._decisions))])
+            np.vstack([jacobian, np.zeros(len(self._decisions))])
         )
         free = directions[(strengths > 1e-9 * strengths.max()).sum() :].T
         least = np.linalg.eigvalsh(free.T @ curvature @ free).min(initial=np.inf)

@@ -62,12 +62,11 @@ class Steering:
         targets = [target for target, is_stuck in zip(self._goals, stuck, strict=True) if is_stuck]
         series = dict.fromkeys(target.series for target in targets)
         key = (
-            "recycle"
-            if all(target.decision and target.decision[0] == "recycle" for target in targets)
-            else "goal"
+            "recycle" if all(x.decision and x.decision[0] == "recycle" for x in targets) else "goal"
         )
+        instruments = listing(dict.fromkeys(x.instrument for x in targets), 12)
+        moved_how = f"{listing(series, 12)} independently" if len(series) > 1 else listing(series)
         raise InputError(
-            f"{key}: {listing(dict.fromkeys(target.instrument for target in targets), 12)} cannot move "
-            f"{listing(series, 12)}{' independently' * (len(series) > 1)} in "
-            f"{spans(target.year for target in targets)}. Choose another instrument, or drop a goal."
+            f"{key}: {instruments} cannot move {moved_how} in {spans(x.year for x in targets)}. "
+            "Choose another instrument, or drop a goal."
         )

@@ -1,7 +1,8 @@
 """Rows' values, Jacobians and Hessians, added up from those of the shapes' terms."""
 
-from collections.abc import Iterable, Sequence
-from functools import cache, partial
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,6 @@ from cesdemand.solvers.translation.shapes import Shape
 from cesdemand.solvers.translation.sparse import Pattern, Sparse
 
 Rows = tuple[Sequence[Shape], Ints]  # some shapes, and the row that each of theirs is; -1 for none
-_MOST_KEPT = 200_000  # inputs; a larger workspace is made for each call, to spare memory
 _NONE = np.zeros(0, dtype=np.int64)
 
 
@@ -50,7 +50,9 @@ class Derivatives:
                 i, j = (at[:, k] for k in slots)
                 # Two slots can hold one variable, and then both their entries are on the diagonal.
                 twice = (i == j) & (slots[0] != slots[1]) & (order == 2)
-                cells.append((np.repeat(own, part.size), i, j, part.signs[:, None] * (1 + twice)))
+                cells.append(
+                    (np.repeat(own, part.size), i, j, part.signs[:, None] * np.where(twice, 2, 1))
+                )
         of_row, i, j, signs = (_joined(cell[k] for cell in cells) for k in range(4))
         self._used = used = np.flatnonzero((i >= 0) & ((j >= 0) | (order == 1)))
         self._terms, self._signs, self._rows = _Terms(parts), signs[used], of_row[used]
@@ -76,69 +78,41 @@ class _Part:
     def __init__(
         self, shape: Shape, kept: Mask, rows: Ints, order: int, wanted: tuple[int, ...]
     ) -> None:
-        self.formula, self.rows, self._which = shape.formula, rows, (order, wanted)
-        self._shape, self._kept = shape, kept
-        self.size = len(self.formula.entries(order, wanted)[0]) if order else 1
-        self.lengths = [
-            len(rows) * n for n in (shape.slots.shape[1], self.size, self.formula.has_series)
-        ]
-
-    @property
-    def slots(self) -> Ints:
-        return self._shape.slots[self._kept]
-
-    @property
-    def signs(self) -> Floats:
-        return self._shape.signs[self._kept]
-
-    def bind(self, x: Floats, out: Floats, near: Floats, quick: bool = True) -> Any:
-        """A call that fills the outputs from x, or None if there is nothing to compute."""
-        if self.formula.is_variable:
-            out[:] = 1.0
-            return (lambda: np.copyto(out, x)) if not self._which[0] else None
-        count, outputs = len(self.rows), [out, *[near] * (quick and self.formula.has_series)]
-        return bound(
-            self.formula.function(*self._which, quick, count >= MANY),
-            [x.reshape(count, self._shape.slots.shape[1]), self._shape.numbers[self._kept]],
-            [array.reshape(count, -1) for array in outputs],
+        self.rows, self.signs, self.slots = rows, shape.signs[kept], shape.slots[kept]
+        self._formula, self._numbers, self._which = (
+            shape.formula,
+            shape.numbers[kept],
+            (order, wanted),
         )
+        self.size = len(shape.formula.entries(order, wanted)[0]) if order else 1
+
+    def bind(self, x: Floats, out: Floats) -> Callable[[], None]:
+        """A call that fills the outputs from the values of its slots."""
+        if self._formula.is_variable:
+            return partial(np.copyto, out, 1.0 if self._which[0] else x)
+        function = self._formula.function(*self._which, len(self.rows) >= MANY)
+        inputs = [x.reshape(self.slots.shape), self._numbers]
+        return bound(function, inputs, out.reshape(len(self.rows), -1))
 
 
 class _Terms:
-    """The outputs of some parts, in one array that the next call may overwrite."""
+    """The outputs of some parts, in one array that the next call overwrites."""
 
     def __init__(self, parts: Sequence[_Part]) -> None:
-        self._parts, self._slots = parts, _joined(part.slots for part in parts)
-        self._kept = _Workspace(parts) if len(self._slots) < _MOST_KEPT else None
+        self._slots = _joined(part.slots for part in parts)
+        sizes = [[0, 0], *([part.slots.size, len(part.rows) * part.size] for part in parts)]
+        ends = np.cumsum(sizes, axis=0).tolist()
+        self._x, self._out = np.zeros(ends[-1][0]), np.zeros(ends[-1][1])
+        self._calls = [
+            part.bind(self._x[start[0] : end[0]], self._out[start[1] : end[1]])
+            for part, (start, end) in zip(parts, pairwise(ends), strict=True)
+        ]
 
     def __call__(self, z: Floats) -> Floats:
-        space = self._kept or _Workspace(self._parts)
-        z.take(self._slots, out=space.x, mode="clip")
-        return space.fill()
-
-
-class _Workspace:
-    """Arrays for some parts' inputs and outputs, and the calls that are bound to them."""
-
-    def __init__(self, parts: Sequence[_Part]) -> None:
-        ends = np.cumsum([[0, 0, 0], *(part.lengths for part in parts)], axis=0).tolist()
-        self.x, self._out, self._near = arrays = [np.zeros(n) for n in ends[-1]]
-        self._calls: list[Any] = []
-        self._with_series = []
-        for part, start, end in zip(parts, ends, ends[1:], strict=False):
-            x, out, near = (array[a:b] for array, a, b in zip(arrays, start, end, strict=True))
-            self._calls += filter(None, [part.bind(x, out, near)])
-            if part.formula.has_series:
-                self._with_series.append((near, cache(partial(part.bind, x, out, near, False))))
-
-    def fill(self) -> Floats:
-        """A part is computed again with its series, if some place needs that."""
+        z.take(self._slots, out=self._x, mode="clip")
         with np.errstate(all="ignore"):
             for call in self._calls:
                 call()
-            for near, bind in self._with_series if self._near.any() else ():
-                if near.any():
-                    bind()()
         return self._out
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import casadi as ca
 import numpy as np
 
-from cesdemand.model.equations.smooth import box_cox_parts, is_near_zero, plain_box_cox
+from cesdemand.model.equations.smooth import box_cox_parts
 from cesdemand.solvers.arrays import Ints
 from cesdemand.solvers.translation.encoding import BOX_COX, NUMBER, VARIABLE, Code
 
@@ -37,62 +37,43 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
 
 
 class Formula:
-    """A number that differs from place to place is None.
-
-    Most of the work of a Box-Cox term is its series, which is needed only for σ near 1. So each
-    function has a quick version without it, whose second output says that it does not apply.
-    """
+    """A number that differs from place to place is None."""
 
     def __init__(self, code: Code, numbers: tuple[float | None, ...]) -> None:
-        self._code, self._numbers = code, numbers
         self.is_variable = code == (VARIABLE,)
-        self.has_series = any(step[0] == BOX_COX for step in code)
-        self._symbolic, self._nonzeros = cache(self._translate), cache(self._differentiate)
-        self.function, self.entries = cache(self._compile), cache(self._slots)
-
-    def _translate(self, quick: bool) -> tuple[Any, Any, Any, Any]:
-        x = ca.SX.sym("x", self._code.count(VARIABLE))
-        c = ca.SX.sym("c", self._numbers.count(None))
-        variables, varying = iter(x.elements()), iter(c.elements())
-        numbers = (next(varying) if n is None else ca.SX(n) for n in self._numbers)
+        self._x, self._c = ca.SX.sym("x", code.count(VARIABLE)), ca.SX.sym("c", numbers.count(None))
+        variables, varying = iter(self._x.elements()), iter(self._c.elements())
+        constants = (next(varying) if n is None else ca.SX(n) for n in numbers)
         steps: list[Any] = []
-        near = ca.SX(0)
-        for step in self._code:
+        for step in code:
             if step in (VARIABLE, NUMBER):
-                steps.append(next(variables if step == VARIABLE else numbers))
-            elif quick and step[0] == BOX_COX:
-                d, a = steps[step[1]], steps[step[2]]
-                near = _add(near, is_near_zero(a, ca.fabs))
-                steps.append(plain_box_cox(_times(d, a), a, _exp))
+                steps.append(next(variables if step == VARIABLE else constants))
             else:
                 operation = _OPERATIONS.get(step[0]) or getattr(ca, step[0])
                 steps.append(operation(*[steps[k] for k in step[1:]]))
-        return x, c, steps[-1], near
+        self._y, self._nonzeros = steps[-1], cache(self._differentiate)
+        self.function, self.entries = cache(self._compile), cache(self._slots)
 
-    def _differentiate(self, order: int, wanted: tuple[int, ...], quick: bool) -> Any:
-        x, _, y, _ = self._symbolic(quick)
+    def _differentiate(self, order: int, wanted: tuple[int, ...]) -> Any:
         if not order:
-            return ca.densify(y)
-        some = x[list(wanted)]
-        matrix = ca.jacobian(y, some).T if order == 1 else ca.tril(ca.hessian(y, some)[0])
-        return (
-            matrix if quick else ca.project(matrix, self._nonzeros(order, wanted, True).sparsity())
-        )
+            return ca.densify(self._y)
+        some = self._x[list(wanted)]
+        return ca.jacobian(self._y, some).T if order == 1 else ca.tril(ca.hessian(self._y, some)[0])
 
-    def _compile(self, order: int, wanted: tuple[int, ...], quick: bool, often: bool) -> Any:
+    def _compile(self, order: int, wanted: tuple[int, ...], often: bool) -> Any:
         """From the variables and numbers to the nonzeros of a derivative in the wanted slots.
 
         The search for common parts is slow, and pays only if the formula occurs `often`.
         """
-        x, c, _, near = self._symbolic(quick)
-        outputs = [self._nonzeros(order, wanted, quick), *[near] * (quick and self.has_series)]
-        return ca.Function("term", [x, c], outputs, {"cse": often})
+        return ca.Function(
+            "term", [self._x, self._c], [self._nonzeros(order, wanted)], {"cse": often}
+        )
 
     def _slots(self, order: int, wanted: tuple[int, ...]) -> tuple[Ints, Ints]:
         """The two slots of each of those nonzeros."""
-        i, j = self._nonzeros(order, wanted, True).sparsity().get_triplet()
+        i, j = self._nonzeros(order, wanted).sparsity().get_triplet()
         chosen = np.array(wanted, dtype=np.int64)
         return chosen[i], chosen[j]
 
 
-formula_of = lru_cache(2000)(Formula)  # rivals and a backtest's origins share most of theirs
+formula_of = lru_cache(2000)(Formula)  # alternatives and a backtest's origins share most of theirs

@@ -30,18 +30,19 @@ _UFUNCS: dict[int, Any] = {
     ca.OP_NOT: np.logical_not,
     ca.OP_IF_ELSE_ZERO: lambda condition, x, out: np.copyto(out, np.where(condition, x, 0.0)),
 }
+_MOVES = (ca.OP_INPUT, ca.OP_OUTPUT, ca.OP_CONST)
 
 
-def bound(function: Any, inputs: list[Floats], outputs: list[Floats]) -> Callable[[], None]:
-    """A call that fills the outputs from the inputs. Each has a row for each place."""
-    if len(outputs[0]) >= MANY and (steps := _steps(function)):
-        return _in_numpy(steps, inputs, outputs)
-    buffer, run = _mapped(function, len(outputs[0])).buffer()
-    for arrays, put in ((inputs, buffer.set_arg), (outputs, buffer.set_res)):
+def bound(function: Any, inputs: list[Floats], output: Floats) -> Callable[[], None]:
+    """A call that fills the output from the inputs. Each has a row for each place."""
+    if len(output) >= MANY and (steps := _steps(function)):
+        return _in_numpy(steps, inputs, output)
+    buffer, run = _mapped(function, len(output)).buffer()
+    for arrays, put in ((inputs, buffer.set_arg), ([output], buffer.set_res)):
         for k, array in enumerate(arrays):
             if array.size:
                 put(k, array.reshape(-1).data)
-    run.memory = buffer, inputs, outputs  # the call only points to these
+    run.memory = buffer, inputs, output  # the call only points to these
     return run
 
 
@@ -55,12 +56,7 @@ def _steps(function: Any) -> list[tuple[int, Any, Any]] | None:
     """Each instruction's operation, inputs and outputs; or None if NumPy lacks one."""
     steps = []
     for k in range(function.n_instructions()):
-        if (op := function.instruction_id(k)) not in (
-            *_UFUNCS,
-            ca.OP_INPUT,
-            ca.OP_OUTPUT,
-            ca.OP_CONST,
-        ):
+        if (op := function.instruction_id(k)) not in (*_UFUNCS, *_MOVES):
             return None
         given = function.instruction_constant if op == ca.OP_CONST else function.instruction_input
         steps.append((op, given(k), function.instruction_output(k)))
@@ -68,7 +64,7 @@ def _steps(function: Any) -> list[tuple[int, Any, Any]] | None:
 
 
 def _in_numpy(
-    steps: list[tuple[int, Any, Any]], inputs: list[Floats], outputs: list[Floats]
+    steps: list[tuple[int, Any, Any]], inputs: list[Floats], output: Floats
 ) -> Callable[[], None]:
     calls: list[tuple[Any, tuple[Any, ...]]] = []
     holds: dict[int, Any] = {}  # what each of CasADi's registers stands for by now
@@ -79,10 +75,10 @@ def _in_numpy(
         elif op == ca.OP_INPUT:
             holds[to[0]] = inputs[given[0]][:, given[1]]
         elif op == ca.OP_OUTPUT:
-            calls.append((np.copyto, (outputs[to[0]][:, to[1]], holds[given[0]])))
+            calls.append((np.copyto, (output[:, to[1]], holds[given[0]])))
         else:
             if to[0] not in work:
-                work[to[0]] = np.empty(len(outputs[0]))
+                work[to[0]] = np.empty(len(output))
             calls.append((_UFUNCS[op], (*(holds[k] for k in given), work[to[0]])))
             holds[to[0]] = work[to[0]]
 

@@ -151,17 +151,17 @@ class Problem:
 
     def worst(self, z: Floats, above: float) -> str:
         """The equations that are missed by most, a line for each good or nest."""
-        misses = np.nan_to_num(np.abs(self.residuals(z)), nan=np.inf, posinf=np.inf)
+        residuals = np.nan_to_num(np.abs(self.residuals(z)), nan=np.inf, posinf=np.inf)
         rows = np.flatnonzero(self.active)
         found: dict[str, list[tuple[float, int]]] = {}
-        for k in np.argsort(-misses, kind="stable")[: int((misses > above).sum())]:
+        for k in np.argsort(-residuals, kind="stable")[: int((residuals > above).sum())]:
             constraint, year = self.program.constraints[rows[k]], self.program.row_years[rows[k]]
             index = (
                 constraint.index() if type(constraint.index()) is tuple else [constraint.index()]
             )
             keys = ", ".join(key for key in index if isinstance(key, str))
             name = constraint.parent_component().name + (f" for {keys}" if keys else "")
-            found.setdefault(name, []).append((misses[k], year))
+            found.setdefault(name, []).append((residuals[k], year))
         lines = []
         for name, cases in list(found.items())[:5]:
             miss, year = cases[0]
@@ -182,7 +182,7 @@ class Functions:
         self._costs = program.objective_shapes if problem.minimise else []
         self._bounds, self._far = problem.row_bounds, problem.far
         self._latest = np.zeros(0), np.zeros(0)  # a point, and the constraints there
-        self.cache: dict[Any, Any] = {}  # whatever a route builds from these functions
+        self.cache: dict[Any, Any] = {}  # whatever a back end builds from these functions
 
     @cached_property
     def objective(self) -> Values:

@@ -10,7 +10,7 @@ from cesdemand.solvers.workers.local import Job, Progress, State, Workers, perfo
 
 # Seconds to wait: for the scheduler, for a first worker, and for one in place of those lost.
 _CONNECTING, _STARTING, _REPLACING = 10, 30, 10
-_ADAPTING = 900  # for any worker of a cluster that is known to start them on demand
+_QUEUEING = 900  # for a worker that the cluster has asked for, as from a queue of jobs
 
 
 def open_workers(count: int | None, scheduler: Any, progress: Progress | None) -> Workers:
@@ -37,7 +37,6 @@ class Cluster(Workers):
         self._client = scheduler if self._borrowed else self._connect(scheduler)
         if self._client.status != "running" or self._client.asynchronous:
             raise InputError("scheduler: this Dask Client is closed, or asynchronous.")
-        self._adaptive = getattr(self._client.cluster, "_adaptive", None) is not None
         self._futures: list[Any] = []
         try:
             self._require_workers()
@@ -100,7 +99,7 @@ class Cluster(Workers):
             deserted = not future.done() and (deserted or not self._wait(future, patience))
             try:
                 results.append(task(job.state, item) if deserted else future.result())
-            except (self._dask.KilledWorker, self._dask.client.FutureCancelledError):
+            except (self._dask.KilledWorker, self._dask.CancelledError):
                 results.append(task(job.state, item))
         self.progress(what, len(items), len(items))
         return results
@@ -108,14 +107,19 @@ class Cluster(Workers):
     def _wait(self, future: Any, patience: float) -> bool:
         """Until the task has ended, or the cluster has been without workers for too long."""
         staffed = time.monotonic()
-        while time.monotonic() - staffed < (_ADAPTING if self._adaptive else patience):
+        while time.monotonic() - staffed < (_QUEUEING if self._awaits_workers() else patience):
             try:
                 future.exception(timeout=1)
             except TimeoutError:
                 if self._client.status == "running" and self._client.nthreads():
                     staffed = time.monotonic()
-            except self._dask.client.FutureCancelledError:
+            except self._dask.CancelledError:
                 return False
             else:
                 return True
         return False
+
+    def _awaits_workers(self) -> bool:
+        """Whether the cluster has asked for workers that have not come, as an adaptive one does."""
+        cluster = self._client.cluster
+        return cluster is not None and bool(set(cluster.requested) - set(cluster.observed))

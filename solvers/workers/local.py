@@ -19,7 +19,10 @@ from cesdemand.solvers.workers.batch import Batch
 State = TypeVar("State")
 Progress = Callable[[str, int, int], None]  # what is being done, how much is done, and of how much
 
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+_ENVIRONMENT = {
+    **dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"),
+    "LOKY_MAX_MEMORY_LEAK_SIZE": "1e15",  # or it would restart a worker that holds a large model
+}
 _IDLE_SECONDS = 60  # after which a worker leaves, as it should if its parent was killed
 _built: dict[str, Any] = {}  # in a worker: the latest job's state, by its key
 _busy = threading.Lock()  # IPOPT's linear solver is not safe in threads, which Dask may use
@@ -48,11 +51,18 @@ def perform(recipe: tuple[str, Any, Any], task: Callable[..., Any], item: Any) -
         return task(_built[key], item)
 
 
-def _begin() -> None:
-    from loky import process_executor
+def _perform_locally(recipe: tuple[str, Any, Any], task: Callable[..., Any], item: Any) -> Any:
+    """loky collects garbage every second, which is slow unless a large model is kept out of it."""
+    if is_new := recipe[0] not in _built:
+        gc.unfreeze()
+    result = perform(recipe, task, item)
+    if is_new:
+        gc.collect()
+        gc.freeze()
+    return result
 
-    # Or loky would collect all garbage every second, and restart a worker that holds a large model.
-    process_executor._MEMORY_LEAK_CHECK_DELAY = float("inf")
+
+def _begin() -> None:
     gc.set_threshold(200_000)  # imports and models make many objects and little garbage
     # Pyomo makes a lock on import. This keeps it unnamed, so a killed worker leaks nothing.
     if "fork" in multiprocessing.get_all_start_methods():
@@ -110,11 +120,11 @@ class Workers:
                 from loky import ProcessPoolExecutor
 
                 self._executor = ProcessPoolExecutor(
-                    self.count - 1, timeout=_IDLE_SECONDS, initializer=_begin, env=_ONE_THREAD
+                    self.count - 1, timeout=_IDLE_SECONDS, initializer=_begin, env=_ENVIRONMENT
                 )
             try:
                 for _ in range(self.count - 1):
-                    ready = self._executor.submit(perform, job.recipe, _nothing, None)
+                    ready = self._executor.submit(_perform_locally, job.recipe, _nothing, None)
                     self._ready = job.recipe[0], ready
             except BrokenExecutor:
                 self.count = 1
@@ -136,7 +146,7 @@ class Workers:
             self.prepare(job)
         batch, results = Batch(len(items)), dict[int, Any]()
         if len(items) > 1 and self.count > 1 and self._ready:
-            send = partial(self._executor.submit, perform, job.recipe, task)
+            send = partial(self._executor.submit, _perform_locally, job.recipe, task)
             batch.hand_out(lambda k: send(items[k]), self.count - 1, self._ready[1])
         with closing(batch):
             self.progress(what, 0, len(items))

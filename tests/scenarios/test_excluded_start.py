@@ -1,4 +1,4 @@
-"""Baselines that set out from odd years, or from shares far from the data."""
+"""Baselines that set out from excluded years, or from shares far from the data."""
 
 import numpy as np
 import pytest
@@ -26,7 +26,7 @@ VALUES, PRICES = ([f"{good}_{key}" for good in GOODS] for key in ("value", "pric
 
 
 def with_pandemic(years):
-    """The data with odd years at the end, and paths that go on evenly from 2019."""
+    """The data with excluded years at the end, and paths that go on evenly from 2019."""
     steps = np.arange(1, 12)[:, None]
     last = DATA.loc[2019].filter([*VALUES, *PRICES, "population"])
     rates = np.array([0.04] * 4 + [0.01, 0.02, 0.03, 0.015, 0.003])
@@ -39,7 +39,7 @@ def with_pandemic(years):
 
 
 def both_ways(document, years, **keys):
-    """A run from the odd years, and one from 2019, on the same paths."""
+    """A run from the excluded years, and one from 2019, on the same paths."""
     data, paths = with_pandemic(years)
     in_2019 = cd.simulate(scenario(document, DATA, until=2020)).baseline.loc[2019]
     paths["budget"] *= in_2019["budget"] / DATA.loc[2019, VALUES].sum()  # with a durable's service

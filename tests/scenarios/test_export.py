@@ -88,7 +88,7 @@ def test_an_exported_scenario_is_reproduced(cli, frml, document, keys):
         gradual(spec(data={"odd_years": [2009, 2014, 2015]})),
         gradual(spec(data={"odd_years": [2014]})) | {"dynamics": "cycle"},
     ],
-    ids=["ces", "adam", "gradual", "odd years at the end", "cycle"],
+    ids=["ces", "adam", "gradual", "excluded years at the end", "cycle"],
 )
 def test_an_exported_model_needs_only_prices_budget_and_population(cli, frml, document):
     result = write_case(document)

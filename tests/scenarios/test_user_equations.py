@@ -193,7 +193,7 @@ def test_a_tax_s_cost_is_doubted_when_the_block_moves_the_budget(case):
         "shock": [shock("a_vat", 2018, 2022, set=0.3)],
     }
     notes = cd.simulate(case(text, with_goods(spec(), a={"vat": 0.1}), **keys)).notes
-    assert any("Your own equations move budget" in note for note in notes)
+    assert any("User equations move budget" in note for note in notes)
 
 
 @pytest.mark.parametrize(

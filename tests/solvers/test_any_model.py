@@ -1,4 +1,4 @@
-"""`build` and `solve`: the user's own constraints and models, on every route."""
+"""`build` and `solve`: the user's own constraints and models, on every back end."""
 
 import pyomo.environ as pyo
 import pytest
@@ -38,7 +38,7 @@ def test_any_pyomo_model_is_solved_and_a_failure_changes_nothing():
     assert_allclose(m.y.value, 2**0.5)
 
 
-def best_taxes(money, **route):
+def best_taxes(money, **backend):
     """Utility under the best three taxes, and the dual of their revenue per unit of `money`."""
     data = history()
     data[data.filter(like="_value").columns] *= money
@@ -54,13 +54,13 @@ def best_taxes(money, **route):
     m.welfare = pyo.Objective(expr=m.result["utility", 2017], sense=pyo.maximize)
     m.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
     stated = str(m.revenue.expr)
-    cd.solve(m, **route)
+    cd.solve(m, **backend)
     assert (str(m.revenue.expr), m.welfare.sense) == (stated, pyo.maximize)
     return m.welfare(), m.dual[m.revenue] * money
 
 
-def test_the_unit_of_money_does_not_matter(route):
-    assert_allclose(best_taxes(1e9, **route), best_taxes(1), rtol=1e-7)
+def test_the_unit_of_money_does_not_matter(backend):
+    assert_allclose(best_taxes(1e9, **backend), best_taxes(1), rtol=1e-7)
 
 
 @pytest.mark.parametrize(
@@ -74,25 +74,25 @@ def test_the_unit_of_money_does_not_matter(route):
         (lambda x: x * pyo.sqrt(x) == 1e15, {}, 1e10),
     ],
 )
-def test_starting_values_may_be_missing_or_poor(route, rule, keys, expected):
+def test_starting_values_may_be_missing_or_poor(backend, rule, keys, expected):
     m = pyo.ConcreteModel()
     m.x, m.unused = pyo.Var(**keys), pyo.Var()
     m.c = pyo.Constraint(expr=rule(m.x))
-    cd.solve(m, **route)
+    cd.solve(m, **backend)
     assert_allclose(m.x.value, expected, rtol=1e-9)
     assert m.unused.value is None
 
 
 @pytest.mark.parametrize("sense", [pyo.minimize, pyo.maximize])
 @pytest.mark.parametrize("square", [False, True])
-def test_duals_are_the_objectives_slopes(route, sense, square):
+def test_duals_are_the_objectives_slopes(backend, sense, square):
     m = pyo.ConcreteModel()
     m.x, m.y = pyo.Var(), pyo.Var(bounds=(2, None))
     m.floor = pyo.Constraint(expr=1e6 * m.x == 3e6 if square else 1e6 * m.x >= 3e6)
     m.loose = pyo.Constraint(expr=m.y == 4 if square else m.y <= 9)
     m.cost = pyo.Objective(expr=int(sense) * (m.x**2 + 5 * m.y), sense=sense)
     m.dual, m.rc = pyo.Suffix(direction=pyo.Suffix.IMPORT), pyo.Suffix(direction=pyo.Suffix.IMPORT)
-    cd.solve(m, **route)
+    cd.solve(m, **backend)
     found = [1e6 * m.dual[m.floor], m.dual[m.loose], m.rc[m.y]]
     assert_allclose(found, [sense * x for x in ([6, 5, 0] if square else [6, 0, 5])], atol=1e-6)
 
@@ -126,9 +126,9 @@ def test_what_cannot_be_honoured_is_refused(spoil, message):
         cd.solve(m)
 
 
-def test_an_unbounded_model_gives_ipopts_words(route):
+def test_an_unbounded_model_gives_ipopts_words(backend):
     m = pyo.ConcreteModel()
     m.x = pyo.Var(initialize=1)
     m.gain = pyo.Objective(expr=m.x)
     with pytest.raises(cd.SolveError, match=r"(?is)Is it bounded.*IPOPT said.*diverg"):
-        cd.solve(m, **route)
+        cd.solve(m, **backend)

@@ -1,4 +1,4 @@
-"""Drifting tastes, the business cycle, outlying years and odd years."""
+"""Drifting tastes, the business cycle, outlying years and excluded years."""
 
 from dataclasses import replace
 
@@ -214,9 +214,11 @@ def test_bands_match_the_standard_errors_and_the_fan_widens_with_the_drift(fit):
     assert len(result.plot("fan").axes[0].collections) == 2
 
 
-def test_routes_agree(other_route):
+def test_routes_agree(other_backend):
     document = recommended(ECONOMY, starts=1, robust=False)
-    ours, theirs = (estimate(document, DATA.loc[2005:], **route) for route in ({}, other_route))
+    ours, theirs = (
+        estimate(document, DATA.loc[2005:], **backend) for backend in ({}, other_backend)
+    )
     assert_allclose(theirs.parameters["estimate"], ours.parameters["estimate"], atol=1e-4)
 
 

@@ -230,9 +230,9 @@ def test_error_correction_has_zero_mean_gaps():
 
 
 @pytest.mark.parametrize("dynamics", ["none", "ecm"])
-def test_routes_agree(other_route, dynamics):
+def test_routes_agree(other_backend, dynamics):
     document = spec(dynamics=dynamics, estimate={"starts": 1})
-    ours, theirs = estimate(document, NOISY), estimate(document, NOISY, **other_route)
+    ours, theirs = estimate(document, NOISY), estimate(document, NOISY, **other_backend)
     assert_allclose(theirs.objective, ours.objective, rtol=1e-7)
     assert_allclose(theirs.parameters["estimate"], ours.parameters["estimate"], atol=1e-4)
 
@@ -320,9 +320,9 @@ def test_iterated_weights_keep_the_searchs_counts():
     assert often.run["distinct_minima"] == once.run["distinct_minima"] > 1
 
 
-def test_starting_values_that_miss_the_restrictions_are_no_contradiction(route):
+def test_starting_values_that_miss_the_restrictions_are_no_contradiction(backend):
     nests = {"top": {"of": ["a", "b", "c"], "sigma": 0.5}}
-    data, choice = generated(spec()), SolverOptions.of(route["solver"], route.get("ipopt_path"))
+    data, choice = generated(spec()), SolverOptions.of(backend["solver"], backend.get("ipopt_path"))
     for seed in range(12):
         psis = np.random.default_rng(seed).uniform(-1, 1, 3) * [0, 1, seed % 2]
         goods = {name: {"psi": psi} for name, psi in zip("abc", psis, strict=True)}

@@ -1,4 +1,4 @@
-"""The translation, the three routes, the homotopy and the open Pyomo model."""
+"""The translation, the three back ends, the homotopy and the open Pyomo model."""
 
 import os
 import sys
@@ -74,10 +74,10 @@ def test_the_nest_equation_is_accurate_near_sigma_one(a):
 
 
 @pytest.mark.parametrize("document", [spec(1, 0), with_ecm(spec())], ids=["static", "ecm"])
-def test_routes_agree(other_route, document):
+def test_routes_agree(other_backend, document):
     case = scenario(document, shock=SHOCK)
-    ours, theirs = cd.simulate(case), cd.simulate(case, **other_route)
-    assert theirs.run["solver"] == other_route["solver"]
+    ours, theirs = cd.simulate(case), cd.simulate(case, **other_backend)
+    assert theirs.run["solver"] == other_backend["solver"]
     assert theirs.run["iterations"] > 0
     assert_allclose(theirs.scenario, ours.scenario, rtol=1e-9, atol=1e-10)
     assert_allclose(theirs.welfare, ours.welfare, rtol=1e-8)

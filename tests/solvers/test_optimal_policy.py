@@ -42,8 +42,8 @@ def test_the_reference_case(shared):
     assert_allclose(result.run["objective"], -298667.986, rtol=1e-8)
 
 
-def test_a_cap_is_met_by_a_tax_that_rises_at_the_discount_rate(route):
-    result = run(CLEAN, optimise=best(["carbon_tax"], CAP), recycle="transfer", route=route)
+def test_a_cap_is_met_by_a_tax_that_rises_at_the_discount_rate(backend):
+    result = run(CLEAN, optimise=best(["carbon_tax"], CAP), recycle="transfer", backend=backend)
     tax = result.scenario.carbon_tax.loc[2018:]
     assert_allclose(tax.pct_change()[1:], 0.05, atol=0.002)
     assert_allclose(result.limits.shadow_price, tax[2018], rtol=0.05)

@@ -1,4 +1,4 @@
-"""Priors: on parameters and elasticities, with and without a spread, and their faults."""
+"""Priors: on parameters and elasticities, with and with no variance, and their faults."""
 
 import numpy as np
 import pytest

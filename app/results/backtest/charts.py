@@ -31,13 +31,12 @@ def elasticities(t: Tested, kind: str) -> Iterator[Chart]:
             traces = []
             for name, own in rows.set_index("origin").groupby("model", sort=False):
                 values, margins = own[column].round(6), Z_95 * own[f"{column}_std_error"]
-                bands = [(values - margins, values + margins)] * alone
+                bands = [(values - margins, values + margins)] if alone else []
                 traces.append(Trace("" if alone else name, values, styles[name], bands=bands))
             label = t.models[rows["model"].iloc[0]].spec.label(good)
             panels.append(Lines(label, traces, reference=0 if kind == "price" else 1))
-        unit = (
-            "In the long run, by the last year of the fit."
-            + " The shade is a 95% interval." * alone
-        )
+        unit = "In the long run, by the last year of the fit."
+        if alone:
+            unit += " The shade is a 95% interval."
         title = f"{_TITLES[kind]} elasticities as more years arrive"
         yield Chart(f"{kind}_elasticities{suffix}", title, unit, panels, True)

@@ -55,7 +55,8 @@ def horizon_table(t: Tested) -> pd.DataFrame:
     table, names = t.by_horizon, list(t.models)
     errors, constant = (table[key].unstack("model")[names] for key in ("error", "constant_shares"))
     constant = constant.loc[:, ~constant.round(9).T.duplicated()]
-    labels = [f"constant shares{f', {name}' * (constant.shape[1] > 1)}" for name in constant]
+    labels = [f"constant shares, {name}" for name in constant]
+    labels = labels if len(labels) > 1 else ["constant shares"]
     return pd.concat([errors, constant.set_axis(labels, axis=1)], axis=1)
 
 
@@ -69,7 +70,8 @@ def backtest_findings(t: Tested) -> list[Finding]:
     if len(ranked := table["ratio"].dropna().sort_values()) > 1:
         close = list(ranked.index[1:][ranked.iloc[1:] < _CLOSE * ranked.iloc[0]])
         text = f"{ranked.index[0]} predicts best, measured against constant shares."
-        text += f" So few origins cannot tell it from {listing(close)}." * bool(close)
+        if close:
+            text += f" So few origins cannot tell it from {listing(close)}."
         findings.append(Finding("The choice", text))
     for name, row in table.iterrows():
         text = (

@@ -1,4 +1,4 @@
-"""The charts that set the exact system beside its approximations and rivals."""
+"""The charts that set the exact system beside its approximations and alternatives."""
 
 import pandas as pd
 
@@ -93,9 +93,8 @@ def drift(c: Compared) -> Chart | None:
 def _bars(title: str, values: pd.Series) -> list[Rows]:
     """By system. No panel if none has a value."""
     values = values.drop(EXACT, errors="ignore").dropna().round(6)
-    return [Rows(title, list(map(system_name, values.index)), [Trace("", values)])] * (
-        len(values) > 0
-    )
+    labels = list(map(system_name, values.index))
+    return [Rows(title, labels, [Trace("", values)])] if labels else []
 
 
 def estimates(c: Compared) -> Chart | None:

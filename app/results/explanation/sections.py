@@ -41,7 +41,8 @@ def _parts(e: Explained) -> Iterator[tuple[str, str, pd.DataFrame]]:
                 rows["cause"] == rows["good"] + "_price", _OWN
             )
         sizes = rows["contribution"].abs().groupby(cause, sort=False).max()
-        kept = sizes[sizes > 0].nlargest(len(STYLES) - (int((sizes > 0).sum()) > len(STYLES))).index
+        moved = sizes[sizes > 0]  # where they are too many, one style is kept for the rest
+        kept = (moved if len(moved) <= len(STYLES) else moved.nlargest(len(STYLES) - 1)).index
         cause = cause.where(cause.isin(kept), _REST)
         table = (
             rows.groupby(["good", "year", cause], sort=False)["contribution"]
@@ -95,7 +96,6 @@ def sections(e: Explained) -> list[Section]:
             total = Trace("In all", own.sum(axis=1), BLACK)
             panels.append(Lines(e.plan.model.spec.label(good), [*traces, total], reference=0))
         chart = Chart(part, f"{_TITLES[part]}, by cause", f"Volumes, log % {since}", panels, True)
-        found.append(
-            Section(_TITLES[part], _GUIDE + _OVER_TIME * (part != "scenario"), [chart, grid])
-        )
+        guide = _GUIDE if part == "scenario" else _GUIDE + _OVER_TIME
+        found.append(Section(_TITLES[part], guide, [chart, grid]))
     return found

@@ -38,7 +38,7 @@ def sigmas(e: Estimation) -> Chart | None:
         return None
     rows = e.parameters.loc[[f"{nest}.sigma" for nest in nests]]
     labels = [
-        spec.label(nest) + f" ({status})" * (status != "free")
+        spec.label(nest) if status == "free" else f"{spec.label(nest)} ({status})"
         for nest, status in zip(nests, rows["status"], strict=True)
     ]
     trace = Trace("", rows["estimate"], dots=True, margins=Z_95 * rows["std_error"])
@@ -64,7 +64,7 @@ def minima(e: Estimation) -> Chart | None:
     unit = (
         f"The best {len(shown)} of {len(e.minima)}" if len(shown) < len(e.minima) else "Best first"
     )
-    return Chart("minima", "The local minima that the search found", unit, panels)
+    return Chart("minima", "The local minima that the multistart found", unit, panels)
 
 
 def profile(e: Estimation) -> Chart | None:

@@ -26,7 +26,8 @@ def _fit(e: Estimation, holdout: Holdout | None) -> list[str]:
     spec, shares = e.model.spec, e.model.history.shares.loc[e.fitted.index]
     errors, typical = e.errors_in_percent()
     what = f"the budget shares of {spans(shares.index)}"
-    what += ", one year ahead," * fits_changes(spec)
+    if fits_changes(spec):
+        what += ", one year ahead,"
     if len(e.model.history.sample) < 2 or not len(shares):
         texts = ["The data give the shares, and the priors all else."]
     elif errors.max() < _PERFECT:
@@ -49,7 +50,7 @@ def _fit(e: Estimation, holdout: Holdout | None) -> list[str]:
 
 
 def _responses(e: Estimation) -> str:
-    def spread(kind: str) -> str:
+    def extent(kind: str) -> str:
         values: pd.Series = own_elasticities(e.elasticities, "long_run", kind)["elasticity"]
         low, high = (f"{brief(round(x, 2), signed=True)}%" for x in (values.min(), values.max()))
         if low == high:
@@ -59,8 +60,8 @@ def _responses(e: Estimation) -> str:
 
     texts = [
         f"{'In the long run, a' if e.model.spec.dynamics != 'none' else 'A'} 1% rise in a good's "
-        f"own price changes its volume by {spread('marshall')}. A 1% larger budget changes "
-        f"volumes by {spread('budget')}."
+        f"own price changes its volume by {extent('marshall')}. A 1% larger budget changes "
+        f"volumes by {extent('budget')}."
     ]
     texts += dynamics_of(e.model.spec).describe_speed(e.model.spec)
     if "from_other_countries" in e.elasticities:

@@ -14,7 +14,7 @@ _WITHOUT_DRIFT = (
 )
 _WITH_DRIFT = (
     "The line is what prices, income and trends explain, and the gap to the dots is put down to "
-    "drifting tastes. It is nil in the last ordinary year, whose tastes a projection takes. The "
+    "drifting tastes. It is nil at the end of the sample, whose tastes a projection takes. The "
     "model is fitted to the yearly changes, so the table judges those."
 )
 
@@ -36,7 +36,7 @@ def fit_sections(e: Estimation, holdout: Holdout | None) -> list[Section]:
     )
     checks = Section(
         "How sure is the fit?",
-        "The search for the best fit can stop at a local minimum, so it is begun from many "
+        "A fit can stop at a local minimum, so it is begun from many "
         "starting points. Trust the estimates more when several starts find the best and the "
         "other minima fit clearly worse.",
         [

@@ -67,9 +67,9 @@ def priors(e: Estimation) -> list[Item]:
             "prior": f"{style(row['mean'])} ({style(row['spread'])})",
             "estimate": f"{style(row['estimate'])} ({style(row['std_error'])})",
             "from the data": f"{100 * row['from_data']:.0f}%",
-            "": "yours" * (row["source"] == "own"),
+            "": "yours" if row["source"] == "own" else "",
         }
-    title = "Priors beside estimates (spreads). Precision not from the data is from all the priors"
+    title = "Priors beside estimates (standard deviations). Other precision is from the priors"
     return [Grid.of(title, pd.DataFrame(rows).T)] if rows else []
 
 
@@ -81,12 +81,12 @@ def statistics(e: Estimation) -> list[Item]:
     what = "log shares" if form_of(spec).in_logs else "shares"
     columns = {
         "R²": e.statistics["r_squared"].map(decimals(3)),
-        "residual spread": e.statistics["residual_spread"].map(decimals(4)),
+        "residual std. dev.": e.statistics["residual_spread"].map(decimals(4)),
         "Durbin-Watson": e.statistics["durbin_watson"].map(decimals(2)),
     }
-    title = f"Fit of the {'yearly changes in ' * fits_changes(e.model.spec)}{what}"
+    title = f"Fit of the yearly changes in {what}" if fits_changes(spec) else f"Fit of the {what}"
     light = listing((f"{spec.label(good)} in {year}" for good, year in e.outlying), 8)
-    outlying = [f"Outlying, and given under a fifth of the usual weight: {light}."] * bool(light)
+    outlying = [f"Outlying, and given under a fifth of the usual weight: {light}."] if light else []
     return [Grid.of(title, pd.DataFrame(columns).rename(spec.label)), *outlying]
 
 
@@ -96,9 +96,10 @@ def homotheticity(e: Estimation) -> str:
     if test is None:
         return "Homotheticity is not tested: the budget elasticities have no sampling error."
     p = "p < 0.001" if test.p_value < 0.001 else f"p = {test.p_value:.3f}"
+    verdict = "rejected" if test.p_value < 0.05 else "not rejected"
     return (
-        f"Homotheticity, that every budget elasticity is 1, is {'not ' * (test.p_value >= 0.05)}"
-        f"rejected at 5%: Wald χ²({test.degrees_of_freedom}) = {test.statistic:,.1f}, {p}."
+        f"Homotheticity, that every budget elasticity is 1, is {verdict} "
+        f"at 5%: Wald χ²({test.degrees_of_freedom}) = {test.statistic:,.1f}, {p}."
     )
 
 

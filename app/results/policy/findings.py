@@ -34,15 +34,17 @@ def policy_findings(p: Projection) -> list[Finding]:
 
 
 def policy_rules(p: Projection) -> list[str]:
-    """How the best policy was chosen, and how revenue is handed back."""
+    """How the optimal policy was chosen, and how revenue is handed back."""
     spec, model, texts = p.plan.scenario.spec, p.plan.model, []
     if best := spec.optimise:
         names = all_of([series_name(model, name) for name in best.instruments])
         limits = "; ".join(limit_in_words(model, x) for x in best.limit[:4])
-        limits += "; and more" * bool(best.limit[4:])
+        if best.limit[4:]:
+            limits += "; and more"
+        within = f", with {limits}" if limits else ""
         texts.append(
             f"For {spans(best.span)}, the path of {names} is the one that serves consumers best, "
-            f"at a discount rate of {100 * best.discount:.4g}%{f', with {limits}' * bool(limits)}."
+            f"at a discount rate of {100 * best.discount:.4g}%{within}."
         )
     if spec.recycle:
         texts.append(
@@ -166,9 +168,9 @@ def _groups(p: Projection) -> str:
             ends.append(f"{name}, which {part} of its budget ({size} a household)")
         count = int((gains > 0).sum())
         who = {0: "no group gains", len(gains): "every group gains"}.get(count)
-        who = who or f"{count} of the {len(gains)} groups gain{'s' * (count == 1)}"
-        spread = (
+        who = who or f"{count} of the {len(gains)} groups {'gains' if count == 1 else 'gain'}"
+        extent = (
             f"The groups range from {ends[0]}, to {ends[1]}." if ends[1:] else f"See {ends[0]}."
         )
-        texts.append(f"In {year}, {who}. {spread}")
+        texts.append(f"In {year}, {who}. {extent}")
     return " ".join(texts)

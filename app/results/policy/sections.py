@@ -68,10 +68,11 @@ def policy(p: Projection, table: pd.DataFrame) -> Chart:
         return Trace(label, table[name], BLUE, bands=bands_of(p.bands, name))
 
     revenue = [trace("", "revenue"), Trace("At unchanged purchases", table["mechanical"], RED)]
-    revenue += [Trace("Transfer", table["transfer"], GREEN)] * bool(table["transfer"].any())
+    if table["transfer"].any():
+        revenue.append(Trace("Transfer", table["transfer"], GREEN))
     panels = {"Revenue": revenue}
     if text.has_emissions(p):
-        panels["Emissions" + f", {unit}" * bool(unit)] = [trace("", "emissions")]
+        panels[f"Emissions, {unit}" if unit else "Emissions"] = [trace("", "emissions")]
     if "excess_burden" in table and table["excess_burden"].notna().any():
         panels["Excess burden"] = [trace("", "excess_burden")]
     about = f"Change from the baseline; money in {money(p.plan.model)}.{shading(p)}"

@@ -80,7 +80,8 @@ def households(p: Projection, years: list[int]) -> list[Item]:
     table[f"Each, {year}"] = (factor * by_group(p, "per_household").loc[year]).map(amount)
     shown = table.iloc[:: -(-len(table) // _MOST_ROWS)]
     title = f"Each group's gain, % of its budget; and for each household, in {unit}"
-    title += f". {len(shown)} of {len(table)} groups are shown" * (len(shown) < len(table))
+    if len(shown) < len(table):
+        title += f". {len(shown)} of {len(table)} groups are shown"
     return [Grid.of(title, shown), gap_to_the_whole(p, year)]
 
 
@@ -103,5 +104,6 @@ def limits(p: Projection) -> list[Item]:
         "shadow_price": "Shadow price",
     }
     title = "Limits. A shadow price is what the objective gains if the limit is one unit higher"
-    title += f". {len(kept)} of {len(rows)} are shown" * (len(kept) < len(rows))
+    if len(kept) < len(rows):
+        title += f". {len(kept)} of {len(rows)} are shown"
     return [Grid.of(title, kept[list(names)].rename(columns=names), amount)]

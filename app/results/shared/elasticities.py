@@ -44,7 +44,9 @@ def elasticity_tables(model: LoadedModel, table: pd.DataFrame) -> list[Item]:
             lacking = rows["status"].replace({"free": "n/a", "not identified": "n/a"})
             errors = rows["std_error"].map(show).where(rows["std_error"].notna(), lacking)
             columns[name] += " (" + errors + ")"
-    title = f"Long-run elasticities in {year}" + " (standard errors)" * ("std_error" in table)
+    title = f"Long-run elasticities in {year}"
+    if "std_error" in table:
+        title += " (standard errors)"
     items: list[Item] = [Grid.of(title, pd.DataFrame(columns).rename(spec.label))]
     if "from_other_countries" in table:
         parts = {
@@ -81,5 +83,6 @@ def _chart(model: LoadedModel, table: pd.DataFrame) -> Chart:
         panel("When the good's own price rises by 1%", "marshall", 0),
     ]
     unit = f"Change in volume, %, in {table['year'].iloc[0]}."
-    unit += f" {INTERVALS}" * ("std_error" in table)
+    if "std_error" in table:
+        unit += f" {INTERVALS}"
     return Chart("elasticities", "How demand responds", unit, panels)

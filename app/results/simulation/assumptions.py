@@ -32,19 +32,19 @@ def assumptions(p: Projection, most: int | None = _MOST_IN_A_SUMMARY) -> Item:
     columns = {str(year): series.loc[year].map(amount) for year in (last, end)}
     columns[f"% a year, {last}-{end}"] = growth(last, end)
     columns |= {f"{first}-{last}": growth(first, last)} if first < last else {}
-    cut = f", for {len(kept)} of its {len(every)} series" * (len(kept) < len(every))
+    cut = f", for {len(kept)} of its {len(every)} series" if len(kept) < len(every) else ""
     return Grid.of(f"The baseline's assumptions{cut}", pd.DataFrame(columns))
 
 
 def excluded_start(p: Projection) -> list[str]:
-    """A sentence if the baseline sets out from an odd year."""
+    """A sentence if the baseline sets out from an excluded year."""
     history, dynamics = p.plan.model.history, dynamics_of(p.plan.model.spec)
     if (last := history.years[-1]) == (sample := history.sample[-1]):
         return []
     passing = "" if dynamics.is_static else " Its first volumes still answer to that year's swing."
     return [
         f"The baseline has the tastes of {sample}, but sets out from the budget and prices of "
-        f"{last}, an odd year. A rebound is in it only if you give one in its file.{passing}"
+        f"{last}, an excluded year. A rebound is in it only if you give one in its file.{passing}"
     ]
 
 
@@ -55,9 +55,8 @@ def assumptions_section(p: Projection) -> Section:
         "The model takes these as given. They are assumptions, not forecasts, and the last column "
         "shows how they moved in recent history."
     )
-    rules = ["Tastes and living standards no longer move the shares after history."] * (
-        not spec.trends
-    )
+    frozen = "Tastes and living standards no longer move the shares after history."
+    rules = [] if spec.trends else [frozen]
     return Section(
         "What is assumed",
         guide,

@@ -78,11 +78,12 @@ def levels(p: Projection) -> Chart:
     for name, title in headline_series(p).items():
         scale = 100 / (p.baseline.loc[base, name] or np.nan)
         traces = [Trace("Baseline", scale * p.baseline[name], GREY if shocked else BLUE)]
-        traces += [Trace("Scenario", scale * p.scenario.loc[last:, name])] * shocked
+        if shocked:
+            traces.append(Trace("Scenario", scale * p.scenario.loc[last:, name]))
         panels.append(Lines(title, traces[::-1], shaded=(years[0], last)))
-    unit = f"Volumes and the cost of living, {base} = 100." + " History is shaded." * (
-        len(years) > 1
-    )
+    unit = f"Volumes and the cost of living, {base} = 100."
+    if len(years) > 1:
+        unit += " History is shaded."
     return Chart("levels", "History and projection", unit, panels, True)
 
 

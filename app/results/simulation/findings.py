@@ -30,7 +30,7 @@ def simulation_findings(p: Projection) -> list[Finding]:
 
 
 def _uncertainty(p: Projection, bands: pd.DataFrame) -> str:
-    """A goal holds its result in every draw, so the doubt is then in what that takes."""
+    """A goal holds its result in every draw, so what varies is the instrument."""
     model, year = p.plan.model, telling_years(p)[0]
     if (spec := p.plan.scenario.spec).goal:
         _, name, year, _ = p.plan.controls.targets[0]
@@ -51,12 +51,12 @@ def _uncertainty(p: Projection, bands: pd.DataFrame) -> str:
     return (
         f"With the parameters estimated again in {p.run['draws'] - p.run['failed_draws']} draws, "
         f"95% of them {verb} {series_name(model, name)} in {year} by between {low} and {high}. "
-        "This leaves out doubt about the model's form and the baseline."
+        "This leaves out uncertainty about the model's form and the baseline."
     )
 
 
 def _signed(x: float) -> str:
-    return f"{x:+.3g}" if abs(x) < 100 else "+" * (x > 0) + amount(x)
+    return f"{x:+.3g}" if abs(x) < 100 else ("+" if x > 0 else "") + amount(x)
 
 
 def _together(p: Projection) -> list[str]:
@@ -85,10 +85,10 @@ def _baseline(p: Projection) -> str:
     volumes, label = _volumes(p, p.baseline), p.plan.model.spec.label
     change = 100 * (volumes.loc[last] / volumes.loc[first] - 1)
     low, high = (percent(x, signed=True) for x in (change.min(), change.max()))
-    spread = f"between {low} ({label(change.idxmin())}) and {high} ({label(change.idxmax())})"
+    extent = f"between {low} ({label(change.idxmin())}) and {high} ({label(change.idxmax())})"
     return (
         f"There is no shock, so the scenario is the baseline. From {first} to {last}, volumes "
-        f"change by {low + ' for every good' if low == high else spread}."
+        f"change by {low + ' for every good' if low == high else extent}."
     )
 
 
@@ -96,7 +96,7 @@ def _changes(p: Projection) -> list[str]:
     spec, model = p.plan.scenario.spec, p.plan.model
     texts = [sentence(change_in_words(model, shock)) for shock in spec.shock]
     for goal in spec.goal:
-        gradually = f", by equal steps from {goal.phase_in}" * bool(goal.phase_in)
+        gradually = f", by equal steps from {goal.phase_in}" if goal.phase_in else ""
         texts.append(f"The goal is that {change_in_words(model, goal)}{gradually}.")
     if len(texts) > _MOST_CHANGES + 1:
         texts[_MOST_CHANGES:] = [f"{len(texts) - _MOST_CHANGES} more changes are listed below."]

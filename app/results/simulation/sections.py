@@ -9,8 +9,9 @@ from cesdemand.scenarios.projection.projector import Projection
 
 def scenario_sections(p: Projection) -> list[Section]:
     """The scenario and welfare, or the baseline alone; and then the assumptions."""
-    durables = any(g.durable or g.yield_ for g in p.plan.model.spec.all_goods.values())
-    use = " “Use” is the service that a good yields; “purchases” is what is bought." * durables
+    use = ""
+    if any(good.durable or good.yield_ for good in p.plan.model.spec.all_goods.values()):
+        use = " “Use” is the service that a good yields; “purchases” is what is bought."
     fan = [charts.fan(p), *text.fan(p)]
     if not p.plan.scenario.spec.changes:
         guide = (
@@ -47,5 +48,5 @@ def scenario_sections(p: Projection) -> list[Section]:
         "that is not handed back.",
         [charts.welfare(p), *text.welfare(p)],
     )
-    welfares = [welfare] * (p.welfare is not None)
+    welfares = [welfare] if p.welfare is not None else []
     return [*policy_sections(p), scenario, *welfares, assumptions_section(p)]

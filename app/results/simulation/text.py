@@ -37,17 +37,19 @@ def describe_changes(p: Projection) -> str:
     spec = p.plan.scenario.spec
     sentences = [f"Shock: {_change(shock)}." for shock in spec.shock]
     for goal in spec.goal:
-        gradually = f", phased in from {goal.phase_in}" * bool(goal.phase_in)
+        gradually = f", phased in from {goal.phase_in}" if goal.phase_in else ""
         sentences.append(f"Goal: {_change(goal)}, by {goal.instrument}{gradually}.")
     if best := spec.optimise:
         limits = "".join(f"; {limit_in_words(p.plan.model, limit)}" for limit in best.limit)
-        sentences.append(f"Best paths: {listing(best.instruments)} in {spans(best.span)}{limits}.")
+        sentences.append(
+            f"Optimal paths: {listing(best.instruments)} in {spans(best.span)}{limits}."
+        )
     if spec.recycle and spec.changes:
         sentences.append(f"Net revenue is held by {spec.recycle}.")
     for name, years in list(overlaps(p).items())[:3]:
         logged = name in p.plan.model.history.positive
         total = p.difference(percent=logged).loc[years[0], name]
-        sentences.append(f"In all, {name} {total:+.4g}{'%' * logged} in {years[0]}.")
+        sentences.append(f"In all, {name} {total:+.4g}{'%' if logged else ''} in {years[0]}.")
     if spec.announced is not None:
         sentences.append(f"Announced in {spec.announced}.")
     return " ".join(sentences)
@@ -142,7 +144,7 @@ def instruments(p: Projection) -> list[Item]:
     changes = {}
     for name in names:
         logged = name in p.plan.model.history.positive
-        changes[name + ", %" * logged] = p.difference(percent=logged).loc[shown, name]
+        changes[f"{name}, %" if logged else name] = p.difference(percent=logged).loc[shown, name]
     table = pd.DataFrame(changes).T
     return [Grid.of("Instruments, change from the baseline", table, decimals(3))] if names else []
 

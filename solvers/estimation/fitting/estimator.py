@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Weights:
-    """The objective's numbers that are not estimated with the parameters. A plain fit has only W."""
+    """The objective's numbers that are not parameters. A plain fit has only W."""
 
     goods: Floats  # W
     cells: Floats | float = 1.0  # a factor on each residual's square, by year and good
@@ -42,7 +42,7 @@ class Minimum:
 
 @dataclass(frozen=True)
 class Minima:
-    """What a search turned up."""
+    """What a multistart turned up."""
 
     minima: list[Minimum]  # the distinct ones, best first
     hits: list[int]  # how many starts ended at each

@@ -1,4 +1,4 @@
-"""Checks that an estimation can work, made before the search begins."""
+"""Checks that an estimation can work, made before the multistart begins."""
 
 from dataclasses import replace
 from typing import Any

@@ -15,10 +15,15 @@ from cesdemand.solvers.estimation.fitting.estimator import Weights
 from cesdemand.solvers.estimation.fitting.problem import EstimationProblem
 
 _TAILS = 4  # the degrees of freedom of Student's t
-_FIRM = 3.0  # spreads; a standard prior that is missed by more is widened until it is not
-_USUAL, _LEAST = 0.03, 1e-4  # spreads of a log share: without data, and with a perfect fit
-_ENOUGH_YEARS = 12  # with fewer, the usual spread stands in for half of those that are missing
-_TIGHT = 2e-3  # the spread that stands in for none, while the mean is moved to make up for it
+_FIRM = (
+    3.0  # standard deviations; a standard prior that is missed by more is widened until it is not
+)
+_USUAL, _LEAST = (
+    0.03,
+    1e-4,
+)  # standard deviations of a log share: without data, and with a perfect fit
+_ENOUGH_YEARS = 12  # with fewer, the usual variance stands in for half of those that are missing
+_TIGHT = 2e-3  # the one that stands in for none, while the mean is moved to make up for it
 
 
 def weights_for(
@@ -72,11 +77,11 @@ def _widening(model: EstimationProblem, quantities: Floats) -> Floats:
 
 
 def _precisions(model: EstimationProblem) -> Floats:
-    return np.array([prior.spread or _TIGHT for prior in model.priors]) ** -2.0
+    return np.array([prior.std_dev or _TIGHT for prior in model.priors]) ** -2.0
 
 
 def _made_up(model: EstimationProblem, years: int) -> tuple[float, Floats | float]:
-    """How many years of the usual spread are added, and each good's unit of that spread."""
+    """How many years of the usual variance are added, and each good's unit of its root."""
     s = model.system
     unit = 1.0 if form_of(s.spec).in_logs else s.history.mean_shares.to_numpy()
     return max(_ENOUGH_YEARS - years, 0) / 2, unit
@@ -101,4 +106,4 @@ def prior_means(model: EstimationProblem) -> Floats:
 
 
 def exact_priors(model: EstimationProblem) -> Mask:
-    return np.array([not prior.spread for prior in model.priors], dtype=bool)
+    return np.array([not prior.std_dev for prior in model.priors], dtype=bool)

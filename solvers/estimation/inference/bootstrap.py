@@ -15,7 +15,7 @@ from cesdemand.solvers.estimation.fitting.problem import EstimationProblem
 from cesdemand.solvers.estimation.inference.error_covariance import Errors
 from cesdemand.solvers.estimation.inference.standard_errors import Inference
 
-_HALF_LIFE = 10  # years, of a residual's weight in the spread of future drift
+_HALF_LIFE = 10  # years, of a residual's weight in the variance of future drift
 
 
 @dataclass(frozen=True)
@@ -65,7 +65,7 @@ class ParametricBootstrap(Bootstrap):
     """Every term of the objective gets a normal error, the priors' included.
 
     Were the priors left where they are, each draw would be pulled towards them a second time, and
-    the doubt about what they alone settle would be lost.
+    the uncertainty about what they alone settle would be lost.
     """
 
     def sampling(self, z: Floats, weights: Weights) -> Sampling:
@@ -80,8 +80,8 @@ class ParametricBootstrap(Bootstrap):
         model, weights = self.model, sampling.weights
         assert sampling.errors is not None
         centres = model.residuals(self.fit) + sampling.errors.draw(rng, len(model.years))
-        spreads = np.array([prior.spread > 0 for prior in model.priors]) / np.sqrt(weights.priors)
-        means = model.prior_terms(self.fit) + spreads * rng.normal(size=len(spreads))
+        std_devs = np.array([prior.std_dev > 0 for prior in model.priors]) / np.sqrt(weights.priors)
+        means = model.prior_terms(self.fit) + std_devs * rng.normal(size=len(std_devs))
         means = np.where([prior.penalty for prior in model.priors], weights.means, means)
         return self.fit, replace(weights, centres=centres, means=np.nan_to_num(means, neginf=-5))
 
@@ -127,7 +127,7 @@ class ResidualBootstrap(Bootstrap):
 
 
 def _as_of_late(errors: Errors, residuals: Floats) -> Errors:
-    """With the spreads of recent years, since some decades are calmer than others."""
+    """With the variances of recent years, since some decades are calmer than others."""
     if len(residuals) < _HALF_LIFE:
         return errors
     recency, squares = 0.5 ** (np.arange(len(residuals))[::-1] / _HALF_LIFE), residuals**2 + 1e-300

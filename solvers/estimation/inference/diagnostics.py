@@ -44,7 +44,7 @@ def runners_up(model: EstimationProblem, found: Minima, elasticities: Elasticiti
 
 
 def without_drift(model: EstimationProblem, z: Floats) -> pd.DataFrame:
-    """The shares that the model gives if tastes had always been the last ordinary year's."""
+    """The shares that the model gives if tastes had always been the last sample year's."""
     s, shares = model.system, model.system.history.shares
     tastes = dynamics_of(s.spec).tastes(consumer_of(s))
     levels = z[model.program.columns([tastes[i, t] for t in s.years for i in s.goods])]
@@ -64,13 +64,13 @@ def outlying(model: EstimationProblem, weights: Weights) -> list[tuple[str, int]
 def prior_table(
     model: EstimationProblem, z: Floats, errors: Floats, from_data: Floats
 ) -> pd.DataFrame:
-    """Each prior beside its estimate. The spread of one in logs is that at its median."""
+    """Each prior beside its estimate. One in logs is given as at its median."""
     rows = {}
     for p, value, error, part in zip(
         model.priors, model.prior_terms(z), errors, from_data, strict=True
     ):
         value = np.exp(value) if p.logged else value
-        spread, error = (p.spread * p.mean, error * value) if p.logged else (p.spread, error)
-        rows[p.name] = p.source, p.mean, spread, value, *((error, part) if spread else (0.0, 0.0))
+        std_dev, error = (p.std_dev * p.mean, error * value) if p.logged else (p.std_dev, error)
+        rows[p.name] = p.source, p.mean, std_dev, value, *((error, part) if std_dev else (0.0, 0.0))
     columns = ["source", "mean", "spread", "estimate", "std_error", "from_data"]
     return pd.DataFrame.from_dict(rows, "index", columns=columns).rename_axis("quantity")

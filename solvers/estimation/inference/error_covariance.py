@@ -61,27 +61,27 @@ def _root(covariance: Floats) -> Floats:
 
 
 def fit_errors(
-    residuals: Floats, slopes: Floats, influence: Floats, persistent: bool, used: float
+    residuals: Floats, jacobian: Floats, influence: Floats, persistent: bool, used: float
 ) -> Errors:
-    """The residuals are the errors plus `slopes` times what `influence` makes of the errors.
+    """The residuals are the errors plus `jacobian` times what `influence` makes of the errors.
 
     `used` is how many degrees of freedom the fit took.
     """
     years, goods = residuals.shape
     squares = np.maximum((residuals**2).sum(axis=0), 1e-300)
     seen = (residuals[1:] * residuals[:-1]).sum(axis=0) / squares
-    rho, variances, doubt = np.zeros(goods), squares / years, 0.0
+    rho, variances, uncertainty = np.zeros(goods), squares / years, 0.0
     for _ in range(_ROUNDS):
-        expected, lagged = _expected(_errors(residuals, rho, variances), slopes, influence)
+        expected, lagged = _expected(_errors(residuals, rho, variances), jacobian, influence)
         variances = variances * np.clip(squares / np.maximum(expected, 1e-300), 0.5, 2)
         if persistent:
             # A ratio of sums falls short of the ratio of their means, by about 2 rho / T.
             ratio = lagged / np.maximum(expected, 1e-300)
-            rho, doubt = _pooled(rho + seen - ratio * (1 - 2 / years), years)
+            rho, uncertainty = _pooled(rho + seen - ratio * (1 - 2 / years), years)
             rho = np.clip(rho, -_MOST_PERSISTENT, _MOST_PERSISTENT)
     spare = max(years - used / (goods - 1), 2.0)
-    # A long-run variance is in doubt from the few degrees of freedom, and through rho.
-    v = 2 / spare + (2 / (1 - rho + 4 / spare)) ** 2 * doubt
+    # A long-run variance is uncertain from the few degrees of freedom, and through rho.
+    v = 2 / spare + (2 / (1 - rho + 4 / spare)) ** 2 * uncertainty
     return _errors(residuals, rho, variances * widening(v))
 
 
@@ -102,15 +102,15 @@ def widening(v: Floats) -> Floats:
 def _errors(residuals: Floats, rho: Floats, variances: Floats) -> Errors:
     news = residuals[1:] - rho * residuals[:-1] if rho.any() else residuals
     news = news / np.maximum(np.linalg.norm(news, axis=0), 1e-150)
-    spreads = np.sqrt(variances * (1 - rho**2))
-    return Errors(rho, news.T @ news * np.outer(spreads, spreads))
+    std_devs = np.sqrt(variances * (1 - rho**2))
+    return Errors(rho, news.T @ news * np.outer(std_devs, std_devs))
 
 
-def _expected(errors: Errors, slopes: Floats, influence: Floats) -> tuple[Floats, Floats]:
+def _expected(errors: Errors, jacobian: Floats, influence: Floats) -> tuple[Floats, Floats]:
     """By good: the expected sum of squared residuals, and of their products with last year's."""
-    years, shared = len(slopes), errors.times(influence)
+    years, shared = len(jacobian), errors.times(influence)
     estimates = np.tensordot(influence, shared, ((0, 1), (0, 1)))
-    half = shared + slopes @ estimates / 2
-    squares = years * errors.variances + 2 * (slopes * half).sum(axis=(0, 2))
-    cross = (slopes[1:] * half[:-1] + half[1:] * slopes[:-1]).sum(axis=(0, 2))
+    half = shared + jacobian @ estimates / 2
+    squares = years * errors.variances + 2 * (jacobian * half).sum(axis=(0, 2))
+    cross = (jacobian[1:] * half[:-1] + half[1:] * jacobian[:-1]).sum(axis=(0, 2))
     return squares, (years - 1) * errors.rho * errors.variances + cross

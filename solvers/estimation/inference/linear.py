@@ -15,7 +15,7 @@ class Jacobian:
     """How the terms of the objective move with some parameters, which are the last axis."""
 
     residuals: Floats  # by year and good
-    priors: Floats  # in units of each one's spread
+    priors: Floats  # in units of each one's standard deviation
 
     def __matmul__(self, directions: Floats) -> "Jacobian":
         return Jacobian(self.residuals @ directions, self.priors @ directions)
@@ -36,27 +36,27 @@ def free_of(restrictions: Floats) -> Floats:
 
 
 def directions(
-    slopes: Jacobian, weights: Floats, restrictions: Floats
+    jacobian: Jacobian, weights: Floats, restrictions: Floats
 ) -> tuple[Floats, Floats, Floats]:
     """The open directions in which the fit changes, how steeply, and those in which it does not."""
     open_ = free_of(restrictions)
     sizes, axes = np.linalg.eigh(weights)
-    rows = (slopes @ open_).rows((axes * np.sqrt(np.maximum(sizes, 0))).T)
+    rows = (jacobian @ open_).rows((axes * np.sqrt(np.maximum(sizes, 0))).T)
     _, steepness, turn = np.linalg.svd(rows, full_matrices=False)
     known = steepness > _FLAT * steepness.max(initial=0)
     return open_ @ turn[known].T, steepness[known], open_ @ turn[~known].T
 
 
 def influence(
-    slopes: Jacobian, tests: Floats, known: Floats, restrictions: Floats, noise: Floats
+    jacobian: Jacobian, tests: Floats, known: Floats, restrictions: Floats, noise: Floats
 ) -> Jacobian:
-    """dθ/de, from tests'(slopes dθ + e) = 0 and restrictions dθ + noise e = 0."""
-    j, priors = slopes.rows(), len(slopes.priors)
+    """dθ/de, from tests'(jacobian dθ + e) = 0 and restrictions dθ + noise e = 0."""
+    j, priors = jacobian.rows(), len(jacobian.priors)
     forced = -np.linalg.pinv(restrictions, rcond=1e-10) @ np.pad(noise, ((0, 0), (0, priors)))
     basis = np.linalg.qr(tests)[0]
     chosen = -np.linalg.pinv(basis.T @ j @ known, rcond=1e-12) @ (basis.T + basis.T @ j @ forced)
     of_residuals, of_priors = np.split((forced + known @ chosen).T, [len(j) - priors])
-    return Jacobian(of_residuals.reshape(slopes.residuals.shape), of_priors)
+    return Jacobian(of_residuals.reshape(jacobian.residuals.shape), of_priors)
 
 
 def chi_squared_tail(degrees: int, statistic: float) -> float:

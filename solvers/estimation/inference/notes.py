@@ -18,7 +18,7 @@ from cesdemand.solvers.simulation.elasticities import Elasticities
 _NEAR_ONE = 0.07
 _AS_GOOD, _OTHER_STORY = 4.0, 0.1  # a gap in deviance, and one in an elasticity
 _LITTLE = 0.25  # the data's part in an estimate that is mostly its prior
-_CONFLICT = 2.5  # spreads of the gap between a prior and the data
+_CONFLICT = 2.5  # standard deviations of the gap between a prior and the data
 
 
 def caveats_on(
@@ -92,13 +92,13 @@ def _on_the_multistart(spec: Spec, found: Minima) -> list[str]:
     if len(found.minima) == 1 or spec.estimate.has_default_priors:
         return []
     if found.hits[0] == 1:
-        doubt = "Only one start found the best minimum"
+        sign = "Only one start found the best minimum"
     elif not form_of(spec).has_nests and spec.estimate.starts is None:
-        doubt = f"As few as {found.starts} starts found {len(found.minima)} different minima"
+        sign = f"As few as {found.starts} starts found {len(found.minima)} different minima"
     else:
         return []
     return [
-        f"{doubt}, so there may be a better. To look further, set starts = {4 * found.starts} "
+        f"{sign}, so there may be a better. To look further, set starts = {4 * found.starts} "
         "under [estimate]."
     ]
 
@@ -165,7 +165,7 @@ def _on_priors(priors: pd.DataFrame) -> list[str]:
     misses = (priors["estimate"] - priors["mean"]).abs()[priors["spread"] == 0]
     if len(rounded := misses[misses > 1e-4]):
         notes.append(
-            f"The priors without a spread cannot all hold exactly: {listing(rounded.index, 12)} "
+            f"The priors with no variance cannot all hold exactly: {listing(rounded.index, 12)} "
             f"miss theirs by up to {rounded.max():.2g}."
         )
     return notes
@@ -192,7 +192,7 @@ def _on_the_ridge(model: EstimationProblem, parameters: pd.DataFrame) -> list[st
         )
     if uncertain:
         notes.append(
-            f"The data do not settle on which side of 1 sigma lies in {listing(uncertain, 20)}. "
+            f"The data do not say whether sigma is above or below 1 in {listing(uncertain, 20)}. "
             "The psis' signs depend on that; the budget elasticities are the surer guide."
         )
     return notes

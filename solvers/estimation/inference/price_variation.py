@@ -11,7 +11,7 @@ _ROUNDING = 1e-3  # the range of a log relative price that is no more than that 
 
 
 def nests_without_variation(s: System) -> list[str]:
-    """Those whose goods' prices all move together over the ordinary years."""
+    """Those whose goods' prices all move together over the sample."""
     logs = np.log(s.history.prices.loc[s.history.sample])
     if len(logs) < 2:
         return []

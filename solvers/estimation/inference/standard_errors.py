@@ -52,10 +52,10 @@ class Inference:
         self._sizes = np.array([_YEARLY.get(s.parameters[name].key, 1.0) for name in model.names])
         self._moves = tangents(model.states, z, model.columns) * self._sizes
         theta = z[model.columns]
-        room = np.minimum(
+        distance = np.minimum(
             theta - program.lower[model.columns], program.upper[model.columns] - theta
         )
-        self._at_bound = (room < AT_BOUND) & ~np.isin(
+        self._at_bound = (distance < AT_BOUND) & ~np.isin(
             model.names, dynamics_of(s.spec).free_at_bound
         )
         binding = self._binding()
@@ -68,10 +68,10 @@ class Inference:
         self._terms = [
             terms.jacobian(every)(z) for terms in (model.residual_terms, model.prior_terms)
         ]
-        slopes, w = self._along(self._moves), self.weights.goods
-        self._known, steepness, self._flat = directions(slopes, w, restrictions)
+        jacobian, w = self._along(self._moves), self.weights.goods
+        self._known, steepness, self._flat = directions(jacobian, w, restrictions)
         self._held = self._known / steepness
-        known, steepness, _ = directions(slopes, w, direct @ self._moves)
+        known, steepness, _ = directions(jacobian, w, direct @ self._moves)
         self._released = known / steepness  # as `_held`, but without the bounds
         corrects = dynamics_of(s.spec).in_changes and not s.spec.drift
         noise = np.zeros((len(restrictions), residuals.size))
@@ -80,26 +80,28 @@ class Inference:
         blocks = [
             self._tests(stage, direct, stage.problem.active[binding.active]) for stage in stages
         ]
-        tests = np.hstack([block.rows(w) for block in blocks or [slopes @ self._known]])
-        self._slopes_of_terms, self._persistent = slopes, not corrects
-        self._influence = influence(slopes, tests, self._known, restrictions, noise)
+        tests = np.hstack([block.rows(w) for block in blocks or [jacobian @ self._known]])
+        self._jacobian, self._persistent = jacobian, not corrects
+        self._influence = influence(jacobian, tests, self._known, restrictions, noise)
         self.errors = self.errors_behind(residuals)
-        doubted = self._influence.priors[[prior.spread > 0 for prior in model.priors]]
-        self._covariance = self.errors.covariance(self._influence.residuals) + doubted.T @ doubted
+        of_priors = self._influence.priors[[prior.std_dev > 0 for prior in model.priors]]
+        self._covariance = (
+            self.errors.covariance(self._influence.residuals) + of_priors.T @ of_priors
+        )
         if corrects and not model.estimator.reweights:
             self._covariance *= np.outer(*[self._allowance_for_bias()] * 2)
 
     def errors_behind(self, residuals: Floats) -> Errors:
         """The errors that would leave such residuals."""
-        slopes, moves = self._slopes_of_terms.residuals, self._influence.residuals
-        used: float = slopes.shape[2]
+        jacobian, moves = self._jacobian.residuals, self._influence.residuals
+        used: float = jacobian.shape[2]
         if self._model.estimator.reweights:
             if len(residuals) < _FEWEST_YEARS:
                 return Errors(
                     np.zeros(residuals.shape[1]), np.diag(1 / np.diag(self.weights.goods))
                 )
-            used = -float(np.sum(slopes * moves))
-        return fit_errors(residuals, slopes, moves, self._persistent, used)
+            used = -float(np.sum(jacobian * moves))
+        return fit_errors(residuals, jacobian, moves, self._persistent, used)
 
     def _along(self, moves: Floats) -> Jacobian:
         residuals, priors = (terms @ moves for terms in self._terms)
@@ -111,7 +113,7 @@ class Inference:
 
         In a short history gamma comes out too high, by about (1 + 3 (1 - gamma)) / T (Kendall).
         That adds to its own error. Long-run parameters' errors go with 1/gamma, so they are too
-        small by as much, and as doubtful as gamma is.
+        small by as much, and as uncertain as gamma is.
         """
         model = self._model
         keys = np.array([model.system.parameters[name].key for name in model.names])
@@ -121,9 +123,9 @@ class Inference:
             bias = np.clip((4 - 3 * gamma) / len(model.years), 0, gamma / 2)
             variance = np.maximum(np.diag(self._covariance)[speeds], 1e-300)
             factors[speeds] = np.sqrt(1 + np.minimum(bias**2 / variance, 1))
-            doubt = widening(np.minimum(4 * variance / (gamma - bias) ** 2, 1))
+            uncertainty = widening(np.minimum(4 * variance / (gamma - bias) ** 2, 1))
             factors[~np.isin(keys, dynamics_of(model.system.spec).keys)] = np.mean(
-                gamma / (gamma - bias) * np.sqrt(doubt)
+                gamma / (gamma - bias) * np.sqrt(uncertainty)
             )
         return factors
 
@@ -142,9 +144,9 @@ class Inference:
         model, moved = self._model, stage.moved
         moves = tangents(stage.states, self._z, model.columns[moved]) * self._sizes[moved]
         held = np.vstack([(restrictions @ moves)[own], np.eye(moved.sum())[self._at_bound[moved]]])
-        slopes = self._along(moves)
-        slopes = replace(slopes, residuals=stage.goods[:, None] * slopes.residuals)
-        return slopes @ directions(slopes, np.eye(len(stage.goods)), held)[0]
+        jacobian = self._along(moves)
+        jacobian = replace(jacobian, residuals=stage.goods[:, None] * jacobian.residuals)
+        return jacobian @ directions(jacobian, np.eye(len(stage.goods)), held)[0]
 
     def parameters(self) -> pd.DataFrame:
         """Every parameter's estimate, standard error and status."""
@@ -173,28 +175,28 @@ class Inference:
         such that F F' is the covariance."""
         variances, axes = np.linalg.eigh(self._covariance)
         kept = variances > 1e-14 * variances.max()
-        factor = self._slopes(function, axes[:, kept]) * np.sqrt(variances[kept])
-        spread = np.linalg.norm(factor, axis=-1)
-        status = np.full(spread.shape, "free", dtype=object)
+        factor = self._derivatives(function, axes[:, kept]) * np.sqrt(variances[kept])
+        std_dev = np.linalg.norm(factor, axis=-1)
+        status = np.full(std_dev.shape, "free", dtype=object)
         if self._at_bound.any():
             held, released = (
-                np.linalg.norm(self._slopes(function, x / sizes) * sizes, axis=-1)
+                np.linalg.norm(self._derivatives(function, x / sizes) * sizes, axis=-1)
                 for x in (self._held, self._released)
                 for sizes in [np.linalg.norm(x, axis=0)]
             )
             status[held < _DECIDED * released] = "at bound"
-        status[np.linalg.norm(self._slopes(function, self._flat), axis=-1) > _INVOLVED] = (
+        status[np.linalg.norm(self._derivatives(function, self._flat), axis=-1) > _INVOLVED] = (
             "not identified"
         )
-        return np.where(status == "free", spread, np.nan), status, factor
+        return np.where(status == "free", std_dev, np.nan), status, factor
 
     def of_priors(self) -> tuple[Floats, Floats]:
         """Each prior's quantity: its standard error, and the data's part in settling it."""
-        slopes = self._terms[1] @ self._moves
-        variances = np.maximum(np.sum(slopes @ self._covariance * slopes, axis=1), 0)
+        jacobian = self._terms[1] @ self._moves
+        variances = np.maximum(np.sum(jacobian @ self._covariance * jacobian, axis=1), 0)
         # The same under the objective's own weights, and the priors' part of that.
         whole, assumed = (
-            np.sum((slopes @ x) ** 2, axis=1) for x in (self._held, self._influence.priors.T)
+            np.sum((jacobian @ x) ** 2, axis=1) for x in (self._held, self._influence.priors.T)
         )
         return np.sqrt(variances), np.clip(1 - assumed / np.maximum(whole, 1e-300), 0, 1) * (
             whole > 1e-20
@@ -206,24 +208,24 @@ class Inference:
         For one quantity with one prior, that is the prior mean's weight in the estimate.
         """
         basis = np.linalg.qr(self._known)[0]
-        slopes = self._slopes(function, basis) @ basis.T
+        jacobian = self._derivatives(function, basis) @ basis.T
         pooled = self._influence.priors[[prior.pooled for prior in self._model.priors]]
-        borrowed, whole = (np.sum((slopes @ x) ** 2, axis=-1) for x in (pooled.T, self._held))
+        borrowed, whole = (np.sum((jacobian @ x) ** 2, axis=-1) for x in (pooled.T, self._held))
         return np.clip(borrowed / np.maximum(whole, 1e-20), 0, 1)
 
-    def _slopes(self, function: Callable[[Floats], Floats], directions: Floats) -> Floats:
+    def _derivatives(self, function: Callable[[Floats], Floats], directions: Floats) -> Floats:
         """Central differences along the tangents, so that no solve is needed."""
-        step, slopes = 1e-5, np.zeros((*function(self._z).shape, directions.shape[1]))
+        step, jacobian = 1e-5, np.zeros((*function(self._z).shape, directions.shape[1]))
         for k, move in enumerate(step * (self._moves @ directions).T):
-            slopes[..., k] = (function(self._z + move) - function(self._z - move)) / (2 * step)
-        return slopes
+            jacobian[..., k] = (function(self._z + move) - function(self._z - move)) / (2 * step)
+        return jacobian
 
 
 def wald(values: Floats, factor: Floats) -> Wald | None:
     """The test that they are zero, given F of their covariance F F'. None if that is zero."""
-    axes, spreads, _ = np.linalg.svd(factor, full_matrices=False)
-    kept = spreads > 1e-7 * max(1.0, spreads.max(initial=0))
+    axes, std_devs, _ = np.linalg.svd(factor, full_matrices=False)
+    kept = std_devs > 1e-7 * max(1.0, std_devs.max(initial=0))
     if not kept.any():
         return None
-    statistic = float(np.sum((values @ axes[:, kept] / spreads[kept]) ** 2))
+    statistic = float(np.sum((values @ axes[:, kept] / std_devs[kept]) ** 2))
     return Wald(statistic, int(kept.sum()), chi_squared_tail(int(kept.sum()), statistic))

@@ -1,8 +1,8 @@
-"""The search for the global minimum.
+"""The multistart for the global minimum.
 
 Income effects act through (1-σ)·psi, so σ = 1 is a ridge in each nest and there is a minimum for
-many choices of sides. After some random choices, the search carries the best minima across one
-ridge at a time, for as long as that finds better ones.
+many choices of σ above or below 1. After some random ones, the multistart carries the best minima
+across one ridge at a time, for as long as that finds better ones.
 """
 
 from collections.abc import Sequence
@@ -50,9 +50,9 @@ def multistart(
     ended: list[Minimum] = []
 
     def try_all(thetas: Sequence[Floats]) -> None:
-        room = None if options.starts is None else options.starts - len(ended)
-        tasks = [(theta, weights, None) for theta in thetas[:room]]
-        ended.extend(workers.map(job, descend, tasks, f"Searching ({len(ended)} starts so far)"))
+        left = None if options.starts is None else options.starts - len(ended)
+        tasks = [(theta, weights, None) for theta in thetas[:left]]
+        ended.extend(workers.map(job, descend, tasks, f"Multistart ({len(ended)} starts so far)"))
 
     brief = options.has_default_priors  # they leave few minima, and none at the psis' bounds
     firm = options.starts_from_priors  # which hold each σ as well
@@ -79,7 +79,7 @@ def multistart(
 
 
 def nearest(model: EstimationProblem, z: Floats, weights: Weights) -> Minima:
-    """In place of a search: the one minimum that a start leads to."""
+    """In place of a multistart: the one minimum that a start leads to."""
     end = model.descend(z, weights, persist=True)
     if not end.converged:
         raise SolveError("the estimation did not converge from the given start.")
@@ -87,7 +87,7 @@ def nearest(model: EstimationProblem, z: Floats, weights: Weights) -> Minima:
 
 
 def _finish_the_lowest(model: EstimationProblem, ended: list[Minimum], weights: Weights) -> None:
-    """Starts are screened by a cap on iterations. One that was cut off in the lead goes on."""
+    """Starts are tried with a limit on iterations. One that was cut off in the lead goes on."""
     best = min((end.objective for end in ended if end.converged), default=np.inf)
     cut_off = {
         k: model.objective(end.z, weights)

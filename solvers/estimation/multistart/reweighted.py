@@ -1,4 +1,4 @@
-"""The search for the best fit when the weights are found in turn with it.
+"""The multistart for the best fit when the weights are found in turn with it.
 
 The rounds of reweighting can settle in more than one place: with another good fitted best, or with
 the data in place of a prior that they contradict. So they are begun again from such points.
@@ -27,8 +27,8 @@ from cesdemand.solvers.estimation.multistart.multistart import multistart, neare
 from cesdemand.solvers.estimation.multistart.starts import Starts
 from cesdemand.solvers.workers.local import Job, Workers
 
-_MET, _MISSED = 1e-7, 0.01  # of a prior without a spread; the latter is more than rounding
-_SETTLED, _MOST_ROUNDS, _MOST_SEARCHES = 3e-3, 60, 4
+_MET, _MISSED = 1e-7, 0.01  # of a prior with no variance; the latter is more than rounding
+_SETTLED, _MOST_ROUNDS, _MOST_MULTISTARTS = 3e-3, 60, 4
 _STRAINED = 1.5  # standard deviations; a prior missed by less hides no better fit
 _CLOSE = 2.0  # of the objective; a runner-up within this could win under weights of its own
 _TILT = 25.0  # the factor on a weight that sets the rounds off elsewhere
@@ -65,7 +65,7 @@ def _best_of_all(
     numbers. Any other place is then only reported."""
     model = job.state
     options = model.system.spec.estimate
-    found, weights = _search_from(job, workers, best, weights)
+    found, weights = _multistart_from(job, workers, best, weights)
     if options.starts is not None:
         return found, weights
     places = [(found.minima[0], weights)]
@@ -76,7 +76,7 @@ def _best_of_all(
             places += [] if _among(model, place[0], known) else [place]
     scores = [deviance(model, minimum.z) for minimum, _ in places]
     if options.pooled_priors and (winner := int(np.argmin(scores))):
-        found, weights = _search_from(job, workers, *places[winner])
+        found, weights = _multistart_from(job, workers, *places[winner])
     score = deviance(model, found.minima[0].z)
     elsewhere = [
         (other - score, minimum.z)
@@ -86,12 +86,12 @@ def _best_of_all(
     return replace(found, elsewhere=sorted(elsewhere, key=lambda pair: pair[0])), weights
 
 
-def _search_from(
+def _multistart_from(
     job: Job[EstimationProblem], workers: Workers, best: Minimum, weights: Weights
 ) -> tuple[Minima, Weights]:
     """Search under a settled fit's weights, and settle again for as long as that finds better."""
     model = job.state
-    for _ in range(_MOST_SEARCHES):
+    for _ in range(_MOST_MULTISTARTS):
         found = multistart(job, workers, weights, [best.z[model.columns]])
         if found.minima[0].objective > best.objective - 1e-5 * model.yardstick(best.z, weights):
             break
@@ -105,7 +105,7 @@ def _other_beginnings(
     """The close runners-up, and the fit without its strained priors.
 
     Where levels fit poorly, one good's gain is another's loss. Such a fit also begins again
-    with each good favoured, and from each of the search's starts with the first weights.
+    with each good favoured, and from each of the multistart's starts with the first weights.
     """
     best, *others = found.minima
     yield from ((end, weights) for end in others if end.objective < best.objective + _CLOSE)
@@ -155,7 +155,9 @@ def _settle(
         weights = replace(weights, means=before.means - misses)
         best = model.follow(best, weights)
         if not best.converged:
-            raise SolveError("the estimation did not converge once the goods' spreads were known.")
+            raise SolveError(
+                "the estimation did not converge once the goods' variances were known."
+            )
         if _change(before, weights) < _SETTLED and not closing:
             break
     return best, weights
@@ -171,11 +173,11 @@ def _require_met(model: EstimationProblem, z: Floats) -> None:
     missed = [
         f"{prior.name} is {value:.4g} for {prior.mean:g}"
         for prior, value in zip(model.priors, model.prior_terms(z), strict=True)
-        if not prior.spread and abs(value - prior.mean) > _MISSED
+        if not prior.std_dev and abs(value - prior.mean) > _MISSED
     ]
     if missed:
         raise InputError(
-            "estimate.priors: those without a spread cannot all hold. At best, "
+            "estimate.priors: those with no variance cannot all hold. At best, "
             f"{listing(missed, 12)}. Budget elasticities must average 1 when weighted by the "
-            "shares, and a nest has only one sigma. Give some a spread, or change the tree."
+            "shares, and a nest has only one sigma. Give some a `spread`, or change the tree."
         )

@@ -36,6 +36,7 @@ class Starts:
             for k, p in enumerate(named)
             if p.key == "cross" and self._income
         }
+        self._ridges = len(self._sigma) or (1 if self._cross else 0)
         self._cross_at = form_of(model.system.spec).cross_at
         self._plain = self._given.copy()
         for name, k in self._at.items():
@@ -46,17 +47,17 @@ class Starts:
                 self._plain[k] = 0.0
 
     def first_round(self, brief: bool) -> list[Floats]:
-        """The file's own values, every σ on one side, and unless `brief` random sides.
+        """The file's own values, every σ below 1 or above it, and unless `brief` random ones.
 
         With pooled priors the file's values play no part, unless `starts` asks for them.
         """
         neutral = self._model.system.spec.estimate.starts_from_priors
-        count = len(self._sigma) or int(bool(self._cross))
-        same_side = [self._with_sigmas(np.full(count, side)) for side in (_BELOW, _ABOVE)]
+        count = self._ridges
+        all_alike = [self._with_sigmas(np.full(count, side)) for side in (_BELOW, _ABOVE)]
         extra = 8 + 2 * count if self._income else 2 if count else 0
         return [
             self._neutral() if neutral else self._allowed(self._given),
-            *same_side[: 1 + bool(count)],
+            *all_alike[: 2 if count else 1],
             *self.random(0 if brief else extra),
         ]
 
@@ -73,13 +74,13 @@ class Starts:
         return self._allowed(theta)
 
     def random(self, number: int) -> list[Floats]:
-        """In pairs with opposite sides, so that each nest is tried equally on both."""
+        """In pairs, so that each σ is tried as often above 1 as below."""
         starts: list[Floats] = []
         while len(starts) < number:
-            sides = self._rng.random(len(self._sigma) or int(bool(self._cross))) < 0.5
-            for below in (sides, ~sides):
-                spread = self._rng.uniform(-0.3, 0.3, len(sides))
-                theta = self._with_sigmas(np.where(below, _BELOW, _ABOVE) + spread)
+            drawn = self._rng.random(self._ridges) < 0.5
+            for below in (drawn, ~drawn):
+                jitter = self._rng.uniform(-0.3, 0.3, len(drawn))
+                theta = self._with_sigmas(np.where(below, _BELOW, _ABOVE) + jitter)
                 theta[self._income] += self._rng.normal(0, 0.2, len(self._income))
                 starts.append(self._allowed(theta))
         return starts[:number]
