@@ -78,9 +78,8 @@ class Model:
         >>> nests = {"all": {"of": ["food", "energy"], "sigma": 0.5}}
         >>> model = cd.Model.from_dict({"nests": nests}, pd.read_csv("history.csv"))
         """
-        return cls(
-            load_model(_keys(spec), _frame(data, "data"), None, _frame(households, "households"))
-        )
+        _check(spec, data=data, households=households)
+        return cls(load_model(spec, data, None, households))
 
     def to_dict(self) -> dict[str, Any]:
         """Give the keys, to change and pass to `from_dict`.
@@ -196,7 +195,8 @@ class Scenario:
         >>> shock = {"series": "food_price", "years": [2025, 2030], "multiply": 1.1}
         >>> dearer = cd.Scenario.from_dict({"model": "model.toml", "until": 2030, "shock": [shock]})
         """
-        return cls(load_scenario(_keys(spec), optional_model(model), _frame(paths, "paths")))
+        _check(spec, paths=paths)
+        return cls(load_scenario(spec, optional_model(model), paths))
 
     def to_dict(self) -> dict[str, Any]:
         """Give the keys, to change and pass to `from_dict`.
@@ -228,32 +228,27 @@ class Scenario:
 
 def loaded_model(model: Model) -> LoadedModel:
     """What a `model` argument holds."""
-    if not isinstance(model, Model):
-        raise InputError(f"a Model is wanted, not {model!r:.60}. Make one with Model.read(path).")
-    return model._loaded
+    return _holder(model, Model)._loaded
 
 
 def optional_model(model: Model | None) -> LoadedModel | None:
-    """The same, for one that may be left out."""
     return None if model is None else loaded_model(model)
 
 
 def loaded_scenario(scenario: Scenario) -> LoadedScenario:
-    """What a `scenario` argument holds."""
-    if not isinstance(scenario, Scenario):
-        raise InputError(
-            f"a Scenario is wanted, not {scenario!r:.60}. Make one with Scenario.read(path)."
-        )
-    return scenario._loaded
+    return _holder(scenario, Scenario)._loaded
 
 
-def _keys(spec: Mapping[str, Any]) -> Mapping[str, Any]:
+def _holder(given: Any, kind: type) -> Any:
+    if not isinstance(given, kind):
+        name = kind.__name__
+        raise InputError(f"a {name} is wanted, not {given!r:.60}. Make one with {name}.read(path).")
+    return given
+
+
+def _check(spec: Any, **frames: Any) -> None:
     if not isinstance(spec, Mapping):
         raise InputError(f"`spec` must be a dict of the file's keys, not {spec!r:.60}.")
-    return spec
-
-
-def _frame(frame: pd.DataFrame | None, name: str) -> pd.DataFrame | None:
-    if frame is not None and not isinstance(frame, pd.DataFrame):
-        raise InputError(f"`{name}` must be a pandas DataFrame, not {type(frame).__name__}.")
-    return frame
+    for name, frame in frames.items():
+        if frame is not None and not isinstance(frame, pd.DataFrame):
+            raise InputError(f"`{name}` must be a pandas DataFrame, not {type(frame).__name__}.")

@@ -62,10 +62,8 @@ def after_solving(equations: Sequence[Equation]) -> list[Equation]:
         y = Series(e.name)
         steps.append(Equation(e.line, f"z{e.name}", y, turn=turn))
         if e.add:
-            ratio, gap = (
-                Call("+", (Call("/", (y, e.right)), -1.0)),
-                Call("+", (y, Call("-", (e.right,)))),
-            )
+            ratio = Call("+", (Call("/", (y, e.right)), -1.0))
+            gap = Call("+", (y, Call("-", (e.right,))))
             refitted = ratio if e.add == "jr" else gap
             steps.append(
                 Equation(e.line, e.add + e.name, refitted, turn=turn, only_if=f"d{e.name}")

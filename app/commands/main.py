@@ -8,19 +8,11 @@ from typing import Annotated
 
 import typer
 
-from cesdemand.commands.backtest import backtest
-from cesdemand.commands.check import check
-from cesdemand.commands.compare import compare
-from cesdemand.commands.console import spell_out_unknown_characters
-from cesdemand.commands.estimate import estimate
-from cesdemand.commands.explain import explain
-from cesdemand.commands.export import export
-from cesdemand.commands.frml import frml
-from cesdemand.commands.group import group
-from cesdemand.commands.init import init
+from cesdemand.commands.fitting import backtest, estimate
 from cesdemand.commands.options import with_groups
-from cesdemand.commands.run import run
-from cesdemand.commands.simulate import simulate
+from cesdemand.commands.preparing import check, group, init
+from cesdemand.commands.solving import compare, explain, export, frml, run, simulate
+from cesdemand.commands.terminal import spell_out_unknown_characters
 from cesdemand.model.errors import InputError, SolveError
 
 app = typer.Typer(
@@ -32,19 +24,8 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 
-for command in (
-    simulate,
-    explain,
-    estimate,
-    backtest,
-    compare,
-    run,
-    init,
-    check,
-    group,
-    export,
-    frml,
-):
+_COMMANDS = simulate, explain, estimate, backtest, compare, run, init, check, group, export, frml
+for command in _COMMANDS:
     app.command()(with_groups(command))
 
 

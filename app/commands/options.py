@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from cesdemand.commands.progress import progress_bar
+from cesdemand.commands.terminal import progress_bar
 
 if TYPE_CHECKING:
     from cesdemand.results.result import Result

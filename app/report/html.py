@@ -33,10 +33,7 @@ def render(page: Page, run: Mapping[str, Any], workers: Workers) -> str:
     environment.tests["chart"] = lambda block: isinstance(block, Chart)
     environment.tests["tree"] = lambda block: isinstance(block, Branch)
     text = environment.get_template("report.html").render(
-        page=page,
-        computed=how_computed(run),
-        item=lambda item: Markup(as_html([item])),
-        svg=place,
+        page=page, computed=how_computed(run), item=lambda item: Markup(as_html([item])), svg=place
     )
     job = Job(import_module, "cesdemand.report.drawing")  # so the others need not wait for that
     drawings = [*workers.map(job, _draw, panels, "Drawing the charts"), ""]

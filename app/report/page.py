@@ -5,11 +5,13 @@ from dataclasses import dataclass, replace
 from pathlib import PurePath
 from typing import Any
 
-from cesdemand.charts.chart import Chart
+from cesdemand.charts.chart import Chart, Panel, Rows
 from cesdemand.data.models.file import LoadedModel
 from cesdemand.display import Item, system_name
-from cesdemand.model.errors import Note
+from cesdemand.model.errors import InputError, Note, suggest
 from cesdemand.words import describe_form
+
+_PARTS = ("", ", use", ", purchases")
 
 
 @dataclass(frozen=True)
@@ -96,3 +98,26 @@ def how_computed(run: Mapping[str, Any]) -> list[str]:
         "The CSV files saved with this page hold the results in full precision, and run.json the "
         "details of the run.",
     ]
+
+
+def of_goods(chart: Chart, page: Page, goods: str | Sequence[str]) -> Chart:
+    """With the panels, or the rows in each, that show them."""
+    shown = {x for p in chart.panels for x in (p.labels if isinstance(p, Rows) else [p.title])}
+    labels = dict(page.goods) or {label: label for label in shown}
+    known = {label: label for label in labels.values()} | labels
+    wanted = set()
+    for good in [goods] if isinstance(goods, str) else goods:
+        if good not in known:
+            raise InputError(f"plot: '{good}' is not a good. {suggest(str(good), known)}")
+        wanted |= {known[good] + part for part in _PARTS}
+    if not wanted & shown:
+        raise InputError(f"plot: the chart '{chart.name}' is not by good, or no good was named.")
+    panels: list[Panel] = []
+    for panel in chart.panels:
+        if isinstance(panel, Rows):
+            panels.append(
+                panel.only([k for k, label in enumerate(panel.labels) if label in wanted])
+            )
+        elif panel.title in wanted:
+            panels.append(panel)
+    return replace(chart, panels=panels, small=chart.small and len(panels) > 2)

@@ -15,10 +15,9 @@ from cesdemand.data.models.fitted import MODEL_FILE, model_files, refuse_to_repl
 from cesdemand.display import Item, as_html, as_text
 from cesdemand.inputs import PathLike
 from cesdemand.model.errors import InputError
-from cesdemand.report.page import Page
+from cesdemand.report.page import Page, of_goods
 from cesdemand.results.folders import PRESENTATION, RECORD, as_json, set_aside
 from cesdemand.results.presentation import stored
-from cesdemand.results.shared.picking import of_goods
 from cesdemand.solvers.workers.local import Workers
 
 if TYPE_CHECKING:

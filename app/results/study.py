@@ -1,7 +1,7 @@
 """`cesdemand run`: estimate, simulate and compare, saved as one result."""
 
 from dataclasses import replace
-from functools import cache, partial
+from functools import partial
 
 import pandas as pd
 
@@ -11,9 +11,9 @@ from cesdemand.report.page import Page
 from cesdemand.results.comparison.result import Comparison, as_comparison
 from cesdemand.results.fit.result import Fit, as_fit
 from cesdemand.results.simulation.result import Simulation, as_simulation
-from cesdemand.scenarios.comparison.compare import compare_with_fit, fit_if_possible
+from cesdemand.scenarios.comparison.compare import compare_systems, fit_if_possible
 from cesdemand.scenarios.planning.file import LoadedScenario
-from cesdemand.scenarios.planning.plan import Plan, make_plan
+from cesdemand.scenarios.planning.plan import make_plan
 from cesdemand.scenarios.projection.batch import project_all
 from cesdemand.scenarios.projection.warnings import OF_THE_FIT
 from cesdemand.solvers.ipopt.backends import SolverOptions
@@ -80,15 +80,11 @@ def study(scenario: LoadedScenario, ipopt: SolverOptions, workers: Workers) -> S
     """The scenario is solved with the fitted model."""
     plan = make_plan(scenario)
     with with_likely_causes(lambda: plan.warnings):
-        return _study(plan, ipopt, workers)
-
-
-def _study(plan: Plan, ipopt: SolverOptions, workers: Workers) -> Study:
-    fit = fit_if_possible(plan.model, ipopt, workers)
-    plan = make_plan(plan.scenario, fit.model) if fit else plan
-    simulated = cache(lambda: project_all([plan], ipopt, workers)[0])
-    comparison = as_comparison(compare_with_fit(plan, ipopt, workers, fit, simulated))
-    projection = simulated()
-    said = tuple(note for note in projection.notes if not (fit and note.startswith(OF_THE_FIT)))
-    simulation = as_simulation(replace(projection, notes=said))  # the fit shows its caveats itself
-    return as_study(as_fit(fit) if fit else None, simulation, comparison)
+        fit = fit_if_possible(plan.model, ipopt, workers)
+        fitted = make_plan(plan.scenario, fit.model) if fit else plan
+        projection = project_all([fitted], ipopt, workers)[0]
+        comparison = as_comparison(compare_systems(fitted, ipopt, workers, fit))
+    if fit is None:
+        return as_study(None, as_simulation(projection), comparison)
+    said = tuple(note for note in projection.notes if not note.startswith(OF_THE_FIT))
+    return as_study(as_fit(fit), as_simulation(replace(projection, notes=said)), comparison)

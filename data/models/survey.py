@@ -11,8 +11,7 @@ from cesdemand.data.tables.names import loosen
 from cesdemand.data.tables.records import Records
 from cesdemand.data.units import multiple_of
 from cesdemand.model.errors import InputError, Note, listing, nearest, suggest
-from cesdemand.model.specification.groups import MAX_GROUPS, Groups
-from cesdemand.model.specification.history import History
+from cesdemand.model.specification.history import MAX_GROUPS, Groups, History
 
 KEY, _COUNT, _SIZE = "group", "households", "persons_per_household"
 _TOTAL = r"(total|sum|all|alle|i alt|average|mean)\b"
@@ -23,10 +22,8 @@ _OTHER_UNITS = 30.0  # between the survey's spending per household and the natio
 def groups_of(survey: Records, history: History, transfer_to: str = "persons") -> Groups:
     """Raise an InputError, by row and column, for anything that is wrong with it."""
     _check_rows(survey)
-    count, national = (
-        _column(survey, _COUNT, positive=True),
-        history.values.loc[history.sample[-1]],
-    )
+    count = _column(survey, _COUNT, positive=True)
+    national = history.values.loc[history.sample[-1]]
     _refuse_a_total(survey, count)
     persons = count * (_column(survey, _SIZE, positive=True) if _SIZE in survey else 1.0)
     known = [good for good in national.index if f"{good}_value" in survey]
@@ -71,10 +68,8 @@ def survey_notes(survey: Records, groups: Groups, history: History, unit: str | 
     every = _spending(survey).sum(axis=1)
     factor, money = multiple_of(unit or "")
     count = groups.households.sum()
-    each, theirs = (
-        factor * history.values.loc[year, known].sum() / count,
-        groups.households @ sums / count,
-    )
+    each = factor * history.values.loc[year, known].sum() / count
+    theirs = groups.households @ sums / count
     if len(every) > 1 and np.ptp(every) < 0.01 * every.max():
         texts.append(
             f"Every group in the survey spends about {every.mean():,.4g} in all, as if its values "

@@ -117,7 +117,7 @@ def _summary(table: Table, found: Survey, outline: Outline, limits: list[str]) -
     if outline.excluded:
         lines.append(
             f"Note: spending was far from its usual pattern in {spans(outline.excluded)}. The "
-            "model excludes such years, so that they steer neither the fit nor the baseline's shares."
+            "model excludes such years, so they steer neither the fit nor the baseline's shares."
         )
     if len(outline.years) < _FEW_YEARS:
         lines.append("Note: with so few years, an estimate is mostly its priors.")

@@ -88,10 +88,8 @@ def _time(dimensions: Sequence[Dimension]) -> tuple[int, dict[int, int]]:
     if len(found) != 1:
         names = listing(quoted(dimension.name) for dimension in dimensions)
         raise InputError(f"one dimension must hold the years, and {len(found)} of {names} do.")
-    place, skipped = (
-        f"the dimension {quoted(dimensions[found[0]].name)}",
-        skipped_periods(periods[found[0]]),
-    )
+    place = f"the dimension {quoted(dimensions[found[0]].name)}"
+    skipped = skipped_periods(periods[found[0]])
     years: dict[int, int] = {}
     for at, period in enumerate(periods[found[0]]):
         if period not in skipped:

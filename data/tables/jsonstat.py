@@ -24,10 +24,8 @@ def read_jsonstat(text: str, select: Mapping[str, str]) -> tuple[Found, str]:
         dimensions = [
             _dimension(name, dataset["dimension"][name], name in times) for name in frame["id"]
         ]
-        cells, title = (
-            _cells(dataset["value"], cube_size(dimensions)),
-            str(dataset.get("label", "")),
-        )
+        cells = _cells(dataset["value"], cube_size(dimensions))
+        title = str(dataset.get("label", ""))
     except InputError:
         raise
     except (

@@ -3,11 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping
 from itertools import islice
 
-from cesdemand.data.tables.grid import (
-    Grid,
-    Row,
-    quoted,
-)
+from cesdemand.data.tables.grid import Grid, Row, quoted
 from cesdemand.data.tables.header import SEARCHED_ROWS, find_header
 from cesdemand.data.tables.names import fold
 from cesdemand.data.tables.numbers import is_value

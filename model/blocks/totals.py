@@ -14,8 +14,7 @@ from pyomo.core import Constraint, Var
 
 from cesdemand.model.blocks.demand import consumer_of
 from cesdemand.model.blocks.spending import Spending
-from cesdemand.model.core.consumer import Consumer
-from cesdemand.model.core.setting import Block, Expr, Handle
+from cesdemand.model.core.setting import Block, Consumer, Expr, Handle
 from cesdemand.model.core.system import Declarations, EquationBlock, ResultSeries, System
 from cesdemand.model.equations.chain import chain_equation, paasche
 from cesdemand.model.equations.smooth import exp, log

@@ -28,7 +28,7 @@ def members(items: Iterable[Any], kind: Any) -> Iterator[Any]:
 
 def year_of(item: Any) -> int:
     """Of one variable or constraint, or TIMELESS."""
-    last = index_of(item)[-1]
+    last = index[-1] if type(index := item.index()) is tuple else index
     return last if type(last) is int else TIMELESS
 
 

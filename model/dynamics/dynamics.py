@@ -6,8 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from cesdemand.model.core.consumer import Consumer
-from cesdemand.model.core.setting import ByGoodAndYear, Setting
+from cesdemand.model.core.setting import ByGoodAndYear, Consumer, Setting
 from cesdemand.model.forms.form import Form
 from cesdemand.model.specification.history import History
 from cesdemand.model.specification.parameters import Parameter, list_parameters

@@ -6,8 +6,7 @@ from typing import Any
 import pandas as pd
 from pyomo.core import Var, quicksum
 
-from cesdemand.model.core.consumer import Consumer
-from cesdemand.model.core.setting import Block, ByGoodAndYear, Expr, Setting
+from cesdemand.model.core.setting import Block, ByGoodAndYear, Consumer, Expr, Setting
 from cesdemand.model.dynamics.dynamics import Dynamics
 from cesdemand.model.errors import listing
 from cesdemand.model.forms.form import Form

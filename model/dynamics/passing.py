@@ -10,8 +10,7 @@ from typing import Any
 
 from pyomo.core import Constraint, Var, value
 
-from cesdemand.model.core.consumer import Consumer
-from cesdemand.model.core.setting import Block, Expr
+from cesdemand.model.core.setting import Block, Consumer, Expr
 
 Growth = Callable[..., Expr]  # in logs, from any keys, an earlier year and a later one
 
@@ -68,10 +67,8 @@ def add_passing_effect(
         """What takes x to where the same growth in every year since the sample would."""
         if (years := c.last + 1 - c.sample_end) == 1:
             return means[key]
-        x, news = (
-            effect[*key, c.sample_end],
-            growth(*key, c.sample_end, c.last + 1) / years - means[key],
-        )
+        x = effect[*key, c.sample_end]
+        news = growth(*key, c.sample_end, c.last + 1) / years - means[key]
         for _ in range(years):
             x = persistence * x + news
         return persistence * effect[*key, c.last] + growth(*key, c.last, c.last + 1) - x

@@ -7,8 +7,7 @@ import numpy as np
 import pandas as pd
 from pyomo.core import Constraint, Var, exp, log, quicksum
 
-from cesdemand.model.core.consumer import Consumer
-from cesdemand.model.core.setting import Block, ByGoodAndYear, Expr, Setting
+from cesdemand.model.core.setting import Block, ByGoodAndYear, Consumer, Expr, Setting
 from cesdemand.model.dynamics.dynamics import Dynamics
 from cesdemand.model.dynamics.passing import add_passing_effect
 from cesdemand.model.equations.chain import tornqvist, weighted_mean

@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 from pyomo.core import Constraint, Var
 
-from cesdemand.model.core.consumer import Consumer
-from cesdemand.model.core.setting import ByGoodAndYear, ByYear, Expr, Setting
+from cesdemand.model.core.setting import ByGoodAndYear, ByYear, Consumer, Expr, Setting
 from cesdemand.model.equations.smooth import exp, log
 
 Terms = Sequence[Expr]

@@ -5,8 +5,7 @@ from typing import Any
 
 from pyomo.core import Expression, Var, exp, log, quicksum, value
 
-from cesdemand.model.core.consumer import Consumer
-from cesdemand.model.core.setting import Block, ByGoodAndYear, Expr
+from cesdemand.model.core.setting import Block, ByGoodAndYear, Consumer, Expr
 from cesdemand.model.equations.smooth import BoxCox, inverse_box_cox
 
 # A price effect is a sum over the nests above a good. A variable carries the sum so far at every

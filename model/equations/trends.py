@@ -4,8 +4,7 @@ import math
 
 from pyomo.core import log
 
-from cesdemand.model.core.consumer import Consumer
-from cesdemand.model.core.setting import Expr
+from cesdemand.model.core.setting import Consumer, Expr
 
 TASTES = ("shifters", "dummies", "logistic")
 

@@ -75,10 +75,7 @@ def _behind_shares(s: System) -> tuple[list[Any], list[Any]]:
     )
     dynamics += [consumer_of(s).weights[i].at(t) for i in m.goods]
     equations = _of_year(s, Demand, Constraint)
-    terms = [
-        *(equation.body for equation in equations),
-        *(_share(s, i, t) for i in m.goods),
-    ]
+    terms = [*(equation.body for equation in equations), *(_share(s, i, t) for i in m.goods)]
     used = {id(v) for term in terms for v in identify_variables(term)}
     if used.isdisjoint(map(id, dynamics)) and len(form) == len(equations):
         return equations, form

@@ -5,8 +5,7 @@ from typing import Any
 from pyomo.core import Block as NewBlock
 from pyomo.core import Constraint, Expression, Var, exp, log, quicksum
 
-from cesdemand.model.core.consumer import Consumer
-from cesdemand.model.core.setting import Block, ByGoodAndYear, Expr
+from cesdemand.model.core.setting import Block, ByGoodAndYear, Consumer, Expr
 from cesdemand.model.equations.chain import index_equation, weighted_mean
 from cesdemand.model.equations.nests import add_ces_prices, add_nest_shares, add_price_effects
 from cesdemand.model.equations.trends import TASTES, taste_terms

@@ -4,8 +4,7 @@ import math
 
 from pyomo.core import Var, exp, log, quicksum
 
-from cesdemand.model.core.consumer import Consumer
-from cesdemand.model.core.setting import Block, ByGoodAndYear, Expr
+from cesdemand.model.core.setting import Block, ByGoodAndYear, Consumer, Expr
 from cesdemand.model.equations.trends import TASTES
 from cesdemand.model.errors import listing
 from cesdemand.model.forms.ces import Ces, log_ces_share

@@ -7,8 +7,7 @@ from typing import Any
 from pyomo.core import Block as NewBlock
 from pyomo.core import Expression, Var, exp, quicksum
 
-from cesdemand.model.core.consumer import Consumer
-from cesdemand.model.core.setting import Block, ByGoodAndYear, ByYear, Expr
+from cesdemand.model.core.setting import Block, ByGoodAndYear, ByYear, Consumer, Expr
 from cesdemand.model.equations.chain import add_chain_index
 from cesdemand.model.equations.nests import add_ces_prices, add_nest_shares
 from cesdemand.model.equations.trends import TASTES, logistic_slope, taste_terms

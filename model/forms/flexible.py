@@ -7,8 +7,7 @@ from typing import Any
 
 from pyomo.core import Var, exp, log, quicksum
 
-from cesdemand.model.core.consumer import Consumer
-from cesdemand.model.core.setting import Block, ByGoodAndYear, Expr
+from cesdemand.model.core.setting import Block, ByGoodAndYear, Consumer, Expr
 from cesdemand.model.equations.trends import TASTES
 from cesdemand.model.errors import InputError
 from cesdemand.model.forms.ces import Ces

@@ -7,8 +7,7 @@ from typing import Any
 from pyomo.core import Constraint, exp, quicksum
 
 from cesdemand.model.core.components import new_components
-from cesdemand.model.core.consumer import Consumer
-from cesdemand.model.core.setting import Block, ByGoodAndYear, Expr
+from cesdemand.model.core.setting import Block, ByGoodAndYear, Consumer, Expr
 from cesdemand.model.specification.history import History
 from cesdemand.model.specification.parameters import Parameter, list_parameters
 from cesdemand.model.specification.restrictions import Bounds

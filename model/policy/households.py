@@ -13,12 +13,11 @@ from cesdemand.model.blocks.demand import consumer_of
 from cesdemand.model.blocks.exogenous import Exogenous
 from cesdemand.model.blocks.taxes import Taxes
 from cesdemand.model.blocks.totals import add_cost_of_utility, baseline_tastes
-from cesdemand.model.core.consumer import Consumer
-from cesdemand.model.core.setting import Block, Expr, Handle
+from cesdemand.model.core.setting import Block, Consumer, Expr, Handle
 from cesdemand.model.core.system import System
 from cesdemand.model.forms import form_of
 from cesdemand.model.policy.welfare import WELFARE, correction, equivalent_variation, share_gaps
-from cesdemand.model.specification.groups import Groups
+from cesdemand.model.specification.history import Groups
 
 _LEAST_TILT = 1e-9  # for a group that buys none of a good
 

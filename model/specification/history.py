@@ -1,4 +1,4 @@
-"""History as the demand system sees it: residents' spending on goods and on services of stocks."""
+"""The data as the demand system sees them: residents' spending by year, and by household group."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
@@ -11,6 +11,8 @@ from cesdemand.model.specification.formulas import UserEquations
 from cesdemand.model.specification.spec import Spec
 from cesdemand.model.specification.stocks import stock_history
 from cesdemand.model.specification.taxes import check_rates
+
+MAX_GROUPS = 1000
 
 
 @dataclass(frozen=True)
@@ -125,3 +127,21 @@ def prepare_history(
     check_rates(spec, observed, "in the model")
     tables = pd.DataFrame(prices), pd.DataFrame(values)
     return History(base_year, series, positive, *tables, stocks, excluded)
+
+
+@dataclass(frozen=True)
+class Groups:
+    """Tables with a row for each group."""
+
+    goods: pd.DataFrame  # its part of each good
+    spending: pd.Series  # its part of the budget
+    persons: pd.Series  # its part of the population
+    transfer: pd.Series  # its part of a change in the transfer
+    households: pd.Series  # their number
+
+    @property
+    def names(self) -> list[str]:
+        return list(self.goods.index)
+
+    def equals(self, other: "Groups") -> bool:
+        return all(table.equals(getattr(other, key)) for key, table in vars(self).items())

@@ -92,10 +92,8 @@ def costs(
             raise InputError(
                 f"the {key} of {good} must be {rule}, but is {bad.iloc[0]:g} in {spans(bad.index)}."
             )
-    rises, expected = (
-        list(watched / watched.shift(fill_value=before["watched"]) - 1),
-        [before["expected"]],
-    )
+    rises = list(watched / watched.shift(fill_value=before["watched"]) - 1)
+    expected = [before["expected"]]
     for now, after, year in zip(
         rises, [*rises[1:], rises[-1]], rates.to_dict("records"), strict=True
     ):

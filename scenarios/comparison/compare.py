@@ -1,6 +1,5 @@
 """The exact system beside its approximations and alternatives."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
@@ -19,8 +18,14 @@ from cesdemand.scenarios.comparison.alternatives import (
     as_exact,
     in_form,
 )
-from cesdemand.scenarios.comparison.common import for_every_system, suits_every_system
-from cesdemand.scenarios.comparison.entries import Entry, SharedModel, enter, in_full, project
+from cesdemand.scenarios.comparison.entries import (
+    Entry,
+    SharedModel,
+    enter,
+    for_every_system,
+    in_full,
+    project,
+)
 from cesdemand.scenarios.comparison.indices import Indices, compare_indices
 from cesdemand.scenarios.comparison.tables import breakdowns, estimates, projections
 from cesdemand.scenarios.planning.file import Change
@@ -71,63 +76,28 @@ def _is_short(model: LoadedModel) -> bool:
     return len(model.history.sample) < _FEWEST_YEARS
 
 
-def compare_systems(plan: Plan, ipopt: SolverOptions, workers: Workers) -> Compared:
-    """For a model that has not just been estimated."""
+def compare_systems(
+    plan: Plan, ipopt: SolverOptions, workers: Workers, fit: Estimation | None = None
+) -> Compared:
+    """`fit` is any estimation that gave the plan its model."""
     plan = for_every_system(plan, ipopt)
-    return _compare(
-        plan,
-        ipopt,
-        workers,
-        lambda exact: _exact_fit(exact, plan.model, ipopt, workers),
-    )
-
-
-def compare_with_fit(
-    plan: Plan,
-    ipopt: SolverOptions,
-    workers: Workers,
-    fit: Estimation | None,
-    simulated: Callable[[], Projection],
-) -> Compared:
-    """`fit` is what `fit_if_possible` gave, and the plan has its model if there is one.
-
-    `simulated` gives the plan's own projection, whose errors come before the comparison's.
-    """
-    is_exact = as_exact(plan.model) is plan.model
-    if is_exact and suits_every_system(plan) and not plan.scenario.spec.uncertainty:
-        return _compare(plan, ipopt, workers, lambda _: fit, simulated)
-    simulated()
-    if is_exact:
-        fit = fit and replace(fit, model=fit.model.without("households"))
-        return _compare(for_every_system(plan, ipopt), ipopt, workers, lambda _: fit)
-    return compare_systems(plan, ipopt, workers)
-
-
-def _compare(
-    plan: Plan,
-    ipopt: SolverOptions,
-    workers: Workers,
-    fitted: Callable[[LoadedModel], Estimation | None],
-    simulated: Callable[[], Projection] | None = None,
-) -> Compared:
-    """The exact system's own work is done while the workers begin on its alternatives."""
     clock, own, scenario = Stopwatch(), plan.model, plan.scenario
     exact = as_exact(own)
     with clock.stage("estimate"):
-        fit = fitted(exact)
-    if (
-        fit and estimator_of(exact.spec).reweights and _is_short(exact)
-    ):  # alternatives would only echo the priors
+        known = (
+            replace(fit, model=fit.model.without("households")) if fit and exact is own else None
+        )
+        fit = known or _exact_fit(exact, own, ipopt, workers)
+    if fit and estimator_of(exact.spec).reweights and _is_short(exact):  # all would echo the priors
         exact, fit = fit.model, None
     given = own.spec.is_exact_ces and own.is_complete
     indexed = exact if given or not fit else fit.model
 
     @cache
     def with_indices() -> tuple[Entry, Projection, Indices]:
+        """This is done while the workers begin on the alternatives."""
         with clock.stage("indices"):
-            known = simulated() if simulated else None
-            solve = (lambda *_: known) if known else in_full(ipopt)
-            first = project(Entry(EXACT), scenario, indexed, solve)
+            first = project(Entry(EXACT), scenario, indexed, in_full(ipopt))
             if (projection := first.projection) is None:
                 kind = InputError if isinstance(first.error, InputError) else SolveError
                 raise kind(f"in the exact ces system of the comparison, {first.error}")
@@ -162,9 +132,7 @@ def _compare(
             "The scenario moves add factors, which are in shares for aids and in logs otherwise. "
             "So aids cannot be compared with the rest."
         )
-        alternatives = [
-            alternative for alternative in alternatives if form_of(alternative.model.spec).in_logs
-        ]
+        alternatives = [x for x in alternatives if form_of(x.model.spec).in_logs]
     with clock.stage("systems"):
         job = Job(SharedModel, scenario, fit.model if fit else exact, ipopt)
         tasks = [(alternative, fit is not None) for alternative in alternatives]

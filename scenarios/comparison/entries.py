@@ -7,11 +7,8 @@ from functools import cached_property
 
 from cesdemand.data.models.file import LoadedModel
 from cesdemand.model.errors import InputError, SolveError, gist
-from cesdemand.scenarios.comparison.alternatives import (
-    SHORTCUTS,
-    Alternative,
-)
-from cesdemand.scenarios.planning.file import LoadedScenario
+from cesdemand.scenarios.comparison.alternatives import SHORTCUTS, Alternative
+from cesdemand.scenarios.planning.file import Change, LoadedScenario
 from cesdemand.scenarios.planning.plan import Plan, make_plan
 from cesdemand.scenarios.projection.projector import Projection, Projector
 from cesdemand.scenarios.projection.warnings import impossible_values
@@ -21,6 +18,28 @@ from cesdemand.solvers.ipopt.continuation import Breakdown
 from cesdemand.solvers.workers.local import Workers
 
 Solve = Callable[[LoadedScenario, LoadedModel], Projection]
+
+
+def for_every_system(plan: Plan, ipopt: SolverOptions) -> Plan:
+    """Without household groups. A policy that takes welfare or a phasing in is solved with the
+    user's own model, and its instruments' paths become shocks."""
+    needs_own_model = plan.controls.valued or any(x.phase_in for x in plan.scenario.spec.goal)
+    if not (plan.groups or needs_own_model):
+        return plan
+    spec, controls, notes = plan.scenario.spec, plan.controls, plan.remarks
+    keys: dict[str, object] = {"transfer_to": None}
+    if needs_own_model:
+        projector = Projector(plan, ipopt)
+        paths = projector.simulator.exogenous.get(projector.scenario(*projector.baseline())[0])
+        shocks = [
+            Change(series=name, years=[t, t], set=float(paths[name][t]))
+            for name, years in controls.instruments.items()
+            for t in years
+        ]
+        keys |= {"shock": [*spec.shock, *shocks], "goal": [], "optimise": None, "recycle": None}
+        notes += ("Every system is compared under the policy that the model's own solution chose.",)
+    scenario = replace(plan.scenario, spec=spec.model_copy(update=keys))
+    return replace(make_plan(scenario, plan.model.without("households")), remarks=notes)
 
 
 @dataclass(frozen=True)

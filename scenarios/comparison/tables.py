@@ -62,7 +62,7 @@ def projections(entries: Sequence[Entry]) -> pd.DataFrame:
 
 
 def _paths(p: Projection) -> pd.DataFrame:
-    years, goods = p.plan.paths.index, p.plan.model.spec.tree.goods
+    years, goods = p.plan.paths.index, p.model.spec.tree.goods
     columns = [f"{good}_volume" for good in goods]
     paths = {
         "volume": p.baseline.loc[years, columns].to_numpy().ravel(),

@@ -46,12 +46,7 @@ class SolvedBlock:
 
 
 def solve_frml(
-    file: Path,
-    bank: Path,
-    options: TableOptions,
-    years: range,
-    terminal: str,
-    ipopt: SolverOptions,
+    file: Path, bank: Path, options: TableOptions, years: range, terminal: str, ipopt: SolverOptions
 ) -> SolvedBlock:
     """All years at once, leads included."""
     if terminal not in _TERMINALS:

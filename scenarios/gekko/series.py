@@ -61,11 +61,9 @@ class Names:
     def of(self, item: Any) -> Named:
         """The series of a variable or a named expression, named after it if it has no name yet."""
         if family_of(item) not in self.series:
-            component, key, block = (
-                item.parent_component(),
-                index_of(item)[:-1],
-                item.parent_block(),
-            )
+            component = item.parent_component()
+            key = index_of(item)[:-1]
+            block = item.parent_block()
             words, own = list(key), component.local_name
             if block is not self._system.m:
                 place = block.parent_component().local_name

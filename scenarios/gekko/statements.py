@@ -10,8 +10,15 @@ import pandas as pd
 from pyomo.core import Constraint, Expression, Var, value
 from pyomo.core import expr as px
 
-from cesdemand.data.gekko.order import in_solving_order
-from cesdemand.data.gekko.writer import Statement, Term, Text, added, identifier, multiplied
+from cesdemand.data.gekko.writer import (
+    Statement,
+    Term,
+    Text,
+    added,
+    identifier,
+    in_solving_order,
+    multiplied,
+)
 from cesdemand.model.blocks.demand import consumer_of
 from cesdemand.model.blocks.exogenous import Exogenous
 from cesdemand.model.blocks.totals import Totals

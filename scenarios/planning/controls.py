@@ -2,19 +2,23 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from math import inf
 
+import numpy as np
+
 from cesdemand.data.models.file import LoadedModel
+from cesdemand.model.core.system import ResultSeries
 from cesdemand.model.errors import InputError, listing, spans
 from cesdemand.model.forms import has_welfare
 from cesdemand.model.policy.controls import Controls, Decision, Limit, Link, PolicyProblem, Target
 from cesdemand.model.policy.households import welfare_names
 from cesdemand.model.policy.welfare import WELFARE
-from cesdemand.model.specification.groups import Groups
+from cesdemand.model.specification.history import Groups
 from cesdemand.model.specification.patterns import by_name, matches, select
-from cesdemand.scenarios.planning.file import Change, Goal, Optimise, ScenarioFile
+from cesdemand.scenarios.planning.file import Change, Goal, LimitTable, Optimise, ScenarioFile
 from cesdemand.scenarios.planning.paths import exogenous, rows_of
+from cesdemand.solvers.arrays import Floats
 
 
 def require_welfare(model: LoadedModel, key: str) -> None:
@@ -83,10 +87,8 @@ class _Planner:
     def __init__(self, model: LoadedModel, groups: Groups | None, years: range) -> None:
         self._model, self._years, self._welfare = model, years, welfare_names(groups)
         self._declared = model.declared
-        self.series, self._results = (
-            self._declared.exogenous,
-            [*self._declared.results, *self._welfare],
-        )
+        self.series = self._declared.exogenous
+        self._results = [*self._declared.results, *self._welfare]
         self.targets: list[Target] = []
         self.links: list[Link] = []
         self.valued: dict[str, None] = {}
@@ -189,3 +191,37 @@ def _shape(options: Optimise, name: str, t: int) -> tuple[tuple[Decision, float]
         return (((name, "level"), 1.0),)
     along = (t - options.start) / (len(options.span) - 1)
     return ((name, "first"), 1 - along), ((name, "last"), along)
+
+
+def targets_of(
+    goals: Sequence[Goal],
+    targets: Sequence[Target],
+    baseline: Floats,
+    results: Mapping[str, ResultSeries],
+) -> Floats:
+    """From the targets' values in the baseline. Those of recycling come last, and keep them."""
+    *parts, held = np.split(baseline, np.cumsum([len(goal.span) for goal in goals], dtype=int))
+    values = np.concatenate([*(g.applied_to(x) for g, x in zip(goals, parts, strict=True)), held])
+    for target, before, wanted in zip(targets, baseline, values, strict=True):
+        if target.series in results and results[target.series].positive and before > 0 >= wanted:
+            raise InputError(
+                f"goal: {target.series} must be positive, not {wanted:g}, in {target.year}. "
+                "`multiply = 0.9` is 10% less."
+            )
+    return values
+
+
+def limits_of(
+    tables: Sequence[LimitTable], limits: Sequence[Limit], baseline: Sequence[Floats]
+) -> Floats:
+    """From each limit's years in the baseline. One number for a total is about the sum."""
+    values = []
+    for limit, yearly in zip(limits, baseline, strict=True):
+        table = tables[limit.number - 1]
+        if any(isinstance(amount, list) for amount in (table.multiply, table.add, table.set)):
+            padded, own = np.zeros(len(table.span)), np.array(limit.years) - table.start
+            padded[own] = yearly
+            values.append(table.applied_to(padded)[own].sum())
+        else:
+            values.append(table.applied_to(yearly.sum(keepdims=True))[0])
+    return np.array(values, dtype=float)

@@ -14,7 +14,7 @@ from cesdemand.model.errors import InputError, Note, listing, naming, spans
 from cesdemand.model.forms import form_of
 from cesdemand.model.limits import MAX_GOOD_YEARS
 from cesdemand.model.policy.controls import Controls
-from cesdemand.model.specification.groups import Groups
+from cesdemand.model.specification.history import Groups
 from cesdemand.model.specification.taxes import prices_paid
 from cesdemand.scenarios.planning.controls import controls_of, require_welfare
 from cesdemand.scenarios.planning.file import Change, LoadedScenario, ScenarioFile

@@ -13,9 +13,9 @@ from cesdemand.model.dynamics import dynamics_of
 from cesdemand.model.errors import InputError, Note, SolveError, naming, spans
 from cesdemand.model.forms import form_of
 from cesdemand.scenarios.planning.plan import Plan
-from cesdemand.scenarios.projection.excess_stocks import surviving
 from cesdemand.scenarios.projection.policy import with_policy
 from cesdemand.scenarios.projection.projector import Projection, Projector, percent_change
+from cesdemand.scenarios.projection.transition import surviving
 from cesdemand.scenarios.projection.warnings import impossible_values
 from cesdemand.solvers.arrays import Floats
 from cesdemand.solvers.estimation.estimators import estimation_job

@@ -73,7 +73,7 @@ def side_by_side(projections: Mapping[str, Projection]) -> pd.DataFrame:
     columns = {}
     for name, p in projections.items():
         keys = ("volume", "purchases")
-        names = [f"{good}_{key}" for good in p.plan.model.spec.tree.goods for key in keys]
+        names = [f"{good}_{key}" for good in p.model.spec.tree.goods for key in keys]
         parts = {
             "percent": p.difference(True)
             .filter([*names, "price_index", p.cost_of_living])

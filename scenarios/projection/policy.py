@@ -5,7 +5,7 @@ import pandas as pd
 
 from cesdemand.model.policy.controls import Limit
 from cesdemand.model.policy.welfare import WELFARE
-from cesdemand.model.specification.groups import Groups
+from cesdemand.model.specification.history import Groups
 from cesdemand.model.specification.spec import Spec, purchases_column
 from cesdemand.model.specification.taxes import TRANSFER, excess_burden, mechanical_change
 from cesdemand.solvers.simulation.optimal_policy import Optimum

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -16,16 +17,16 @@ from cesdemand.model.forms import has_welfare
 from cesdemand.model.policy.welfare import WELFARE
 from cesdemand.model.specification.history import History
 from cesdemand.model.specification.taxes import TRANSFER
+from cesdemand.scenarios.planning.controls import limits_of, targets_of
 from cesdemand.scenarios.planning.paths import shocked_paths
 from cesdemand.scenarios.planning.plan import Plan
-from cesdemand.scenarios.planning.targets import limits_of, targets_of
-from cesdemand.scenarios.projection.excess_stocks import with_excess, with_excess_stock
 from cesdemand.scenarios.projection.policy import (
     households_table,
     limits_table,
     policy_table,
     with_costs,
 )
+from cesdemand.scenarios.projection.transition import with_excess, with_excess_stock
 from cesdemand.scenarios.projection.warnings import missing_costs, notes_on, policy_notes
 from cesdemand.solvers.arrays import Floats
 from cesdemand.solvers.ipopt.backends import SolverOptions
@@ -57,10 +58,17 @@ class Projection:
     bands: pd.DataFrame | None = None  # of the scenario's effects
     fan: pd.DataFrame | None = None  # round the baseline
 
+    @property
+    def model(self) -> LoadedModel:
+        return self.plan.model
+
     def difference(self, percent: bool) -> pd.DataFrame:
         """The scenario less the baseline."""
-        before, after = self.baseline, self.scenario
-        return percent_change(before, after) if percent else after - before
+        return self._in_percent if percent else self.scenario - self.baseline
+
+    @cached_property
+    def _in_percent(self) -> pd.DataFrame:
+        return percent_change(self.baseline, self.scenario)
 
     def in_percent_of_budget(self, amounts: Any) -> Any:
         """For a Series or a DataFrame by year. The budget is the baseline's."""
@@ -88,10 +96,8 @@ class Projector:
         plan.model.require_parameters()
         self.plan, self.clock, self.solver = plan, Stopwatch(), Solver(ipopt)
         self.simulator = simulator or self._translate(plan.model.history, extend)
-        self.simulator.continuation.solver, self.simulator.continuation.max_residual = (
-            self.solver,
-            0.0,
-        )
+        self.simulator.continuation.solver = self.solver
+        self.simulator.continuation.max_residual = 0.0
         self.best: Optimum | None = None  # from the latest scenario with [optimise]
         self.plan = plan.since(self.simulator.system.first)
 
@@ -170,10 +176,8 @@ class Projector:
 
     def limit_values(self, baseline: Floats) -> Floats:
         """The values of the optimal policy's limits."""
-        options, policy_problem = (
-            self.plan.scenario.spec.optimise,
-            self.plan.controls.policy_problem,
-        )
+        options = self.plan.scenario.spec.optimise
+        policy_problem = self.plan.controls.policy_problem
         assert options is not None
         assert policy_problem is not None
         yearly = self.simulator.optimal_policy(self.plan.announced).yearly(baseline)
@@ -226,7 +230,7 @@ class Projector:
         """None for a model without a utility function."""
         if not has_welfare(self.plan.model.spec):
             return None
-        with self.clock.stage("welfare"):
+        with self.clock.stage("welfare"), collector_paused():
             return self.simulator.welfare.of_all(baseline, scenario, self.plan.announced)
 
     def project(self) -> Projection:

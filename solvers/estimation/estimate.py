@@ -17,6 +17,9 @@ from cesdemand.solvers.estimation.fitting.methods import settle, stages_of
 from cesdemand.solvers.estimation.fitting.problem import EstimationProblem
 from cesdemand.solvers.estimation.inference.diagnostics import (
     fit_statistics,
+    mark_unidentified,
+    nests_without_variation,
+    on_prices,
     outlying,
     prior_table,
     runners_up,
@@ -27,11 +30,6 @@ from cesdemand.solvers.estimation.inference.notes import (
     on_other_fits,
     one_year_elasticities,
     remarks_on,
-)
-from cesdemand.solvers.estimation.inference.price_variation import (
-    mark_unidentified,
-    nests_without_variation,
-    on_prices,
 )
 from cesdemand.solvers.estimation.inference.standard_errors import Inference, Wald, wald
 from cesdemand.solvers.estimation.multistart.profile import profile, profiled_nest

@@ -65,7 +65,8 @@ def marginal_values(
     gradient, across = problem.functions.gradient(z), problem.functions.jacobian(z).transposed()
     if rows == count and np.array_equal(*problem.row_bounds):
         # IPOPT ignores the objective of a square problem.
-        multipliers = Inverse(across.pattern)(across.values, -gradient)
+        order = np.arange(count)
+        multipliers = Inverse(across.pattern, order, order)(across.values, -gradient)
     assert multipliers is not None
     reduced = gradient + (across @ multipliers[:, None])[:, 0]
     return -multipliers / problem.program.row_sizes[problem.active], reduced

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from cesdemand.model.blocks.demand import AddingUp, Adjustment, Demand, consumer_of
-from cesdemand.model.blocks.services import Services
+from cesdemand.model.blocks.durables import Services
 from cesdemand.model.core.system import System
 from cesdemand.model.dynamics import dynamics_of
 from cesdemand.model.estimation.elasticities import budget_elasticity, compensated, price_elasticity
@@ -48,10 +48,8 @@ class Elasticities:
         if form.is_restated(c) and not dynamics.in_changes:
             rows = program.rows([m.static_share[i, year] for i in s.goods])
             self._following = np.searchsorted(np.flatnonzero(one.active), rows)
-        self._share_jacobian, self._equations = (
-            self._shares.jacobian(columns),
-            one.jacobian(columns),
-        )
+        self._share_jacobian = self._shares.jacobian(columns)
+        self._equations = one.jacobian(columns)
 
     def __call__(self, z: Floats) -> Floats:
         """By horizon and good: the budget elasticity, then Marshall's, then Hicks's."""

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 
 from pyomo.core import Var
 
-from cesdemand.model.core.consumer import Consumer
+from cesdemand.model.core.setting import Consumer
 from cesdemand.model.core.system import System
 from cesdemand.model.errors import SolveError, spans
 from cesdemand.model.forms import form_of

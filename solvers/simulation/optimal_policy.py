@@ -12,9 +12,8 @@ from cesdemand.model.policy.optimal import SCALE, last_budget, reach, welfare_te
 from cesdemand.solvers.arrays import Floats
 from cesdemand.solvers.ipopt.continuation import Continuation
 from cesdemand.solvers.ipopt.optimum import OPTIMISE, Optimiser
-from cesdemand.solvers.translation.problem import Problem
+from cesdemand.solvers.translation.problem import Problem, tangents
 from cesdemand.solvers.translation.program import Formulas
-from cesdemand.solvers.translation.sensitivity import tangents
 
 _OPTIONS = {**OPTIMISE, "tol": 1e-9, "max_iter": 150, "mu_init": 1e-2, "nlp_scaling_method": "none"}
 # The weights of welfare, of missed limits, and of the size of the change.
@@ -55,10 +54,8 @@ class OptimalPolicy:
         decisions = [m.decision[key] for key in policy_problem.decisions]
         chosen = square.swap(free=decisions, add=[m.limit, m.instrument_bounds])
         self.problem = replace(chosen, minimise=True)
-        self._decisions, self._reach = (
-            program.columns(decisions),
-            np.array([*reach(controls, policy_problem).values()]),
-        )
+        self._decisions = program.columns(decisions)
+        self._reach = np.array([*reach(controls, policy_problem).values()])
         self._welfare = Formulas(program, welfare_terms(s, policy_problem))
         self._results = Formulas(
             program, [s.results[limit.series](t) for limit in self._limits for t in limit.years]
@@ -74,10 +71,8 @@ class OptimalPolicy:
         s, z, columns = self._system, z.copy(), self.problem.program.columns
         least = [s.sizes.get(limit.series, 0.0) * len(limit.years) for limit in self._limits]
         sizes = np.abs(np.array([target_values, self._values(z), least])).max(axis=0)
-        z[columns(s.m.limit_target)], z[columns(s.m.limit_size)] = (
-            target_values,
-            np.where(sizes, sizes, 1),
-        )
+        z[columns(s.m.limit_target)] = target_values
+        z[columns(s.m.limit_size)] = np.where(sizes, sizes, 1)
         return z
 
     def solve(self, start: Floats, target_values: Floats) -> Optimum:
@@ -134,11 +129,9 @@ class OptimalPolicy:
         if not self._limits:
             return start
         z = self._run(self._elastic, start, _NEAREST)
-        where, values, lines = (
-            self.problem.program.columns(self._system.m.miss),
-            self._values(z),
-            [],
-        )
+        where = self.problem.program.columns(self._system.m.miss)
+        values = self._values(z)
+        lines = []
         for k in np.argsort(-z[where], kind="stable")[: (z[where] > _MISSED).sum()]:
             number, series, years, sign = self._limits[k]
             lines.append(

@@ -18,7 +18,7 @@ from cesdemand.model.forms.form import add_share_sum
 from cesdemand.model.policy.controls import Controls, add_controls
 from cesdemand.model.policy.households import add_groups, add_valuations
 from cesdemand.model.policy.optimal import add_optimal_policy
-from cesdemand.model.specification.groups import Groups
+from cesdemand.model.specification.history import Groups
 from cesdemand.solvers.arrays import Floats
 from cesdemand.solvers.ipopt.continuation import Continuation
 from cesdemand.solvers.ipopt.scaling import sizer
@@ -196,10 +196,8 @@ class Simulator:
         self, baseline: Floats, paths: pd.DataFrame, target_values: Floats, announced: int
     ) -> Floats:
         """The solution on other paths and with the goals met, all known from `announced` on."""
-        problem, ends = (
-            self.shock_problem(announced),
-            self.shock_ends(baseline, paths, target_values),
-        )
+        problem = self.shock_problem(announced)
+        ends = self.shock_ends(baseline, paths, target_values)
         return self._solve_future(problem, self._from(announced), ends[0], ends[1], "scenario")
 
     def with_budget(self, baseline: Floats, extra: Floats, announced: int) -> Floats:

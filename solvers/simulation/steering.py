@@ -6,9 +6,8 @@ from cesdemand.model.core.system import System
 from cesdemand.model.errors import InputError, listing, spans
 from cesdemand.model.policy.controls import Controls
 from cesdemand.solvers.arrays import Floats
-from cesdemand.solvers.translation.problem import Problem
+from cesdemand.solvers.translation.problem import Problem, tangents
 from cesdemand.solvers.translation.program import Formulas, Program
-from cesdemand.solvers.translation.sensitivity import tangents
 
 _NO_EFFECT = 1e-9  # of a unit change in the instruments, on the goals' relative values
 
@@ -20,11 +19,9 @@ class Steering:
         m, targets = s.m, controls.targets
         self._goals = targets
         linked = [s.series[link.instrument].at(link.year) for link in controls.links]
-        self.linked, self._linked, self._unmoved = (
-            linked,
-            program.columns(linked),
-            program.columns(m.unmoved),
-        )
+        self.linked = linked
+        self._linked = program.columns(linked)
+        self._unmoved = program.columns(m.unmoved)
         self.drivers = [
             m.decision[target.decision]
             if target.decision

@@ -13,7 +13,7 @@ import pandas as pd
 from cesdemand.model.blocks.budget import Budget
 from cesdemand.model.blocks.demand import consumer_of
 from cesdemand.model.blocks.totals import cost_of_living, rise_in_cost
-from cesdemand.model.core.consumer import Consumer
+from cesdemand.model.core.setting import Consumer
 from cesdemand.model.core.system import System
 from cesdemand.model.equations.chain import chained
 from cesdemand.model.policy.welfare import WELFARE, correction, equivalent_variation, share_gaps

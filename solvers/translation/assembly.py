@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from cesdemand.solvers.arrays import Floats, Ints, Mask
+from cesdemand.solvers.translation.formula import Shape
 from cesdemand.solvers.translation.kernels import MANY, bound
-from cesdemand.solvers.translation.shapes import Shape
 from cesdemand.solvers.translation.sparse import Pattern, Sparse
 
 Rows = tuple[Sequence[Shape], Ints]  # some shapes, and the row that each of theirs is; -1 for none
@@ -79,11 +79,9 @@ class _Part:
         self, shape: Shape, kept: Mask, rows: Ints, order: int, wanted: tuple[int, ...]
     ) -> None:
         self.rows, self.signs, self.slots = rows, shape.signs[kept], shape.slots[kept]
-        self._formula, self._numbers, self._which = (
-            shape.formula,
-            shape.numbers[kept],
-            (order, wanted),
-        )
+        self._formula = shape.formula
+        self._numbers = shape.numbers[kept]
+        self._which = (order, wanted)
         self.size = len(shape.formula.entries(order, wanted)[0]) if order else 1
 
     def bind(self, x: Floats, out: Floats) -> Callable[[], None]:

@@ -8,7 +8,7 @@ Where they turn out to differ, they are divided into groups and each group is re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import islice
-from operator import attrgetter
+from operator import attrgetter, is_
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -95,26 +95,24 @@ def _whole(terms: Nodes, rows: Ints, position: Mapping[int, int], sign: float) -
     code: list[Any] = []
     slots: list[list[int]] = []
     numbers: list[Nodes] = []
-    seen: dict[tuple[int, ...], int] = {}
+    seen: dict[int, tuple[Nodes, int]] = {}  # by the first of the nodes
 
     def visit(nodes: Nodes) -> int:
         """Add the step that gives these nodes, after those that it needs, and return its place."""
-        if (ids := tuple(map(id, nodes))) in seen:
-            return seen[ids]
+        if (known := seen.get(id(nodes[0]))) and all(map(is_, known[0], nodes)):
+            return known[1]
         operation, arguments = _operation(nodes)
         if operation == _NAMED:
             return visit(arguments[0])
         if operation == NUMBER:
-            numbers.append([x if type(x) is float else value(x) for x in nodes])
+            numbers.append(nodes if set(map(type, nodes)) <= {int, float} else [*map(value, nodes)])
             code.append(NUMBER)
             return len(code) - 1
         if operation == VARIABLE:
-            slots.append(_positions(nodes, ids, position))
-            code.append(VARIABLE)
-        else:
-            code.append((operation, *map(visit, arguments)))
-        seen[ids] = len(code) - 1
-        return seen[ids]
+            slots.append(_positions(nodes, position))
+        code.append((operation, *map(visit, arguments)) if operation != VARIABLE else VARIABLE)
+        seen[id(nodes[0])] = nodes, len(code) - 1
+        return len(code) - 1
 
     visit(terms)
     count = len(rows)
@@ -123,9 +121,9 @@ def _whole(terms: Nodes, rows: Ints, position: Mapping[int, int], sign: float) -
     return Terms(tuple(code), rows, np.full(count, sign), variables, constants)
 
 
-def _positions(nodes: Nodes, ids: Sequence[int], position: Mapping[int, int]) -> list[int]:
+def _positions(nodes: Nodes, position: Mapping[int, int]) -> list[int]:
     try:
-        return list(map(position.__getitem__, ids))
+        return list(map(position.__getitem__, map(id, nodes)))
     except KeyError:
         name = next(node.name for node in nodes if id(node) not in position)
         raise InputError(f"{name} is used in the model, but is no variable of it.") from None
@@ -144,8 +142,10 @@ def _operation(nodes: Nodes) -> tuple[str, Sequence[Nodes]]:
     elif kind == _INEQUALITY:
         kind = _common(["<" if node.strict else "<=" for node in nodes])
     arguments = list(map(attrgetter("inputs" if kind == BOX_COX else "args"), nodes))
-    _common(list(map(len, arguments)))
-    return kind, list(zip(*arguments, strict=True))
+    try:
+        return kind, list(zip(*arguments, strict=True))
+    except ValueError:
+        raise _Differ(list(map(len, arguments))) from None
 
 
 def _common(keys: list[Any]) -> Any:

@@ -1,7 +1,13 @@
-"""A term's code as CasADi functions: its value, its gradient and its Hessian."""
+"""Terms sorted by shape, and each shape as CasADi functions: its value, gradient and Hessian.
+
+A model repeats a few formulas over goods and years. Two terms have the same shape when they differ
+only in their variables and numbers.
+"""
 
 import operator
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 from functools import cache, lru_cache, partial, reduce
 from typing import Any
 
@@ -9,8 +15,8 @@ import casadi as ca
 import numpy as np
 
 from cesdemand.model.equations.smooth import box_cox_parts
-from cesdemand.solvers.arrays import Ints
-from cesdemand.solvers.translation.encoding import BOX_COX, NUMBER, VARIABLE, Code
+from cesdemand.solvers.arrays import Floats, Ints
+from cesdemand.solvers.translation.encoding import BOX_COX, NUMBER, VARIABLE, Code, Terms
 
 # CasADi's own operators take five times as long, since they first search for the operands' type.
 _add, _times, _over, _power = (
@@ -77,3 +83,32 @@ class Formula:
 
 
 formula_of = lru_cache(2000)(Formula)  # alternatives and a backtest's origins share most of theirs
+
+
+@dataclass(frozen=True)
+class Shape:
+    """One formula, and the row, sign, variables and numbers of each place where it occurs."""
+
+    formula: Formula
+    rows: Ints
+    signs: Floats
+    slots: Ints
+    numbers: Floats
+
+
+def sort_by_shape(terms: Iterable[Terms]) -> list[Shape]:
+    by_code = defaultdict(list)
+    for code, *arrays in terms:
+        by_code[code].append(arrays)
+    return [
+        _shape(code, *map(np.concatenate, zip(*found, strict=True)))
+        for code, found in by_code.items()
+    ]
+
+
+def _shape(code: Code, rows: Ints, signs: Floats, slots: Ints, numbers: Floats) -> Shape:
+    """A number that is the same in all places becomes a constant of the formula."""
+    varies = (numbers != numbers[0]).any(axis=0)
+    pairs = zip(varies.tolist(), numbers[0].tolist(), strict=True)
+    formula = formula_of(code, tuple(None if differs else x for differs, x in pairs))
+    return Shape(formula, rows, signs, slots, numbers[:, varies])

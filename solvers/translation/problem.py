@@ -126,7 +126,13 @@ class Problem:
 
     @cached_property
     def _inverse(self) -> Inverse:
-        return Inverse(self.functions.jacobian.pattern)
+        # Sorted by year, the matrix is block triangular, and its factors stay sparse and accurate.
+        program = self.program
+        rows, columns = (
+            np.argsort(np.where(years == TIMELESS, np.inf, years), kind="stable")
+            for years in (program.row_years[self.active], program.variable_years[self.unknown])
+        )
+        return Inverse(self.functions.jacobian.pattern, rows, columns)
 
     def residuals(self, z: Floats) -> Floats:
         """By how much each active constraint is missed."""
@@ -230,3 +236,13 @@ class Functions:
         """
         miss = np.abs(self.residuals(z)).max(initial=0.0) if self._far < np.inf else 0.0
         return self.hessian(z, np.append(multipliers / (1 + miss / self._far), weight))
+
+
+def tangents(problem: Problem, z: Floats, drivers: Ints) -> Floats:
+    """How every variable moves with each of some fixed ones: a column for each driver."""
+    moves = np.zeros((len(z), len(drivers)))
+    moves[drivers, np.arange(len(drivers))] = 1
+    moves[problem.unknown] = -problem.linear_solve(z, problem.jacobian(drivers)(z).dense())
+    if not np.isfinite(moves).all():
+        raise SolveError("the equations are singular at the solution, so it is not unique.")
+    return moves

@@ -14,7 +14,7 @@ from cesdemand.model.errors import InputError
 from cesdemand.solvers.arrays import Floats, Ints
 from cesdemand.solvers.translation.assembly import Derivatives, Values
 from cesdemand.solvers.translation.encoding import encode
-from cesdemand.solvers.translation.shapes import Shape, sort_by_shape
+from cesdemand.solvers.translation.formula import Shape, sort_by_shape
 
 
 class Program:

@@ -73,11 +73,9 @@ class Sparse:
 
 
 class Inverse:
-    """Solves with square matrices of one pattern."""
+    """Solves with square matrices of one pattern. Rows and columns are eliminated as ordered."""
 
-    def __init__(self, pattern: Pattern) -> None:
-        # In upper block triangular order (Dulmage and Mendelsohn's), the factors stay sparse.
-        rows, columns = (np.array(order[::-1], dtype=int) for order in pattern.casadi.btf()[1:3])
+    def __init__(self, pattern: Pattern, rows: Ints, columns: Ints) -> None:
         self._rows, self._back = rows, np.argsort(columns)
         cells = np.argsort(rows)[pattern.rows], self._back[pattern.columns]
         self._pattern, places = Pattern.of(*cells, pattern.shape)

@@ -10,7 +10,7 @@ import pytest
 from economies import simulate
 
 import cesdemand as cd
-from cesdemand.commands.console import spell_out_unknown_characters
+from cesdemand.commands.terminal import spell_out_unknown_characters
 
 
 @pytest.fixture(scope="module")

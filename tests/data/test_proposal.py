@@ -93,7 +93,7 @@ def test_odd_years_and_the_recommended_settings_are_written(propose):
     frame.loc[2020:, "a_value"] /= 2
     said, model, scenario = propose(frame)
     spec = model.spec
-    assert (spec.data.unusual_years, spec.base_year, "2020-2021" in said) == (
+    assert (spec.data.odd_years, spec.base_year, "2020-2021" in said) == (
         [2020, 2021],
         2019,
         True,
@@ -185,7 +185,7 @@ def test_nothing_is_overwritten(cli):
 def test_real_histories_fit_inside_the_bounds_and_simulate(cli, shared, name, nests, odd):
     cli("init", ".", "--data", shared / "data" / f"{name}.csv")
     spec = read_model(Path("model.toml")).spec
-    assert (len(spec.nests), spec.data.unusual_years) == (nests, odd)
+    assert (len(spec.nests), spec.data.odd_years) == (nests, odd)
     scenario = cd.Scenario.read("scenario.toml")
     fit = cd.estimate(scenario.model)
     assert set(fit.parameters["status"]) == {"free"}

@@ -84,7 +84,7 @@ def test_the_command_and_its_refusals(cli, project):
     text = Path("model.toml").read_text("utf-8")
     Path("short.toml").write_text(text.replace("[data]", "[data]\nyears = [2001, 2023]"), "utf-8")
     status, _, error = cli("backtest", "model.toml", "short.toml")
-    assert (status, "short.toml: a backtest needs 24 ordinary years" in error) == (2, True)
+    assert (status, "short.toml: a backtest needs 24 years of sample" in error) == (2, True)
     assert "2023 cannot be one" in cli("backtest", "model.toml", "--origin", 2023)[2]
     assert cli("backtest", "short.toml", "--origin", 2015, "--until", 2017, "--no-report")[0] == 0
     assert list(pd.read_csv("results/by_horizon.csv")["horizon"]) == [1, 2]

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from cesdemand.charts.chart import BLACK, Chart, Lines, Trace, in_styles
 from cesdemand.results.backtest.text import horizon_table
-from cesdemand.results.shared.elasticities import Z_95
+from cesdemand.results.shared.sections import Z_95
 from cesdemand.scenarios.forecasts.backtest import Tested
 
 _TITLES = {"price": "Own-price", "budget": "Budget"}

@@ -10,8 +10,8 @@ import pandas as pd
 from cesdemand.inputs import Model, PathLike, loaded_model
 from cesdemand.model.errors import InputError, with_likely_causes
 from cesdemand.options import with_options_documented
-from cesdemand.report.page import Page
-from cesdemand.results.backtest.sections import backtest_sections
+from cesdemand.report.page import Page, Section
+from cesdemand.results.backtest import charts, text
 from cesdemand.results.backtest.text import backtest_findings, backtest_summary
 from cesdemand.results.result import Result, table
 from cesdemand.results.shared.names import listed, names_of
@@ -98,3 +98,27 @@ def backtest(
         return Backtest._of(
             backtest_models(named, years, until, ipopt, pool), backtest_summary, _page
         )
+
+
+def backtest_sections(t: Tested) -> list[Section]:
+    """The errors, and then the elasticities."""
+    errors = Section(
+        "Errors in the years not seen",
+        "Each model is fitted up to an origin, and then given the actual prices, budget and "
+        "population. It earns its keep if it misses the budget shares by less than a forecast "
+        "that keeps those of the origin.",
+        [
+            *text.designs(t),
+            text.overall(t),
+            *charts.horizons(t),
+            text.by_horizon(t),
+            *text.by_good(t),
+        ],
+    )
+    story = Section(
+        "Does the story hold?",
+        "A level line means that further years changed little. An elasticity that jumps from one "
+        "origin to the next is not one to base a policy on.",
+        [*charts.elasticities(t, "price"), *charts.elasticities(t, "budget")],
+    )
+    return [errors, story]

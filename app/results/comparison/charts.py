@@ -40,7 +40,7 @@ def _traces(table: pd.DataFrame) -> list[Trace]:
 
 
 def _history(c: Compared) -> tuple[int, int]:
-    years = c.projection.plan.model.history.years
+    years = c.projection.model.history.years
     return years[0], years[-1]
 
 
@@ -50,7 +50,7 @@ def _by_index(c: Compared, column: str) -> list[Trace]:
 
 def indices(c: Compared) -> Chart:
     """The levels, and the gaps that are too small to see in them."""
-    base = c.projection.plan.model.history.base_year
+    base = c.projection.model.history.base_year
     panels = [
         Lines(f"Level, {base} = 100", _traces(100 * c.indices), shaded=_history(c)),
         Lines("Each chain's gap to the exact index, log %", _by_index(c, "gap"), 0, _history(c)),

@@ -65,7 +65,7 @@ def _estimates(c: Compared) -> str:
         return f"No estimated σ, budget or own-price elasticity moves by as much as {_NOTHING}."
     else:
         size = brief(abs(row["gap"]))
-    owner = c.projection.plan.model.spec.label(row["quantity"].rpartition(".")[0])
+    owner = c.projection.model.spec.label(row["quantity"].rpartition(".")[0])
     values = [f"{row[key]:z.3f}".replace("-", "−") for key in ("estimate", "exact")]
     return (
         f"Estimated elasticities move by up to {size}: the {_KINDS[row['kind']]} of {owner} is "

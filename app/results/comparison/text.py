@@ -13,7 +13,7 @@ from cesdemand.words import change_in_words, describe_model
 def comparison_summary(c: Compared) -> list[Item]:
     """For the terminal."""
     return [
-        describe_model(c.projection.plan.model),
+        describe_model(c.projection.model),
         index_gaps(c),
         *estimate_gaps(c),
         projection_gaps(c),
@@ -24,12 +24,12 @@ def comparison_summary(c: Compared) -> list[Item]:
 
 def temporary_shock(c: Compared) -> str:
     """The shock that shows chain drift, as a clause."""
-    return change_in_words(c.projection.plan.model, c.shock)
+    return change_in_words(c.projection.model, c.shock)
 
 
 def index_gaps(c: Compared) -> Grid:
     """How far each chain is from the exact index, and why."""
-    gaps, history, shock = c.gaps, c.projection.plan.model.history, c.shock
+    gaps, history, shock = c.gaps, c.projection.model.history, c.shock
     last = gaps.loc[gaps.index[-1]].set_index("index")
     in_history = gaps.loc[: history.years[-1]].groupby("index", sort=False)["gap"].agg(largest)
     table = {

@@ -1,18 +1,34 @@
-"""`explain`, and its result."""
+"""`explain`, and its contributions as sentences, small tables and stacked charts."""
+
+from collections.abc import Iterator
+from dataclasses import replace
 
 import pandas as pd
 
-from cesdemand.display import Item, as_notes
+from cesdemand.charts.chart import BLACK, STYLES, Chart, Lines, Trace
+from cesdemand.display import Grid, Item, as_notes, brief
 from cesdemand.inputs import Model, PathLike, Scenario, loaded_scenario, optional_model
 from cesdemand.model.errors import with_likely_causes
 from cesdemand.options import with_options_documented
-from cesdemand.report.page import Page
-from cesdemand.results.explanation.sections import findings, grids, sections
+from cesdemand.report.page import Finding, Page, Section
 from cesdemand.results.result import Result, table
+from cesdemand.scenarios.explanation.causes import ADJUSTMENT, REAL_SPENDING, TREND, UNEXPLAINED
 from cesdemand.scenarios.explanation.explain import PARTS, Explained, explain_plan
 from cesdemand.scenarios.planning.plan import make_plan
 from cesdemand.solvers.ipopt.backends import SolverOptions
 from cesdemand.words import describe_model
+
+_NAMES = {REAL_SPENDING: "real spending per head", TREND: "the trend", UNEXPLAINED: UNEXPLAINED}
+_TITLES = {"scenario": "The scenario", "baseline": "The baseline", "history": "History"}
+_OWN, _OTHERS, _REST = "own price", "other prices", "the rest"
+_GUIDE = (
+    "The causes are moved together along a straight line, so their parts sum to the whole and no "
+    "order is chosen. Log per cent is near per cent for a small change."
+)
+_OVER_TIME = (
+    " Prices and spending are relative to the cost of living. “Unexplained” is what the add "
+    f"factors do, and “{ADJUSTMENT}” what would have happened had everything stood still."
+)
 
 
 class Explanation(Result):
@@ -72,3 +88,80 @@ def explain(
         return Explanation._of(
             explain_plan(plan, SolverOptions.of(solver, ipopt_path)), _summary, _page
         )
+
+
+def _parts(e: Explained) -> Iterator[tuple[str, str, pd.DataFrame]]:
+    """Each part, what it is measured from, and its table by good and year with few causes."""
+    years = e.plan.model.history.years
+    since = {"scenario": "the baseline", "baseline": years[-1], "history": years[0]}
+    for part in PARTS:
+        rows = e.contributions[e.contributions["part"] == part]
+        if rows.empty:
+            continue
+        cause = rows["cause"].replace(_NAMES)
+        if part != "scenario":
+            is_price = rows["cause"].isin(
+                [f"{good}_price" for good in e.plan.model.spec.tree.goods]
+            )
+            cause = cause.mask(is_price, _OTHERS).mask(
+                rows["cause"] == rows["good"] + "_price", _OWN
+            )
+        sizes = rows["contribution"].abs().groupby(cause, sort=False).max()
+        moved = sizes[sizes > 0]  # where they are too many, one style is kept for the rest
+        kept = (moved if len(moved) <= len(STYLES) else moved.nlargest(len(STYLES) - 1)).index
+        cause = cause.where(cause.isin(kept), _REST)
+        table = (
+            rows.groupby(["good", "year", cause], sort=False)["contribution"]
+            .sum()
+            .unstack(sort=False)
+        )
+        shown = [name for name in (*sizes.index, _REST) if name in table and table[name].any()]
+        yield part, f"from {since[part]}", table[list(dict.fromkeys(shown))]
+
+
+def _last(e: Explained, table: pd.DataFrame) -> tuple[int, pd.DataFrame]:
+    """The last year; or if nothing is left by then, that of the largest change."""
+    sizes = table.abs().sum(axis=1).groupby("year").max()
+    year = sizes.index[-1] if sizes.iloc[-1] >= 0.1 * sizes.max() else sizes.idxmax()
+    return int(year), table.xs(year, level="year").rename(e.plan.model.spec.label)
+
+
+def grids(e: Explained) -> list[Grid]:
+    found = []
+    for part, since, table in _parts(e):
+        year, last = _last(e, table)
+        title = f"{_TITLES[part]}: volumes in {year}, log % {since}"
+        found.append(Grid.of(title, last.assign(**{"in all": last.sum(axis=1)})))
+    return found
+
+
+def findings(e: Explained) -> list[Finding]:
+    found = []
+    for part, since, table in _parts(e):
+        year, last = _last(e, table)
+        if last.empty:
+            continue
+        row = last.iloc[last.sum(axis=1).abs().argmax()]
+        main = row[row.abs().nlargest(3).index]
+        causes = "; ".join(f"{name}, {brief(x, True)}" for name, x in main.items())
+        text = f"In {year}, {row.name} has moved most {since}: {brief(row.sum(), True)} log %."
+        found.append(Finding(_TITLES[part], f"{text} The largest parts: {causes}.", [part]))
+    return found
+
+
+def sections(e: Explained) -> list[Section]:
+    found = []
+    for (part, since, table), grid in zip(_parts(e), grids(e), strict=True):
+        panels = []
+        for good in e.plan.model.spec.tree.goods:
+            own = table.loc[good]
+            traces = [
+                Trace(x, own[x], replace(style, hollow=False), stacked=True)
+                for x, style in zip(own, STYLES, strict=False)
+            ]
+            total = Trace("In all", own.sum(axis=1), BLACK)
+            panels.append(Lines(e.plan.model.spec.label(good), [*traces, total], reference=0))
+        chart = Chart(part, f"{_TITLES[part]}, by cause", f"Volumes, log % {since}", panels, True)
+        guide = _GUIDE if part == "scenario" else _GUIDE + _OVER_TIME
+        found.append(Section(_TITLES[part], guide, [chart, grid]))
+    return found

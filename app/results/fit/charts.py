@@ -2,8 +2,8 @@
 
 from cesdemand.charts.chart import BLACK, RED, Chart, Lines, Rows, Trace
 from cesdemand.model.dynamics import dynamics_of
-from cesdemand.results.shared.elasticities import INTERVALS, Z_95
-from cesdemand.scenarios.forecasts.holdout import Holdout
+from cesdemand.results.shared.sections import INTERVALS, Z_95
+from cesdemand.scenarios.forecasts.forecast import Holdout
 from cesdemand.solvers.estimation.estimate import Estimation
 
 _MOST_MINIMA = 10

@@ -7,7 +7,7 @@ from cesdemand.model.dynamics import dynamics_of, fits_changes
 from cesdemand.model.errors import spans
 from cesdemand.report.page import Finding
 from cesdemand.results.fit.text import runners_up
-from cesdemand.scenarios.forecasts.holdout import Holdout
+from cesdemand.scenarios.forecasts.forecast import Holdout
 from cesdemand.solvers.estimation.estimate import Estimation
 from cesdemand.solvers.simulation.elasticities import own_elasticities
 

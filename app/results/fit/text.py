@@ -6,8 +6,8 @@ from cesdemand.display import Grid, Item, as_notes, decimals
 from cesdemand.model.dynamics import fits_changes
 from cesdemand.model.errors import listing
 from cesdemand.model.forms import form_of
-from cesdemand.results.shared.elasticities import elasticity_tables
-from cesdemand.scenarios.forecasts.holdout import Holdout
+from cesdemand.results.shared.sections import elasticity_tables
+from cesdemand.scenarios.forecasts.forecast import Holdout
 from cesdemand.solvers.estimation.estimate import Estimation
 from cesdemand.solvers.estimation.estimators import estimator_of
 from cesdemand.solvers.estimation.inference.notes import telling

@@ -1,6 +1,6 @@
 """A summary and a report for a folder from before version 0.2.0, which stored only its tables."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -26,79 +26,47 @@ def presentation_of(
     return [*items, *as_notes(notes)], page
 
 
-def _charts(tables: Mapping[str, pd.DataFrame]) -> list[Chart]:
+def _charts(tables: Mapping[str, pd.DataFrame]) -> Iterator[Chart]:
     """Under the names that the report has for them, the main one first."""
-    charts = []
     if {"baseline", "scenario"} <= tables.keys():
-        before, after = (_volumes(tables[name]) for name in ("baseline", "scenario"))
+        columns = tables["baseline"].filter(regex="_desired_share$")
+        goods = {
+            x.replace("desired_share", "volume"): x.removesuffix("_desired_share") for x in columns
+        }
+        before, after = (
+            tables[x][list(goods)].rename(columns=goods) for x in ("baseline", "scenario")
+        )
         if not before.equals(after):
             change = percent_change(before, after).round(6)
             change = change.loc[change.any(axis=1).idxmax() - 1 :]
-            charts.append(
-                _by_good(
-                    "scenario", "The scenario against the baseline", "Volumes, %", {"": change}
-                )
+            yield _by_good(
+                "scenario", "The scenario against the baseline", "Volumes, %", {"": change}
             )
-        charts.append(
-            _by_good(
-                "levels",
-                "History and projection",
-                "Volumes",
-                {"Scenario": after, "Baseline": before},
-            )
-        )
-    if "welfare" in tables:
-        charts.append(
-            _together(
-                "welfare", "Consumers' gain or loss", tables["welfare"].rename(columns=_spaced)
-            )
-        )
+        paths = {"Scenario": after, "Baseline": before}
+        yield _by_good("levels", "History and projection", "Volumes", paths)
+    for name, title in {"welfare": "Consumers' gain or loss", "indices": "Price indices"}.items():
+        if name in tables:
+            lines = {system_name(key).replace("_", " "): x for key, x in tables[name].items()}
+            yield Chart(name, title, "", [Lines("", _traces(lines))])
     if "elasticities" in tables:
-        kinds = {"Budget": "budget", "Own price": "marshall"}
-        own = {
-            k: own_elasticities(tables["elasticities"], "long_run", x)["elasticity"]
-            for k, x in kinds.items()
-        }
-        panels = [Rows(title, list(x.index), [Trace("", x)]) for title, x in own.items()]
-        charts.append(Chart("elasticities", "How demand responds", "In the long run", panels))
-    if "indices" in tables:
-        charts.append(
-            _together("indices", "Price indices", tables["indices"].rename(columns=system_name))
-        )
+        panels = []
+        for title, kind in {"Budget": "budget", "Own price": "marshall"}.items():
+            own = own_elasticities(tables["elasticities"], "long_run", kind)["elasticity"]
+            panels.append(Rows(title, list(own.index), [Trace("", own)]))
+        yield Chart("elasticities", "How demand responds", "In the long run", panels)
     if "origins" in tables:
-        models = tables["origins"].groupby("model", sort=False)
-        paths = {
-            k: x.pivot(index="origin", columns="good", values="price_elasticity") for k, x in models
-        }
-        charts.append(_by_good("price_elasticities", "Own-price elasticities", "By origin", paths))
-    return charts
-
-
-def _spaced(name: str) -> str:
-    return name.replace("_", " ").capitalize()
-
-
-def _volumes(table: pd.DataFrame) -> pd.DataFrame:
-    goods = [
-        name.removesuffix("_desired_share") for name in table if name.endswith("_desired_share")
-    ]
-    return table[[f"{good}_volume" for good in goods]].set_axis(goods, axis=1)
+        models = tables["origins"].set_index(["origin", "good"]).groupby("model", sort=False)
+        paths = {name: rows["price_elasticity"].unstack() for name, rows in models}
+        yield _by_good("price_elasticities", "Own-price elasticities", "By origin", paths)
 
 
 def _by_good(name: str, title: str, unit: str, tables: Mapping[str, pd.DataFrame]) -> Chart:
-    styled = list(zip(tables.items(), STYLES, strict=False))
     panels = [
-        Lines(
-            good,
-            [Trace(label, table[good], style) for (label, table), style in styled if good in table],
-        )
+        Lines(good, _traces({label: x[good] for label, x in tables.items() if good in x}))
         for good in next(iter(tables.values()))
     ]
     return Chart(name, title, unit, panels, True)
 
 
-def _together(name: str, title: str, table: pd.DataFrame) -> Chart:
-    traces = [
-        Trace(label, table[label], style) for label, style in zip(table, STYLES, strict=False)
-    ]
-    return Chart(name, title, "", [Lines("", traces)])
+def _traces(lines: Mapping[str, pd.Series]) -> list[Trace]:
+    return [Trace(*line, style) for line, style in zip(lines.items(), STYLES, strict=False)]

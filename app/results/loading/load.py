@@ -1,9 +1,13 @@
-"""`load`."""
+"""`load`: each CSV file as the DataFrame that it was, and the rest from `run.json`."""
 
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+import pandas as pd
+
+from cesdemand.data.files.output import as_typed
 from cesdemand.data.models.file import read_model
 from cesdemand.data.models.fitted import MODEL_FILE
 from cesdemand.inputs import PathLike
@@ -14,7 +18,6 @@ from cesdemand.results.explanation.result import Explanation
 from cesdemand.results.fit.result import Fit
 from cesdemand.results.folders import PRESENTATION, RECORD, read_record
 from cesdemand.results.loading.earlier import presentation_of
-from cesdemand.results.loading.tables import read_result
 from cesdemand.results.presentation import restored
 from cesdemand.results.shared.names import folder_names
 from cesdemand.results.simulation.result import Simulation
@@ -32,6 +35,19 @@ _KINDS: dict[str, type[Loaded]] = {  # by a file that only it has
     "contributions.csv": Explanation,
     "solution.csv": Solution,
 }
+_LONG = ("elasticities", "estimates", "breakdowns", "origins", "forecasts", "contributions")
+_INDEX_COLUMNS = dict.fromkeys(_LONG, 0) | {"by_good": 2, "by_horizon": 2}  # otherwise one
+_NAMES = (
+    "parameter",
+    "quantity",
+    "model",
+    "system",
+    "good",
+    "with_respect_to",
+    "series",
+    "group",
+    "cause",
+)
 
 
 def load(folder: PathLike) -> Loaded:
@@ -78,3 +94,27 @@ def load(folder: PathLike) -> Loaded:
         partial(read_model, files[MODEL_FILE]) if MODEL_FILE in files else None,
         {name: load(home / name) for name in folder_names(record.get("scenarios", ()))},
     )
+
+
+def read_result(path: Path, name: str) -> pd.DataFrame:
+    """A good may be called 011 or NA, and stays so."""
+    try:
+        table = pd.read_csv(path, dtype=str, keep_default_na=False, na_values=[""])
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path}: this is not the table that was saved: {error}") from None
+    names = {"residuals": (), "solution": (), "holdout": ("good",), "scenarios": ("series",)}.get(
+        name, _NAMES
+    )
+    table = pd.DataFrame(
+        {as_typed(key): _column(cells, key in names) for key, cells in table.items()}
+    )
+    keys = list(table.columns[: _INDEX_COLUMNS.get(name, 1)])
+    return table.set_index(keys) if keys else table
+
+
+def _column(cells: pd.Series, is_name: bool) -> pd.Series:
+    """By Python's own conversion, since pandas' can be a bit off."""
+    for kind in () if is_name else (int, float):
+        with suppress(ValueError):
+            return cells.map(kind)
+    return cells.map(as_typed)

@@ -6,11 +6,13 @@ from cesdemand.display import amount, percent
 from cesdemand.model.errors import spans
 from cesdemand.report.page import Finding
 from cesdemand.results.policy.text import by_group, has_emissions, left_out
-from cesdemand.results.simulation.phrases import NOTHING, against, course
 from cesdemand.results.simulation.text import telling_years
 from cesdemand.scenarios.projection.projector import Projection
 from cesdemand.words import (
+    NOTHING,
+    against,
     all_of,
+    course,
     limit_in_words,
     per_emission,
     series_name,
@@ -35,7 +37,7 @@ def policy_findings(p: Projection) -> list[Finding]:
 
 def policy_rules(p: Projection) -> list[str]:
     """How the optimal policy was chosen, and how revenue is handed back."""
-    spec, model, texts = p.plan.scenario.spec, p.plan.model, []
+    spec, model, texts = p.plan.scenario.spec, p.model, []
     if best := spec.optimise:
         names = all_of([series_name(model, name) for name in best.instruments])
         limits = "; ".join(limit_in_words(model, x) for x in best.limit[:4])
@@ -54,7 +56,7 @@ def policy_rules(p: Projection) -> list[str]:
 
 
 def _money(p: Projection, x: float) -> str:
-    return with_unit(x, p.plan.model.spec.data.unit)
+    return with_unit(x, p.model.spec.data.unit)
 
 
 def _moves(p: Projection, x: float, up: str = "rises", down: str = "falls") -> str:
@@ -90,7 +92,7 @@ def _emissions(p: Projection, policy: pd.DataFrame) -> str:
     change = p.difference(percent=True)["emissions"].loc[p.plan.announced :].fillna(0)
     text = f"Emissions from what households buy are {course(change, telling_years(p), against)}."
     if total := policy["emissions"].sum():
-        size = with_unit(total, p.plan.model.spec.data.emissions_unit, "units")
+        size = with_unit(total, p.model.spec.data.emissions_unit, "units")
         text += (
             f" Over {spans(change.index)} they {'rise' if total > 0 else 'fall'} by {size} in all."
         )
@@ -143,19 +145,19 @@ def _parts_of_the_burden(p: Projection, row: pd.Series) -> list[str]:
         )
     if paid := row.get("paid_by_visitors"):
         counted = "That counts as a gain to residents" if paid > 0 else "That is residents' loss"
-        if p.plan.model.spec.visitors == "inside":
+        if p.model.spec.visitors == "inside":
             counted = "They are inside the budget, so their welfare counts as residents'"
         texts.append(f"Visitors pay {_money(p, paid)} {'more' if paid > 0 else 'less'}. {counted}.")
     return texts
 
 
 def _per_unit(p: Projection, x: float) -> str:
-    factor, unit = per_emission(p.plan.model)
+    factor, unit = per_emission(p.model)
     return f"{amount(x * factor)} {unit}" if unit else f"{_money(p, x)} for each unit"
 
 
 def _groups(p: Projection) -> str:
-    (factor, unit), texts = small_money(p.plan.model), []
+    (factor, unit), texts = small_money(p.model), []
     for year in telling_years(p):
         gains, each = (by_group(p, column).loc[year] for column in ("percent", "per_household"))
         if gains.abs().max() < NOTHING:
@@ -163,7 +165,7 @@ def _groups(p: Projection) -> str:
             continue
         ends = []
         for name in dict.fromkeys([gains.idxmax(), gains.idxmin()]):
-            size = with_unit(factor * each[name], unit if p.plan.model.spec.data.unit else None)
+            size = with_unit(factor * each[name], unit if p.model.spec.data.unit else None)
             part = f"{'gains' if gains[name] > 0 else 'loses'} {percent(abs(gains[name]))}"
             ends.append(f"{name}, which {part} of its budget ({size} a household)")
         count = int((gains > 0).sum())

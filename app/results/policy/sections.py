@@ -24,7 +24,7 @@ _DURABLES = " For the cost, a durable's taxes and emissions count as its stock i
 
 def policy_sections(p: Projection) -> list[Section]:
     """Who pays, and then revenue, emissions and cost."""
-    sections, years, model = [], shown_years(p), p.plan.model
+    sections, years, model = [], shown_years(p), p.model
     if p.households is not None:
         guide = (
             "A group's gain is the change in its budget, at the baseline's prices, that it would "
@@ -62,7 +62,7 @@ def winners(p: Projection) -> Chart:
 
 def policy(p: Projection, table: pd.DataFrame) -> Chart:
     """Year by year."""
-    unit = p.plan.model.spec.data.emissions_unit
+    unit = p.model.spec.data.emissions_unit
 
     def trace(label: str, name: str) -> Trace:
         return Trace(label, table[name], BLUE, bands=bands_of(p.bands, name))
@@ -75,6 +75,6 @@ def policy(p: Projection, table: pd.DataFrame) -> Chart:
         panels[f"Emissions, {unit}" if unit else "Emissions"] = [trace("", "emissions")]
     if "excess_burden" in table and table["excess_burden"].notna().any():
         panels["Excess burden"] = [trace("", "excess_burden")]
-    about = f"Change from the baseline; money in {money(p.plan.model)}.{shading(p)}"
+    about = f"Change from the baseline; money in {money(p.model)}.{shading(p)}"
     lines = [Lines(title, traces, reference=0) for title, traces in panels.items()]
     return Chart("policy", "What it raises, cuts and costs", about, lines)

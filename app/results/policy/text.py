@@ -26,7 +26,7 @@ def taxes(p: Projection, years: list[int]) -> list[Item]:
     """Revenue, emissions and cost."""
     if p.policy is None:
         return []
-    table, unit = p.policy.loc[years], p.plan.model.spec.data.emissions_unit
+    table, unit = p.policy.loc[years], p.model.spec.data.emissions_unit
     names = {"revenue": "Revenue", "mechanical": "  at unchanged purchases"}
     names |= {"behavioural": "  from the response", "paid_by_visitors": "  paid by visitors"}
     names |= {"transfer": "Transfer"}
@@ -41,7 +41,7 @@ def taxes(p: Projection, years: list[int]) -> list[Item]:
     if has_emissions(p):
         names |= {"abatement_cost": "Abatement cost, per unit of emissions"}
         names |= {"cost_per_unit": "  counting the whole fall in emissions"}
-    title = f"Taxes, change from the baseline; money in {money(p.plan.model)}"
+    title = f"Taxes, change from the baseline; money in {money(p.model)}"
     grid = Grid.of(title, table.filter(names).rename(columns=names).T, amount)
     return [grid, left_out(p)] if p.welfare is not None else [grid]
 
@@ -60,10 +60,8 @@ def by_group(p: Projection, column: str) -> pd.DataFrame:
 
 def gap_to_the_whole(p: Projection, year: int) -> str:
     assert p.welfare is not None
-    together, whole = (
-        by_group(p, "equivalent_variation").loc[year].sum(),
-        p.welfare.iloc[:, 0][year],
-    )
+    together = by_group(p, "equivalent_variation").loc[year].sum()
+    whole = p.welfare.iloc[:, 0][year]
     return (
         f"In {year} the groups' equivalent variations sum to {amount(together)}, against "
         f"{amount(whole)} for all households as one: a gap of {amount(together - whole)}, since "
@@ -75,7 +73,7 @@ def households(p: Projection, years: list[int]) -> list[Item]:
     """Each group's gain, in per cent and for one household."""
     if p.households is None:
         return []
-    (factor, unit), year = small_money(p.plan.model), p.plan.scenario.spec.first_change or years[0]
+    (factor, unit), year = small_money(p.model), p.plan.scenario.spec.first_change or years[0]
     table = by_group(p, "percent").loc[years].T.map(decimals(2))
     table[f"Each, {year}"] = (factor * by_group(p, "per_household").loc[year]).map(amount)
     shown = table.iloc[:: -(-len(table) // _MOST_ROWS)]
@@ -97,12 +95,7 @@ def limits(p: Projection) -> list[Item]:
         f"{x.series}, {spans(range(x.first_year, x.last_year + 1))}, {x.bound}"
         for x in kept.itertuples()
     ]
-    names = {
-        "target": "Limit",
-        "value": "Result",
-        "slack": "Slack",
-        "shadow_price": "Shadow price",
-    }
+    names = {"target": "Limit", "value": "Result", "slack": "Slack", "shadow_price": "Shadow price"}
     title = "Limits. A shadow price is what the objective gains if the limit is one unit higher"
     if len(kept) < len(rows):
         title += f". {len(kept)} of {len(rows)} are shown"

@@ -13,9 +13,9 @@ _RECENT, _MOST_IN_A_SUMMARY = 10, 24
 
 def assumptions(p: Projection, most: int | None = _MOST_IN_A_SUMMARY) -> Item:
     """Each exogenous series at both ends, and its growth beside that of recent history."""
-    history, end = p.plan.model.history, p.plan.horizon.until
+    history, end = p.model.history, p.plan.horizon.until
     last, first = history.years[-1], history.years[-_RECENT - 1 :][0]
-    adds = [name for name in p.plan.model.spec.add_factors if p.plan.paths[name].notna().any()]
+    adds = [name for name in p.model.spec.add_factors if p.plan.paths[name].notna().any()]
     every = [*history.exogenous, *adds]
     # A series that is not a price is the likelier surprise, so those are the last to be cut.
     kept = set(sorted(every, key=lambda name: name.endswith("_price"))[:most])
@@ -38,7 +38,7 @@ def assumptions(p: Projection, most: int | None = _MOST_IN_A_SUMMARY) -> Item:
 
 def excluded_start(p: Projection) -> list[str]:
     """A sentence if the baseline sets out from an excluded year."""
-    history, dynamics = p.plan.model.history, dynamics_of(p.plan.model.spec)
+    history, dynamics = p.model.history, dynamics_of(p.model.spec)
     if (last := history.years[-1]) == (sample := history.sample[-1]):
         return []
     passing = "" if dynamics.is_static else " Its first volumes still answer to that year's swing."
@@ -60,5 +60,5 @@ def assumptions_section(p: Projection) -> Section:
     return Section(
         "What is assumed",
         guide,
-        [describe_budget(p.plan.model), *excluded_start(p), *rules, assumptions(p, None)],
+        [describe_budget(p.model), *excluded_start(p), *rules, assumptions(p, None)],
     )

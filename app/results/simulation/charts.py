@@ -6,17 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cesdemand.charts.chart import (
-    BLACK,
-    BLUE,
-    GREY,
-    RED,
-    Chart,
-    Lines,
-    Rows,
-    Trace,
-    in_styles,
-)
+from cesdemand.charts.chart import BLACK, BLUE, GREY, RED, Chart, Lines, Rows, Trace, in_styles
 from cesdemand.results.simulation.text import further_changes, headline_series, telling_years
 from cesdemand.scenarios.projection.projector import Projection
 from cesdemand.words import money
@@ -26,7 +16,7 @@ _EACH_PANEL = "Volumes and the cost of living, % from the baseline. Each panel h
 
 def _percent(p: Projection) -> pd.DataFrame:
     """From the last year of history, and without the solver's rounding noise."""
-    return p.difference(percent=True).loc[p.plan.model.history.years[-1] :].round(6)
+    return p.difference(percent=True).loc[p.model.history.years[-1] :].round(6)
 
 
 def bands_of(
@@ -72,9 +62,9 @@ def scenario(p: Projection) -> Chart:
 
 def levels(p: Projection) -> Chart:
     """History, the baseline and, if there is one, the scenario."""
-    years, panels = p.plan.model.history.years, []
+    years, panels = p.model.history.years, []
     shocked, last = bool(p.plan.scenario.spec.changes), years[-1]
-    base = p.plan.model.history.sample[-1]
+    base = p.model.history.sample[-1]
     for name, title in headline_series(p).items():
         scale = 100 / (p.baseline.loc[base, name] or np.nan)
         traces = [Trace("Baseline", scale * p.baseline[name], GREY if shocked else BLUE)]
@@ -91,7 +81,7 @@ def fan(p: Projection) -> Chart | None:
     """The baseline's shares, and how far they may stray."""
     if p.fan is None:
         return None
-    spec, last, panels = p.plan.model.spec, p.plan.model.history.years[-1], []
+    spec, last, panels = p.model.spec, p.model.history.years[-1], []
     for good in spec.tree.goods:
         shares = 100 * p.baseline[name := f"{good}_share"]
         future = Trace("Baseline", shares.loc[last:], bands=bands_of(p.fan, name, 100))
@@ -111,7 +101,7 @@ def welfare(p: Projection) -> Chart | None:
     parts = p.in_percent_of_budget(p.welfare).round(6)
     tables = {
         "% of the baseline budget": parts,
-        f"In {money(p.plan.model)}, at each year's prices": p.welfare.where(parts != 0, 0.0),
+        f"In {money(p.model)}, at each year's prices": p.welfare.where(parts != 0, 0.0),
     }
     name, scales = "equivalent_variation", (100 / p.baseline["budget"][parts.index], 1)
     panels = [
@@ -131,9 +121,9 @@ def welfare(p: Projection) -> Chart | None:
 
 def instruments(p: Projection) -> Chart | None:
     """What it takes to meet the goals."""
-    panels, last = [], p.plan.model.history.years[-1]
+    panels, last = [], p.model.history.years[-1]
     for name in p.plan.controls.instruments:
-        logged = name in p.plan.model.history.positive
+        logged = name in p.model.history.positive
         change = p.difference(percent=logged).loc[last:, name].round(9)
         title = f"{name}, {'%' if logged else 'in its own units'}"
         panels.append(Lines(title, [Trace("", change, bands=bands_of(p.bands, name))], reference=0))

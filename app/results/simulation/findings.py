@@ -7,10 +7,19 @@ import pandas as pd
 from cesdemand.display import amount, percent, sentence
 from cesdemand.report.page import Finding
 from cesdemand.results.policy.findings import policy_findings, policy_rules
-from cesdemand.results.simulation.phrases import NOTHING, against, course, gain, in_units
 from cesdemand.results.simulation.text import overlaps, telling_years
 from cesdemand.scenarios.projection.projector import Projection
-from cesdemand.words import all_of, change_in_words, series_name, unit_of
+from cesdemand.words import (
+    NOTHING,
+    against,
+    all_of,
+    change_in_words,
+    course,
+    gain,
+    in_units,
+    series_name,
+    unit_of,
+)
 
 _MOST_CHANGES = 3
 
@@ -31,7 +40,7 @@ def simulation_findings(p: Projection) -> list[Finding]:
 
 def _uncertainty(p: Projection, bands: pd.DataFrame) -> str:
     """A goal holds its result in every draw, so what varies is the instrument."""
-    model, year = p.plan.model, telling_years(p)[0]
+    model, year = p.model, telling_years(p)[0]
     if (spec := p.plan.scenario.spec).goal:
         _, name, year, _ = p.plan.controls.targets[0]
         verb = "meet the goal by moving"
@@ -41,10 +50,8 @@ def _uncertainty(p: Projection, bands: pd.DataFrame) -> str:
     elif p.policy is not None and p.policy["revenue"][year]:
         name, verb = "revenue", "move"
     else:
-        name, verb = (
-            f"{_volumes(p, p.difference(percent=True)).loc[year].abs().idxmax()}_volume",
-            "move",
-        )
+        name = f"{_volumes(p, p.difference(percent=True)).loc[year].abs().idxmax()}_volume"
+        verb = "move"
     row = bands.loc[year].set_index("series").loc[name]
     ends = row[["lower_95", "upper_95"]]
     low, high = (percent(x, signed=True) if row["unit"] == "percent" else _signed(x) for x in ends)
@@ -62,13 +69,13 @@ def _signed(x: float) -> str:
 def _together(p: Projection) -> list[str]:
     """The whole of the change in each series that several shocks move in the same years."""
     return [
-        f"In all, {series_name(p.plan.model, name)} is {_path(p, name, years)}."
+        f"In all, {series_name(p.model, name)} is {_path(p, name, years)}."
         for name, years in list(overlaps(p).items())[:_MOST_CHANGES]
     ]
 
 
 def _path(p: Projection, name: str, years: list[int]) -> str:
-    model = p.plan.model
+    model = p.model
     logged = name in model.history.positive
     path = p.difference(percent=logged).loc[years[0] : years[-1], name].round(9)
     factor, unit = unit_of(model, name)
@@ -76,13 +83,13 @@ def _path(p: Projection, name: str, years: list[int]) -> str:
 
 
 def _volumes(p: Projection, table: pd.DataFrame) -> pd.DataFrame:
-    goods = p.plan.model.spec.tree.goods
+    goods = p.model.spec.tree.goods
     return table[[f"{good}_volume" for good in goods]].set_axis(goods, axis=1)
 
 
 def _baseline(p: Projection) -> str:
-    first, last = p.plan.model.history.years[-1], p.plan.horizon.until
-    volumes, label = _volumes(p, p.baseline), p.plan.model.spec.label
+    first, last = p.model.history.years[-1], p.plan.horizon.until
+    volumes, label = _volumes(p, p.baseline), p.model.spec.label
     change = 100 * (volumes.loc[last] / volumes.loc[first] - 1)
     low, high = (percent(x, signed=True) for x in (change.min(), change.max()))
     extent = f"between {low} ({label(change.idxmin())}) and {high} ({label(change.idxmax())})"
@@ -93,7 +100,7 @@ def _baseline(p: Projection) -> str:
 
 
 def _changes(p: Projection) -> list[str]:
-    spec, model = p.plan.scenario.spec, p.plan.model
+    spec, model = p.plan.scenario.spec, p.model
     texts = [sentence(change_in_words(model, shock)) for shock in spec.shock]
     for goal in spec.goal:
         gradually = f", by equal steps from {goal.phase_in}" if goal.phase_in else ""
@@ -106,7 +113,7 @@ def _changes(p: Projection) -> list[str]:
 
 
 def _instruments(p: Projection) -> list[str]:
-    model, best = p.plan.model, p.plan.scenario.spec.optimise
+    model, best = p.model, p.plan.scenario.spec.optimise
     chosen = {x: years for x, years in p.plan.controls.instruments.items() if x != "transfer"}
     moves = p.difference(percent=False).abs().max()
     alike: dict[str, list[str]] = {}  # by their path
@@ -125,7 +132,7 @@ def _instruments(p: Projection) -> list[str]:
 
 def _demand(p: Projection) -> list[str]:
     change, years = p.difference(percent=True).loc[p.plan.announced :], telling_years(p)
-    volumes, spec = _volumes(p, change), p.plan.model.spec
+    volumes, spec = _volumes(p, change), p.model.spec
     if not (sizes := volumes.abs().max()).max() >= NOTHING:
         return [f"No volume moves by as much as {NOTHING}% in any year."]
     most = sizes.idxmax()
@@ -162,6 +169,6 @@ def _welfare(p: Projection) -> str:
     part, years = p.in_percent_of_budget(amounts), telling_years(p)
     text = f"Consumers {course(part, years, gain)}."
     if abs(part[years[0]]) >= NOTHING:
-        unit = p.plan.model.spec.data.unit or "in the budget's units"
+        unit = p.model.spec.data.unit or "in the budget's units"
         text += f" In {years[0]} that is {amount(abs(amounts[years[0]]))} {unit}."
     return text

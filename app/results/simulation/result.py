@@ -4,8 +4,7 @@ import pandas as pd
 
 from cesdemand.report.page import Page
 from cesdemand.results.result import Result, table
-from cesdemand.results.shared.elasticities import elasticity_section
-from cesdemand.results.shared.tree import tree_section
+from cesdemand.results.shared.sections import elasticity_section, tree_section
 from cesdemand.results.simulation.findings import simulation_findings
 from cesdemand.results.simulation.sections import scenario_sections
 from cesdemand.results.simulation.text import simulation_summary
@@ -65,7 +64,7 @@ def as_simulation(p: Projection) -> Simulation:
 
 
 def _page(p: Projection) -> Page:
-    model, until = p.plan.model, p.plan.horizon.until
+    model, until = p.model, p.plan.horizon.until
     title = p.plan.scenario.spec.title or model.spec.title or f"Consumer demand to {until}"
     sections = [
         *scenario_sections(p),

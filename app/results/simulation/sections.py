@@ -10,7 +10,7 @@ from cesdemand.scenarios.projection.projector import Projection
 def scenario_sections(p: Projection) -> list[Section]:
     """The scenario and welfare, or the baseline alone; and then the assumptions."""
     use = ""
-    if any(good.durable or good.yield_ for good in p.plan.model.spec.all_goods.values()):
+    if any(good.durable or good.yield_ for good in p.model.spec.all_goods.values()):
         use = " “Use” is the service that a good yields; “purchases” is what is bought."
     fan = [charts.fan(p), *text.fan(p)]
     if not p.plan.scenario.spec.changes:

@@ -68,7 +68,7 @@ def _as_simulations(every: Mapping[str, Projection]) -> Simulations:
 
 def _summary(every: Mapping[str, Projection], notes: Sequence[str]) -> list[Item]:
     return [
-        *dict.fromkeys(describe_model(p.plan.model) for p in every.values()),
+        *dict.fromkeys(describe_model(p.model) for p in every.values()),
         *(f"{name}. {describe_changes(p) or 'No shock.'}" for name, p in every.items()),
         *_grids(every),
         *as_notes(notes),
@@ -85,7 +85,7 @@ def _page(every: Mapping[str, Projection], notes: Sequence[str]) -> Page:
         "Each is measured against its own baseline. Its folder has its tables and its report.",
         [*several(every), *several_welfare(every), *_grids(every)],
     )
-    models = [p.plan.model for p in every.values()]
+    models = [p.model for p in every.values()]
     others = list(dict.fromkeys(map(describe_model, models)))[1:]
     unlike = [f"Not all scenarios use the same model. Another is: {other}" for other in others]
     return Page(f"{len(every)} scenarios", findings, [*unlike, *notes], [section]).about(models[0])

@@ -20,7 +20,7 @@ def simulation_summary(p: Projection) -> list[Item]:
     """For the terminal."""
     spec = p.plan.scenario.spec
     items: list[Item] = [
-        f"{describe_model(p.plan.model)} Solved for {spans(p.plan.paths.index)}; the largest "
+        f"{describe_model(p.model)} Solved for {spans(p.plan.paths.index)}; the largest "
         f"residual is {p.run['max_residual']:.1e}."
     ]
     if spec.changes:
@@ -40,14 +40,14 @@ def describe_changes(p: Projection) -> str:
         gradually = f", phased in from {goal.phase_in}" if goal.phase_in else ""
         sentences.append(f"Goal: {_change(goal)}, by {goal.instrument}{gradually}.")
     if best := spec.optimise:
-        limits = "".join(f"; {limit_in_words(p.plan.model, limit)}" for limit in best.limit)
+        limits = "".join(f"; {limit_in_words(p.model, limit)}" for limit in best.limit)
         sentences.append(
             f"Optimal paths: {listing(best.instruments)} in {spans(best.span)}{limits}."
         )
     if spec.recycle and spec.changes:
         sentences.append(f"Net revenue is held by {spec.recycle}.")
     for name, years in list(overlaps(p).items())[:3]:
-        logged = name in p.plan.model.history.positive
+        logged = name in p.model.history.positive
         total = p.difference(percent=logged).loc[years[0], name]
         sentences.append(f"In all, {name} {total:+.4g}{'%' if logged else ''} in {years[0]}.")
     if spec.announced is not None:
@@ -99,7 +99,7 @@ def shown_years(p: Projection) -> list[int]:
 def headline_series(p: Projection) -> dict[str, str]:
     """The results that summaries show, and what to call them."""
     names: dict[str, str] = {}
-    model = p.plan.model
+    model = p.model
     for name, good in model.spec.all_goods.items():
         label = model.spec.label(name)
         if good.durable or good.yield_:
@@ -118,7 +118,7 @@ def differences(p: Projection) -> Grid:
 
 def further_changes(p: Projection) -> pd.DataFrame:
     """What user equations determine, in per cent where it stays above zero; and listed results."""
-    model, years, columns = p.plan.model, p.plan.paths.index, {}
+    model, years, columns = p.model, p.plan.paths.index, {}
     own = model.history.user_equations
     for name in own.determined if own else ():
         positive = bool((p.baseline[name][years] > 0).all())
@@ -143,7 +143,7 @@ def instruments(p: Projection) -> list[Item]:
     shown = sorted({*years[:: max(1, len(years) // 4)], *years[-1:]})
     changes = {}
     for name in names:
-        logged = name in p.plan.model.history.positive
+        logged = name in p.model.history.positive
         changes[f"{name}, %" if logged else name] = p.difference(percent=logged).loc[shown, name]
     table = pd.DataFrame(changes).T
     return [Grid.of("Instruments, change from the baseline", table, decimals(3))] if names else []
@@ -160,7 +160,7 @@ def welfare(p: Projection) -> list[Item]:
         "  % of the budget": p.in_percent_of_budget(equivalent).map(decimals(2)),
         "Compensating variation": table["compensating_variation"].map(amount),
     }
-    return [Grid.of(f"Welfare, in {money(p.plan.model)}; a loss is negative", pd.DataFrame(rows).T)]
+    return [Grid.of(f"Welfare, in {money(p.model)}; a loss is negative", pd.DataFrame(rows).T)]
 
 
 def intervals(p: Projection) -> list[Item]:
@@ -188,7 +188,7 @@ def fan(p: Projection) -> list[Item]:
     """The baseline's shares after one year, ten years and at the end, if it has a fan."""
     if p.fan is None:
         return []
-    spec, years, show, columns = p.plan.model.spec, p.plan.paths.index, decimals(1), {}
+    spec, years, show, columns = p.model.spec, p.plan.paths.index, decimals(1), {}
     for year in dict.fromkeys([years[0], years[:10][-1], years[-1]]):
         rows = p.fan.loc[year].set_index("series").loc[[f"{i}_share" for i in spec.tree.goods]]
         cells = (100 * rows[["estimate", "lower_95", "upper_95"]]).map(show).to_numpy()
@@ -200,7 +200,7 @@ def fan(p: Projection) -> list[Item]:
 def growth(p: Projection) -> Grid:
     """The baseline itself."""
     names = headline_series(p)
-    last = p.plan.model.history.years[-1]
+    last = p.model.history.years[-1]
     table = p.baseline[list(names)].rename(columns=names)
     index = 100 * table.loc[shown_years(p)] / table.loc[last]
     return Grid.of(f"Volumes and the cost of living, {last} = 100", index.T, decimals(1))

@@ -37,7 +37,6 @@ class Minimum:
     z: Floats
     converged: bool
     iterations: int
-    duals: Floats | None = None  # to go on from, for the objective without a scale
 
 
 @dataclass(frozen=True)

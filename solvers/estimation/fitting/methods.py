@@ -72,7 +72,7 @@ _STAGES: dict[str, Callable[[EstimationProblem], list[Stage]]] = {
 
 def stages_of(model: EstimationProblem) -> list[Stage]:
     """None for a method that is one problem."""
-    method = model.system.spec.estimate.method
+    method = model.spec.estimate.method
     return _STAGES[method](model) if method in _STAGES else []
 
 
@@ -83,7 +83,7 @@ def settle(
 
     Where feedback is strong the sweeps overshoot. Then only a part of each is taken.
     """
-    z, method, part = joint.z, model.system.spec.estimate.method, 1.0
+    z, method, part = joint.z, model.spec.estimate.method, 1.0
     moves: list[float] = []
     while len(moves) < _MOST_SWEEPS and part > _LEAST_PART:
         before, swept = z[model.columns], _sweep(model, stages, z, weights)[model.columns]

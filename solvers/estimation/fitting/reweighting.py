@@ -18,10 +18,8 @@ _TAILS = 4  # the degrees of freedom of Student's t
 _FIRM = (
     3.0  # standard deviations; a standard prior that is missed by more is widened until it is not
 )
-_USUAL, _LEAST = (
-    0.03,
-    1e-4,
-)  # standard deviations of a log share: without data, and with a perfect fit
+_USUAL = 0.03
+_LEAST = 1e-4
 _ENOUGH_YEARS = 12  # with fewer, the usual variance stands in for half of those that are missing
 _TIGHT = 2e-3  # the one that stands in for none, while the mean is moved to make up for it
 
@@ -31,7 +29,7 @@ def weights_for(
 ) -> Weights:
     """Before there is a fit, and so `quantities`, nothing counts as outlying."""
     made_up, unit = _made_up(model, len(residuals))
-    robust = model.system.spec.estimate.robust and quantities is not None
+    robust = model.spec.estimate.robust and quantities is not None
     cells: Floats | float = 1.0
     for _ in range(30 if robust else 1):
         squares = (cells * residuals**2).sum(axis=0) + made_up * (_USUAL * unit) ** 2
@@ -49,7 +47,7 @@ def deviance(model: EstimationProblem, z: Floats) -> float:
     precisions = np.diag(weights_for(model, residuals, quantities).goods)
     made_up, unit = _made_up(model, len(residuals))
     squares = precisions * residuals**2
-    if model.system.spec.estimate.robust:
+    if model.spec.estimate.robust:
         squares = (_TAILS + 1) * np.log1p(squares / _TAILS)
     of_scales = made_up * (_USUAL * unit) ** 2 * precisions
     of_scales -= (len(residuals) + made_up) * np.log(precisions)

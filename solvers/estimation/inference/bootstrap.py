@@ -72,7 +72,7 @@ class ParametricBootstrap(Bootstrap):
         model = self.model
         inference = Inference(model, z, weights, self._stages)
         residuals, drift = model.residuals(z), None
-        if model.system.spec.drift:
+        if model.spec.drift:
             drift = _as_of_late(inference.errors_behind(residuals), residuals)
         return Sampling(inference.weights, inference.errors, drift)
 

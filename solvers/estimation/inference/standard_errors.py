@@ -20,8 +20,7 @@ from cesdemand.solvers.estimation.inference.linear import (
     directions,
     influence,
 )
-from cesdemand.solvers.translation.problem import Problem
-from cesdemand.solvers.translation.sensitivity import tangents
+from cesdemand.solvers.translation.problem import Problem, tangents
 from cesdemand.solvers.translation.sparse import Sparse
 
 _YEARLY = {"omega": 0.03, "growth": 0.03}  # the natural size of these; others are about 1
@@ -124,7 +123,7 @@ class Inference:
             variance = np.maximum(np.diag(self._covariance)[speeds], 1e-300)
             factors[speeds] = np.sqrt(1 + np.minimum(bias**2 / variance, 1))
             uncertainty = widening(np.minimum(4 * variance / (gamma - bias) ** 2, 1))
-            factors[~np.isin(keys, dynamics_of(model.system.spec).keys)] = np.mean(
+            factors[~np.isin(keys, dynamics_of(model.spec).keys)] = np.mean(
                 gamma / (gamma - bias) * np.sqrt(uncertainty)
             )
         return factors

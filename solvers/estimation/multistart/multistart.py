@@ -33,7 +33,7 @@ def descend(model: EstimationProblem, task: tuple[Floats, Weights, str | None]) 
 
 def _is_thorough(model: EstimationProblem) -> bool:
     """Whether no single start decides the fit. Reweighting follows the first one's minimum."""
-    spec = model.system.spec
+    spec = model.spec
     return (
         form_of(spec).has_nests and spec.estimate.starts is None and not model.estimator.reweights
     )
@@ -44,7 +44,7 @@ def multistart(
 ) -> Minima:
     """From the model's own seed. `also` are further starts."""
     model = job.state
-    options = model.system.spec.estimate
+    options = model.spec.estimate
     starts = Starts(model, np.random.default_rng(options.seed))
     floor = 1e-2 * model.yardstick(model.start, weights)
     ended: list[Minimum] = []

@@ -64,7 +64,7 @@ def _best_of_all(
     """Without pooled priors the fit stays where it first settled, so that files keep their
     numbers. Any other place is then only reported."""
     model = job.state
-    options = model.system.spec.estimate
+    options = model.spec.estimate
     found, weights = _multistart_from(job, workers, best, weights)
     if options.starts is not None:
         return found, weights
@@ -131,7 +131,7 @@ def _fits_poorly(model: EstimationProblem, best: Minimum) -> bool:
     """Whether some good's residuals in levels persist, with a Durbin-Watson statistic below 1."""
     residuals = model.residuals(best.z)
     persistent = (np.diff(residuals, axis=0) ** 2).sum(axis=0) < (residuals**2).sum(axis=0)
-    return not fits_changes(model.system.spec) and len(residuals) > 2 and bool(persistent.any())
+    return not fits_changes(model.spec) and len(residuals) > 2 and bool(persistent.any())
 
 
 def _among(model: EstimationProblem, one: Minimum, others: list[Minimum]) -> bool:

@@ -28,7 +28,7 @@ class Starts:
             if (name := f"{nest}.sigma") in self._at and name not in model.restrictions.leader
         }
         self._income = [k for name, k in self._at.items() if name.endswith(".psi")]
-        shares = model.system.history.shares
+        shares = model.history.shares
         self._shares = shares.loc[model.system.base].to_dict()
         named = [model.system.parameters[name] for name in model.names]
         self._cross = {  # with efficiencies, `cross` has a ridge at σ = 1 as a nest has
@@ -37,7 +37,7 @@ class Starts:
             if p.key == "cross" and self._income
         }
         self._ridges = len(self._sigma) or (1 if self._cross else 0)
-        self._cross_at = form_of(model.system.spec).cross_at
+        self._cross_at = form_of(model.spec).cross_at
         self._plain = self._given.copy()
         for name, k in self._at.items():
             parameter = model.system.parameters[name]
@@ -51,7 +51,7 @@ class Starts:
 
         With pooled priors the file's values play no part, unless `starts` asks for them.
         """
-        neutral = self._model.system.spec.estimate.starts_from_priors
+        neutral = self._model.spec.estimate.starts_from_priors
         count = self._ridges
         all_alike = [self._with_sigmas(np.full(count, side)) for side in (_BELOW, _ABOVE)]
         extra = 8 + 2 * count if self._income else 2 if count else 0

@@ -24,7 +24,7 @@ def weighted_minima(
     With a `start`, only the minimum nearest to it is looked for.
     """
     model = job.state
-    options, shares = model.system.spec.estimate, model.system.history.mean_shares
+    options, shares = model.spec.estimate, model.history.mean_shares
 
     def minima(weights: Weights, near: Floats | None) -> Minima:
         if start is None:
@@ -63,7 +63,7 @@ def _iterate(model: EstimationProblem, found: Minima, weights: Weights) -> tuple
 
 
 def _inverse_covariance(model: EstimationProblem, z: Floats) -> Weights:
-    residuals, kind = model.residuals(z), model.system.spec.estimate.weights
+    residuals, kind = model.residuals(z), model.spec.estimate.weights
     covariance = residuals.T @ residuals / len(residuals)
     kept = covariance[:-1, :-1] if kind == "sur" else np.diag(np.diag(covariance))
     if np.linalg.cond(kept) > 1e12:
@@ -80,5 +80,5 @@ def _inverse_covariance(model: EstimationProblem, z: Floats) -> Weights:
 def _last_weight(model: EstimationProblem) -> float:
     """`sur` drops the last good. If it has parameters that no other good's error depends on, it
     keeps a trace of weight: enough to fit those, and too little to move the rest."""
-    spec = model.system.spec
+    spec = model.spec
     return 1e-3 if dynamics_of(spec).in_changes or not form_of(spec).adds_up else 0.0

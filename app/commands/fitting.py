@@ -1,4 +1,4 @@
-"""`cesdemand backtest`."""
+"""The commands that fit a model."""
 
 from pathlib import Path
 from typing import Annotated
@@ -7,6 +7,29 @@ import typer
 
 import cesdemand as cd
 from cesdemand.commands.options import Saving, Work
+
+
+def estimate(
+    model: Annotated[Path, typer.Argument(metavar="MODEL.toml")],
+    saving: Saving,
+    work: Work,
+    seed: Annotated[
+        int | None, typer.Option(metavar="N", help="The seed of the random starts.")
+    ] = None,
+    profile: Annotated[
+        str | None, typer.Option(metavar="NEST", help="Trace the objective over this nest's sigma.")
+    ] = None,
+    holdout: Annotated[
+        int | None,
+        typer.Option(metavar="YEAR", help="Also fit up to this year, and test the rest."),
+    ] = None,
+) -> None:
+    """Fit a model to its history."""
+    read = cd.Model.read(model)
+    saving.check(cd.Fit, read._loaded.inputs)
+    with work.keywords() as keywords:
+        fit = cd.estimate(read, seed=seed, profile=profile, holdout=holdout, **keywords)
+    saving.deliver(fit)
 
 
 def backtest(

@@ -1,9 +1,11 @@
-"""Text on a console whose encoding lacks some of its characters."""
+"""The terminal: characters that its encoding lacks, and a progress bar."""
 
 import codecs
 import io
 import sys
 import unicodedata
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 _SPELT = {"²": "2", "−": "-", "–": "-", "±": "+/-", "×": "x", "…": "...", "≤": "<=", "≥": ">="}
 _SYMBOLS = "χσΣψΔπ"  # that the results use; other letters may be part of a path
@@ -26,3 +28,21 @@ def _spelt(error: UnicodeError) -> tuple[str | bytes, int]:
     if character in _SYMBOLS:
         return unicodedata.name(character).split()[-1].lower(), end
     return _SPELT.get(character) or character.encode("ascii", "backslashreplace").decode(), end
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[str, int, int], None] | None]:
+    """What to pass as `progress`. The bar goes away when the work is done."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
+
+    text = TextColumn("{task.description}", markup=False)
+    columns = text, BarColumn(), MofNCompleteColumn()
+    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task("Building the model", total=None)
+        yield lambda what, done, total: bar.update(
+            task, description=what, completed=done, total=total
+        )
