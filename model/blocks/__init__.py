@@ -2,7 +2,6 @@
 
 from cesdemand.model.blocks.budget import Budget
 from cesdemand.model.blocks.demand import AddingUp, Adjustment, Demand
-from cesdemand.model.blocks.durables import Services, Stocks
 from cesdemand.model.blocks.exogenous import Exogenous
 from cesdemand.model.blocks.spending import Spending
 from cesdemand.model.blocks.taxes import Taxes

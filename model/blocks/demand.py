@@ -4,7 +4,6 @@ from collections.abc import Iterable, Mapping
 
 from pyomo.core import Var, exp, log, quicksum
 
-from cesdemand.model.blocks.durables import Stocks
 from cesdemand.model.blocks.exogenous import Exogenous
 from cesdemand.model.core.setting import Block, Consumer, Expr, Handle
 from cesdemand.model.core.system import EquationBlock, System

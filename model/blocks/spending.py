@@ -7,7 +7,6 @@ from pyomo.core import exp
 
 from cesdemand.model.blocks.budget import Budget
 from cesdemand.model.blocks.demand import AddingUp, consumer_of
-from cesdemand.model.blocks.durables import Stocks
 from cesdemand.model.blocks.exogenous import Exogenous
 from cesdemand.model.blocks.taxes import Taxes
 from cesdemand.model.core.setting import Expr, Handle

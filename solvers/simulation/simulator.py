@@ -52,9 +52,10 @@ class Simulator:
         if controls.policy_problem:
             add_optimal_policy(s, controls, controls.policy_problem)
         self.program = Program(s.m)
-        if s.history.user_equations:  # whose terms may be of any size
-            theirs = Problem.as_stated(self.program).only(s.m.own_equation)
-            self.program = self.program.scaled(sizer(theirs)(self.program.point()))
+        # The demand system's terms are near 1. Other blocks may be in the data's units.
+        further = s.components(*(kind for kind in s.blocks if kind not in (Demand, Adjustment)))
+        sizes_at = sizer(Problem.as_stated(self.program).only(further))
+        self.program = self.program.scaled(sizes_at(self.program.point()))
         self.steering, self.start = Steering(s, self.program, controls), self.program.point()
         recursive = None if s.looks_ahead else s.last + 1
         self.continuation = Continuation(self.program, solver, form.regularity(c), recursive)

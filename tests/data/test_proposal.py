@@ -38,6 +38,7 @@ def propose(cli):
 
 
 @pytest.mark.parametrize("years", [1, 2, 3, 10])
+@pytest.mark.slow
 def test_the_proposal_runs_as_it_is(cli, propose, years):
     propose(history(["food", "rent"], years), "my data.xlsx")
     quiet = ["--workers", 1, "--no-report"]
@@ -182,6 +183,7 @@ def test_nothing_is_overwritten(cli):
         ("us_food", 1, []),
     ],
 )
+@pytest.mark.slow
 def test_real_histories_fit_inside_the_bounds_and_simulate(cli, shared, name, nests, odd):
     cli("init", ".", "--data", shared / "data" / f"{name}.csv")
     spec = read_model(Path("model.toml")).spec

@@ -144,6 +144,7 @@ def test_a_lump_sum_is_no_burden_and_compensation_is_at_most_the_rise_in_the_bil
 
 @pytest.mark.reference
 @pytest.mark.parametrize("country", COUNTRIES)
+@pytest.mark.slow
 def test_the_rules_hold_for_what_init_proposes(cli, shared, country):
     assert cli("init", ".", "--data", shared / "data" / f"{country}.csv")[0] == 0
     keys = cd.estimate(cd.Model.read("model.toml"), workers=1).model.to_dict()

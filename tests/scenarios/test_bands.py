@@ -28,6 +28,7 @@ def fit():
     return estimate(spec(estimate={"starts": 1}), DATA)
 
 
+@pytest.mark.slow
 def test_bands_agree_with_the_standard_errors(fit):
     result = banded(fit.model, 150)
     assert (result.run["draws"], result.run["failed_draws"], result.notes) == (150, 0, ())
@@ -121,6 +122,7 @@ def test_several_scenarios_share_one_translation(monkeypatch):
     assert sum(len(line.get_xdata()) > 2 for line in together.plot().axes[0].lines) == 3
 
 
+@pytest.mark.slow
 def test_several_files_on_the_command_line(cli, project):
     status, out, _ = cli("simulate", "scenario.toml", "richer.toml", "--workers", 1, "--no-report")
     assert (status, "richer" in out) == (0, True)

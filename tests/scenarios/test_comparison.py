@@ -128,6 +128,7 @@ def test_a_short_history_skips_the_estimates_and_a_breakdown_ends_one_system_onl
     assert ends["adam"] == result.breakdowns.set_index("system")["year"]["adam"] - 1
 
 
+@pytest.mark.slow
 def test_run_does_everything_on_the_bundled_example(cli, tmp_path):
     status, out, _ = cli("run", "--workers", 1)
     assert (status, "generated" in out) == (0, True)
@@ -140,6 +141,7 @@ def test_run_does_everything_on_the_bundled_example(cli, tmp_path):
     assert cli("check", folder / "model.toml")[0] == 0
 
 
+@pytest.mark.slow
 def test_a_breakdown_of_the_exact_system_is_reported_too():
     document = with_goods(spec(2.5, 2.5), a={"psi": 1.6})
     keys = {

@@ -161,6 +161,7 @@ def random_form(seed):
 
 
 @pytest.mark.parametrize("seed", range(18))
+@pytest.mark.slow
 def test_gekkos_iteration_converges_on_every_form(cli, seed):
     document, shocks = random_form(seed)
     write_case(document, shock=shocks)

@@ -55,6 +55,7 @@ def test_the_other_goods_leave_room_for_the_residual_one():
     assert_allclose((table["c_desired_share"] / table["c_share"]).min(), 0.1, rtol=1e-5)
 
 
+@pytest.mark.slow
 def test_years_that_substitution_only_approximated_are_left_out_and_named():
     result = standing_still(*wandering(47, 2021, "substitution"))
     assert result.baseline.index[0] == 2005

@@ -66,6 +66,7 @@ def fit():
         ("usa/estimate-static", 0.10353031, 2),
     ],
 )
+@pytest.mark.slow
 def test_best_known_objectives(shared, case, best, seed):
     result = cd.estimate(cd.Model.read(shared / "cases" / f"{case}.toml"), seed=seed, workers=1)
     assert result.objective <= best + 1e-6

@@ -81,6 +81,7 @@ def test_a_good_that_is_most_of_the_budget_does_not_drag_sigma():
 
 
 @pytest.mark.parametrize("form", ["ces", "s-branch", "translog", "leontief", "aids"])
+@pytest.mark.slow
 def test_one_answer_whatever_the_base_year_and_the_money_unit(form):
     other = DATA.copy()
     prices, values = (other.filter(like=key).columns for key in ("_price", "_value"))
@@ -141,6 +142,7 @@ def test_a_purpose_is_read_from_the_whole_name():
 
 
 @pytest.mark.reference
+@pytest.mark.slow
 def test_the_shipped_priors_come_from_their_script(shared):
     script = runpy.run_path(str(ROOT / "scripts" / "pool_priors.py"))
     files = sorted((shared / "data" / "oecd").glob("*.csv"))

@@ -50,6 +50,7 @@ def at_draw(number, action):
     return progress, done_before
 
 
+@pytest.mark.slow
 def test_a_killed_process_changes_nothing(serial):
     def wait_until_idle():
         (worker,) = workers_of(psutil.Process())
@@ -74,6 +75,7 @@ def test_a_worker_that_holds_a_large_model_is_not_restarted():
         assert [submit(os.getpid).result() for _ in range(2)] == [first, first]
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_with_a_worker_killed_midway(serial):
     local = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
     with LocalCluster(n_workers=2, threads_per_worker=2, **local) as cluster:
@@ -90,6 +92,7 @@ def test_a_dask_cluster_with_a_worker_killed_midway(serial):
         )
 
 
+@pytest.mark.slow
 def test_a_client_of_an_adaptive_cluster_that_has_no_worker_yet():
     local = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
     with (
@@ -115,6 +118,7 @@ def test_bad_choices_of_workers(monkeypatch):
 
 
 @pytest.mark.skipif(os.name == "nt", reason="signals a process group")
+@pytest.mark.slow
 def test_ctrl_c_leaves_no_process_and_no_result(project):
     with open("scenario.toml", "a") as file:
         file.write("\n[uncertainty]\ndraws = 100000\n")

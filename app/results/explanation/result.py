@@ -110,26 +110,28 @@ def _parts(e: Explained) -> Iterator[tuple[str, str, pd.DataFrame]]:
         moved = sizes[sizes > 0]  # where they are too many, one style is kept for the rest
         kept = (moved if len(moved) <= len(STYLES) else moved.nlargest(len(STYLES) - 1)).index
         cause = cause.where(cause.isin(kept), _REST)
-        table = (
+        by_cause = (
             rows.groupby(["good", "year", cause], sort=False)["contribution"]
             .sum()
             .unstack(sort=False)
         )
-        shown = [name for name in (*sizes.index, _REST) if name in table and table[name].any()]
-        yield part, f"from {since[part]}", table[list(dict.fromkeys(shown))]
+        shown = [
+            name for name in (*sizes.index, _REST) if name in by_cause and by_cause[name].any()
+        ]
+        yield part, f"from {since[part]}", by_cause[list(dict.fromkeys(shown))]
 
 
-def _last(e: Explained, table: pd.DataFrame) -> tuple[int, pd.DataFrame]:
+def _last(e: Explained, by_cause: pd.DataFrame) -> tuple[int, pd.DataFrame]:
     """The last year; or if nothing is left by then, that of the largest change."""
-    sizes = table.abs().sum(axis=1).groupby("year").max()
+    sizes = by_cause.abs().sum(axis=1).groupby("year").max()
     year = sizes.index[-1] if sizes.iloc[-1] >= 0.1 * sizes.max() else sizes.idxmax()
-    return int(year), table.xs(year, level="year").rename(e.plan.model.spec.label)
+    return int(year), by_cause.xs(year, level="year").rename(e.plan.model.spec.label)
 
 
 def grids(e: Explained) -> list[Grid]:
     found = []
-    for part, since, table in _parts(e):
-        year, last = _last(e, table)
+    for part, since, by_cause in _parts(e):
+        year, last = _last(e, by_cause)
         title = f"{_TITLES[part]}: volumes in {year}, log % {since}"
         found.append(Grid.of(title, last.assign(**{"in all": last.sum(axis=1)})))
     return found
@@ -137,8 +139,8 @@ def grids(e: Explained) -> list[Grid]:
 
 def findings(e: Explained) -> list[Finding]:
     found = []
-    for part, since, table in _parts(e):
-        year, last = _last(e, table)
+    for part, since, by_cause in _parts(e):
+        year, last = _last(e, by_cause)
         if last.empty:
             continue
         row = last.iloc[last.sum(axis=1).abs().argmax()]
@@ -151,10 +153,10 @@ def findings(e: Explained) -> list[Finding]:
 
 def sections(e: Explained) -> list[Section]:
     found = []
-    for (part, since, table), grid in zip(_parts(e), grids(e), strict=True):
+    for (part, since, by_cause), grid in zip(_parts(e), grids(e), strict=True):
         panels = []
         for good in e.plan.model.spec.tree.goods:
-            own = table.loc[good]
+            own = by_cause.loc[good]
             traces = [
                 Trace(x, own[x], replace(style, hollow=False), stacked=True)
                 for x, style in zip(own, STYLES, strict=False)
