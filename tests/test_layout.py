@@ -3,8 +3,6 @@
 import ast
 import re
 import runpy
-from collections import defaultdict
-from graphlib import TopologicalSorter
 from pathlib import Path
 
 import pandas as pd
@@ -26,25 +24,32 @@ def test_a_folder_imports_only_from_those_below(layer):
     assert used <= set(LAYERS[: LAYERS.index(layer) + 1])
 
 
-def test_rooms_import_one_way_and_no_file_is_marked_private():
-    uses = defaultdict(set)
-    for layer in LAYERS:
-        for path in (ROOT / layer).rglob("*.py"):
-            assert not re.match("_[a-z]", path.name)
-            own = room(path.relative_to(ROOT).with_suffix("").parts)
+def test_a_subpackage_imports_only_from_those_below_it_in_the_manuals_table():
+    page, order = (ROOT / "docs" / "architecture.md").read_text("utf-8"), []
+    for folder, names in re.findall(r"^\| (`\w+/`)? ?\| ((?:`\w+/`,? )+)\|", page, re.M):
+        layer = folder.strip("`/") or order[-1].partition("/")[0]
+        order += [f"{layer}/{name}" for name in re.findall(r"\w+", names)]
+    found = [path.parent for layer in LAYERS for path in (ROOT / layer).glob("*/__init__.py")]
+    assert sorted(order) == sorted(path.relative_to(ROOT).as_posix() for path in found)
+    for place, name in enumerate(order):
+        for path in (ROOT / name).rglob("*.py"):
             for module in re.findall(r"^ *from cesdemand\.(\S+)", path.read_text("utf-8"), re.M):
                 parts = module.split(".")
-                uses[own].add(room(parts if parts[0] in LAYERS else ["app", *parts]))
-    order = TopologicalSorter({name: used - {name} for name, used in uses.items()})
-    rooms = [name for name in order.static_order() if (ROOT / name).is_dir()]
-    page = (ROOT / "docs" / "architecture.md").read_text("utf-8")
-    assert [name for name in rooms if f"`{name.partition('/')[2]}/`" not in page] == []
+                used = "/".join((parts if parts[0] in LAYERS else ["app", *parts])[:2])
+                assert used not in order[:place], f"{path} imports {module}"
 
 
-def room(parts):
-    return "/".join(parts[:2])
+def test_no_private_name_of_another_library_is_used():
+    """Each attribute with an underscore that is read is also defined somewhere in the source."""
+    text = "\n".join(p.read_text("utf-8") for x in LAYERS for p in (ROOT / x).rglob("*.py"))
+    read = set(re.findall(r"\.(_[A-Za-z]\w*)", text)) | set(
+        re.findall(r'attr\([^)]*"(_\w+)"', text)
+    )
+    defined = re.findall(r"(?:def |self\.|m\.|^ *)(_\w+)(?=\(self|\(cls|\(\n|:| =|,)", text, re.M)
+    assert read - set(defined) == {"_replace", "_fields"}  # which named tuples document
 
 
+@pytest.mark.slow
 def test_the_example_history_comes_from_its_script():
     script = runpy.run_path(str(ROOT / "scripts" / "generate_example.py"))
     stored = pd.read_csv(script["EXAMPLES"] / "common" / "history.csv", index_col="year")

@@ -20,8 +20,11 @@ def examples(page):
 
 @pytest.mark.parametrize(
     "page",
-    [page for page in PAGES[1:] if examples(page) and page.stem != "grouping"],
-    ids=lambda page: page.stem,
+    [
+        pytest.param(page, id=page.stem, marks=pytest.mark.slow if page.stem == "tutorial" else ())
+        for page in PAGES[1:]
+        if examples(page) and page.stem != "grouping"
+    ],
 )
 def test_a_pages_examples_run(cli, project, page):
     names = {"cd": cd, "scenario": cd.Scenario.read("scenario.toml")}
@@ -39,9 +42,13 @@ def test_a_pages_examples_run(cli, project, page):
 
 
 def test_links_and_the_list_of_pages():
-    for page in PAGES:
+    for page in (*PAGES, ROOT / "CONTRIBUTING.md"):
         for target in re.findall(r"\]\(([^)#]+)", page.read_text("utf-8")):
             assert (page.parent / target).exists(), f"{page.name} links to {target}"
+        for target, anchor in re.findall(r"\]\(([^)#]*)#([^)]+)", page.read_text("utf-8")):
+            text = (page.parent / (target or page.name)).read_text("utf-8").lower()
+            headings = [re.sub(r"[^\w -]", "", x) for x in re.findall("^#+ (.*)", text, re.M)]
+            assert anchor in [x.replace(" ", "-") for x in headings], f"{page.name}: #{anchor}"
     readme = PAGES[0].read_text("utf-8")
     assert all(f"(docs/{page.name})" in readme for page in PAGES[1:])
 

@@ -3,7 +3,9 @@
 from cesdemand.model.blocks.budget import Budget
 from cesdemand.model.blocks.demand import AddingUp, Adjustment, Demand
 from cesdemand.model.blocks.exogenous import Exogenous
+from cesdemand.model.blocks.services import Services
 from cesdemand.model.blocks.spending import Spending
+from cesdemand.model.blocks.stocks import Stocks
 from cesdemand.model.blocks.taxes import Taxes
 from cesdemand.model.blocks.totals import Totals
 from cesdemand.model.core.system import EquationBlock

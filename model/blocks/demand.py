@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from pyomo.core import Var, exp, log, quicksum
 
 from cesdemand.model.blocks.exogenous import Exogenous
+from cesdemand.model.blocks.stocks import Stocks
 from cesdemand.model.core.setting import Block, Consumer, Expr, Handle
 from cesdemand.model.core.system import EquationBlock, System
 from cesdemand.model.dynamics import dynamics_of

@@ -8,6 +8,7 @@ from pyomo.core import exp
 from cesdemand.model.blocks.budget import Budget
 from cesdemand.model.blocks.demand import AddingUp, consumer_of
 from cesdemand.model.blocks.exogenous import Exogenous
+from cesdemand.model.blocks.stocks import Stocks
 from cesdemand.model.blocks.taxes import Taxes
 from cesdemand.model.core.setting import Expr, Handle
 from cesdemand.model.core.system import (

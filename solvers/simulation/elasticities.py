@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from cesdemand.model.blocks.demand import AddingUp, Adjustment, Demand, consumer_of
+from cesdemand.model.blocks.services import Services
 from cesdemand.model.core.system import System
 from cesdemand.model.dynamics import dynamics_of
 from cesdemand.model.estimation.elasticities import budget_elasticity, compensated, price_elasticity

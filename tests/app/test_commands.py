@@ -71,6 +71,7 @@ def test_a_failed_run_leaves_earlier_results(cli, project, file, old, new, statu
 
 @pytest.mark.parametrize("failure", [PermissionError, KeyboardInterrupt])
 @pytest.mark.parametrize("after", [0, 3, 4])
+@pytest.mark.slow
 def test_a_write_that_fails_midway_is_undone(cli, project, monkeypatch, failure, after):
     cli("simulate", "richer.toml", "--no-report")
     (project / "results" / "scenario.csv").unlink()

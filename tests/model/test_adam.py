@@ -205,6 +205,7 @@ def test_sequential_estimates_each_stage_on_its_own_goods():
     ],
     ids=["ces", "adam"],
 )
+@pytest.mark.slow
 def test_real_data_with_cars_as_a_durable(shared, country, fuel, keys):
     document = cd.Model.read(shared / "cases" / country / "estimate-static.toml").to_dict() | keys
     document["goods"] = {"cars": {"durable": {"depreciation": 0.15, "interest": 0.04}}}

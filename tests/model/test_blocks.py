@@ -123,7 +123,9 @@ def test_names_are_known_without_building_and_an_optional_block_needs_its_data(u
     goal = {"series": "wast", "years": [2030, 2030], "set": 1, "instrument": "waste_rate"}
     with pytest.raises(cd.InputError, match="Did you mean 'waste'"):
         cd.simulate(scenario(goal=[goal]))
-    plain = cd.Model.from_dict(model.to_dict(), pd.read_csv("history.csv").drop(columns="waste_rate"))
+    plain = cd.Model.from_dict(
+        model.to_dict(), pd.read_csv("history.csv").drop(columns="waste_rate")
+    )
     assert "waste" not in plain._loaded.declared.results
 
 

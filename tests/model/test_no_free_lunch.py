@@ -12,7 +12,8 @@ import cesdemand as cd
 FORMS = ["ces", "s-branch", "translog", "leontief", "aids"]
 DYNAMICS = ["none", "cycle", "partial-adjustment", "ecm"]
 DATINGS = [None, "end", None, "start", None, "mid", None]
-SEEDS = range(20)  # every form with every kind of dynamics
+# Every form with every kind of dynamics. A quarter of them are in the quick tests.
+SEEDS = [pytest.param(k, marks=pytest.mark.slow if k % 5 != k // 5 else ()) for k in range(20)]
 COUNTRIES = ["denmark", "usa", "france", "canada"]
 COUNTRIES += [
     f"oecd/{name}"

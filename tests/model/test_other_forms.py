@@ -171,6 +171,7 @@ def test_iterating_settles_beside_the_joint_estimate():
 
 
 @pytest.mark.reference
+@pytest.mark.slow
 def test_iterating_settles_on_the_us_data_where_whole_steps_overshoot(shared):
     document = cd.Model.read(shared / "cases" / "usa" / "estimate-static.toml").to_dict()
     for nest, sigma in zip(document["nests"].values(), [0.1, 0.03, 0, 0, 0.9, 1.3], strict=True):

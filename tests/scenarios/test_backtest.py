@@ -91,6 +91,7 @@ def test_the_command_and_its_refusals(cli, project):
 
 
 @pytest.mark.reference
+@pytest.mark.slow
 def test_the_proposal_for_denmark_forecasts_well_and_keeps_its_story(cli, shared):
     cli("init", ".", "--data", shared / "data" / "denmark.csv")
     scores = cd.backtest(cd.Model.read("model.toml")).scores.iloc[0]

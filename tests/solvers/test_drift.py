@@ -238,6 +238,7 @@ def test_the_cycles_scale_does_not_join_all_parameters_in_one_term():
 
 
 @pytest.mark.reference
+@pytest.mark.slow
 def test_a_poor_fit_with_standard_priors_keeps_its_numbers_and_warns(cli, shared):
     cli("init", ".", "--data", shared / "data" / "france.csv")
     keys = cd.Model.read("model.toml").to_dict() | RECOMMENDED | {"drift": False}

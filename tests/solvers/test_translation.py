@@ -3,7 +3,7 @@
 import numpy as np
 import pyomo.environ as pyo
 import pytest
-from economies import gradual, history, spec, with_ecm, with_goods
+from economies import gradual, spec, with_ecm, with_goods
 from forms import adam, aids, branch, flexible
 from numpy.testing import assert_allclose
 from taxed import CARBON, SURVEY, case, change, taxed

@@ -84,7 +84,9 @@ def load(folder: PathLike) -> Loaded:
     try:
         items, page = restored(record.get(PRESENTATION)) or presentation_of(home, record, tables)
     except (KeyError, TypeError, ValueError):
-        raise InputError(f"{path}: its {PRESENTATION} is damaged. Set it to null, and the tables will load.") from None
+        raise InputError(
+            f"{path}: its {PRESENTATION} is damaged. Set it to null, and the tables will load."
+        ) from None
     return kind(
         tables,
         {k: x for k, x in record.items() if k not in ("command", "notes", "files", PRESENTATION)},

@@ -1,4 +1,9 @@
-"""Standard errors: total derivatives through the fixed point, within the constraints."""
+"""Sandwich standard errors for constrained least squares (Newey and McFadden, 1994).
+
+Var(θ) = A Ω A', with A = Z (Z'J'W J Z)⁻¹ Z'J'W. J is the Jacobian of the residuals through the
+fixed point, W their weights, Ω the errors' covariance, and Z a basis of the directions that the
+binding restrictions leave open. docs/estimation.md has the corrections and the references.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -110,7 +115,7 @@ class Inference:
     def _allowance_for_bias(self) -> Floats:
         """Factors on the standard errors of an error-correction model.
 
-        In a short history gamma comes out too high, by about (1 + 3 (1 - gamma)) / T (Kendall).
+        In a short history gamma comes out too high, by about (1 + 3 (1 - gamma)) / T (Kendall, 1954).
         That adds to its own error. Long-run parameters' errors go with 1/gamma, so they are too
         small by as much, and as uncertain as gamma is.
         """
@@ -197,9 +202,8 @@ class Inference:
         whole, assumed = (
             np.sum((jacobian @ x) ** 2, axis=1) for x in (self._held, self._influence.priors.T)
         )
-        return np.sqrt(variances), np.clip(1 - assumed / np.maximum(whole, 1e-300), 0, 1) * (
-            whole > 1e-20
-        )
+        from_data = np.clip(1 - assumed / np.maximum(whole, 1e-300), 0, 1)
+        return np.sqrt(variances), np.where(whole > 1e-20, from_data, 0.0)
 
     def pooled_part(self, function: Callable[[Floats], Floats]) -> Floats:
         """Of a function of the point: the part of its precision that is from pooled priors.
