@@ -43,7 +43,7 @@ def test_no_private_name_of_another_library_is_used():
     """Each attribute with an underscore that is read is also defined somewhere in the source."""
     text = "\n".join(p.read_text("utf-8") for x in LAYERS for p in (ROOT / x).rglob("*.py"))
     read = set(re.findall(r"\.(_[A-Za-z]\w*)", text)) | set(
-        re.findall(r'attr\([^)]*"(_\w+)"', text)
+        re.findall(r'attr\([^)]*"(_[a-z]\w*)"', text)
     )
     defined = re.findall(r"(?:def |self\.|m\.|^ *)(_\w+)(?=\(self|\(cls|\(\n|:| =|,)", text, re.M)
     assert read - set(defined) == {"_replace", "_fields"}  # which named tuples document

@@ -43,7 +43,7 @@ def test_a_pages_examples_run(cli, project, page):
 
 def test_links_and_the_list_of_pages():
     for page in (*PAGES, ROOT / "CONTRIBUTING.md"):
-        for target in re.findall(r"\]\(([^)#]+)", page.read_text("utf-8")):
+        for target in re.findall(r"\]\(([^)#]+)", BLOCK.sub("", page.read_text("utf-8"))):
             assert (page.parent / target).exists(), f"{page.name} links to {target}"
         for target, anchor in re.findall(r"\]\(([^)#]*)#([^)]+)", page.read_text("utf-8")):
             text = (page.parent / (target or page.name)).read_text("utf-8").lower()

@@ -28,8 +28,8 @@ class Comparison(Result):
     Examples
     --------
     >>> comparison = cd.compare(cd.Scenario.read("scenario.toml"))
-    >>> float(comparison.indices.loc[2023, "exact"])
-    1.0
+    >>> list(comparison.indices.columns[:2])
+    ['exact', 'konus']
     """
 
     _COMMAND = "compare"

@@ -115,7 +115,7 @@ class Inference:
     def _allowance_for_bias(self) -> Floats:
         """Factors on the standard errors of an error-correction model.
 
-        In a short history gamma comes out too high, by about (1 + 3 (1 - gamma)) / T (Kendall, 1954).
+        In a short history gamma is too high, by about (1 + 3 (1 - gamma)) / T (Kendall, 1954).
         That adds to its own error. Long-run parameters' errors go with 1/gamma, so they are too
         small by as much, and as uncertain as gamma is.
         """
