@@ -22,6 +22,7 @@ from cesdemand.model.equations import nests, smooth
 from cesdemand.scenarios.comparison import entries
 from cesdemand.scenarios.examples.bundled import example_scenario
 from cesdemand.scenarios.projection import batch
+from cesdemand.solvers.estimation.fitting import problem
 from cesdemand.solvers.estimation.multistart import multistart
 from cesdemand.solvers.ipopt import solver
 from cesdemand.solvers.translation import encoding, kernels
@@ -57,6 +58,10 @@ def own_equations(shared, scenario, model):
     return entries.Projector(entries._plan(scenario, model), shared.ipopt).paths_alone()
 
 
+def cold(model, near, *arguments):
+    return model._run(model.problem, near.z, *arguments)
+
+
 SHORTCUTS = {  # the job, and what switches the shortcut off
     "Reading expressions side by side": (large_model, encoding, "_AT_ONCE", 1),
     "One node for a Box-Cox term": (large_model, nests, "BoxCox", eager_box_cox),
@@ -73,6 +78,7 @@ SHORTCUTS = {  # the job, and what switches the shortcut off
         "solve",
         own_equations,
     ),
+    "Warm starts from the duals": (comparison, problem.EstimationProblem, "_resume", cold),
     "NumPy for terms that occur often": (multistart_fit, kernels, "MANY", 10**9),
     "Leaning to Gauss-Newton": (multistart_fit, multistart, "_is_thorough", lambda _: False),
     "Keeping MUMPS's memory": (multistart_fit, solver, "_keep_freed_memory", lambda: None),

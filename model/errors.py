@@ -22,9 +22,12 @@ class SolveError(RuntimeError):
     Examples
     --------
     >>> goal = {"series": "food_share", "years": [2030, 2030], "set": 2, "instrument": "food_add"}
-    >>> cd.simulate(cd.Scenario.from_dict({"model": "model.toml", "until": 2030, "goal": [goal]}))
-    Traceback (most recent call last):
-    cesdemand.model.errors.SolveError: the scenario has no solution from 2030...
+    >>> scenario = cd.Scenario.from_dict({"model": "model.toml", "until": 2030, "goal": [goal]})
+    >>> try:
+    ...     cd.simulate(scenario)
+    ... except cd.SolveError as error:
+    ...     print(str(error).splitlines()[0])
+    the scenario has no solution from 2030.
     """
 
 

@@ -15,6 +15,12 @@ BACKENDS = ("bundled", "cyipopt", "executable")
 # An option that skips the check of each step. Some programs stall under it, and the executable
 # back end, which spends its time on files, would gain nothing, so that back end leaves it out.
 HASTY = "fast_step_computation"
+_MARGINS = ("bound_push", "bound_frac", "slack_bound_push", "slack_bound_frac", "mult_bound_push")
+WARM: Options = {
+    "warm_start_init_point": "yes",
+    "mu_init": 1e-8,
+    **{f"warm_start_{name}": 1e-12 for name in _MARGINS},
+}
 
 
 @dataclass(frozen=True)
@@ -26,13 +32,19 @@ class Attempt:
     optimal: bool  # IPOPT's own opinion
     said: str = ""  # its closing words
     multipliers: Floats | None = None  # by active row: what a rise in its bound takes off the cost
+    duals: Floats | None = None  # that by unknown and then by row, for a warm start
 
 
 class Backend(Protocol):
     version: str
 
-    def run(self, problem: Problem, z: Floats, options: Options) -> Attempt:
-        """Call IPOPT once, from `z`, with options that every version of it knows."""
+    def run(
+        self, problem: Problem, z: Floats, options: Options, duals: Floats | None = None
+    ) -> Attempt:
+        """Call IPOPT once, from `z`, with options that every version of it knows.
+
+        `duals` are those of an earlier attempt, and count under the options in `WARM`.
+        """
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,11 @@ _QUIET = {"print_level": 0, "sb": "yes", "option_file_name": ""}
 # MUMPS's settings by the number of unknowns. A small system is quickest without a matching of rows
 # to columns, and a large one with nested dissection (5) in place of minimum degree (6).
 _MUMPS: dict[int, Options] = {
-    0: {"mumps_pivot_order": 6, "mumps_permuting_scaling": 0, "min_refinement_steps": 0},
+    0: {
+        "mumps_pivot_order": 6,
+        "mumps_permuting_scaling": 0,
+        "min_refinement_steps": 0,
+    },
     1_500: {"mumps_pivot_order": 6},
     10_000: {"mumps_pivot_order": 5},
 }
@@ -33,17 +37,26 @@ class Ipopt:
             )
         self.version = f"IPOPT in CasADi {ca.__version__}"
 
-    def run(self, problem: Problem, z: Floats, options: Options) -> Attempt:
+    def run(
+        self, problem: Problem, z: Floats, options: Options, duals: Floats | None = None
+    ) -> Attempt:
         cache = problem.functions.cache
         if "bundled" not in cache:
             cache["bundled"] = _Solvers(problem)
         solver = cache["bundled"].at(z, options)
-        bounds, duals = (*problem.bounds, *problem.row_bounds), map(np.zeros, problem.size[::-1])
+        duals = np.zeros(sum(problem.size)) if duals is None else duals
         with _interrupts_held():
-            x, _, _, _, multipliers, _ = solver(z[problem.unknown], (), *bounds, *duals)
+            x, _, _, by_unknown, multipliers, _ = solver(
+                z[problem.unknown],
+                (),
+                *problem.bounds,
+                *problem.row_bounds,
+                *np.split(duals, [problem.size[1]]),
+            )
         stats = solver.stats()
         z, said = problem.with_unknowns(z, x), stats["return_status"].replace("_", " ")
-        return Attempt(z, stats["iter_count"], stats["success"], said, multipliers)
+        duals = np.append(by_unknown, multipliers)
+        return Attempt(z, stats["iter_count"], stats["success"], said, multipliers, duals)
 
 
 class _Solvers:

@@ -27,7 +27,9 @@ class Ipopt:
         library = ".".join(map(str, cyipopt.IPOPT_VERSION))
         self.version = f"IPOPT {library} through cyipopt {cyipopt.__version__}"
 
-    def run(self, problem: Problem, z: Floats, options: Options) -> Attempt:
+    def run(
+        self, problem: Problem, z: Floats, options: Options, duals: Floats | None = None
+    ) -> Attempt:
         callbacks = _Callbacks(problem, z, self._cyipopt.CyIpoptEvaluationError)
         (lb, ub), (cl, cu) = problem.bounds, problem.row_bounds
         nlp = self._cyipopt.Problem(
@@ -35,10 +37,15 @@ class Ipopt:
         )
         for name, setting in {**_QUIET, **options}.items():
             nlp.add_option(name, setting)
-        x, report = nlp.solve(z[problem.unknown])
+        start = []
+        if duals is not None:
+            by_unknown, by_row = np.split(duals, [problem.size[1]])
+            start = [by_row, (-by_unknown).clip(min=0), by_unknown.clip(min=0)]
+        x, report = nlp.solve(z[problem.unknown], *(part.tolist() for part in start))
+        duals = np.append(report["mult_x_U"] - report["mult_x_L"], report["mult_g"])
         optimal = report["status"] in (0, 1)  # solved, or solved to the acceptable level
         z, said = problem.with_unknowns(z, x), report["status_msg"].decode(errors="replace")
-        return Attempt(z, callbacks.iterations, optimal, said, report["mult_g"])
+        return Attempt(z, callbacks.iterations, optimal, said, report["mult_g"], duals)
 
 
 class _Callbacks:

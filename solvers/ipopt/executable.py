@@ -53,7 +53,9 @@ class Ipopt:
             raise InputError(f"{found} does not run as IPOPT. {_last_words(reply)} {_HOW}")
         return reply.stdout.strip().partition("\n")[0]
 
-    def run(self, problem: Problem, z: Floats, options: Options) -> Attempt:
+    def run(
+        self, problem: Problem, z: Floats, options: Options, duals: Floats | None = None
+    ) -> Attempt:
         """Options go in a file, since a program before 3.14 takes few on its command line."""
         with TemporaryDirectory(ignore_cleanup_errors=True) as folder:
             try:

@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 
 from cesdemand.solvers.arrays import Floats
-from cesdemand.solvers.ipopt.backends import Attempt, Options, SolverOptions
+from cesdemand.solvers.ipopt.backends import WARM, Attempt, Options, SolverOptions
 from cesdemand.solvers.translation.problem import Problem
 
 TOLERANCE = 1e-9  # the largest residual of a solution
@@ -45,11 +45,14 @@ class Solver:
         self.iterations = 0
         _keep_freed_memory()
 
-    def run(self, problem: Problem, z: Floats, options: Options = _SQUARE) -> Attempt:
-        """One call of IPOPT."""
+    def run(
+        self, problem: Problem, z: Floats, options: Options = _SQUARE, duals: Floats | None = None
+    ) -> Attempt:
+        """One call of IPOPT. With the `duals` of an optimum nearby, it goes on from there."""
         if not problem.size[1] or np.isinf(problem.max_residual(z)):
             return Attempt(z, 0, False)
-        attempt = self.backend.run(problem, z, options)
+        options = options if duals is None else {**options, **WARM}
+        attempt = self.backend.run(problem, z, options, duals)
         self.iterations += attempt.iterations
         return attempt
 

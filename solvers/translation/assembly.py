@@ -13,6 +13,7 @@ from cesdemand.solvers.translation.kernels import MANY, bound
 from cesdemand.solvers.translation.sparse import Pattern, Sparse
 
 Rows = tuple[Sequence[Shape], Ints]  # some shapes, and the row that each of theirs is; -1 for none
+_MOST_KEPT = 200_000  # inputs; larger arrays are made for each call, to spare memory
 _NONE = np.zeros(0, dtype=np.int64)
 
 
@@ -94,24 +95,27 @@ class _Part:
 
 
 class _Terms:
-    """The outputs of some parts, in one array that the next call overwrites."""
+    """The outputs of some parts, in one array that the next call may overwrite."""
 
     def __init__(self, parts: Sequence[_Part]) -> None:
-        self._slots = _joined(part.slots for part in parts)
-        sizes = [[0, 0], *([part.slots.size, len(part.rows) * part.size] for part in parts)]
-        ends = np.cumsum(sizes, axis=0).tolist()
-        self._x, self._out = np.zeros(ends[-1][0]), np.zeros(ends[-1][1])
-        self._calls = [
-            part.bind(self._x[start[0] : end[0]], self._out[start[1] : end[1]])
-            for part, (start, end) in zip(parts, pairwise(ends), strict=True)
-        ]
+        self._parts, self._slots = parts, _joined(part.slots for part in parts)
+        self._kept = self._bound() if len(self._slots) < _MOST_KEPT else None
+
+    def _bound(self) -> tuple[Floats, Floats, list[Callable[[], None]]]:
+        """Arrays for the inputs and the outputs, and the calls that are bound to them."""
+        sizes = ([part.slots.size, len(part.rows) * part.size] for part in self._parts)
+        ends = np.cumsum([[0, 0], *sizes], axis=0).tolist()
+        x, out, spans = np.zeros(ends[-1][0]), np.zeros(ends[-1][1]), pairwise(ends)
+        pairs = zip(self._parts, spans, strict=True)
+        return x, out, [part.bind(x[a[0] : b[0]], out[a[1] : b[1]]) for part, (a, b) in pairs]
 
     def __call__(self, z: Floats) -> Floats:
-        z.take(self._slots, out=self._x, mode="clip")
+        x, out, calls = self._kept or self._bound()
+        z.take(self._slots, out=x, mode="clip")
         with np.errstate(all="ignore"):
-            for call in self._calls:
+            for call in calls:
                 call()
-        return self._out
+        return out
 
 
 def _places(rows: Iterable[Rows]) -> Iterable[tuple[Shape, Mask, Ints]]:

@@ -26,6 +26,7 @@ import cesdemand as cd
 from cesdemand.data.plausibility.unusual_years import unusual_years
 from cesdemand.solvers.estimation.estimators import estimation_job
 from cesdemand.solvers.ipopt.backends import SolverOptions
+from cesdemand.solvers.workers.local import Workers
 
 CYCLE = np.array([-0.5, 0.0, 3.0, -0.5])
 ECONOMY = with_goods(spec(0.5, 2.5), **{g: {"cycle": k} for g, k in zip(GOODS, CYCLE, strict=True)})
@@ -224,9 +225,22 @@ def test_routes_agree(other_backend):
     assert_allclose(theirs.parameters["estimate"], ours.parameters["estimate"], atol=1e-4)
 
 
-def fitting():
+def fitting(solver="bundled"):
     loaded = cd.Model.from_dict(recommended(ECONOMY, starts=1), DATA.loc[2005:])._loaded
-    return estimation_job(loaded, SolverOptions())
+    return estimation_job(loaded, SolverOptions(solver))
+
+
+@pytest.mark.parametrize("solver", ["bundled", "cyipopt"])
+def test_a_minimums_duals_lead_to_the_same_next_one_in_fewer_steps(solver, request):
+    if solver == "cyipopt":
+        request.getfixturevalue(solver)
+    job = fitting(solver)
+    found, weights = job.state.estimator.minima(job, Workers(), None)
+    model, best = job.state, found.minima[0]
+    weights = replace(weights, priors=1.05 * weights.priors)
+    warm, cold = (model.follow(near, weights) for near in (best, replace(best, duals=None)))
+    assert 0 < warm.iterations < cold.iterations
+    assert_allclose(warm.z[model.columns], cold.z[model.columns], atol=1e-6)
 
 
 def test_the_cycles_scale_does_not_join_all_parameters_in_one_term():

@@ -19,7 +19,7 @@ class Simulation(Result):
     Examples
     --------
     >>> result = cd.simulate(cd.Scenario.read("scenario.toml"))
-    >>> int(result.cd.Scenario.read("scenario.toml").index[-1]), result.policy is None
+    >>> int(result.scenario.index[-1]), result.policy is None
     (2069, True)
     """
 

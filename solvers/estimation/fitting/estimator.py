@@ -37,6 +37,7 @@ class Minimum:
     z: Floats
     converged: bool
     iterations: int
+    duals: Floats | None = None  # to go on from, for the objective without a scale
 
 
 @dataclass(frozen=True)

@@ -112,7 +112,7 @@ class EstimationProblem:
         self._observed = program.columns(
             [consumer_of(s).weights[i].at(t) for t in history.sample for i in s.goods]
         ).reshape(-1, len(s.goods))
-        self._lenient = self.problem.swap(drop=seldom_binding) if seldom_binding else None
+        self._lenient = self.problem.swap(drop=seldom_binding) if seldom_binding else self.problem
         self._held: dict[str, Problem] = {}
         self._leaning = cache(partial(replace, far=_FAR))
 
@@ -192,9 +192,9 @@ class EstimationProblem:
             )
 
         spent = 0
-        if problem is None and self._lenient:
+        if problem is None and self._lenient is not self.problem:
             end = run(self._lenient, {**_DESCEND, "max_iter": 40})
-            if end.converged and self.problem.max_residual(end.z) < TOLERANCE:
+            if self._stands(end):
                 return end
             spent = end.iterations
         end = run(problem or self.problem, _PERSIST if persist else _DESCEND)
@@ -203,14 +203,17 @@ class EstimationProblem:
     def follow(self, near: Minimum, weights: Weights) -> Minimum:
         """From a minimum under weights that were nearly the same."""
         scale = _CONSTANT_SHARES / self.yardstick(near.z, weights)
-        end = self._run(self.problem, near.z, weights, scale, _FOLLOW)
+        end = self._resume(near, weights, scale, _FOLLOW)
         return end if end.converged else self.descend(near.z, weights, persist=True)
 
     def polish(self, found: Minimum, weights: Weights, problem: Problem | None = None) -> Minimum:
         """The same minimum to full precision, with parameters at a bound exactly on it."""
         floor = 1e-7 * self.yardstick(found.z, weights)
         scale = _CONSTANT_SHARES / max(self.objective(found.z, weights), floor)
-        finer = self._run(problem or self.problem, found.z, weights, scale, _POLISH)
+        if problem is None:
+            finer = self._resume(found, weights, scale, _POLISH)
+        else:
+            finer = self._run(problem, found.z, weights, scale, _POLISH)
         if finer.objective <= found.objective * (1 + 1e-9):
             found = replace(finer, converged=found.converged or finer.converged)
         if problem is not None:
@@ -223,10 +226,34 @@ class EstimationProblem:
             return replace(found, z=z, objective=self.objective(z, weights))
         return found
 
+    def _resume(self, near: Minimum, weights: Weights, scale: float, options: Options) -> Minimum:
+        """First from the minimum's duals, with or without regularity as it was found."""
+        if near.duals is not None:
+            problem = self.problem if len(near.duals) == sum(self.problem.size) else self._lenient
+            end = self._run(problem, near, weights, scale, options)
+            if self._stands(end):
+                return end
+        return self._run(self.problem, near.z, weights, scale, options)
+
+    def _stands(self, end: Minimum) -> bool:
+        return end.converged and self.problem.max_residual(end.z) < TOLERANCE
+
     def _run(
-        self, problem: Problem, z: Floats, weights: Weights, scale: float, options: Options
+        self,
+        problem: Problem,
+        start: Floats | Minimum,
+        weights: Weights,
+        scale: float,
+        how: Options,
     ) -> Minimum:
-        attempt = self.solver.run(problem, self._weighted(z, weights, scale), options)
+        z, duals = (start.z, start.duals) if isinstance(start, Minimum) else (start, None)
+        z, duals = self._weighted(z, weights, scale), None if duals is None else scale * duals
+        attempt = self.solver.run(problem, z, how, duals)
         feasible = problem.max_residual(attempt.z) < TOLERANCE
         objective = self.objective(attempt.z, weights) if feasible else np.inf
-        return Minimum(objective, attempt.z, attempt.optimal and feasible, attempt.iterations)
+        end = Minimum(objective, attempt.z, attempt.optimal and feasible, attempt.iterations)
+        # A plain fit is seldom repeated, and may lie in a valley where the start decides.
+        resumable = self.estimator.reweights and problem in (self.problem, self._lenient)
+        if resumable and end.converged and attempt.duals is not None:
+            return replace(end, duals=attempt.duals / scale)
+        return end
