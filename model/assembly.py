@@ -18,8 +18,12 @@ from cesdemand.model.specification.spec import Spec
 
 def blocks_of(spec: Spec, has: Callable[[str], bool]) -> list[type[EquationBlock]]:
     """For data that have some series. User equations come last, since they can read all."""
-    used = [x for x in BLOCKS if not x.optional or any(has(y.name) for y in x.inputs(spec))]
-    return [*used, UserBlock]
+
+    def is_used(kind: type[EquationBlock]) -> bool:
+        columns = (x.source if isinstance(x.source, str) else x.name for x in kind.inputs(spec))
+        return (not kind.optional or any(map(has, columns))) and all(map(is_used, kind.needs))
+
+    return [*filter(is_used, BLOCKS), UserBlock]
 
 
 def inputs_of(spec: Spec, has: Callable[[str], bool]) -> dict[str, InputSeries]:

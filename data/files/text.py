@@ -79,8 +79,8 @@ def decode(content: bytes, encoding: str | None = None) -> str:
 
 def _unmarked_utf16(content: bytes) -> str | None:
     """UTF-16 shows in Latin text as a zero in every other byte."""
-    even, excluded = content[0:4096:2], content[1:4096:2]
-    for zeros, others, name in ((excluded, even, "utf-16-le"), (even, excluded, "utf-16-be")):
+    even, odd = content[0:4096:2], content[1:4096:2]
+    for zeros, others, name in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
         if zeros.count(0) > len(zeros) / 2 and others.count(0) < len(others) / 4:
             return name
     return None

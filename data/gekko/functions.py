@@ -12,9 +12,7 @@ class Function(NamedTuple):
     expand: Callable[..., Formula]
     arguments: int = 1
     span: bool = False
-    level: Callable[[Formula, Formula], Formula] | None = (
-        None  # on the left: y from y(-1) and right
-    )
+    level: Callable[[Formula, Formula], Formula] | None = None  # y, from y(-1) and the right side
 
 
 def call(operation: str, *arguments: Any) -> Call:

@@ -279,6 +279,7 @@ def _history(spec: ModelFile, table: Table, block: Listing | None = None) -> His
         spec, frame, {k: x.logged for k, x in inputs.items()}, base_year, excluded
     )
     check_form(spec, history)
+    declare(spec, history)  # refuses a name that two series would have
     if block is None:
         return history
     return with_equations(spec, history, block, Path(str(spec.equations)).name, table, columns)

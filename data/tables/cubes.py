@@ -63,7 +63,7 @@ def read_cube(
     check_size(len(cells) // len(dimensions[time].codes), MAX_SERIES, "series")
     names = {k: dimensions[k].labels() for k in others}
     choices = list(product(*(range(len(names[k])) for k in others)))
-    labels = [{k: names[k][at] for k, at in zip(others, ipopt, strict=True)} for ipopt in choices]
+    labels = [{k: names[k][at] for k, at in zip(others, each, strict=True)} for each in choices]
     selected, kept = selection(select, {k: dimensions[k].name for k in others}, labels)
     series = []
     for i in kept:

@@ -27,7 +27,7 @@ from cesdemand.model.specification.stocks import (
 class Services(EquationBlock):
     """The equations of the projection. History is data."""
 
-    needs = (Stocks, Taxes, AddingUp)
+    needs = (Budget, Stocks, Taxes, AddingUp)
     inertia: list[Any]  # what links a stock that adjusts slowly to the year's demand
 
     def build(self, s: System) -> None:

@@ -12,7 +12,6 @@ from cesdemand.model.blocks.stocks import Stocks
 from cesdemand.model.blocks.taxes import Taxes
 from cesdemand.model.core.setting import Expr, Handle
 from cesdemand.model.core.system import (
-    Declarations,
     EquationBlock,
     InputSeries,
     ResultSeries,
@@ -28,10 +27,6 @@ class Spending(EquationBlock):
     """It has results, and no equations."""
 
     needs = (Budget, AddingUp, Stocks, Taxes)
-
-    def __init__(self, model: Declarations) -> None:
-        super().__init__(model)
-        self._inputs = model.inputs
 
     def build(self, s: System) -> None:
         c, budget = consumer_of(s), s[Budget].total
@@ -59,7 +54,7 @@ class Spending(EquationBlock):
         return found + [self._of_input(name) for name in self.history.series if name not in taken]
 
     def _of_input(self, name: str) -> ResultSeries:
-        given = self._inputs.get(name) or InputSeries(name, f"the series {name}", "")
+        given = self.model.inputs.get(name) or InputSeries(name, f"the series {name}", "")
         rule = _level_of(lambda s: s.series[name])
         return _result(name, given.title, given.unit, rule, positive=given.logged)
 

@@ -9,7 +9,6 @@ from pyomo.core import Var, log, quicksum
 from cesdemand.model.blocks.exogenous import Exogenous
 from cesdemand.model.core.setting import Block, Expr, Handle
 from cesdemand.model.core.system import EquationBlock, InputSeries, ResultSeries, System
-from cesdemand.model.errors import InputError
 from cesdemand.model.specification.spec import Spec, purchases_column
 from cesdemand.model.specification.taxes import CARBON_TAX, TRANSFER, Rates, taxed_price
 
@@ -37,21 +36,11 @@ class Taxes(EquationBlock):
             for key, (title, unit) in _LEVIES.items()
             if key in (levies := spec.all_goods[i].levies)
         ]
-        found += [
+        return [
+            *found,
             InputSeries(CARBON_TAX, "the carbon tax", "money per unit of emissions", default=0.0),
             InputSeries(TRANSFER, "the transfer", "money", default=0.0),
         ]
-        totals = ("revenue", "net_revenue", "emissions")
-        ours = {
-            *(x.name for x in found),
-            *totals,
-            *(f"{i}_{k}" for i in spec.all_goods for k in totals),
-        }
-        if clash := sorted(ours.intersection(series.name for series in Exogenous.inputs(spec))):
-            raise InputError(
-                f"the model uses a series '{clash[0]}', a name that taxes need. Rename it."
-            )
-        return found
 
     def results(self) -> Iterator[ResultSeries]:
         if not (taxed := self.spec.taxed):

@@ -48,11 +48,11 @@ class UserBlock(EquationBlock):
         handles = self.handles
         for name in own.determined:
             handles[name] = Handle(m.own, (name,)) if name in own.past else s.series[name]
-        s.require(own.columns.values())
-        if lacking := set(own.columns.values()) - set(s.results):
+        if lacking := set(own.columns.values()) - set(s.declared.results):
             raise InputError(
                 f"{own.source}: the {s.spec.form} form has no {listing(sorted(lacking))}."
             )
+        s.require(own.columns.values())
         handles |= _sized(s, own, handles)
         s.sizes |= {name: handles[name].unit for name in own.past}
         at = cache(partial(_read, s, own, handles))

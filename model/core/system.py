@@ -12,6 +12,7 @@ from pyomo.core import ConcreteModel, Constraint, Set, Var
 
 from cesdemand.model.core.components import new_components
 from cesdemand.model.core.setting import ByYear, Expr, Handle, Horizon, Setting, Step
+from cesdemand.model.errors import InputError
 from cesdemand.model.specification.history import History
 from cesdemand.model.specification.parameters import Parameter
 from cesdemand.model.specification.spec import Spec
@@ -56,7 +57,7 @@ class EquationBlock:
     optional: ClassVar[bool] = False  # if so, it is left out where the data have none of its inputs
 
     def __init__(self, model: "Declarations") -> None:
-        self.spec, self.history = model.spec, model.history
+        self.model, self.spec, self.history = model, model.spec, model.history
         self.components: list[Any] = []  # what `build` has added to the Pyomo model
         self.export_names: dict[str, Handle] = {}  # for its fixed series that are no results
 
@@ -94,11 +95,10 @@ class Declarations:
         self.blocks: dict[type[EquationBlock], EquationBlock] = {}
         self.inputs: dict[str, InputSeries] = {}
         self.results: dict[str, ResultSeries] = {}
+        _add_series(self.inputs, (series for kind in kinds for series in kind.inputs(spec)))
         for kind in kinds:
-            self.inputs |= {series.name: series for series in kind.inputs(spec)}
-        for kind in kinds:
-            block = self.blocks[kind] = kind(self)
-            self.results |= {series.name: series for series in block.results()}
+            self.blocks[kind] = kind(self)
+            _add_series(self.results, self.blocks[kind].results())
 
     def __getitem__(self, kind: type[Kind]) -> Kind:
         return cast(Kind, self.blocks[kind])
@@ -111,6 +111,30 @@ class Declarations:
     def exogenous(self) -> list[str]:
         """The series that a scenario can move."""
         return [*self.history.series, *self.spec.add_factors]
+
+
+def _add_series(known: dict[str, Any], new: Iterable[InputSeries | ResultSeries]) -> None:
+    for series in new:
+        if (first := known.setdefault(series.name, series)) is not series:
+            raise InputError(
+                f"the name '{series.name}' is needed both for {first.title} and for "
+                f"{series.title}. Rename the series or the good."
+            )
+
+
+class _Results(dict[str, ByYear]):
+    """Each result by name. One that is `on_demand` gets its equations when it is first read."""
+
+    def __init__(self, s: "System") -> None:
+        self._system, declared = s, s.declared.results.values()
+        super().__init__({x.name: partial(x.rule, s) for x in declared if not x.on_demand})
+
+    def __missing__(self, name: str) -> ByYear:
+        result = self._system.declared.results.get(name)
+        if result is None or result.on_demand is None:
+            raise LookupError(f"this model has no result '{name}'.")
+        result.on_demand(self._system)
+        return self.setdefault(name, partial(result.rule, self._system))
 
 
 class System(Setting):
@@ -126,11 +150,7 @@ class System(Setting):
         self.parameters: dict[str, Parameter] = {}
         self.handles: dict[str, Handle] = {}  # of the parameters
         self.series: dict[str, Handle] = {}  # exogenous
-        self.results: dict[str, ByYear] = {
-            name: partial(result.rule, self)
-            for name, result in declared.results.items()
-            if not result.on_demand
-        }
+        self.results = _Results(self)
         self.sizes = declared.sizes
         self.steps: dict[str, Step] = {}  # by the name of the constraint
         m = self.m = ConcreteModel(name="cesdemand")
@@ -169,13 +189,9 @@ class System(Setting):
     def looks_ahead(self) -> bool:
         return any(block.looks_ahead() for block in self.blocks.values())
 
-    def require(self, names: Iterable[str]) -> None:
-        """Add the equations of those results that have none until something reads them."""
-        for name in names:
-            result = self.declared.results.get(name)
-            if result and result.on_demand and name not in self.results:
-                result.on_demand(self)
-                self.results[name] = partial(result.rule, self)
+    def require(self, names: Iterable[str]) -> list[ByYear]:
+        """Read some results now, so that they have their equations."""
+        return [self.results[name] for name in names]
 
     def observe(self, handle: Handle, values: Any) -> None:
         """Fix a variable at its history, and start the years after at the last value."""

@@ -28,10 +28,12 @@ class Flexible(Ces):
     def unit_cost(self, share: ByGood, cross: Any, log_q: ByGood) -> tuple[Expr, ByGood]:
         """Its log at some log effective prices, and the desired shares by Shephard's lemma."""
 
+    @abstractmethod
+    def substitution(self, c: Consumer, i: str, j: str, t: int) -> Expr: ...
+
     def parameters(self, spec: Spec, history: History) -> list[Parameter]:
-        return [
-            p for p in super().parameters(spec, history) if p.name != f"{p.owner}.cross.{p.owner}"
-        ]
+        every = super().parameters(spec, history)
+        return [p for p in every if p.name != f"{p.owner}.cross.{p.owner}"]
 
     def priced_nests(self, spec: Spec) -> Sequence[str]:
         return [spec.tree.root]

@@ -47,7 +47,8 @@ class Simulator:
             add_share_sum(c)
         self.groups = add_groups(s, groups) if groups else {}
         self._valuations = add_valuations(s, controls.valued, groups, self.groups)
-        s.require(controls.read)
+        for name in (*controls.read, *s.results):  # reading a total adds its equations
+            s.results[name](s.last)
         add_controls(s, controls)
         if controls.policy_problem:
             add_optimal_policy(s, controls, controls.policy_problem)
@@ -73,13 +74,27 @@ class Simulator:
             self._past = past.swap(fix=exact, free=s.m.log_share)
         ahead = self.whole.only(s[Totals].next_prices).within(range(s.last, s.last + 1))
         self.projection = self.whole.within(s.future).joined(ahead)
-        self._past.require_square("history")
-        self.projection.require_square("the projection")
+        self._check_equations()
         self.response = self.projection.swap(fix=s.baseline_only, drop=s.baseline_only)
         given = {name: x for name, x in s.series.items() if x.at(s.future[0]).fixed}
         self.exogenous = SeriesGrid(self.program, given, s.future)
         self._problems: dict[tuple[str, int], Problem] = {}
         self._choosers: dict[int, OptimalPolicy] = {}
+
+    def _check_equations(self) -> None:
+        """Refuse what a new block may get wrong, where a starting value would become a result."""
+        s, past, future = self.system, self._as_given, self.projection
+        self._past.require_square("history")
+        future.require_square("the projection")
+        past.swap(drop=s[Totals].next_prices).forbid(
+            self.program.variable_years > s.last,
+            "an equation of history, or one without a year as its last index, reads {}. History is "
+            "solved first, so it cannot read a projected year.",
+        )
+        future.forbid(
+            self.whole.free & ~past.unknown & ~future.unknown,
+            "the projection reads {}, which has no equation. Give it one, or fix it.",
+        )
 
     @property
     def holds_add(self) -> bool:

@@ -7,7 +7,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from cesdemand.model.core.components import TIMELESS
+from cesdemand.model.core.components import TIMELESS, index_of
 from cesdemand.model.errors import SolveError, spans
 from cesdemand.solvers.arrays import Floats, Ints, Mask
 from cesdemand.solvers.translation.assembly import Derivatives, Values, numbered
@@ -105,6 +105,11 @@ class Problem:
                 f"differ in {spans(t for t in excess if excess[t] and t != TIMELESS)}."
             )
 
+    def forbid(self, variables: Mask, message: str) -> None:
+        """Refuse to read any of these. The message has a `{}` for the name of one."""
+        if len(read := np.flatnonzero(self.used & variables)):
+            raise SolveError(message.format(self.program.variables[read[0]].name))
+
     @cached_property
     def functions(self) -> "Functions":
         return Functions(self)
@@ -162,10 +167,7 @@ class Problem:
         found: dict[str, list[tuple[float, int]]] = {}
         for k in np.argsort(-residuals, kind="stable")[: int((residuals > above).sum())]:
             constraint, year = self.program.constraints[rows[k]], self.program.row_years[rows[k]]
-            index = (
-                constraint.index() if type(constraint.index()) is tuple else [constraint.index()]
-            )
-            keys = ", ".join(key for key in index if isinstance(key, str))
+            keys = ", ".join(key for key in index_of(constraint) if isinstance(key, str))
             name = constraint.parent_component().name + (f" for {keys}" if keys else "")
             found.setdefault(name, []).append((residuals[k], year))
         lines = []

@@ -14,6 +14,7 @@ from cesdemand.data.tables.table import read_table
 from cesdemand.model import assembly
 from cesdemand.model.blocks.spending import Spending
 from cesdemand.model.blocks.taxes import Taxes
+from cesdemand.model.blocks.totals import Totals
 from cesdemand.model.core import system
 from cesdemand.model.core.setting import Horizon
 
@@ -96,7 +97,7 @@ def test_the_export_has_each_years_rule(use, cli, block):
     ("rule", "message"),
     [
         (lambda s, t: 2 * s.m.waste[t] == s.m.time[t], "alone on one side"),
-        (lambda s, t: s.m.waste[t] == s.m.time[min(t + 1, 2050)], "a lead cannot be exported"),
+        (lambda s, t: s.m.waste[t] == s.m.time[t + (t == 2030)], "a lead cannot be exported"),
     ],
 )
 def test_the_export_refuses_what_it_cannot_write(use, cli, rule, message):
@@ -112,6 +113,64 @@ def test_years_without_an_equation_are_empty_or_refused(use):
     use(with_rule(lambda s, t: s.m.waste[t] == s.m.waste[t - 1], lambda m: range(2031, 2051)))
     with pytest.raises(cd.SolveError, match=r"equations for \d+ unknowns.* differ in 2030"):
         cd.simulate(scenario())
+
+
+def test_a_starting_value_never_becomes_a_result(use):
+    use(with_rule(lambda s, t: s.m.waste[t] == 0.9 * s.m.waste[t - 1], lambda m: m.future))
+    with pytest.raises(cd.SolveError, match=r"reads waste\[2023\], which has no equation"):
+        cd.simulate(scenario())
+    use(with_rule(lambda s, t: s.m.waste[t] == s.results["food_volume"](min(t + 1, 2050))))
+    with pytest.raises(cd.SolveError, match=r"2024\]. History is solved first"):
+        cd.simulate(scenario())
+
+    class ByYear(FoodWaste):
+        def build(self, s):
+            s.m.waste, s.m.each = pyo.Var(s.m.years), pyo.Block(s.m.years)
+            for t in s.years:
+                s.m.each[t].rule = pyo.Constraint(expr=s.m.waste[t] == s.m.time[t])
+
+    use(ByYear)
+    with pytest.raises(cd.SolveError, match=r"equations for \d+ unknowns"):
+        cd.simulate(scenario())
+
+
+@pytest.mark.parametrize("name", ["total_volume", "cost_of_living"])
+def test_an_equation_or_a_result_can_read_a_total(use, name):
+    class Reads(with_rule(lambda s, t: s.m.waste[t] == s.results[name](t))):
+        needs = (Totals,)
+
+        def results(self):
+            yield from super().results()
+            yield system.ResultSeries("level", "", "", lambda s, t: s.results["other_volume"](t))
+
+    use(Reads)
+    table = cd.simulate(scenario()).scenario
+    assert_allclose(table[["waste", "level"]], table[[name, "other_volume"]], rtol=1e-9)
+
+
+def test_two_series_cannot_share_a_name(use):
+    class Clash(FoodWaste):
+        def results(self):
+            yield system.ResultSeries("food_volume", "the waste", "", lambda s, t: 0)
+
+    use(Clash)
+    with pytest.raises(cd.InputError, match="both for the volume of food and for the waste"):
+        cd.Model.read("model.toml")
+
+
+def test_a_block_is_left_out_with_one_that_it_needs(use, monkeypatch):
+    class Renamed(FoodWaste):
+        @classmethod
+        def inputs(cls, spec):
+            yield system.InputSeries("rate", "the rate", "", source="litter")
+
+    class After(system.EquationBlock):
+        needs = (Renamed,)
+
+    spec = cd.Model.read("model.toml")._loaded.spec
+    monkeypatch.setattr(assembly, "BLOCKS", [*assembly.BLOCKS, Renamed, After])
+    assert {Renamed, After} <= set(assembly.blocks_of(spec, {"litter"}.__contains__))
+    assert not {Renamed, After} & set(assembly.blocks_of(spec, {"rate"}.__contains__))
 
 
 def test_names_are_known_without_building_and_an_optional_block_needs_its_data(use, monkeypatch):
