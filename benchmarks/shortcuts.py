@@ -81,7 +81,6 @@ SHORTCUTS = {  # the job, and what switches the shortcut off
     "Warm starts from the duals": (comparison, problem.EstimationProblem, "_resume", cold),
     "NumPy for terms that occur often": (multistart_fit, kernels, "MANY", 10**9),
     "Leaning to Gauss-Newton": (multistart_fit, multistart, "_is_thorough", lambda _: False),
-    "Keeping MUMPS's memory": (multistart_fit, solver, "_keep_freed_memory", lambda: None),
 }
 
 

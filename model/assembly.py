@@ -1,6 +1,7 @@
 """A whole model from its blocks, and what a specification must meet."""
 
 from collections.abc import Callable
+from functools import cache
 
 from cesdemand.model.blocks import BLOCKS
 from cesdemand.model.blocks.user import UserBlock
@@ -19,8 +20,10 @@ from cesdemand.model.specification.spec import Spec
 def blocks_of(spec: Spec, has: Callable[[str], bool]) -> list[type[EquationBlock]]:
     """For data that have some series. User equations come last, since they can read all."""
 
+    @cache
     def is_used(kind: type[EquationBlock]) -> bool:
-        columns = (x.source if isinstance(x.source, str) else x.name for x in kind.inputs(spec))
+        inputs = kind.inputs(spec) if kind.optional else ()
+        columns = (x.source if isinstance(x.source, str) else x.name for x in inputs)
         return (not kind.optional or any(map(has, columns))) and all(map(is_used, kind.needs))
 
     return [*filter(is_used, BLOCKS), UserBlock]

@@ -28,9 +28,8 @@ def since_standing_still(
     adds = program.columns([m.add[i, t] for i in s.goods for t in years])
     if dynamics.in_changes:  # whose add factors are one year's news
         still[adds] = 0.0
-    still[program.columns(dynamics.usual_rates(consumer_of(s)))] = (
-        0.0  # standing still is then usual, and no slump
-    )
+    # Standing still is then usual, and no slump.
+    still[program.columns(dynamics.usual_rates(consumer_of(s)))] = 0.0
     left = np.where(problem.unknown, 0.0, z - still)
     rise = (log_level[list(years)] - log_level[span[0]]).to_numpy()
     inflation, heads = np.zeros_like(z), np.zeros_like(z)

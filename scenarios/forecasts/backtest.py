@@ -20,9 +20,7 @@ from cesdemand.solvers.ipopt.record import Stopwatch
 from cesdemand.solvers.simulation.elasticities import own_elasticities
 from cesdemand.solvers.workers.local import Job, Workers
 
-_Task = tuple[
-    LoadedModel, int, list[int], SolverOptions
-]  # with the origin and the years to predict
+_Task = tuple[LoadedModel, int, list[int], SolverOptions]  # the origin, and the years to predict
 
 _OWN = {"budget_elasticity": "budget", "price_elasticity": "marshall"}
 

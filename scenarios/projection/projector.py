@@ -288,9 +288,8 @@ class Projector:
         given = pd.concat([self.plan.model.history.series, paths]).reindex(columns=table.columns)
         same = np.isclose(given, table, rtol=1e-13, atol=0)
         table = pd.DataFrame(np.where(same, given, table), table.index, table.columns)
-        if own := (
-            history := self.plan.model.history
-        ).user_equations:  # what the data lack stays missing
+        history = self.plan.model.history
+        if own := history.user_equations:  # what the data lack stays missing
             past = history.series[own.given].join(own.past)
             table.loc[past.index, past.columns] = past
         return table

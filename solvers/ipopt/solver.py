@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
 
@@ -43,7 +42,6 @@ class Solver:
     def __init__(self, ipopt: SolverOptions) -> None:
         self.ipopt, self.backend = ipopt, ipopt.open()
         self.iterations = 0
-        _keep_freed_memory()
 
     def run(
         self, problem: Problem, z: Floats, options: Options = _SQUARE, duals: Floats | None = None
@@ -121,10 +119,3 @@ def _improved(problem: Problem, z: Floats, near: float) -> Floats:
             break
         z = trial
     return z
-
-
-@cache
-def _keep_freed_memory() -> None:
-    """MUMPS takes and frees megabytes in every iteration, and glibc would hand them back to the
-    system each time. It stops doing so for sizes below that of a block which has been freed."""
-    np.empty(4_000_000)

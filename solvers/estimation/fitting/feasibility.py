@@ -42,9 +42,7 @@ def independent_restrictions(
     for options in (_SHORT_STEPS, _FIND_ANY):
         if every.max_residual(z) > _MET:
             tries.append(solver.run(replace(every, active=needed), start, options).z)
-            z = min(
-                tries, key=every.max_residual
-            )  # the nearest tells which restriction is at fault
+            z = min(tries, key=every.max_residual)  # the nearest tells which one is at fault
     if every.max_residual(z) > _MET:
         raise InputError(_contradiction(s, every, z))
     return replace(problem, active=problem.active & (needed | ~pure))

@@ -15,9 +15,7 @@ from cesdemand.solvers.estimation.fitting.estimator import Weights
 from cesdemand.solvers.estimation.fitting.problem import EstimationProblem
 
 _TAILS = 4  # the degrees of freedom of Student's t
-_FIRM = (
-    3.0  # standard deviations; a standard prior that is missed by more is widened until it is not
-)
+_FIRM = 3.0  # standard deviations; a default prior that is missed by more is widened to that
 _USUAL = 0.03
 _LEAST = 1e-4
 _ENOUGH_YEARS = 12  # with fewer, the usual variance stands in for half of those that are missing
