@@ -18,10 +18,11 @@ def examples(page):
     return [(kind, text) for kind, text in blocks if kind in ("toml", "sh", "python")]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "page",
     [
-        pytest.param(page, id=page.stem, marks=pytest.mark.slow if page.stem == "tutorial" else ())
+        pytest.param(page, id=page.stem)
         for page in PAGES[1:]
         if examples(page) and page.stem != "grouping"
     ],

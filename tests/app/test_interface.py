@@ -21,7 +21,12 @@ for kind in (cd.Model, cd.Scenario, cd.Simulation):
     PUBLIC |= {f"{kind.__name__}.{name}": x for name, x in members if name[0] != "_"}
 
 
-@pytest.mark.parametrize("name", PUBLIC)
+FITTING = {"Backtest", "backtest", "Comparison", "compare"}  # whose examples fit many models
+
+
+@pytest.mark.parametrize(
+    "name", [pytest.param(x, marks=pytest.mark.slow if x in FITTING else ()) for x in PUBLIC]
+)
 def test_a_docstring_has_the_parameters_and_an_example_that_runs(project, name):
     text = inspect.getdoc(thing := PUBLIC[name])
     if not inspect.isclass(thing):
@@ -73,6 +78,7 @@ RESULTS = {
 
 
 @pytest.mark.parametrize("name", RESULTS)
+@pytest.mark.slow
 def test_a_loaded_result_is_the_fresh_one(name, tmp_path):
     fresh = RESULTS[name]()
     fresh.save(tmp_path / "first", report=False)

@@ -147,6 +147,7 @@ def test_visitors_are_outside_the_system():
 
 
 @pytest.mark.parametrize("version", ["2009", "2017", "2023"])
+@pytest.mark.slow
 def test_each_version_is_an_example(cli, tmp_path, version):
     cli("init", "exact")
     assert cli("simulate", "exact/scenario.toml", "--no-report")[0] == 0

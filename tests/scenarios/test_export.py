@@ -67,6 +67,7 @@ def assert_reproduced(solution, expected):
         *("gradual", "gradual-adam", "gradual-aids"),
     ],
 )
+@pytest.mark.slow
 def test_an_exported_scenario_is_reproduced(cli, frml, document, keys):
     shocks = [shock("c_price", multiply=1.3), shock("b_add", 2020, 2021, add=0.01)]
     result = write_case(document, shock=shocks, **keys)

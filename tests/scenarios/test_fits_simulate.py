@@ -31,6 +31,7 @@ def standing_still(fit, data, **keys):
     return result
 
 
+@pytest.mark.slow
 def test_shares_are_kept_as_fitted_where_calibration_would_make_history_irregular():
     fit, data = wandering(61, 2000)
     changes = {"shock": [shock("a_price", 2022, 2023, multiply=1.1)], "uncertainty": {"draws": 2}}

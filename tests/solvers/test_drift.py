@@ -204,6 +204,7 @@ def test_a_bound_gives_no_false_precision_and_a_note_points_to_priors():
     assert any("pooled_priors = true" in note for note in result.notes)
 
 
+@pytest.mark.slow
 def test_bands_match_the_standard_errors_and_the_fan_widens_with_the_drift(fit):
     change = [shock("a_price", 2020, 2035, multiply=1.01)]
     result = simulate(fit.model, until=2035, shock=change, uncertainty={"draws": 80})

@@ -238,6 +238,7 @@ def test_routes_agree(other_backend, dynamics):
     assert_allclose(theirs.parameters["estimate"], ours.parameters["estimate"], atol=1e-4)
 
 
+@pytest.mark.slow
 def test_workers_do_not_change_the_result():
     one, two = (estimate(unknown(spec(), starts=120), NOISY, workers=n) for n in (1, 2))
     pd.testing.assert_frame_equal(one.minima, two.minima, check_exact=True)

@@ -106,6 +106,7 @@ def test_plain_aids_is_free_of_the_money_unit_too():
 
 
 @pytest.mark.parametrize("drift", [True, False])
+@pytest.mark.slow
 def test_one_answer_whatever_the_starting_values(drift):
     nests = {name: nest | {"sigma": 3.0} for name, nest in NESTS.items()}
     goods = {g: table | {"psi": 0.5, "cycle": 2.0, "share": 0.3} for g, table in PURPOSES.items()}
@@ -114,6 +115,7 @@ def test_one_answer_whatever_the_starting_values(drift):
     assert_allclose(one["estimate"], two["estimate"], atol=1e-6)
 
 
+@pytest.mark.slow
 def test_prices_that_move_together_identify_no_substitution():
     data = history(first=1990, last=2019)
     data["d_price"] = 3 * data["c_price"]
