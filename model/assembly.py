@@ -1,7 +1,6 @@
 """A whole model from its blocks, and what a specification must meet."""
 
 from collections.abc import Callable
-from functools import cache
 
 from cesdemand.model.blocks import BLOCKS
 from cesdemand.model.blocks.user import UserBlock
@@ -20,13 +19,14 @@ from cesdemand.model.specification.spec import Spec
 def blocks_of(spec: Spec, has: Callable[[str], bool]) -> list[type[EquationBlock]]:
     """For data that have some series. User equations come last, since they can read all."""
 
-    @cache
-    def is_used(kind: type[EquationBlock]) -> bool:
-        inputs = kind.inputs(spec) if kind.optional else ()
-        columns = (x.source if isinstance(x.source, str) else x.name for x in inputs)
-        return (not kind.optional or any(map(has, columns))) and all(map(is_used, kind.needs))
+    def lacks_data(kind: type[EquationBlock]) -> bool:
+        columns = (x.source if isinstance(x.source, str) else x.name for x in kind.inputs(spec))
+        return not any(map(has, columns))
 
-    return [*filter(is_used, BLOCKS), UserBlock]
+    out = {kind for kind in BLOCKS if kind.optional and lacks_data(kind)}
+    while more := {kind for kind in BLOCKS if out.intersection(kind.needs)} - out:
+        out |= more
+    return [*(kind for kind in BLOCKS if kind not in out), UserBlock]
 
 
 def inputs_of(spec: Spec, has: Callable[[str], bool]) -> dict[str, InputSeries]:

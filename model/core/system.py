@@ -189,9 +189,10 @@ class System(Setting):
     def looks_ahead(self) -> bool:
         return any(block.looks_ahead() for block in self.blocks.values())
 
-    def require(self, names: Iterable[str]) -> list[ByYear]:
+    def require(self, names: Iterable[str]) -> None:
         """Read some results now, so that they have their equations."""
-        return [self.results[name] for name in names]
+        for name in names:
+            self.results[name](self.last)
 
     def observe(self, handle: Handle, values: Any) -> None:
         """Fix a variable at its history, and start the years after at the last value."""

@@ -47,8 +47,7 @@ class Simulator:
             add_share_sum(c)
         self.groups = add_groups(s, groups) if groups else {}
         self._valuations = add_valuations(s, controls.valued, groups, self.groups)
-        for name in (*controls.read, *s.results):  # reading a total adds its equations
-            s.results[name](s.last)
+        s.require([*controls.read, *s.results])  # a result may read a total
         add_controls(s, controls)
         if controls.policy_problem:
             add_optimal_policy(s, controls, controls.policy_problem)
