@@ -62,7 +62,8 @@ def naming(source: str) -> Iterator[None]:
     except InputError as error:
         if str(error).startswith(source):
             raise
-        raise type(error)(f"{source}: {error}") from None
+        error.args = (f"{source}: {error}",)
+        raise
 
 
 def gist(error: Exception, source: str) -> str:

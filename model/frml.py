@@ -5,7 +5,7 @@ import operator
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from pyomo.core import ConcreteModel, Constraint, Expr_if, Set, Var, exp, log, quicksum
+from pyomo.core import ConcreteModel, Constraint, Expr_if, Set, Var, ceil, exp, floor, log, quicksum
 
 from cesdemand.model.core.setting import Expr
 from cesdemand.model.specification.formulas import Call, Equation, Formula, Series
@@ -19,6 +19,7 @@ OPERATIONS: dict[str, Callable[..., Expr]] = {
     "*": operator.mul,
     "/": operator.truediv,
     "**": lambda base, power: math.pow(base, power) if _are_numbers(base, power) else base**power,
+    "%": lambda a, b: math.fmod(a, b) if _are_numbers(a, b) else _remainder(a, b),
     "log": log,
     "exp": exp,
     "abs": abs,
@@ -29,6 +30,11 @@ OPERATIONS: dict[str, Callable[..., Expr]] = {
 
 def _are_numbers(*items: Any) -> bool:
     return all(isinstance(item, int | float) for item in items)
+
+
+def _remainder(a: Expr, b: Expr) -> Expr:
+    """With the sign of `a`, as in Gekko."""
+    return a - b * Expr_if(a / b >= 0, floor(a / b), ceil(a / b))
 
 
 def evaluate(formula: Formula, at: Lookup, t: int) -> Expr:

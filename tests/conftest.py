@@ -5,6 +5,7 @@ import shutil
 import sys
 from pathlib import Path
 
+import downloads
 import pytest
 
 from cesdemand.commands.main import main
@@ -12,6 +13,8 @@ from cesdemand.commands.main import main
 # pytest-xdist fills the cores, so threads and default workers would only compete with it.
 for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "LOKY_MAX_CPU_COUNT"):
     os.environ[name] = "1"
+# No test can reach the OECD or a proxy. The fixture `oecd` has a server of its own.
+os.environ |= {"CESDEMAND_OECD_URL": "no-address", "no_proxy": "127.0.0.1"}
 gc.set_threshold(400_000)  # as the command line does
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
@@ -86,6 +89,14 @@ def cli(monkeypatch, capsys, tmp_path):
         return (stopped.value.code, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture
+def oecd(monkeypatch):
+    """A server on 127.0.0.1 in the OECD's place. It has generated data for DEU."""
+    with downloads.serving() as server:
+        monkeypatch.setenv("CESDEMAND_OECD_URL", server.address)
+        yield server
 
 
 @pytest.fixture

@@ -27,7 +27,7 @@ def examples(page):
         if examples(page) and page.stem != "grouping"
     ],
 )
-def test_a_pages_examples_run(cli, project, page):
+def test_a_pages_examples_run(cli, project, oecd, page):
     names = {"cd": cd, "scenario": cd.Scenario.read("scenario.toml")}
     for kind, text in examples(page):
         if kind == "python":

@@ -5,6 +5,7 @@ from pathlib import Path
 from cesdemand.data.files.output import as_csv, write_files
 from cesdemand.data.grouping.group import Grouped, group
 from cesdemand.data.grouping.purposes import shown
+from cesdemand.data.grouping.sources import Measure
 from cesdemand.display import as_notes, typed
 from cesdemand.model.errors import InputError, spans
 
@@ -24,7 +25,7 @@ def describe(grouped: Grouped) -> str:
     lines = [
         f"{len(assignment.used)} purposes in {len(assignment.groups)} groups, "
         f"{spans(frame.index)}. Prices are chained Paasche, 1 in {year}.",
-        *(f"{m.key}: {m}{_heading(m.table.title)}" for m in grouped.measures),
+        *(f"{m.key}: {m}{_heading(m)}" for m in grouped.measures),
         "",
     ]
     width = max(map(len, ["group", *assignment.groups]))
@@ -44,5 +45,6 @@ def describe(grouped: Grouped) -> str:
     return "\n".join([*lines, *as_notes(grouped.notes)])
 
 
-def _heading(title: str) -> str:
-    return f", headed {title[:200]!r}" if title else ""
+def _heading(measure: Measure) -> str:
+    title = measure.table.title
+    return f", headed {title[:200]!r}" if title and not measure.label else ""

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from cesdemand.commands.options import SolverFlags
+from cesdemand.model.errors import InputError
 
 
 def init(
@@ -19,13 +20,29 @@ def init(
         ),
     ] = None,
     data: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Propose a model for this table's columns.")
+        Path | None,
+        typer.Option(metavar="FILE", help="A download by purpose, or a table of your own goods."),
+    ] = None,
+    country: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME",
+            help="Such as DEU or Germany. Without --data, its data are downloaded from the OECD.",
+        ),
+    ] = None,
+    population: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A table that has the population.")
     ] = None,
 ) -> None:
     """Write a commented model and scenario to start from."""
-    from cesdemand.actions.init import start_project
+    from cesdemand.actions.init import start_from_data, start_from_example
 
-    print(start_project(folder, example, data))
+    if (data, country, population) == (None, None, None):
+        print(start_from_example(folder, example))
+    elif example is None:
+        print(start_from_data(folder, data, country, population))
+    else:
+        raise InputError("give --example or your own data, not both: an example has its own.")
 
 
 def check(

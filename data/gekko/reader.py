@@ -21,7 +21,6 @@ _NOTES = {
     "chain": "x**y**z is read as x**(y**z), but Gekko reads (x**y)**z. Add brackets.",
     "commands": "the commands after RUNBEFORE or RUNAFTER are Gekko's, and are not run.",
     "predict": "an equation whose code starts with P is not run, as in Gekko.",
-    "order": "Y and T equations run in the file's order, but Gekko runs every T before any Y.",
     "switch": "this series has an equation, and is also the D or Z series of another's code.",
 }
 
@@ -39,15 +38,15 @@ def parse_frml(text: str) -> Listing:
     """Any error names its line."""
     if len(text) > MAX_LENGTH:
         raise InputError(f"it is longer than the limit of {MAX_LENGTH:,} characters.")
-    return _Parser(text).listing()
+    return _Parser(text, _Parser(text, {}).scalars() if "%" in text else {}).listing()
 
 
 class _Parser:
-    def __init__(self, text: str) -> None:
+    def __init__(self, text: str, scalars: dict[str, float]) -> None:
         self._tokens, self._ahead = tokens(text), list[Token]()
         self._token = self._previous = next(self._tokens)
         self._spelling: dict[str, str] = {}
-        self._scalars: dict[str, float] = {}
+        self._scalars = scalars
         self._noted: dict[str, list[int]] = {}
         self._after: dict[str, str] = {}  # y or t, by series
         self._terms = 0
@@ -70,12 +69,26 @@ class _Parser:
                 raise InputError(f"line {new.line}: {name} has an equation on line {old.line}.")
         if not equations:
             raise InputError("it has no equations to solve. Each reads FRML <code> left = right $.")
+        later = sorted(self._after, key=self._after.__getitem__)  # every T runs before any Y
+        for turn, name in enumerate(later, 1):
+            equations[name] = replace(equations[name], turn=turn)
         self._compare(equations)
         notes = [
             f"{'Lines' if lines[1:] else 'Line'} {listing(lines, 20)}: {_NOTES[kind]}"
             for kind, lines in self._noted.items()
         ]
         return Listing(list(equations.values()), self._spelling, notes)
+
+    def scalars(self) -> dict[str, float]:
+        """The first value of each VAL, which an equation above it can read too."""
+        found: dict[str, float] = {}
+        while self._token.kind != "end":
+            opens = self._previous is self._token or self._previous.text in ("$", ";")
+            while opens and self._accept("val"):
+                self._scalar()
+                found = self._scalars | found
+            self._next()
+        return found
 
     def _note(self, kind: str, line: int) -> None:
         lines = self._noted.setdefault(kind, [])
@@ -87,14 +100,6 @@ class _Parser:
             for name in (f"d{e.name}", f"z{e.name}") if e.switch else ():
                 if name in equations and not equations[name].turn:
                     self._note("switch", equations[name].line)
-            for name, shift in e.series if e.turn else ():
-                kinds = self._after[e.name], self._after.get(name)
-                if (
-                    not shift
-                    and set(kinds) == {"y", "t"}
-                    and (equations[name].turn < e.turn) == (kinds[0] == "t")
-                ):
-                    self._note("order", e.line)
 
     def _scalar(self) -> None:
         if self._token.kind not in ("name", "scalar"):
@@ -127,7 +132,7 @@ class _Parser:
             return None
         if kind in ("y", "t"):
             self._after[name] = kind
-            return replace(plain, turn=len(self._after))
+            return plain
         if code.kind == "tags":  # the terms are written out already
             return replace(plain, optional=frozenset(t + name for t in ("j", "jd", "jr", "d", "z")))
         return self._coded(plain, code) if kind == "_" else plain
@@ -154,7 +159,7 @@ class _Parser:
 
     def _product(self, depth: int) -> Formula:
         formula, length = self._power(depth), 0
-        while sign := self._accept("*", "/"):
+        while sign := self._accept("*", "/", "%"):
             length += 1
             formula = call(sign, formula, self._power(depth + length))
         if length and _height(formula) > 2 * MAX_NESTING:
@@ -204,9 +209,9 @@ class _Parser:
         arguments: list[Formula | int] = []
         for k in range(function.arguments):
             if k:
-                self._expect(",", f"a second argument of {word}")
+                self._expect(",", f"{function.arguments} arguments of {word}")
             arguments.append(self._sum(depth if word in RESERVED else depth + 2))
-        copies = 2 if function.level and word != "log" else 1
+        copies = 2 if function.level and word != "log" else function.copies
         if function.span:
             self._expect(",", f"a number of years, as in {word}(x, 2)")
             if (years := self._number()) % 1 or not 0 < years <= MAX_YEARS:
@@ -227,9 +232,7 @@ class _Parser:
     def _number(self) -> float:
         text = self._token.text.lower()
         if self._token.kind == "scalar" and text[1:] not in self._scalars:
-            raise InputError(
-                f"line {self._token.line}: no VAL above gives {self._token.text} a value."
-            )
+            raise InputError(f"line {self._token.line}: no VAL gives {self._token.text} a value.")
         if self._token.kind == "scalar":
             return self._scalars[self._next().text.lower()[1:]]
         if self._token.kind != "number" or not math.isfinite(float(text)):

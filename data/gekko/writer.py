@@ -11,6 +11,8 @@ from typing import Any, NamedTuple
 from pyomo.core import expr as px
 from pyomo.core import value
 
+from cesdemand.model.errors import InputError
+
 _SUM, _PRODUCT, _ATOM = range(3)
 _SPELT = str.maketrans({"æ": "ae", "ø": "oe", "å": "aa", "Æ": "Ae", "Ø": "Oe", "Å": "Aa"})
 
@@ -92,6 +94,8 @@ def written(node: Any, leaf: Callable[[Any], Term | None]) -> Term:
     if isinstance(node, px.PowExpression):
         # In brackets, since Gekko reads -x**2 as (-x)**2.
         return Text(f"({_shown(terms[0], _ATOM)}**{_shown(terms[1], _ATOM)})")
+    if node.getname() in ("floor", "ceil"):
+        raise InputError("an equation takes a remainder (%), which cannot be exported.")
     if node.getname() == "sqrt":
         return Text(f"({_shown(terms[0], _ATOM)}**0.5)")
     return called(node.getname(), terms[0])

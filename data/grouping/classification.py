@@ -6,7 +6,8 @@ from collections import defaultdict
 import numpy as np
 import pandas as pd
 
-from cesdemand.data.grouping.purposes import Purpose, code_of, shown
+from cesdemand.data.grouping.coicop import code_of
+from cesdemand.data.grouping.purposes import Purpose, shown
 from cesdemand.data.tables.names import loosen
 from cesdemand.model.errors import InputError, listing, nearest
 
@@ -33,6 +34,10 @@ class Classification:
         single = [purpose for purpose in coded if purpose not in several]
         for purpose, spans in list(several.items())[:200]:
             self._link_several(purpose, spans, single, several)
+        for purpose in (p for p in single if p.id.endswith("0") and p.id[:-1] in self.below):
+            parts = [p for p in self.below[purpose.id[:-1]] if p is not purpose]
+            if self.adds_up(purpose, self.outermost(parts)):  # as 010 is of 011 and 012
+                self._link(purpose.id, parts)
         self.totals = self._totals(coded)
         for total in self.totals:
             self._link(total.id, [p for p in purposes.values() if p not in self.totals])
@@ -87,9 +92,10 @@ class Classification:
     def _totals(self, coded: list[Purpose]) -> list[Purpose]:
         """The lines that stand for all spending, whatever they are called."""
         every = list(self.purposes.values())
-        named = [
-            p for p in every if p.is_total or (p.coded and not p.id.strip("0") and len(p.id) > 1)
-        ]
+        # Among plain numbers, 0 is only the first line.
+        padded = any(p.id.startswith("0") and p.id.strip("0") for p in coded)
+        zeros = [p for p in coded if not p.id.strip("0") and (p.id[1:] or padded)]
+        named = [p for p in every if p.is_total or p in zeros]
         totals = named if len(named) == 1 and len(every) > 1 else []
         parts = self.outermost([p for p in coded if p not in named])
         doubtful = [p for p in every if (not p.coded or p in named) and p not in totals]
@@ -128,14 +134,10 @@ class Classification:
         ids = {purpose.id[:3] for purpose in self.purposes.values() if purpose.coded}
         if not self.by_digit or not any(id.startswith("01") for id in ids):
             return None
-        if ids & {"131", "132", "133", "139", "097", "098"} and not ids & {
-            "123",
-            "124",
-            "125",
-            "126",
-        }:
+        old = {"123", "124", "125", "126"}
+        if ids & {"131", "132", "133", "139", "097", "098"} and not ids & old:
             return "coicop-2018"
-        return "coicop-1999" if ids & {"123", "124", "125", "126", "127"} else None
+        return "coicop-1999" if ids & {*old, "127"} else None
 
     def outermost(self, purposes: list[Purpose]) -> list[Purpose]:
         """Those that are not a part of another of them."""
@@ -145,9 +147,11 @@ class Classification:
     def find(self, typed: str, key: str) -> list[Purpose]:
         """The purpose with this code or text, or else the parts of that code."""
         code = code_of(typed) or ""
-        if code in self.purposes:
+        if code in self.purposes and " " not in typed.strip():
             return [self.purposes[code]]
         named = [p for p in self.purposes.values() if loosen(typed) in p.aliases]
+        if code in self.purposes and len(named) != 1:
+            return [self.purposes[code]]
         if len(named) > 1:
             raise InputError(
                 f"{key}: '{typed}' fits {listing(repr(p.series) for p in named)}. "

@@ -4,7 +4,8 @@ from collections import defaultdict
 from dataclasses import dataclass
 
 from cesdemand.data.grouping.classification import Classification
-from cesdemand.data.grouping.purposes import Purpose, code_of, shown
+from cesdemand.data.grouping.coicop import code_of
+from cesdemand.data.grouping.purposes import Purpose, shown
 from cesdemand.data.grouping.recipe import Recipe
 from cesdemand.model.errors import InputError, listing
 
@@ -17,10 +18,11 @@ class Assignment:
     omitted: list[Purpose]
     split: list[Purpose]  # totals whose parts are used in their place
     dropped: list[str]  # optional groups that the data have nothing of
+    left: list[Purpose]  # what no group names, and `rest` takes
 
     @property
     def used(self) -> list[Purpose]:
-        return [purpose for members in self.groups.values() for purpose in members]
+        return list(dict.fromkeys(p for members in self.groups.values() for p in members))
 
 
 def assign(recipe: Recipe, codes: Classification, source: str) -> Assignment:
@@ -29,6 +31,7 @@ def assign(recipe: Recipe, codes: Classification, source: str) -> Assignment:
     groups: dict[str, dict[Purpose, int]] = {name: {} for name in recipe.goods}
     places: dict[Purpose, list[str]] = defaultdict(list)
     lacking: dict[str, list[str]] = defaultdict(list)
+    deducted: list[Purpose] = []  # from a total in the same group, and so free for another
     for name, members in recipe.groups.items():
         for member in map(str.strip, members):
             typed, sign = (member[1:], -1) if member[0] in "-−–" else (member, 1)
@@ -36,10 +39,13 @@ def assign(recipe: Recipe, codes: Classification, source: str) -> Assignment:
                 lacking[name].append(typed)
             for purpose in found:
                 groups[name][purpose] = sign
-                places[purpose].append(f"groups.{name}")
+                if sign < 0 and any(groups[name].get(x) == 1 for x in codes.above[purpose]):
+                    deducted.append(purpose)
+                else:
+                    places[purpose].append(f"groups.{name}")
     dropped = [name for name in recipe.optional if not groups[name] and name != recipe.rest]
     faults = _lacking({k: v for k, v in lacking.items() if k not in dropped}, codes, source)
-    faults += _totals_with_parts(places, codes)
+    faults += _totals_with_parts(places, codes, deducted)
     omitted = [purpose for typed in recipe.omit for purpose in codes.find(typed, "omit")]
     for purpose in dict.fromkeys(omitted):
         places[purpose].append("omit")
@@ -53,10 +59,11 @@ def assign(recipe: Recipe, codes: Classification, source: str) -> Assignment:
     holders = {total for purpose in spent for total in codes.above[purpose]} | set(codes.totals)
     covering = places.keys() - (set(codes.totals) & set(omitted))
     unnamed = [purpose for purpose in codes.purposes.values() if purpose not in places]
-    uncovered = [purpose for purpose in unnamed if covering.isdisjoint(codes.above[purpose])]
+    uncovered = [p for p in unnamed if covering.isdisjoint(codes.above[p]) or p in deducted]
     left = codes.outermost([purpose for purpose in uncovered if purpose not in holders])
     if recipe.rest is not None:
-        groups[recipe.rest] |= dict.fromkeys(left, 1)
+        signs = {purpose: 1 + groups[recipe.rest].get(purpose, 0) for purpose in left}
+        groups[recipe.rest] = {p: sign for p, sign in (groups[recipe.rest] | signs).items() if sign}
         if not groups[recipe.rest] and not faults:
             faults.append(f"rest: no code is left for '{recipe.rest}'. Remove the key.")
     elif left:
@@ -67,7 +74,7 @@ def assign(recipe: Recipe, codes: Classification, source: str) -> Assignment:
     groups = {name: members for name, members in groups.items() if name not in dropped}
     if faults or not groups:
         raise InputError("\n".join(faults) or f"{source} has none of the recipe's codes.")
-    return Assignment(groups, omitted, [p for p in uncovered if p in holders], dropped)
+    return Assignment(groups, omitted, [p for p in uncovered if p in holders], dropped, left)
 
 
 def _check_version(recipe: Recipe, codes: Classification, source: str) -> None:
@@ -95,17 +102,17 @@ def _lacking(lacking: dict[str, list[str]], codes: Classification, source: str) 
     return [f"{source} lacks {where}. {hint}"]
 
 
-def _totals_with_parts(places: dict[Purpose, list[str]], codes: Classification) -> list[str]:
-    return [
-        f"{shown([total])} ({keys[0]}) is a total that holds {shown(parts)} "
-        f"({listing(dict.fromkeys(places[part][0] for part in parts))}), which would count twice. "
-        "Use the total or its parts."
-        for total, keys in places.items()
-        if (
-            parts := [
-                part
-                for part in codes.below.get(total.id, [])
-                if part in places and part not in codes.empty
-            ]
-        )
-    ][:8]
+def _totals_with_parts(
+    places: dict[Purpose, list[str]], codes: Classification, deducted: list[Purpose]
+) -> list[str]:
+    faults = []
+    for total, keys in places.items():
+        parts = [p for p in codes.below.get(total.id, []) if p in places and p not in codes.empty]
+        taken_out = {p for p in deducted if total in codes.above[p]}
+        if parts := [p for p in parts if taken_out.isdisjoint([p, *codes.above[p]])]:
+            faults.append(
+                f"{shown([total])} ({keys[0]}) is a total that holds {shown(parts)} "
+                f"({listing(dict.fromkeys(places[part][0] for part in parts))}), which would count "
+                "twice. Use the total or its parts."
+            )
+    return faults[:8]

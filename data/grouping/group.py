@@ -8,11 +8,13 @@ import pandas as pd
 
 from cesdemand.data.grouping.classification import Classification
 from cesdemand.data.grouping.codes import Assignment, assign
-from cesdemand.data.grouping.pairing import check_pair
+from cesdemand.data.grouping.pairing import check_labels, check_pair
 from cesdemand.data.grouping.purposes import Purpose, shown
 from cesdemand.data.grouping.recipe import read_recipe
 from cesdemand.data.grouping.sources import Measure, Sources
-from cesdemand.data.grouping.warnings import hidden_totals, incomplete_totals, price_leaps, strays
+from cesdemand.data.grouping.totals import check_total, incomplete_totals
+from cesdemand.data.grouping.warnings import hidden_totals, price_leaps, strays
+from cesdemand.data.tables.annual import calendar_notes
 from cesdemand.data.tables.observed import chained_price, history_years, require_positive
 from cesdemand.model.errors import InputError, listing, naming, spans
 
@@ -31,10 +33,15 @@ class Grouped:
 
 def group(path: Path, data: Path | None = None) -> Grouped:
     """Follow a recipe, on its own data file or on another."""
-    recipe = read_recipe(path)
-    sources = Sources(recipe, path, data)
-    with naming(str(path)):
+    return follow(Sources(read_recipe(path), path, data))
+
+
+def follow(sources: Sources) -> Grouped:
+    """The same for a recipe that has been read."""
+    recipe = sources.recipe
+    with naming(str(sources.path)):
         value, other = sources.measures()
+        check_labels(value, other)
         codes = Classification(value.purposes, value.readable())
         assignment = assign(recipe, codes, value.table.source)
         values, others, notes = _complete(value, other, assignment.used, recipe.data.years)
@@ -44,6 +51,7 @@ def group(path: Path, data: Path | None = None) -> Grouped:
                 f"base_year: {base_year} is outside the data, {spans(years)}. Choose one of those."
                 + "".join(f"\nNote: {note}" for note in notes)
             )
+        notes += check_total(value, codes, assignment, values, recipe.rest is not None)
         earlier = _at_previous_prices(values, others, other)
         notes += check_pair(value, other, values, others, earlier)
         columns = {}
@@ -61,6 +69,7 @@ def group(path: Path, data: Path | None = None) -> Grouped:
         notes.append(f"the data have none of the codes of {listing(assignment.dropped)}.")
     notes += hidden_totals(values, codes) + incomplete_totals(value, codes, assignment, years)
     notes += price_leaps(values, earlier, assignment.used) + strays(recipe, codes, assignment)
+    notes += [x for table in sources.tables.read_so_far.values() for x in calendar_notes(table)]
     frame = pd.DataFrame(columns).rename_axis("year")
     return Grouped(frame, base_year, (value, other), assignment, notes, sources.files)
 
@@ -69,7 +78,8 @@ def _complete(
     value: Measure, other: Measure, used: list[Purpose], wanted: list[int] | None
 ) -> tuple[pd.DataFrame, pd.DataFrame, list[str]]:
     """Both measures in the years wanted; by default in all but incomplete ones at either end."""
-    years = history_years(value.table, wanted)
+    has = value.table.years
+    years = history_years(value.table, wanted) if wanted else range(has[0], has[-1] + 1)
     values, others = value.frame(used, years), other.frame(used, years)
     gaps = {value.key: values.isna(), other.key: others.isna() & (values != 0)}
     # The first year's previous-year prices are never used.

@@ -1,27 +1,22 @@
 """The purposes in a detailed table: which series hold a measure, and what code each has."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 
+from cesdemand.data.grouping.coicop import code_of, codes_by_title, prefix_of
+from cesdemand.data.grouping.labels import is_per_head, means, multiple_named
+from cesdemand.data.grouping.recipe import PRICE_MEASURES
 from cesdemand.data.tables.grid import check_size
 from cesdemand.data.tables.names import join, loosen, spellings
 from cesdemand.data.tables.table import Table
 from cesdemand.model.errors import InputError, listing, suggest
 
 MAX_PURPOSES = 5000
+Rows = dict[str, tuple[str, ...]]  # each series' labels
 
-# What Eurostat, StatBank and users call each measure, loosened. Rates of change are none of them.
-_LABELS = {
-    "value": r"values?|værdi|current|current (prices?|\d).*|løbende priser.*|cp m[a-z]+",
-    "previous_year_prices": r"previous.year.*|(foregående|forrige) års priser.*|pyp( m[a-z]+)?",
-    "volume": r"volumes?|mængde|chain(ed|.linked).*|(real|constant|fixed) prices.*|faste priser.*"
-    r"|\d{4}.pri(ces|ser).*|kædede.*|clv(\d\d m[a-z]+| i\d\d)",
-    "price": r"prices?|pris|price index.*|prisindeks.*|(implicit )?deflator.*|pd\d\d [a-z]+",
-}
-_CHANGE = re.compile(r"percent|change|growth|pct|ændring|vækst|%")
-_CODE = re.compile(r"(cp)?(\d+(?:(?:[._+–-]|\.\.)(?:cp)?\d+)*)\.?(?:[\s:].*)?", re.IGNORECASE)
-_COICOP = re.compile(r"\d\d(\.\d)+")
+_LEADING = re.compile(r"(0\d|1[0-5])(\.?\d){0,3}\.? ")
 _TOTAL = re.compile(r"\b(total[te]?|i alt|insgesamt|yhteensä)\b")
 
 
@@ -37,36 +32,42 @@ class Purpose:
     respelt: tuple[str, ...] = ()  # its series in years where a long table spells it otherwise
 
     @property
+    def typed(self) -> str:
+        """As a recipe can name it."""
+        return self.id if self.coded else self.shown
+
+    @property
     def is_total(self) -> bool:
-        return bool(_TOTAL.search(self.id)) and not self.coded
-
-
-def code_of(text: str) -> str | None:
-    """The code that a label starts with, spelt so that 011, 01.1 and CP011 meet."""
-    if not (found := _CODE.fullmatch(text.strip())):
-        return None
-    return found[2].replace(".", "") if _COICOP.fullmatch(found[2]) else found[2]
+        return bool(_TOTAL.search(self.id) or self.shown == "_T") and not self.coded
 
 
 def labels_of(table: Table, measure: str) -> list[str]:
-    """The labels in a table that are known to mark a measure."""
-    labels: dict[str, None] = {}
-    for name in table.names:
-        keys = table.keys(name)
-        labels |= dict.fromkeys(keys if len(keys) > 1 else [_ending(keys[0])])
-    return [label for label in labels if _means(label, measure)]
+    """The labels that are known to mark a measure. One per head counts only if it is alone."""
+    marked: dict[tuple[str, ...], str] = {}
+    for label, names in labelled_series(table).items():
+        if means(label, measure):
+            marked.setdefault(tuple(names), label)  # a code and its text are one label
+    labels = list(marked.values())
+    return [label for label in labels if not is_per_head(label)] or labels
 
 
-def _means(label: str, measure: str) -> bool:
-    known = any(re.fullmatch(_LABELS[measure], text) for text in spellings(label))
-    return known and not _CHANGE.search(loosen(label))
+def labelled_series(table: Table) -> dict[str, list[str]]:
+    """The series that each label marks."""
+    found = defaultdict(list)
+    for name, keys in _rows(table).items():
+        for label in dict.fromkeys(_ending(key) if key == name == keys[0] else key for key in keys):
+            found[label].append(name)
+    return found
 
 
-def measures_named(text: str) -> set[str]:
-    """The measures that a title or a label speaks of."""
-    words = loosen(re.sub(r"[;:()]", " ", text)).split()[:200]
-    phrases = {" ".join(words[k : k + n]) for k in range(len(words)) for n in (2, 3, 4)}
-    return {m for m, pattern in _LABELS.items() if any(re.fullmatch(pattern, p) for p in phrases)}
+def _rows(table: Table) -> Rows:
+    """Where a column is headed `Value` and no other is a measure, it alone has the numbers."""
+    rows = {name: table.keys(name) for name in table.names}
+    headings = {keys[-1] for keys in rows.values() if len(keys) > 1}
+    plain = {heading for heading in headings if loosen(heading) in ("value", "values", "værdi")}
+    if not plain or any(means(x, measure) for x in headings for measure in PRICE_MEASURES):
+        return rows
+    return {name: keys[:-1] for name, keys in rows.items() if keys[-1] in plain and keys[1:]}
 
 
 def _ending(heading: str) -> str:
@@ -75,27 +76,42 @@ def _ending(heading: str) -> str:
     return found[1] if found else ""
 
 
-def purposes_in(table: Table, label: str | None, skip: Collection[str]) -> dict[str, Purpose]:
-    """The series that have a label, or else all, by their codes."""
-    rows = {name: table.keys(name) for name in table.names if name not in skip}
-    if label is not None:
-        rows = _labelled(table, rows, label)
+def purposes_in(
+    table: Table, label: str | None, skip: Collection[str], edition: str | None = None
+) -> tuple[dict[str, Purpose], list[str]]:
+    """The series that have a label, or else all, by their codes; and the labels that all have.
+
+    If they have no codes, those that have a title of this `edition` of COICOP get its code.
+    """
+    rows = _rows(table) if label is None else _labelled(table, label)
+    rows = {name: keys for name, keys in rows.items() if name not in skip}
     check_size(len(rows), MAX_PURPOSES, "purposes")
     common = set.intersection(*map(set, rows.values())) if len(rows) > 1 else set()
-    purposes: dict[str, Purpose] = {}
+    rows = {n: tuple(k for k in ks if k not in common) or ks[-1:] or (n,) for n, ks in rows.items()}
+    labels = {key for keys in rows.values() for key in keys}
+    prefix, purposes = prefix_of(labels), dict[str, Purpose]()
+    coded = any(code_of(key, prefix) for key in labels)
+    titles = codes_by_title(labels, edition) if edition and not coded else {}
     for name, keys in rows.items():
-        purpose = _purpose(name, [key for key in keys if key not in common] or keys[-1:] or [name])
+        purpose = _purpose(name, keys, prefix, titles)
         if (first := purposes.setdefault(purpose.id, purpose)) is purpose:
             continue
         if _is_respelling(table, name, first):
             purposes[first.id] = replace(first, respelt=(*first.respelt, name))
         else:
+            own, other = (set(rows[x]) for x in (name, first.series))
+            differ = " and ".join(f"'{join(sorted(x))}'" for x in (other - own, own - other) if x)
             raise InputError(
                 f"{table.source} has '{purpose.shown}' twice, as '{first.series}' and '{name}'. "
-                'Keep one, with a key such as select = { geo = "DK" }; or if the two are one, '
-                "give them the same text."
+                f"They differ in {differ}. Keep one, with a key such as "
+                'select = { geo = "DK" }; or if the two are one, give them the same text.'
             )
-    return purposes
+    if len(multiples := sorted({*filter(None, map(multiple_named, labels))})) > 1:
+        raise InputError(
+            f"{table.source} has some purposes in {multiples[0]}s and some in {multiples[1]}s. "
+            "Put them all in one unit."
+        )
+    return purposes, sorted(common)
 
 
 def _is_respelling(table: Table, name: str, purpose: Purpose) -> bool:
@@ -106,33 +122,36 @@ def _is_respelling(table: Table, name: str, purpose: Purpose) -> bool:
     return all(table.series(n, years).isna().all() for n in (purpose.series, *purpose.respelt))
 
 
-def _labelled(
-    table: Table, rows: dict[str, tuple[str, ...]], label: str
-) -> dict[str, tuple[str, ...]]:
+def _labelled(table: Table, label: str) -> Rows:
     """The rows with a label, less that label. It is a whole key, or else the end of a heading."""
-    wanted = loosen(label)
-    every = dict.fromkeys(key for keys in rows.values() for key in keys)
-    if marks := {key for key in every if wanted in spellings(key)}:
-        return {
-            name: tuple(key for key in keys if key not in marks)
-            for name, keys in rows.items()
-            if marks.intersection(keys)
-        }
+    wanted, whole = loosen(label), {name: table.keys(name) for name in table.names}
+    for rows in (_rows(table), whole):
+        every = dict.fromkeys(key for keys in rows.values() for key in keys)
+        if marks := {key for key in every if wanted in spellings(key)}:
+            return {
+                name: tuple(key for key in keys if key not in marks)
+                for name, keys in rows.items()
+                if marks.intersection(keys)
+            }
     ending = re.compile(r"[\s_|,]+".join(["(.+?)", *map(re.escape, wanted.split())]), re.IGNORECASE)
-    stems = {name: ending.fullmatch(keys[0][:500]) for name, keys in rows.items() if len(keys) == 1}
+    stems = {name: ending.fullmatch(name[:500]) for name, keys in whole.items() if keys[0] == name}
     if not any(stems.values()):
-        uncoded = [key for key in every if not _CODE.fullmatch(key) or loosen(key)[4:5] == "-"]
+        uncoded = [key for key in every if not code_of(key) or loosen(key)[4:5] == "-"]
         raise InputError(
             f"{table.source} has no series labelled '{label}'. {suggest(label, uncoded or every)}"
         )
     return {name: (stem[1],) for name, stem in stems.items() if stem}
 
 
-def _purpose(series: str, keys: Sequence[str]) -> Purpose:
+def _purpose(series: str, keys: Sequence[str], prefix: str, titles: Mapping[str, str]) -> Purpose:
+    """A code that leads a text, as in `10 Education`, wins over a line's number or a file's id."""
     aliases = frozenset({loosen(join(keys))}.union(*map(spellings, keys)))
-    for key in reversed(keys):
-        if code := code_of(key):
+    texts = [text for key in keys if _LEADING.match(text := key.partition(":")[2] or key)]
+    for key in (*reversed(texts), *reversed(keys)):
+        if code := code_of(key, prefix):
             return Purpose(code, re.split(r"[\s:]", key)[0], series, aliases, coded=True)
+    for code in filter(None, map(titles.get, keys)):
+        return Purpose(code, code, series, aliases, coded=True)
     return Purpose(loosen(join(keys)), join(keys), series, aliases, coded=False)
 
 

@@ -1,17 +1,14 @@
 """Warnings that the numbers raise: spending that is lost or counted twice, and leaps in prices."""
 
-from contextlib import suppress
-
 import pandas as pd
 
 from cesdemand.data.grouping.classification import Classification, parts_of_first
 from cesdemand.data.grouping.codes import Assignment
-from cesdemand.data.grouping.purposes import Purpose, code_of, shown
+from cesdemand.data.grouping.coicop import code_of
+from cesdemand.data.grouping.purposes import Purpose, shown
 from cesdemand.data.grouping.recipe import Recipe
-from cesdemand.data.grouping.sources import Measure
-from cesdemand.model.errors import InputError, listing
+from cesdemand.model.errors import listing
 
-_GAP = 0.01
 _LEAP = 3.0
 
 
@@ -46,29 +43,6 @@ def price_leaps(values: pd.DataFrame, earlier: pd.DataFrame, used: list[Purpose]
         for purpose in used
         if (year := leaps[purpose.id].first_valid_index())
     ][:6]
-
-
-def incomplete_totals(
-    value: Measure, codes: Classification, assignment: Assignment, years: range
-) -> list[str]:
-    """A note on each total that is passed over although its parts do not add up to it."""
-    notes = []
-    for total in assignment.split:
-        parts = codes.outermost(codes.below[total.id])
-        with suppress(InputError):  # a cell that no group uses need not be readable
-            ratio = value.frame(parts, years).sum(axis=1) / value.frame([total], years)[total.id]
-            gaps = (ratio - 1).abs()
-            if gaps.max() > _GAP:
-                notes.append(
-                    f"{shown([total])} is not used, and its parts in the data make up "
-                    f"{ratio[gaps.idxmax()]:.0%} of it in {gaps.idxmax()}. "
-                    + (
-                        "Are some missing?"
-                        if ratio[gaps.idxmax()] < 1
-                        else "Is one a total of others?"
-                    )
-                )
-    return notes
 
 
 def strays(recipe: Recipe, codes: Classification, assignment: Assignment) -> list[str]:

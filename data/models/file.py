@@ -16,7 +16,8 @@ from cesdemand.data.gekko.reader import Listing, parse_frml
 from cesdemand.data.models.equations import with_equations
 from cesdemand.data.models.survey import KEY, groups_of
 from cesdemand.data.plausibility.history import history_warnings
-from cesdemand.data.tables.observed import checked, history_years, value_and_price
+from cesdemand.data.tables.annual import with_rules
+from cesdemand.data.tables.observed import checked, history_years, measures_of, value_and_price
 from cesdemand.data.tables.records import Records, read_records, records_from_frame
 from cesdemand.data.tables.table import Table, TableOptions, read_table, table_from_frame
 from cesdemand.model.assembly import check_form, check_size, declare, inputs_of, parameters_of
@@ -185,12 +186,13 @@ def load_model(
     with naming(name):
         spec = ModelFile.parse(document)
         if data is not None:
-            table = table_from_frame(data)
+            table = table_from_frame(data, any_frequency=True)
         elif spec.data.file is None:
             raise InputError('data.file is missing. Add [data] with file = "history.csv".')
         else:
             file = beside(path, spec.data.file)
-            table = read_table(file, spec.data)
+            table = read_table(file, spec.data, any_frequency=True)
+        table = _by_year(spec, table)
         block_file = beside(path, spec.equations) if spec.equations else None
         block = _block(block_file) if block_file else None
         history = _history(spec, table, block)
@@ -203,6 +205,20 @@ def load_model(
     return replace(
         model, survey=survey, survey_file=survey_file, block=block, block_file=block_file
     )
+
+
+def _by_year(spec: ModelFile, table: Table) -> Table:
+    """With what to make of each series, should the table have quarters or months."""
+    if not table.frequency:
+        return table
+    goods = [measures_of(table, name, good.columns) for name, good in spec.all_goods.items()]
+    money = [name for name, series in _inputs(spec, table).items() if series.unit == "money"]
+    stocks = [
+        getattr(good.columns, key) or f"{name}_{key}"
+        for name, good in spec.all_goods.items()
+        for key in ("stock", "net_stock")
+    ]
+    return with_rules(table, goods, [*money, "receipts", "receipts_value"], stocks)
 
 
 def _block(file: Path) -> Listing:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from cesdemand.data.plausibility.leaps import in_words, leaps, rebasings
 from cesdemand.data.plausibility.unusual_years import unusual_years
+from cesdemand.data.tables.annual import calendar_notes
 from cesdemand.data.tables.observed import pair_of
 from cesdemand.data.tables.table import Table
 from cesdemand.model.errors import Note, listing, spans
@@ -23,7 +24,7 @@ def history_warnings(spec: Spec, history: History, table: Table) -> tuple[Note, 
     """Each names its series and years."""
     seen = set(unusual_years(history.values, history.prices))
     broken = list(_breaks(spec, history, seen | history.excluded))
-    warnings = [*_units(spec, history, table), *broken[:_MOST]]
+    warnings = [*calendar_notes(table), *_units(spec, history, table), *broken[:_MOST]]
     if len(broken) > _MOST:
         warnings.append(f"{len(broken) - _MOST} more series leap as well.")
     return tuple(Note.on("fit", text) for text in (*warnings, *_unnamed(spec, history, seen)))

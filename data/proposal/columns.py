@@ -13,6 +13,7 @@ from cesdemand.data.tables.names import loosen
 from cesdemand.data.tables.observed import PAIRS
 from cesdemand.data.tables.table import Table
 from cesdemand.model.errors import InputError, listing, spans
+from cesdemand.model.limits import MAX_GOODS
 
 _MEASURE = "(?P<key>previous year prices|value|price|volume)"
 _HEADINGS = [re.compile(f"(?P<good>.+?) {_MEASURE}"), re.compile(f"{_MEASURE} (?P<good>.+)")]
@@ -29,6 +30,7 @@ class Survey:
     """Goods with their pairs of columns, and why other columns give none."""
 
     goods: dict[str, Pair]
+    measures: dict[str, Pair]  # all that each name has, whether it is a good or not
     reasons: dict[str, str]  # by column
     population: str | None
     usable: pd.DataFrame  # by year and column: whether there is a positive number
@@ -56,15 +58,19 @@ def survey(table: Table) -> Survey:
     """Find the pairs of value, price, volume and previous-year prices, and the population."""
     measures: dict[str, Pair] = defaultdict(dict)
     for column in table.names:
-        if found := next(
-            filter(None, (h.fullmatch(loosen(column)[:500]) for h in _HEADINGS)), None
-        ):
+        keys = table.keys(column)  # below a heading, further rows may name the column too
+        texts = [loosen(text)[:500] for text in (keys if keys[0] == column else [column])]
+        if found := next(filter(None, (h.fullmatch(x) for x in texts for h in _HEADINGS)), None):
             good, key = _name(found["good"]), found["key"].replace(" ", "_")
             if (first := measures[good].setdefault(key, column)) != column:
                 raise InputError(
                     f"{table.source}: '{first}' and '{column}' are both the {key} of {good}. "
                     "Rename or delete one."
                 )
+    if (count := sum(len(columns) > 1 for columns in measures.values())) > MAX_GOODS:
+        raise InputError(
+            f"{table.source}: {count:,} goods are more than the limit of {MAX_GOODS:,}."
+        )
     reasons: dict[str, str] = {}
     goods, usable, faults = {}, {}, {}
 
@@ -87,7 +93,7 @@ def survey(table: Table) -> Survey:
             )
         reasons |= dict.fromkeys(columns.values(), reason)
     people = [column for column in map(table.find, _POPULATION) if column and is_usable(column)]
-    return Survey(goods, reasons, next(iter(people), None), pd.DataFrame(usable), faults)
+    return Survey(goods, measures, reasons, next(iter(people), None), pd.DataFrame(usable), faults)
 
 
 def _name(text: str) -> str:
@@ -129,5 +135,5 @@ def refusal(table: Table, found: Survey) -> InputError:
         f"{f'only {listing(found.goods)}' if found.goods else 'none'} was found. Each needs two "
         "columns, named as food_value and food_price (or food_volume, or "
         f"food_previous_year_prices). The table has {listing(map(repr, table.names))}. "
-        "Detailed statistics go through `cesdemand group` first."
+        "A download by purpose needs the codes of COICOP, such as 01 and 045."
     )

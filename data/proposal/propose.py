@@ -3,25 +3,29 @@
 import tomllib
 from collections import defaultdict
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from cesdemand.data.files.toml import relative_path
 from cesdemand.data.models.file import model_on
 from cesdemand.data.plausibility.unusual_years import unusual_years
-from cesdemand.data.proposal.columns import Survey, refusal, survey
-from cesdemand.data.proposal.text import Outline, model_text, scenario_text
+from cesdemand.data.proposal.columns import Survey, refusal
+from cesdemand.data.proposal.text import Keys, Outline, model_text, scenario_text
 from cesdemand.data.proposal.tree import proposed_tree
 from cesdemand.data.tables.observed import value_and_price
-from cesdemand.data.tables.table import Table, read_table
+from cesdemand.data.tables.table import Table
 from cesdemand.model.assembly import check_size
 from cesdemand.model.errors import listing, naming, spans
 from cesdemand.model.specification.purposes import purpose_of
 from cesdemand.model.specification.spec import Columns
 
 _GROWTH_YEARS, _FEW_YEARS = 20, 10
+_NO_POPULATION = (
+    "no population was found, so spending is taken to be per head. If it is a total and the "
+    "population has grown, the model takes more people for richer ones, and the budget "
+    "elasticities come out too near 1: necessities seem less necessary than they are, and "
+    "luxuries less of a luxury. To mend that, run `init` again with --population FILE."
+)
 
 
 @dataclass(frozen=True)
@@ -32,10 +36,8 @@ class Proposal:
     summary: str
 
 
-def propose(data: Path, folder: Path) -> Proposal:
-    """Files for `folder`, which point to the data from there."""
-    table = read_table(data)
-    found = survey(table)
+def propose(table: Table, data: Keys, found: Survey, per_head: bool = False) -> Proposal:
+    """`data` has the keys that lead to the table. Spending `per_head` needs no population."""
     if len(found.goods) < 2:
         raise refusal(table, found)
     nests, goods = proposed_tree(list(found.goods))
@@ -55,7 +57,7 @@ def propose(data: Path, folder: Path) -> Proposal:
     history = history.loc[history.index[-1] - _GROWTH_YEARS :]
     span = range(history.index[0], history.index[-1] + 1)
     outline = Outline(
-        file=relative_path(data, folder),
+        data=data,
         years=years,
         base_year=_base_year(prices.drop(index=excluded)),
         population=found.population,
@@ -72,6 +74,8 @@ def propose(data: Path, folder: Path) -> Proposal:
         _summary(table, found, outline, limits),
         *(f"Note: {warning}" for warning in warnings),
     ]
+    if not found.population and not per_head:
+        summary.append(f"Note: {_NO_POPULATION}")
     return Proposal(files, "\n".join(summary))
 
 
@@ -121,8 +125,6 @@ def _summary(table: Table, found: Survey, outline: Outline, limits: list[str]) -
         )
     if len(outline.years) < _FEW_YEARS:
         lines.append("Note: with so few years, an estimate is mostly its priors.")
-    if not found.population:
-        lines.append("Note: no population was found, so spending is taken to be per head.")
     return "\n".join(lines)
 
 

@@ -1,5 +1,6 @@
 """A proposed model and scenario as commented TOML."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import tomlkit
@@ -8,14 +9,16 @@ from cesdemand.model.errors import spans
 from cesdemand.model.specification.purposes import PURPOSES, purpose_of
 
 PROPOSED = "# Proposed from the columns of the data."
+_UNIT = '# unit = "million DKK"  # and a `source`: the report shows both'
 _HORIZON = 30
+Keys = Mapping[str, object]
 
 
 @dataclass(frozen=True)
 class Outline:
     """What the two files say."""
 
-    file: str
+    data: Keys  # of `[data]`: the file, and any `select`, `unit` and `source`
     years: range
     base_year: int
     population: str | None
@@ -39,13 +42,14 @@ def model_text(outline: Outline) -> str:
         f"base_year = {outline.base_year}",
         "",
         "[data]",
-        f"file = {_text(outline.file)}  # relative to this file",
+        f"file = {inline(outline.data['file'])}  # relative to this file",
+        *(f"{key} = {inline(x)}" for key, x in outline.data.items() if key != "file"),
         f"years = [{years[0]}, {years[-1]}]  # the longest complete run",
         f"odd_years = {outline.excluded}  # each year that must steer neither fit nor baseline",
         f"population = {_text(outline.population)}"
         if outline.population
         else "population = 1  # none was found, so spending is per head; or name a column",
-        '# unit = "million DKK"  # and a `source`: the report shows both',
+        *([] if "unit" in outline.data else [_UNIT]),
         "",
         "# sigma is the elasticity of substitution: 0 is fixed proportions, 1 is fixed shares.",
         "# After ADAM's tree. Its whole nests start from Statistics Denmark's sigmas of 2017."
@@ -53,7 +57,7 @@ def model_text(outline: Outline) -> str:
         else "# The value here is a guess. Close substitutes can have a nest of their own.",
         "[nests]",
         *(
-            f"{name} = {{ of = [{', '.join(map(_text, members))}], sigma = {sigma} }}"
+            f"{name} = {{ of = {inline(members)}, sigma = {sigma} }}"
             for name, (members, sigma) in outline.nests.items()
         ),
         "",
@@ -63,8 +67,7 @@ def model_text(outline: Outline) -> str:
     for good in outline.goods:
         keys = [f"purpose = {_text(purpose)}"] if (purpose := purpose_of(good)) else []
         if columns := outline.columns.get(good):
-            pairs = ", ".join(f"{key} = {_text(column)}" for key, column in columns.items())
-            keys.append(f"columns = {{ {pairs} }}")
+            keys.append(f"columns = {inline(columns)}")
         lines += [f"[goods.{_key(good)}]", *keys, ""] if keys else []
     if "cars" in outline.goods:
         lines += [
@@ -114,6 +117,15 @@ def scenario_text(outline: Outline) -> str:
 
 def _shocked(outline: Outline) -> str:
     return "energy" if "energy" in outline.goods else outline.goods[0]
+
+
+def inline(setting: object) -> str:
+    """A text, a list or a table, on one line."""
+    if isinstance(setting, Mapping):
+        return f"{{ {', '.join(f'{_key(key)} = {inline(x)}' for key, x in setting.items())} }}"
+    if isinstance(setting, list):
+        return f"[{', '.join(map(inline, setting))}]"
+    return _text(str(setting))
 
 
 def _text(text: str) -> str:

@@ -1,17 +1,21 @@
 """In a table with the years down: what the columns are called, and which of them are keys."""
 
 import re
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from itertools import filterfalse, islice
 
 from cesdemand.data.tables.grid import Grid, Row
 from cesdemand.data.tables.header import Header
 from cesdemand.data.tables.names import loosen
 from cesdemand.data.tables.numbers import is_missing, is_number, is_value
+from cesdemand.data.tables.years import is_date
 
 # Headings, loosened. A publisher's value column is the only one; a user's may be one of several.
 _ONLY_VALUE = re.compile(r"obs value|indhold")
 _VALUE = re.compile(r"values?|værdi")
-_KEY = re.compile(r"(.* )?([ck]ode|id)|e?coicop.*|nr\.?|key|name|navn|series?|variab(le|el)")
+_CODES = re.compile(r"(.* )?([ck]ode|id)|e?coicop.*")
+_KEY = re.compile(rf"{_CODES.pattern}|nr\.?|key|name|navn|series?|variab(le|el)")
 _REMARK = re.compile(
     r"obs .*|(conf )?status|(value )?(flags?|(foot)?notes?)( .*)?|comments?|remarks?|kommentar"
     r"|dataflow|structure( id| name)?|action|last update|unit mult|decimals|observation .*"
@@ -55,13 +59,29 @@ def column_headings(grid: Grid, header: Header, first: Row) -> dict[int, tuple[s
     return headings
 
 
+def column_facts(grid: Grid, header: Header, first: Row) -> dict[int, list[str]]:
+    """Further labels, from the named rows above the years: a code, a unit or a series' id."""
+    facts = defaultdict(list)
+    for row in grid.rows[header.row + 1 :] if header.facts else ():
+        if row.line >= first.line:
+            break
+        for column, cell in enumerate(row.cells):
+            if cell and not is_date(cell) and (heads_codes(row.cells[0]) or not is_number(cell)):
+                facts[column].append(cell)
+    return facts
+
+
+def heads_codes(heading: str) -> bool:
+    return _CODES.fullmatch(loosen(heading[:100])) is not None
+
+
 def text_columns(columns: Mapping[int, list[str]], time: int) -> set[int]:
     """The columns that hold labels rather than numbers."""
     texts = set()
     for column, cells in columns.items():
         if column == time:
             continue
-        distinct = [cell for cell in dict.fromkeys(cells) if not is_missing(cell)][:200]
+        distinct = [*islice(filterfalse(is_missing, dict.fromkeys(cells)), 200)]
         if any(map(_CODE.fullmatch, distinct)) or sum(map(is_value, distinct)) * 2 < len(distinct):
             texts.add(column)
     if not any(columns[0]) and time:
@@ -73,7 +93,7 @@ def text_columns(columns: Mapping[int, list[str]], time: int) -> set[int]:
 def keys_and_values(
     names: Mapping[int, str],
     columns: Mapping[int, list[str]],
-    years: Sequence[int],
+    years: Sequence[int | str],
     texts: set[int],
     gapped: set[int],
     selected: set[int],
@@ -98,6 +118,15 @@ def keys_and_values(
         parts = [columns[column] for column in chosen]
         return len(set(zip(*parts, *([years] if dated else []), strict=True)))
 
+    # What follows a publisher's value column describes the number, and may change over the years.
+    inner = {c for c in keys if c < only[0]} | selected if only else keys
+    if inner != keys and distinct(inner) == len(years):
+        count = distinct(inner, dated=False)
+        keys = inner | {c for c in keys - inner if distinct(inner | {c}, dated=False) == count}
+    # A code that only a total lacks is a key, if it does not divide a series.
+    for column in (c for c in gapped - remarks - keys if heads_codes(names[c]) and keys):
+        if distinct(keys | {column}, dated=False) == distinct(keys, dated=False):
+            keys = keys | {column}
     # Columns with gaps, and whole numbers that recur year after year, are keys only if need be.
     spare = sorted(gapped - remarks - keys - set(only + plain))
     taken = keys | remarks | gapped

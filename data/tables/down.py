@@ -4,7 +4,13 @@ import re
 from collections import defaultdict
 from collections.abc import Container, Mapping
 
-from cesdemand.data.tables.columns import column_headings, keys_and_values, text_columns
+from cesdemand.data.tables.columns import (
+    column_facts,
+    column_headings,
+    heads_codes,
+    keys_and_values,
+    text_columns,
+)
 from cesdemand.data.tables.grid import (
     MAX_CELLS,
     MAX_SERIES,
@@ -17,29 +23,25 @@ from cesdemand.data.tables.grid import (
     quoted,
 )
 from cesdemand.data.tables.header import FOOTNOTE, SUMMARY, Header, check_width, climb
-from cesdemand.data.tables.names import join, loosen, name_and_keys, selection
+from cesdemand.data.tables.names import join, loosen, name_and_keys
 from cesdemand.data.tables.numbers import is_number, is_value
+from cesdemand.data.tables.periods import divided, periods_of
+from cesdemand.data.tables.sdmx import multipliers, spelt_out
+from cesdemand.data.tables.selection import selection
 from cesdemand.data.tables.years import (
-    check_annual,
+    fiscal_year_of,
     frequency_of,
     is_date,
     part_of_a_year,
     refuse_frequency,
     refuse_repeat,
     refuse_year,
-    skipped_periods,
     year_of,
 )
 from cesdemand.model.errors import InputError
-from cesdemand.model.limits import MAX_YEARS
 
 _COMMENT = re.compile(r"#[\s\da-z]|//")
-_PARTS_OF_A_YEAR = {
-    "month": "monthly",
-    "måned": "monthly",
-    "quarter": "quarterly",
-    "kvartal": "quarterly",
-}
+_PARTS_OF_A_YEAR = ("month", "måned", "quarter", "kvartal")
 
 
 def read_down(grid: Grid, header: Header, select: Mapping[str, str]) -> Found:
@@ -58,41 +60,44 @@ def read_down(grid: Grid, header: Header, select: Mapping[str, str]) -> Found:
         if any(row.cells[1:]):
             check_width(grid, head, row, needed)
     _check_headless(grid, head, rows, time, headings)
-    gapped = {column for column in texts if not all(columns[column])}
-    _fill_staircase(grid, header, rows, columns, [c for c in texts if c < time])
     names = {c: join(headings.get(c, ())) for c in columns if c in headings or c in texts}
-    labels = [{c: columns[c][i] for c in names} for i in range(len(rows))] if select else []
-    selected, kept = selection(select, names, labels) if select else (set(), range(len(rows)))
-
-    periods = columns.pop(time)
-    for i in kept:
-        check_annual(periods[i], grid.place(rows[i]))
-    years = [year_of(period, headed=True) or 0 for period in periods]
-    check_size(len({years[i] for i in kept}), MAX_YEARS, "years")
-    if len(set(years)) < len(years):
-        _check_no_subperiods(names, columns)
-    keys, values = keys_and_values(names, columns, years, texts - gapped, gapped, selected)
-
+    gapped = {column for column in texts if not all(columns[column])}
+    _fill_staircase(grid, header, rows, columns, [c for c in texts if c < time], names)
+    selected, kept = selection(select, names, columns) if select else (set(), range(len(rows)))
+    periods = _with_parts(columns.pop(time), names, columns)
+    times, calendar = periods_of((periods[i] for i in kept), "the column of periods", True)
+    kept = [i for i in kept if periods[i] in times]
+    when = [times.get(period) or year_of(period) or period for period in periods]
+    scale = multipliers(names, columns, kept)
+    names = {c: name for c, name in names.items() if c not in scale.columns - selected}
+    texts, gapped = texts & names.keys(), gapped & names.keys()
+    keys, values = keys_and_values(names, columns, when, texts - gapped, gapped, selected)
     groups: dict[tuple[str, ...], dict[int, int]] = defaultdict(dict)
     for i in kept:
         key = tuple(columns[column][i] for column in keys)
-        if (first := groups[key].setdefault(years[i], i)) != i:
+        if (first := groups[key].setdefault(times[periods[i]], i)) != i:
             where = f"on {grid.place(rows[first])} and {grid.place(rows[i])}"
             where += f", for {quoted(join(key))}" if any(key) else ""
-            refuse_repeat(years[i], periods[first], periods[i], where)
+            refuse_repeat(periods[first], periods[i], where)
     check_size(len(groups) * len(values), MAX_SERIES, "series")
-
-    series = []
+    series, facts = [], column_facts(grid, header, rows[0])
     for key, group in groups.items():
-        own_years, lines = tuple(group), [rows[i].line for i in group.values()]
+        own, order = tuple(group), list(group.values())
+        lines = [rows[i].line for i in order]
+        factors = [scale.factors.get(i, 1.0) for i in order] if scale.factors else ()
+        labels = dict(zip(keys, key, strict=True))
+        spelt = [spelt_out(names[c], label) for c, label in labels.items()]
+        spelt.append(scale.labels.get(order[0], ""))
         for column in values:
-            parts = dict(zip(keys, key, strict=True))
-            if not any(key) or len(values) > 1 or set(keys) <= selected:
-                parts |= dict(enumerate(headings[column], start=width))
-            cells = [columns[column][i] for i in group.values()]
-            series.append(RawSeries(*name_and_keys(parts, selected), own_years, cells, lines))
+            is_named = not any(key) or len(values) > 1 or set(keys) <= selected
+            heading = headings[column] if is_named else ()
+            name, _ = name_and_keys(labels | dict(enumerate(heading, start=width)), selected)
+            more = (fact for fact in facts.get(column, ()) if fact not in heading)
+            every = tuple(filter(None, (*spelt, *heading, *more)))
+            cells = [columns[column][i] for i in order]
+            series.append(RawSeries(name, every, own, cells, lines, factors))
     left_out = set(range(len(rows))).difference(kept)
-    return Found(series, [columns[column][i] for column in values for i in left_out])
+    return Found(series, [columns[column][i] for column in values for i in left_out], calendar)
 
 
 def _check_headless(
@@ -115,15 +120,14 @@ def _dated_rows(grid: Grid, header: Header) -> list[Row]:
     least = 1000 if any(year_of(row.at(time)) for row in body) else 1
     dated: list[Row] = []
     others: list[Row] = []
-    skipped = skipped_periods(row.at(time) for row in body)
+    spans = least == 1  # beside plain years, 2019-20 heads a change or a mean
     for row in body:
-        if (cell := row.at(time)) in skipped:
-            continue
-        is_dated = (year_of(cell, headed=True) or 0) >= least or frequency_of(cell)
+        cell = row.at(time)
+        is_year = (year_of(cell, headed=True) or 0) >= least or (spans and fiscal_year_of(cell))
+        is_dated = is_year or frequency_of(cell)
         (dated if is_dated else others).append(row)
-    numeric = (
-        [c for c, x in enumerate(dated[0].cells) if c != time and is_number(x)] if dated else []
-    )
+    sample = dated[0].cells if dated and others else []
+    numeric = [column for column, cell in enumerate(sample) if column != time and is_number(cell)]
     for row in others:
         if row.cells != head.cells and not _COMMENT.match(row.cells[0]):
             inside = bool(dated) and dated[0].line < row.line < dated[-1].line
@@ -173,7 +177,12 @@ def _check_undated(grid: Grid, head: Row, row: Row, time: int, inside: bool) -> 
 
 
 def _fill_staircase(
-    grid: Grid, header: Header, rows: list[Row], columns: dict[int, list[str]], steps: list[int]
+    grid: Grid,
+    header: Header,
+    rows: list[Row],
+    columns: dict[int, list[str]],
+    steps: list[int],
+    names: Mapping[int, str],
 ) -> None:
     """Give each row the labels that stand above it, to the left of the years."""
     steps = sorted(steps)
@@ -181,21 +190,33 @@ def _fill_staircase(
         return
     index = {row.line: i for i, row in enumerate(rows)}
     above = [""] * len(steps)
+    codes = [k for k, column in enumerate(steps[:-1]) if heads_codes(names[column])]
     for row in grid.rows[header.row + 1 :]:
-        above = climb(above, [row.at(column) for column in steps])
+        own = [row.at(column) for column in steps]
+        above = climb(above, own)
+        for k in codes:  # a line with a text and no code does not have the code above it
+            if own[k + 1] and names[steps[k + 1]].lower().endswith(("label", "text", "name")):
+                above[k] = own[k]
         if row.line in index:
             for column, label in zip(steps, above, strict=True):
                 columns[column][index[row.line]] = label
 
 
-def _check_no_subperiods(names: Mapping[int, str], columns: Mapping[int, list[str]]) -> None:
-    """Refuse years that repeat because another column divides them."""
-    for column, name in names.items():
-        cell = columns[column][0]
-        frequency = _PARTS_OF_A_YEAR.get(loosen(name))
-        if not frequency and not cell.isdigit() and len(labels := set(columns[column])) <= 12:
-            frequency = part_of_a_year(cell) if all(map(part_of_a_year, labels)) else None
-        if is_date(cell) and loosen(name) in ("date", "dato"):
-            frequency = "monthly or quarterly"
-        if frequency and len(set(columns[column])) > 1:
-            refuse_frequency(frequency, f"the column {quoted(name)} divides the years")
+def _with_parts(
+    years: list[str], names: dict[int, str], columns: Mapping[int, list[str]]
+) -> list[str]:
+    """The periods, where another column divides the years. That column is then no series."""
+    for column, name in names.items() if len(set(years)) < len(years) else ():
+        parts = set(cells := columns[column])
+        if len(parts) > 1 and loosen(name) in ("date", "dato") and all(map(is_date, parts)):
+            del names[column]
+            return cells
+        headed = loosen(name) in _PARTS_OF_A_YEAR
+        spelt = len(parts) <= 12 and all(part_of_a_year(x) and not x.isdigit() for x in parts)
+        if len(parts) > 1 and (headed or spelt):
+            periods = [divided(year, part, name) for year, part in zip(years, cells, strict=True)]
+            if strange := [x for x in periods if not frequency_of(x)]:
+                refuse_frequency("monthly or quarterly", f"{quoted(name)} gives {strange[0]}")
+            del names[column]
+            return periods
+    return years

@@ -22,6 +22,7 @@ from cesdemand.model.errors import InputError
 from cesdemand.model.limits import MAX_YEARS
 
 _VERSION, _INFO, _DATA = "1.2", "databankinfo.xml", "databank.data"
+_TIMELESS = 2  # the type of a series that has one value for all years
 _MOST_FIELDS = 100  # in one message of a series, which has about ten
 _WIDTHS = {1: 8, 5: 4}  # of the wire types that have a fixed one
 
@@ -79,19 +80,23 @@ def _annual(data: memoryview) -> Found:
         name, about = bytes(_bytes(pair.get(1))).decode().partition("!")[0], _message(kept)
         if about.get(2, 0) != 0:
             others += 1
+        elif about.get(10) == _TIMELESS:
+            (value,) = np.frombuffer(_bytes(_message(about.get(5)).get(1)), "<f8")[:1].tolist()
+            cell = "" if value != value else Stored.of(value)
+            series.append(RawSeries(name, (name,), (), [cell], [place], timeless=True))
         elif observed := _observations(_message(about.get(5))):
             first, values = observed
             check_size(cells := cells + len(values), MAX_CELLS, "cells")
             texts = ["" if x != x else Stored.of(x) for x in values]
             years = range(first, first + len(values))
             series.append(RawSeries(name, (name,), years, texts, [place] * len(values)))
-    if others and not series:
+    if others and all(one.timeless for one in series):
         refuse_frequency("quarterly or other", "the databank has no annual series")
     return Found(series)
 
 
 def _observations(data: dict[int, int | memoryview]) -> tuple[int, list[float]] | None:
-    """The first year with a value, and the values to the last. None for a timeless series."""
+    """The first year with a value, and the values to the last."""
     values = np.frombuffer(_bytes(data.get(1)), "<f8")
     year, anchor = _signed(_message(data.get(2)).get(1, 0)), _signed(data.get(3, 0))
     known = np.flatnonzero(~np.isnan(values))

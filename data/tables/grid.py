@@ -69,14 +69,24 @@ class Grid:
         return f"{self.unit} {row.line}"
 
 
+class Calendar(NamedTuple):
+    """What kind of periods a table has."""
+
+    per_year: int = 1
+    example: str = ""  # one of them as the file spells it, unless they are plain years
+    fiscal: bool = False
+
+
 class RawSeries(NamedTuple):
-    """One series as the file spells it: a cell and its line for each year."""
+    """One series as the file spells it: a cell and its line for each period."""
 
     name: str
     keys: tuple[str, ...]
-    years: Sequence[int]
+    times: Sequence[int]  # years, or shorter periods as `Periods` counts them
     cells: Sequence[str]
     lines: Sequence[int]
+    factors: Sequence[float] = ()  # on each cell, if the file has unit multipliers
+    timeless: bool = False  # whether its one cell holds in every year
 
 
 class Found(NamedTuple):
@@ -84,6 +94,7 @@ class Found(NamedTuple):
 
     series: list[RawSeries]
     unselected: Sequence[str] = ()
+    calendar: Calendar = Calendar()
 
 
 def check_size(count: int, limit: int, things: str) -> None:

@@ -38,13 +38,14 @@ class Header(NamedTuple):
     column: int
     across: bool
     sure: bool = True
+    facts: bool = False  # whether named rows of facts about each column stand below it
 
 
 def find_header(rows: Sequence[Row]) -> Header | None:
     """The first row that is surely a header, or else the likeliest."""
     guesses = []
-    if _is_ons(rows):
-        return Header(0, 0, across=False)
+    if header := _above_facts(rows):
+        return header
     for index, row in enumerate(rows[: MAX_TITLE_ROWS + 1]):
         first, periods = _periods_across(row)
         column = _years_below(rows, index, plausible_only=bool(periods))
@@ -68,9 +69,28 @@ def find_header(rows: Sequence[Row]) -> Header | None:
     return Header(-index, first, across=True, sure=False)
 
 
-def _is_ons(rows: Sequence[Row]) -> bool:
-    """The British statistics office puts rows of facts between the titles and the years."""
-    return [row.cells[0].casefold() for row in rows[:2]] == ["title", "cdid"]
+def _above_facts(rows: Sequence[Row]) -> Header | None:
+    """Some offices put rows of units, codes and dates between the headings and the years."""
+    first = next((k for k, row in enumerate(rows[:SEARCHED_ROWS]) if is_period(row.cells[0])), 0)
+    if first < 2 or not all(is_period(row.cells[0]) for row in rows[first : first + 2]):
+        return None
+    top = first
+    while top and rows[top - 1].line + 1 == rows[top].line and (top == first or rows[top].at(0)):
+        if _is_time_heading(rows[top].cells[0]) or not _is_fact(rows[top - 1]):
+            break
+        top -= 1
+    for index in range(top, first - 1):
+        names = [cell for cell in rows[index].cells[1:] if cell]
+        plain = names and not any(is_number(x) or is_period(x) for x in names)
+        if plain and len(set(names)) == len(names) >= sum(map(bool, rows[first].cells[1:])):
+            ruled_out = _is_time_heading(rows[first - 1].cells[0])
+            return None if ruled_out else Header(index, 0, across=False, facts=True)
+    return None
+
+
+def _is_fact(row: Row) -> bool:
+    """A title has no further cells, not even empty ones. Nor does a sentence leave any empty."""
+    return len(row.cells) > 1
 
 
 def _by_its_values(rows: Sequence[Row]) -> Header | None:

@@ -1,7 +1,7 @@
 """JSON-stat, versions 1 and 2, as Eurostat and the Nordic offices publish it."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from cesdemand.data.tables.cubes import Dimension, cube_size, read_cube
@@ -24,8 +24,8 @@ def read_jsonstat(text: str, select: Mapping[str, str]) -> tuple[Found, str]:
         dimensions = [
             _dimension(name, dataset["dimension"][name], name in times) for name in frame["id"]
         ]
-        cells = _cells(dataset["value"], cube_size(dimensions))
-        title = str(dataset.get("label", ""))
+        cell, count = _cells(dataset["value"], dataset.get("status"), cube_size(dimensions))
+        return read_cube(dimensions, cell, count, select), str(dataset.get("label", ""))
     except InputError:
         raise
     except (
@@ -40,7 +40,6 @@ def read_jsonstat(text: str, select: Mapping[str, str]) -> tuple[Found, str]:
             f"this JSON is damaged, or is not a JSON-stat dataset ({type(error).__name__}: "
             f"{str(error)[:100]}). Download the table as JSON-stat, CSV or .xlsx."
         ) from None
-    return read_cube(dimensions, cells, select), title
 
 
 def _dataset(document: Any) -> Any:
@@ -66,20 +65,21 @@ def _dimension(name: str, dimension: Any, is_time: bool) -> Dimension:
     )
 
 
-def _cells(values: Any, size: int) -> list[str]:
-    if isinstance(values, list):
-        return list(map(_cell, values))
-    cells = [""] * size
-    for place, value in values.items():  # sparse
-        cells[range(size).index(int(place))] = _cell(value)
-    return cells
+def _cells(values: Any, status: Any, size: int) -> tuple[Callable[[int], str], int]:
+    """What gives each cell, and how many there are. The status `-` is PX's sign for nil."""
+    if not isinstance(values, list) and not all(0 <= int(place) < size for place in values):
+        raise ValueError("a value lies outside the table")
+
+    def cell(place: int) -> str:
+        if (value := _at(values, place)) is None:
+            return "0" if _at(status, place) == "-" else ""
+        return Stored.of(float(value)) if type(value) in (int, float) else str(value)
+
+    return cell, len(values) if isinstance(values, list) else size
 
 
-def _cell(value: Any) -> str:
-    return (
-        ""
-        if value is None
-        else Stored.of(float(value))
-        if type(value) in (int, float)
-        else str(value)
-    )
+def _at(items: Any, place: int) -> Any:
+    """Of a list or a sparse object. One item stands for all."""
+    if isinstance(items, list):
+        return items[place if len(items) > 1 else 0] if items else None
+    return items.get(str(place)) if isinstance(items, dict) else items

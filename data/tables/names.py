@@ -4,13 +4,14 @@ import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
 
-from cesdemand.data.tables.grid import RawSeries, quoted
-from cesdemand.model.errors import InputError, suggest
+from cesdemand.data.tables.grid import RawSeries
 
 # `01.1 Food`, `CP011 Food`, `B.1*g Gross domestic product` and `DK:Denmark`
 _CODED = re.compile(
-    r"((?!(?:19|20)\d\d\s)(?:CP|[A-Z]\.)?\d[\d.]*(?:\*[a-z])?(?=\s)|[\w.-]{1,40}(?=:))[\s:]+(.+)"
+    r"((?!(?:19|20)\d\d\s)(?:CP|[A-Z]\.)?\d[\d.]*(?:\*[a-z])?(?=\s)|[^\s:]{1,40}(?=:)"
+    r"|[^:]{1,40}(?=:\S))[\s:]+(.+)"
 )
 _BETWEEN_WORDS = re.compile(r"[\s_|,]+")
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\u00ad"))
@@ -26,6 +27,7 @@ def fold(text: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", trim(text)).casefold().split())
 
 
+@lru_cache(maxsize=20_000)
 def loosen(text: str) -> str:
     """The folded text, with underscores and the separators of keys as spaces."""
     return _BETWEEN_WORDS.sub(" ", fold(text)).strip()
@@ -84,39 +86,6 @@ def _abridges(loose: str, keys: Sequence[str]) -> bool:
         forms = [form + " " for form in spellings(key)]
         rests |= {rest.removeprefix(form) for rest in rests for form in forms}
     return "" in rests
-
-
-def selection(
-    select: Mapping[str, str], headings: Mapping[int, str], labels: Sequence[Mapping[int, str]]
-) -> tuple[set[int], list[int]]:
-    """The columns that `select` names, and the rows whose labels in them have its values."""
-    columns: set[int] = set()
-    kept = list(range(len(labels)))
-    known = {column: heading or str(column + 1) for column, heading in headings.items()}
-    for key, value in select.items():
-        named = [column for column in known if loosen(known[column]) == loosen(key)]
-        if len(named) > 1:
-            raise InputError(f"select: several columns are headed {quoted(key)}. Rename one.")
-        if not named:
-            hint = "" if all(headings.values()) else " A column with no heading goes by its number."
-            raise InputError(
-                f"select: the table has no key {quoted(key)}. {suggest(key, known.values())}{hint}"
-            )
-        column = named[0]
-        present = list(dict.fromkeys(labels[row][column] for row in kept))
-        wanted = (
-            {label for label in present if label == value}
-            or {label for label in present if loosen(label) == loosen(value)}
-            or {label for label in present if loosen(value) in spellings(label)}
-        )
-        if not wanted:
-            raise InputError(
-                f"select: no row {'that is left ' if columns else ''}has {key} = {quoted(value)}. "
-                + suggest(value, filter(None, present))
-            )
-        columns.add(column)
-        kept = [row for row in kept if labels[row][column] in wanted]
-    return columns, kept
 
 
 def name_and_keys(labels: Mapping[int, str], selected: set[int]) -> tuple[str, tuple[str, ...]]:

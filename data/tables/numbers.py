@@ -32,6 +32,7 @@ _NUMBER = {
 _PLAIN = re.compile(r"-?\d{1,300}(?:\.\d+)?", re.ASCII)
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}", re.ASCII)
 _UNGROUPED = re.compile(r"[-+]?\d{4}")
+_NO_EVIDENCE = (Stored, Unreadable)
 _LONGEST = 400
 _WORDS = {".": "point", ",": "comma"}
 
@@ -119,7 +120,7 @@ def _evidence(cells: Iterable[str]) -> Counter[str]:
     """Count the cells that prove a mark (`.`), allow both (`.?`), or show how thousands go."""
     kinds = []
     for cell in cells:
-        if isinstance(cell, Stored | Unreadable):
+        if (len(cell) < 4 and cell.isdigit()) or isinstance(cell, _NO_EVIDENCE):
             continue
         text = _bare(cell)
         if _UNGROUPED.match(text):

@@ -57,6 +57,12 @@ def require_positive(series: pd.Series, what: str) -> None:
         )
 
 
+def measures_of(table: Table, good: str, columns: Columns) -> dict[str, str]:
+    """The names of all those of a good's measures that the table has."""
+    names = {key: getattr(columns, key) or f"{good}_{key}" for pair in PAIRS for key in pair}
+    return {key: name for key, name in names.items() if table.matches(name)}
+
+
 def pair_of(table: Table, good: str, columns: Columns) -> dict[str, str]:
     """The two measures of a good that are used, and the table's names for them."""
     given = columns.model_dump(exclude_none=True, exclude={"stock", "net_stock"})

@@ -22,14 +22,20 @@ def is_px(text: str) -> bool:
 
 
 def declared_encoding(content: bytes) -> str | None:
-    """A file that names a one-byte code page and is valid UTF-8 has been saved again as that."""
-    if found := re.search(rb'^CODEPAGE\s*=\s*"([\w-]{1,30})"', content[:4000], re.MULTILINE):
-        with suppress(UnicodeDecodeError):
-            content.decode("utf-8")
-            return None
-        with suppress(LookupError):
-            return codecs.lookup(found[1].decode()).name
-    return None
+    """A PX file's. One that is valid UTF-8 has been saved again as that, whatever it declares."""
+    top = content[:4000]
+    named = re.search(rb'^CODEPAGE\s*=\s*"([\w-]{1,30})"', top, re.MULTILINE)
+    if not named and not is_px(top.decode("latin-1")):
+        return None
+    with suppress(UnicodeDecodeError):
+        content.decode("utf-8")
+        return None
+    with suppress(LookupError):
+        if named:
+            return codecs.lookup(named[1].decode()).name
+    # Without CHARSET="ANSI" the format means DOS, whose letters lie below those of Windows.
+    dos, windows = (len(re.findall(x, content)) for x in (rb"[\x80-\xa5]", rb"[\xc0-\xff]"))
+    return "cp850" if dos > windows and not re.search(rb'(?i)CHARSET\s*=\s*"ANSI', top) else None
 
 
 def read_px(text: str, select: Mapping[str, str]) -> tuple[Found, str]:
@@ -45,14 +51,34 @@ def read_px(text: str, select: Mapping[str, str]) -> tuple[Found, str]:
             raise InputError(
                 f"this PX file lacks the VALUES of '{name}', or has other CODES. Download it again."
             )
-        dimensions.append(Dimension(name, codes, texts, ("TIMEVAL", name) in keywords))
+        listed = keywords.get(("TIMEVAL", name))
+        periods = _periods(listed or [], len(texts))
+        dimensions.append(Dimension(name, codes, texts, listed is not None, periods))
     size, cells = cube_size(dimensions), []
     for found in _CELL.finditer(data):
         cells.append("0" if found[1] == "-" else found[1] or found[2] or "")  # PX's sign for nil
         if len(cells) > size:
             break
+    if len(cells) == size and data[-1] not in '; \t\n,"':
+        raise InputError(
+            "this PX file ends inside a number, so it is cut short. Download it again."
+        )
     title = " ".join(keywords.get(("TITLE",), []) + keywords.get(("UNITS",), []))
-    return read_cube(dimensions, cells, select), title
+    return read_cube(dimensions, cells.__getitem__, len(cells), select), title
+
+
+def _periods(timeval: list[str], count: int) -> list[str]:
+    """Those that TIMEVAL lists or gives a range of, if there are as many as VALUES."""
+    text = ",".join(timeval)
+    if not (scale := re.search(r"TLIST\s*\(\s*([AHQM])1", text)):
+        return []
+    per_year = {"A": 1, "H": 2, "Q": 4, "M": 12}[scale[1]]
+    found = re.findall(r"(\d{4})[A-Z]?(\d{0,2})", text)
+    times = [int(year) * per_year + int(part or 1) - 1 for year, part in found]
+    if "-" in text and len(times) == 2:
+        times = list(range(times[0], times[1] + 1))
+    periods = [f"{time // per_year}{scale[1]}{time % per_year + 1}" for time in times]
+    return periods if len(periods) == count else []
 
 
 def _keywords(text: str) -> tuple[Keywords, str]:

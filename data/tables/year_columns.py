@@ -4,21 +4,18 @@ import re
 from collections import defaultdict
 from typing import NamedTuple
 
-from cesdemand.data.tables.grid import Grid, Row, Unreadable, check_size, quoted
+from cesdemand.data.tables.grid import Calendar, Grid, Row, Unreadable, quoted
 from cesdemand.data.tables.header import SUMMARY, Header
 from cesdemand.data.tables.numbers import is_number, is_value
+from cesdemand.data.tables.periods import divided, periods_of
 from cesdemand.data.tables.years import (
-    check_annual,
+    frequency_of,
     part_of_a_year,
-    refuse_frequency,
     refuse_repeat,
     refuse_year,
-    skipped_periods,
     year_and_words,
-    year_of,
 )
 from cesdemand.model.errors import InputError
-from cesdemand.model.limits import MAX_YEARS
 
 _MISSPELT = re.compile(r"\d\w{2,5}|\d{4}(?![-–/ ]+\d).*|=.*")
 # What follows from the other columns, or is said about them.
@@ -32,19 +29,18 @@ _MOST_TIERS = 3
 class Columns(NamedTuple):
     """The columns of values, and the rows below their headings."""
 
-    years: dict[tuple[str, ...], dict[int, int]]  # by their further headings: each year's column
+    times: dict[tuple[str, ...], dict[int, int]]  # by their further headings: each period's column
     body: list[Row]
+    calendar: Calendar
 
 
 def year_columns(grid: Grid, header: Header) -> Columns:
     """Every column of numbers has a year, or is plainly a total or a note, or is an error."""
     head, body, first = grid.rows[header.row], grid.rows[header.row + 1 :], header.column
-    skipped = skipped_periods(head.cells)
-    for cell in head.cells:
-        if cell not in skipped:
-            check_annual(cell, grid.place(head))
+    times, calendar = periods_of(head.cells, grid.place(head))
+    skipped = {cell for cell in head.cells if frequency_of(cell) and cell not in times}
     numeric = {c for row in body for c, x in enumerate(row.cells) if x and is_number(x)}
-    dated = {c: (year, ()) for c, cell in enumerate(head.cells) if (year := year_of(cell))}
+    dated = {c: (year, ()) for c, cell in enumerate(head.cells) if (year := times.get(cell))}
     columns: dict[int, tuple[int, tuple[str, ...]]] = dict(dated) or {
         c: (found[0], (found[1],))
         for c, cell in enumerate(head.cells)
@@ -54,9 +50,8 @@ def year_columns(grid: Grid, header: Header) -> Columns:
     tiers = _tiers_below(body, first) if spanned or _repeat(columns) else []
     if tiers:
         columns = _with_headings(columns | spanned, tiers)
-        for _, words in columns.values():
-            if frequency := next(filter(None, map(part_of_a_year, words)), None):
-                refuse_frequency(frequency, f"{grid.place(tiers[0])} divides the years")
+        if any(part_of_a_year(word) for _, words in columns.values() for word in words):
+            columns, calendar = _divided(columns, grid.place(tiers[0]))
     if _repeat(columns):
         columns = _with_headings(columns, _tiers_above(grid, header))
     for column in sorted(numeric - columns.keys()):
@@ -65,10 +60,21 @@ def year_columns(grid: Grid, header: Header) -> Columns:
     for cell in head.cells[first:]:
         if isinstance(cell, Unreadable):
             refuse_year(cell, grid.place(head))
-    return Columns(_by_heading(grid, head, columns), body[len(tiers) :])
+    return Columns(_by_heading(grid, head, columns), body[len(tiers) :], calendar)
 
 
 Dated = dict[int, tuple[int, tuple[str, ...]]]
+
+
+def _divided(columns: Dated, place: str) -> tuple[Dated, Calendar]:
+    """Where a heading such as Q1 stands under each year."""
+    periods = {
+        column: (divided(str(year), part), tuple(word for word in words if word != part))
+        for column, (year, words) in columns.items()
+        for part in filter(part_of_a_year, words)
+    }
+    times, calendar = periods_of((period for period, _ in periods.values()), place)
+    return {c: (times[x], words) for c, (x, words) in periods.items() if x in times}, calendar
 
 
 def _repeat(columns: Dated) -> bool:
@@ -132,6 +138,5 @@ def _by_heading(grid: Grid, head: Row, columns: Dated) -> dict[tuple[str, ...], 
     for column, (year, words) in columns.items():
         if (earlier := years[words].setdefault(year, column)) != column:
             where = f"in columns {earlier + 1} and {column + 1} of {grid.place(head)}"
-            refuse_repeat(year, head.at(earlier), head.at(column), where)
-    check_size(len({year for year, _ in columns.values()}), MAX_YEARS, "years")
+            refuse_repeat(head.at(earlier), head.at(column), where)
     return dict(years)

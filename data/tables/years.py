@@ -1,7 +1,6 @@
-"""The spellings of a year, and of the shorter periods that are refused."""
+"""The spellings of a year, and of the shorter periods."""
 
 import re
-from collections.abc import Iterable
 from functools import lru_cache
 from typing import NoReturn
 
@@ -14,7 +13,7 @@ YEAR_HEADING = re.compile(
 )
 # These may also head an ordinary series, such as a trend.
 TIME_HEADING = re.compile(
-    r"(# ?)?(time|tid|periode?|(observation[ _])?dates?|dato):?", re.IGNORECASE
+    r"(# ?)?(time|tid|period(en?)?|(observation[ _]|ref[ _])?dates?|dato):?", re.IGNORECASE
 )
 
 _Y = r"(1[89]\d\d|2\d\d\d)"
@@ -26,7 +25,8 @@ _MARK = (
     r"|(?:prel|prov|rev|est|forel)\w*\.?)[)\]]"
 )
 _YEAR = re.compile(
-    rf"(?:yr?|x|')?{_Y}(?:[.,]0+|y|-?a1?|(?:{_MARK}){{1,2}}| \[yr\d{{4}}\])?", re.IGNORECASE
+    rf"(?:yr?|fy ?|x|')?{_Y}(?:[.,]0+|y|-?a1?|jj00|(?:{_MARK}){{1,2}}| \[yr\d{{4}}\])?",
+    re.IGNORECASE,
 )
 _WITH_WORDS = re.compile(rf"(.*[^\W\d_].*?)[\s_,:(-]+{_Y}\)?|{_Y}[\s_,:]+(.*[^\W\d_].*)")
 _DATE = re.compile(
@@ -34,14 +34,16 @@ _DATE = re.compile(
     rf"|\d\d?\.?[- ]{_MONTH}[- ]{_Y}|{_MONTH} \d\d?, {_Y}){_CLOCK}",
     re.IGNORECASE,
 )
+_FISCAL = re.compile(rf"(?:fy ?)?{_Y} ?[-–/] ?(\d\d|\d{{4}})(?:{_MARK}){{0,2}}", re.IGNORECASE)
 _ANY_YEAR = re.compile(r"(\d{1,4})(?:[.,]00?)?|([12])[.,\s](\d{3})")
 _SHORTER = {
     frequency: re.compile(pattern, re.IGNORECASE)
     for frequency, pattern in {
-        "monthly": rf"{_Y}(?:[-_ ]?m\d\d?|[-/](?:0[1-9]|1[0-2])|[- ]{_MONTH})"
+        "monthly": rf"{_Y}(?:[-_ ]?mm?\d\d?|[-/](?:0[1-9]|1[0-2])|[- ]{_MONTH})"
         rf"|{_MONTH}[- ](?:{_Y}|\d\d)|\d\d?[-/]{_Y}",
-        "quarterly": rf"{_Y}[-_ :.]?(?:q|kv?) ?0?[1-4]|(?:[qk][1-4]|[1-4]\. ?kv\w*\.?)[-/ ]?{_Y}",
-        "half-yearly": rf"{_Y}[-_ ]?[hs][12]",
+        "quarterly": rf"{_Y}[-_ :.]?(?:q|k[vw]?) ?0?[1-4]"
+        rf"|(?:[qk][1-4]|[1-4]\. ?kv\w*\.?)[-/ ]?{_Y}",
+        "half-yearly": rf"{_Y}[-_ ]?(?:h|s|hj0)[12]",
         "weekly": rf"{_Y}[-_ ]?[wu]\d\d?",
         "daily": rf"{_Y}m\d\d?d\d\d?",
     }.items()
@@ -59,6 +61,18 @@ def _year_of(text: str, headed: bool) -> int | None:
     return (int("".join(match.groups(""))) or None) if match else None
 
 
+def fiscal_year_of(text: str) -> int | None:
+    """The year in which one such as 2006-07 starts."""
+    found = _FISCAL.fullmatch(text)
+    return int(found[1]) if found and str(int(found[1]) + 1).endswith(found[2]) else None
+
+
+def year_within(text: str) -> int | None:
+    """The first year that any text names."""
+    found = re.search(rf"(?<!\d){_Y}(?!\d)", text)
+    return int(found[0]) if found else None
+
+
 def year_and_words(text: str) -> tuple[int, str] | None:
     """Of a heading such as `Current prices 2019`."""
     found = _WITH_WORDS.fullmatch(text) if len(text) <= 200 and not is_period(text) else None
@@ -71,14 +85,7 @@ def part_of_a_year(text: str) -> str | None:
     return "quarterly" if roman else frequency_of(f"2000 {text}") or frequency_of(f"{text} 2000")
 
 
-def skipped_periods(periods: Iterable[str]) -> set[str]:
-    """The periods shorter than a year, if they stand beside annual figures for the same years."""
-    distinct = set(periods)
-    shorter = {period for period in distinct if frequency_of(period)}
-    divided = {int(found[0]) for period in shorter if (found := re.search(_Y, period))}
-    return shorter if divided & set(map(year_of, distinct)) else set()
-
-
+@lru_cache(maxsize=4096)
 def frequency_of(text: str) -> str | None:
     """`monthly`, `quarterly` and so on, if the cell spells a period shorter than a year."""
     if 6 <= len(text) <= 20:
@@ -87,7 +94,7 @@ def frequency_of(text: str) -> str | None:
 
 
 def is_period(text: str) -> bool:
-    return bool(year_of(text) or frequency_of(text))
+    return bool(year_of(text) or frequency_of(text) or fiscal_year_of(text))
 
 
 def is_date(text: str) -> bool:
@@ -96,14 +103,9 @@ def is_date(text: str) -> bool:
 
 def refuse_frequency(frequency: str, evidence: str) -> NoReturn:
     raise InputError(
-        f"these are {frequency} data ({evidence}), and only annual data can be read. "
+        f"these are {frequency} data ({evidence}), which cannot be turned into years here. "
         "Download annual figures, or sum or average them by year first."
     )
-
-
-def check_annual(text: str, place: str) -> None:
-    if frequency := frequency_of(text):
-        refuse_frequency(frequency, f"{place} has {quoted(text)}")
 
 
 def refuse_year(text: str, place: str) -> NoReturn:
@@ -115,8 +117,10 @@ def refuse_year(text: str, place: str) -> NoReturn:
     raise InputError(f"{place}: {quoted(text)} is not a year. Write it as in 2020, or delete it.")
 
 
-def refuse_repeat(year: int, first: str, second: str, where: str) -> NoReturn:
-    """Refuse two cells for one year. Two different dates mean that the data are not annual."""
+def refuse_repeat(first: str, second: str, where: str) -> NoReturn:
+    """Refuse two cells for one period. Two different dates mean that the data are not annual."""
     if first != second and is_date(first) and is_date(second):
         refuse_frequency("monthly or quarterly", f"{quoted(first)} and {quoted(second)}, {where}")
-    raise InputError(f"the year {year} occurs twice, {where}. Keep one of them.")
+    year = year_of(first, headed=True)
+    period = f"the year {year}" if year else f"the period {quoted(first)}"
+    raise InputError(f"{period} occurs twice, {where}. Keep one of them.")

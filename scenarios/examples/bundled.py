@@ -11,7 +11,6 @@ from cesdemand.scenarios.planning.file import LoadedScenario, load_scenario
 
 _FOLDER = Path(__file__).parent
 _COMMON, _MODELS, _DEFAULT = _FOLDER / "common", _FOLDER / "models", "ces"
-RECIPE = "recipe.toml"
 
 
 def example_files(name: str | None) -> dict[str, str]:
@@ -19,7 +18,7 @@ def example_files(name: str | None) -> dict[str, str]:
     models = {path.stem: path for path in sorted(_MODELS.glob("*.toml"))}
     recipes = {path.stem: path for path in sorted((_FOLDER / "recipes").glob("*.toml"))}
     if (name := name or _DEFAULT) in recipes:
-        return {RECIPE: read_text(recipes[name])}
+        return {"recipe.toml": read_text(recipes[name])}
     if name not in models:
         raise InputError(f"there is no example '{name}'. {suggest(name, models | recipes)}")
     own = _FOLDER / name  # files in place of the common scenarios, and perhaps of the history

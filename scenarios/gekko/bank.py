@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from cesdemand.data.gekko.reader import Listing
+from cesdemand.data.tables.names import fold, loosen
 from cesdemand.data.tables.table import Table
 from cesdemand.model.errors import InputError, listing, spans
 from cesdemand.model.frml import Cells, Timing
@@ -24,9 +25,16 @@ def read_cells(equations: Sequence[Equation], bank: Table, years: range) -> Cell
     for name, shifts in sorted(reach.items()):
         when = sorted({t + shift for t in years for shift in shifts})
         cells |= {(name, t): 0.0 for t in when if name in optional}
-        if bank.matches(name):
+        if any(_is_the_same(name, found, bank) for found in bank.matches(name)):
             cells |= {(name, t): x for t, x in bank.series(name, when).dropna().items()}
     return cells
+
+
+def _is_the_same(name: str, found: str, bank: Table) -> bool:
+    """An underscore is part of a name in FRML, so c_ is not c. A label in words is no such name."""
+    labels = [label for label in (found, *bank.keys(found)) if label.isidentifier()]
+    alike = {fold(label) for label in labels if loosen(label) == loosen(name)}
+    return not alike or name in alike
 
 
 def require_data(

@@ -108,7 +108,8 @@ def _divide(equations: Sequence[Equation], timing: Timing) -> tuple[list[Equatio
         read = {series.name for series in reader.series if timing.has_run(reader, series)} - joint
         joint |= read
         waiting += [by_name[name] for name in read]
-    return [e for e in equations if e.name in joint], [e for e in equations if e.name not in joint]
+    later = sorted((e for e in equations if e.name not in joint), key=lambda e: e.turn)
+    return [e for e in equations if e.name in joint], later
 
 
 def _run_later(

@@ -65,9 +65,9 @@ def test_leads_are_solved_at_once_and_need_a_terminal_value(frml):
         ("FRML _I y = x" + "/x" * 5000 + " $", 2, "limit of 100"),
         ("FRML _I y = " + "dif(" * 30 + "x" + ")" * 30, 2, "limit of 100,000 terms"),
         ("FRML _I y = movsum(x, 1.5) $", 2, "line 1: movsum takes 1 to 1000 whole years"),
-        ("FRML _I y = max(x) $", 2, "expected a second argument of max"),
+        ("FRML _I y = max(x) $", 2, "expected 2 arguments of max"),
         ("FRML _I y = x $\n/* /* */", 2, "line 2: the comment that starts with /* has no */"),
-        ("/*\n*/ FRML _I y = %a $", 2, "line 2: no VAL above gives %a a value"),
+        ("/*\n*/ FRML _I y = %a $", 2, "line 2: no VAL gives %a a value"),
         ("FRML _I y = y*y + x - 2.5 $", 3, "no solution from 2002"),
     ],
     ids=range(16),
@@ -248,3 +248,32 @@ def test_the_dating_papers_appendices(shared, frml):
     assert (responses["C"] > 0.01).all()
     steps = np.diff(responses["E"])
     assert (steps[1:] * steps[:-1] < 0).all()
+
+
+def test_a_val_below_its_use_and_a_remainder(frml):
+    table = frml("FRML _I y = %a*x + (x % 3) + %b $ VAL a = 2; VAL %b = 1", years(x=[0, 4, -5, 6]))
+    assert table["y"].loc[2001:].to_list() == pytest.approx([10, -11, 13])
+
+
+def test_gekkos_ces_functions_agree_with_cost_minimisation(frml):
+    text = """FRML _I uc = CES_UC(p, 3, 0.3, 0.5) $ FRML _I xl = ces_xl(2, p, 3, 0.3, 0.5) $
+    FRML _I xr = ces_xr(2, p, 3, 0.3, 0.5) $ FRML _I ac = ces_ac(p, 3, 1.5, 0.4, 0.5) $
+    FRML _I c = ces_costs(2, p, 3, 1.5, 0.4, 0.5) $
+    FRML _I a = ces_factor1(2, p, 3, 1.5, 0.4, 0.5) $
+    FRML _I b = ces_factor2(2, p, 3, 1.5, 0.4, 0.5) $"""
+    x, delta = frml(text, years(p=[1.2] * 4)).loc[2001], 1 / (1 + np.exp(-0.8))
+    assert_allclose([1 / (0.3 / x.xl + 0.7 / x.xr), 1.5 / (delta / x.a + (1 - delta) / x.b)], 2)
+    assert_allclose([0.3 * 1.2 * x.xl + 0.7 * 3 * x.xr, 1.2 * x.a + 3 * x.b], [2 * x.uc, x.c])
+    assert_allclose([2 * x.ac, delta / (1 - delta) * (x.b / x.a) ** 2], [x.c, 1.2 / 3])
+
+
+def test_every_t_equation_runs_before_any_y(frml):
+    text = "FRML _I c = 2*x $ FRML Y w = t + 1 $ FRML T t = c + w $"
+    table = frml(text, years(x=[1] * 4, t=50, w=100))
+    assert_allclose(table.loc[2001:, ["t", "w"]], [[102, 103]] * 3)
+
+
+def test_an_underscore_is_part_of_a_name(frml):
+    text = "FRML _GJ_ a_ = x $ FRML _GJ_ a = x $ FRML _GJ_ b__c = x $ FRML _GJ_ b_c = x $"
+    table = frml(text, years(x=[1] * 4, Ja_=5, Jb_c=7))
+    assert_allclose(table.loc[2001, ["a_", "a", "b__c", "b_c"]], [6, 1, 1, 8])

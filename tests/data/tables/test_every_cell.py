@@ -131,7 +131,8 @@ def test_json_stat_dense_sparse_and_of_version_1(read):
 
 def test_a_cube_past_the_limits_is_refused_before_it_is_filled(read):
     wide = {"category": {"index": list(map(str, range(2000)))}}
-    huge = {"id": list("abc"), "dimension": dict.fromkeys("abc", wide), "value": {}}
+    dimensions = dict.fromkeys("ab", wide) | {"time": {"category": {"index": ["2019", "2020"]}}}
+    huge = {"id": list(dimensions), "dimension": dimensions, "value": {}}
     with pytest.raises(InputError, match="limit of 3,000,000 cells"):
         read(json.dumps(huge))
 

@@ -103,4 +103,11 @@ def test_any_damage_gives_series_or_an_input_error(at, noise, in_the_zip):
         found = gbk.read_gbk(damaged if in_the_zip else bank(damaged))
     except InputError:
         return
-    assert all(len(raw.years) == len(raw.cells) for raw in found.series)
+    assert all(len(raw.times) == len(raw.cells) for raw in found.series)
+
+
+def test_a_timeless_series_holds_in_every_year(tmp_path):
+    data = field(1, np.array([5.0]).tobytes())
+    timeless = field(1, field(1, b"Jc!a") + field(2, field(1, field(5, data) + field(10, 2))))
+    table = read(tmp_path, bank(entry("x!a", [1, 2]) + timeless))
+    assert (table.years, table.series("jc", [1990, 2001]).to_list()) == ((2000, 2001), [5, 5])

@@ -285,6 +285,8 @@ def test_tsd(read: Read) -> None:
     assert cells(read(tsd(), "bank.TSD")) == expected
     with pytest.raises(InputError, match="quarterly"):
         read(tsd("Q"), "bank.tsd")
+    quarterly = tsd("Q").replace("fCe", "fCq")
+    assert cells(read(quarterly + tsd() + quarterly, "bank.tsd")) == expected
     with pytest.raises(InputError, match="line 4 has 11 characters"):
         read(tsd()[:-5], "bank.tsd")
 
