@@ -31,7 +31,7 @@ FILES = {
 
 if __name__ == "__main__":
     for name, text_of in FILES.items():
-        for count in (1, 10, 40, 100):
+        for count in (1, 10, 40):
             with tempfile.TemporaryDirectory() as place:
                 data, study = Path(place, "data"), Path(place, "study")
                 data.write_text(text_of(count))
@@ -45,6 +45,5 @@ if __name__ == "__main__":
                 check = c.process(*c.cesdemand("check", study / "model.toml"))
                 first, second = c.in_turn({"init": init, "check": check}, 3).values()
                 size = data.stat().st_size / 1e6
-                print(
-                    f"{name}, {count} countries, {size:.1f} MB: {first / second:.1f} times `check`, {memory:.0f} MB"
-                )
+                print(f"{name}, {count} countries, {size:.1f} MB:", end=" ")
+                print(f"{first / second:.1f} times `check`, {memory:.0f} MB")
