@@ -1,7 +1,6 @@
 """A recipe's files, and the two measures and the other series that it takes from them."""
 
 from collections.abc import Collection, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -61,13 +60,19 @@ class Measure:
         rules = {name: price for name, id in names.items() if id in value.purposes}
         return replace(self, table=replace(self.table, rules=rules))
 
-    def readable(self) -> pd.DataFrame:
-        """All purposes and years, but for purposes with a cell that is not a number."""
+    def readable(self, faults: list[InputError] | None = None) -> pd.DataFrame:
+        """All purposes and years, but for purposes with a cell that is not a number.
+
+        What is wrong with those is added to `faults`.
+        """
         years, columns = range(self.table.years[0], self.table.years[-1] + 1), {}
         for purpose in self.purposes.values():
-            with suppress(InputError):
+            try:
                 columns[purpose.id] = self._column(purpose, years)
-        return pd.DataFrame(columns)
+            except InputError as fault:
+                if faults is not None:
+                    faults.append(fault)
+        return pd.DataFrame(columns, years)
 
     def frame(self, purposes: Collection[Purpose], years: range) -> pd.DataFrame:
         """One column for each purpose, under its id."""

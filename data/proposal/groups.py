@@ -45,9 +45,10 @@ class Grouper:
     """Knows in which years each purpose has both measures."""
 
     def __init__(self, value: Measure, other: Measure) -> None:
-        self._source, self._values = value.table.source, value.readable()
+        self._faults: list[InputError] = []
+        self._source, self._values = value.table.source, value.readable(self._faults)
         self.codes = Classification(value.purposes, self._values)
-        others = other.readable().reindex_like(self._values).notna()
+        others = other.readable(self._faults).reindex_like(self._values).notna()
         if other.key == "previous_year_prices" and len(others) == 1:  # one year needs none
             others[:] = True
         self._complete = self._values.notna() & (others | (self._values == 0))
@@ -63,6 +64,10 @@ class Grouper:
         by_title = not any(map(str.isdigit, "".join(texts)))
         there = [x for x in self._divisions if not by_title or self._lines(x)[0].id == x]
         lacking = [x for x in divisions_of(self._edition) if x not in there]
+        if self._faults and lacking:
+            raise self._faults[0]
+        if self._faults:
+            found.notes.append(f"{self._faults[0]} Until then, lines with such cells are not used.")
         if len(there) < 2 or (lacking and by_title):
             raise InputError(
                 f"{self._source} has no data for the divisions {listing(lacking, 13)} of COICOP. "

@@ -13,7 +13,8 @@ YEAR_HEADING = re.compile(
 )
 # These may also head an ordinary series, such as a trend.
 TIME_HEADING = re.compile(
-    r"(# ?)?(time|tid|period(en?)?|(observation[ _]|ref[ _])?dates?|dato):?", re.IGNORECASE
+    r"(# ?)?(time|tid|period(en?)?|quarter|kvartal|month|måned|(observation[ _]|ref[ _])?dates?|dato):?",
+    re.IGNORECASE,
 )
 
 _Y = r"(1[89]\d\d|2\d\d\d)"

@@ -160,6 +160,15 @@ def test_a_good_without_enough_years_stays_in_its_division(init):
     assert ("energy_value" in found, "045: the data have too few years" in said) == (False, True)
 
 
+def test_a_cell_that_cannot_be_read_is_named(init):
+    rows = d.table5().astype({"OBS_VALUE": object})
+    rows.loc[rows.eval("EXPENDITURE == 'CP044' and TIME_PERIOD == 2001"), "OBS_VALUE"] = "secret"
+    found, said = init(rows)
+    same(found, d.expected())
+    assert "year 2001: 'secret' is not a number" in said
+    assert "'secret' is not a number" in init(rows.assign(OBS_VALUE="secret"), status=2)
+
+
 def test_a_gap_in_the_years_leaves_the_longest_run(init):
     found, said = init(d.table5().query("TIME_PERIOD != 2002"))
     same(found, d.expected().loc[2003:])
