@@ -13,7 +13,8 @@ YEAR_HEADING = re.compile(
 )
 # These may also head an ordinary series, such as a trend.
 TIME_HEADING = re.compile(
-    r"(# ?)?(time|tid|period(en?)?|quarter|kvartal|month|måned|(observation[ _]|ref[ _])?dates?|dato):?",
+    r"(# ?)?(time|tid|period(en?)?|quarter|kvartal|month|måned"
+    r"|(observation[ _]|ref[ _])?dates?|dato):?",
     re.IGNORECASE,
 )
 
