@@ -34,10 +34,6 @@ class Classification:
         single = [purpose for purpose in coded if purpose not in several]
         for purpose, spans in list(several.items())[:200]:
             self._link_several(purpose, spans, single, several)
-        for purpose in (p for p in single if p.id.endswith("0") and p.id[:-1] in self.below):
-            parts = [p for p in self.below[purpose.id[:-1]] if p is not purpose]
-            if self.adds_up(purpose, self.outermost(parts)):  # as 010 is of 011 and 012
-                self._link(purpose.id, parts)
         self.totals = self._totals(coded)
         for total in self.totals:
             self._link(total.id, [p for p in purposes.values() if p not in self.totals])

@@ -8,6 +8,10 @@ _CODE = re.compile(r"(cp)?(\d+(?:(?:[._+–-]|\.\.)(?:cp)?\d+)*)\.?(?:[\s:].*)?"
 _DOTTED = re.compile(r"\d\d(\.\d)+")
 _PREFIXED = re.compile(r"([A-Z](?:\w*?[A-Z_]|\w*-)?)(\d\d[\d._]*)(?:[\s:].*)?")
 
+_GROUP_COUNTS = {
+    "coicop-1999": (2, 3, 2, 5, 6, 3, 3, 3, 6, 5, 2, 7),
+    "coicop-2018": (3, 4, 2, 5, 6, 4, 4, 3, 8, 5, 2, 2, 3),
+}
 _BOTH = {
     "01": "food and non-alcoholic beverages",
     "02": "alcoholic beverages, tobacco and narcotics|alcoholic beverages and tobacco",
@@ -73,6 +77,20 @@ def prefix_of(labels: Iterable[str]) -> str:
     counts = Counter(match[1] for match in found)
     padded = {match[1] for match in found if match[2].startswith("0")} - {"CP"}
     return max((x for x in sorted(padded) if counts[x] > 1), key=counts.__getitem__, default="")
+
+
+def is_padded(codes: Collection[str]) -> bool:
+    """Whether zeros fill the codes to one width, so that 010 is the division of 011."""
+    plain = [code for code in codes if code.isdigit()]
+    wholes = {code[:2] for code in plain if code[2:] and not code[2:].strip("0")}
+    divided = {code[:2] for code in plain if code[2:].strip("0")}
+    is_coicop = len(set(map(len, plain))) == 1 and any(code[0] == "0" for code in plain)
+    return is_coicop and bool(wholes & divided)
+
+
+def groups_of(division: str, edition: str) -> list[str]:
+    """The three-digit codes in a division."""
+    return [f"{division}{k + 1}" for k in range(_GROUP_COUNTS[edition][int(division) - 1])]
 
 
 def divisions_of(edition: str) -> list[str]:

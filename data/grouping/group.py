@@ -69,7 +69,8 @@ def follow(sources: Sources) -> Grouped:
         notes.append(f"the data have none of the codes of {listing(assignment.dropped)}.")
     notes += hidden_totals(values, codes) + incomplete_totals(value, codes, assignment, years)
     notes += price_leaps(values, earlier, assignment.used) + strays(recipe, codes, assignment)
-    notes += [x for table in sources.tables.read_so_far.values() for x in calendar_notes(table)]
+    tables = sources.tables.read_so_far.values()
+    notes += dict.fromkeys(note for table in tables for note in calendar_notes(table))
     frame = pd.DataFrame(columns).rename_axis("year")
     return Grouped(frame, base_year, (value, other), assignment, notes, sources.files)
 

@@ -4,22 +4,26 @@ import re
 
 from cesdemand.data.tables.names import loosen, spellings
 
+_LAST_YEAR = r"(previous|preceding|last|prior).year|\bt ?- ?1\b|f[oö]r(egående|rige) år|vorjahr"
+_FIXED = r"(real|constant|fixed) (\d{4}.)?prices.*|fast[ae] (\d{4}.)?priser.*"
 # What statistical offices and users call each measure, loosened.
 _MEASURES = {
     "value": r"values?|værdi|current|current (prices?|\d).*|l[øö][bp][ae]nde priser.*"
-    r"|jeweiligen preisen.*|cp m[a-z]+",
-    "previous_year_prices": r"(the )?previous.year.*|prices of the previous year.*"
-    r"|(foregående|forrige|föregående) års priser.*|pyp( m[a-z]+)?",
-    "volume": r"volumes?( (series|index).*)?|mængde|chain(ed|.linked).*|previous.year.*chain.*"
-    r"|(real|constant|fixed) (\d{4} )?prices.*|fast[ae] (\d{4}.)?priser.*"
-    r"|\d{4}.(constant )?pri(ces|ser).*|kædede.*|clv(\d\d m[a-z]+| i\d\d)",
+    r"|jeweiligen preisen.*|käypiin hintoihin.*|cp (m[a-z]+|[a-z]+ hab)",
+    "previous_year_prices": r"(the )?previous.year.*|(foregående|forrige|föregående) års priser.*"
+    rf"|(?=.*({_LAST_YEAR}))({_FIXED}|prices of .*|volumes? .*)|edellisen vuoden hin.*"
+    r"|pyp( m[a-z]+)?",
+    "volume": rf"volumes?( (series|index).*)?|mængde|chain(ed|.linked).*|{_FIXED}|volyymisarja.*"
+    r"|(volumes? .*)?previous.year.*chain.*|\d{4}.(constant )?pri(ces|ser).*|kædede.*"
+    r"|clv(\d\d m[a-z]+| i\d\d)",
     "price": r"prices?|pris|(chain\S* )?price index.*|prisindeks.*|(implicit )?deflator.*"
     r"|pd\d\d [a-z]+",
 }
+_CHAINED = r"chain|kæde|kedja|kjede"
 _UNLESS = {  # the rest of the label says otherwise
     "value": r"\binde(x|ks)|= ?100|\bshares?\b",
-    "previous_year_prices": r"\binde(x|ks)|= ?100|chain|kæde",
-    "volume": r"price index|prisindeks|deflator",
+    "previous_year_prices": rf"\binde(x|ks)|= ?100|{_CHAINED}",
+    "volume": rf"price index|prisindeks|deflator|^(?!.*({_CHAINED})).*({_LAST_YEAR})",
 }
 _CHANGE = re.compile(r"per ?cent|change|growth|pct|ændring|ändring|endring|vækst|%|contribution")
 _LINKS = re.compile(
@@ -45,7 +49,8 @@ _MULTIPLES = {
 
 def means(label: str, measure: str) -> bool:
     """Whether a label is known to mark a measure. Shares and rates of change are none."""
-    texts = (re.sub("^(at|in) ", "", text) for text in spellings(label))
+    texts = spellings(label) | {loosen(re.sub(r"^[A-Z]{1,4} ", "", label))}  # less any code
+    texts = {re.sub(rf"^({_PER_HEAD.pattern})? ?((at|in) )?", "", text) for text in texts}
     known = any(re.fullmatch(_MEASURES[measure], text) for text in texts)
     otherwise = measure in _UNLESS and re.search(_UNLESS[measure], _words(label))
     return known and not (otherwise or _CHANGE.search(_words(label)) or is_links(label))

@@ -2,10 +2,16 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
-from cesdemand.data.grouping.coicop import code_of, codes_by_title, prefix_of
+from cesdemand.data.grouping.coicop import (
+    code_of,
+    codes_by_title,
+    divisions_of,
+    is_padded,
+    prefix_of,
+)
 from cesdemand.data.grouping.labels import is_per_head, means, multiple_named
 from cesdemand.data.grouping.recipe import PRICE_MEASURES
 from cesdemand.data.tables.grid import check_size
@@ -30,6 +36,7 @@ class Purpose:
     aliases: frozenset[str]
     coded: bool
     respelt: tuple[str, ...] = ()  # its series in years where a long table spells it otherwise
+    by_title: bool = False  # whether its code is known from its text alone
 
     @property
     def typed(self) -> str:
@@ -90,10 +97,8 @@ def purposes_in(
     rows = {n: tuple(k for k in ks if k not in common) or ks[-1:] or (n,) for n, ks in rows.items()}
     labels = {key for keys in rows.values() for key in keys}
     prefix, purposes = prefix_of(labels), dict[str, Purpose]()
-    coded = any(code_of(key, prefix) for key in labels)
-    titles = codes_by_title(labels, edition) if edition and not coded else {}
-    for name, keys in rows.items():
-        purpose = _purpose(name, keys, prefix, titles)
+    found = [_purpose(name, keys, prefix) for name, keys in rows.items()]
+    for name, purpose in zip(rows, _in_coicop(found, rows, edition), strict=True):
         if (first := purposes.setdefault(purpose.id, purpose)) is purpose:
             continue
         if _is_respelling(table, name, first):
@@ -143,15 +148,35 @@ def _labelled(table: Table, label: str) -> Rows:
     return {name: (stem[1],) for name, stem in stems.items() if stem}
 
 
-def _purpose(series: str, keys: Sequence[str], prefix: str, titles: Mapping[str, str]) -> Purpose:
+def _in_coicop(purposes: list[Purpose], rows: Rows, edition: str | None) -> list[Purpose]:
+    """Without zeros that only fill a code; or by their titles, if their codes are not COICOP's."""
+    codes = [purpose.id for purpose in purposes if purpose.coded]
+    if is_padded(codes):
+        return [
+            replace(p, id=p.id.rstrip("0").ljust(2, "0")) if p.id.isdigit() else p for p in purposes
+        ]
+    if not edition or any(code.startswith("0") for code in codes):
+        return purposes
+    texts = {p: [key.rpartition(":")[2] for key in rows[p.series]] for p in purposes}
+    titles = codes_by_title({text for own in texts.values() for text in own}, edition)
+    if codes and not set(titles.values()) >= set(divisions_of(edition)):
+        return purposes
+    found = {p: next(filter(None, map(titles.get, own)), None) for p, own in texts.items()}
+    return [
+        replace(p, id=code, shown=code, coded=True, by_title=True)
+        if code
+        else replace(p, id=loosen(join(rows[p.series])), shown=join(rows[p.series]), coded=False)
+        for p, code in found.items()
+    ]
+
+
+def _purpose(series: str, keys: Sequence[str], prefix: str) -> Purpose:
     """A code that leads a text, as in `10 Education`, wins over a line's number or a file's id."""
     aliases = frozenset({loosen(join(keys))}.union(*map(spellings, keys)))
     texts = [text for key in keys if _LEADING.match(text := key.partition(":")[2] or key)]
     for key in (*reversed(texts), *reversed(keys)):
         if code := code_of(key, prefix):
             return Purpose(code, re.split(r"[\s:]", key)[0], series, aliases, coded=True)
-    for code in filter(None, map(titles.get, keys)):
-        return Purpose(code, code, series, aliases, coded=True)
     return Purpose(loosen(join(keys)), join(keys), series, aliases, coded=False)
 
 

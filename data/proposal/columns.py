@@ -135,5 +135,6 @@ def refusal(table: Table, found: Survey) -> InputError:
         f"{f'only {listing(found.goods)}' if found.goods else 'none'} was found. Each needs two "
         "columns, named as food_value and food_price (or food_volume, or "
         f"food_previous_year_prices). The table has {listing(map(repr, table.names))}. "
-        "A download by purpose needs the codes of COICOP, such as 01 and 045."
+        "A download by purpose needs the codes of COICOP, such as 01 and 045. "
+        "Has a spreadsheet dropped the zeros?"
     )

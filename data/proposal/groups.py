@@ -7,7 +7,7 @@ from itertools import groupby
 import pandas as pd
 
 from cesdemand.data.grouping.classification import ROUNDING, Classification
-from cesdemand.data.grouping.coicop import divisions_of
+from cesdemand.data.grouping.coicop import divisions_of, groups_of
 from cesdemand.data.grouping.purposes import Purpose, shown
 from cesdemand.data.grouping.sources import Measure
 from cesdemand.data.grouping.totals import GAP
@@ -17,6 +17,7 @@ Groups = Mapping[str, Sequence[str]]  # each good's codes
 REST = "services"
 _ESSENTIAL = ("045", "071", "072")  # without any of these, the divisions are the goods
 _ENOUGH_YEARS, _ENOUGH_PART = 20, 0.75  # a line with either may shorten the history
+_FEW_DIVISIONS = 2  # with more of them lacking, the goods are those that are there
 _DISCREPANCY = 0.05  # between a total and all its divisions
 _DIVISIONS = [
     *("food", "alcohol_and_tobacco", "clothing", "housing_and_energy", "furnishings", "health"),
@@ -60,8 +61,13 @@ class Grouper:
     def grouping(self, adam: Mapping[str, Groups]) -> Grouping:
         """`adam` has ADAM's groups in each edition."""
         found = Grouping(self._edition)
-        texts = (text for p in self.codes.purposes.values() if p.coded for text in p.aliases)
-        by_title = not any(map(str.isdigit, "".join(texts)))
+        coded = [purpose for purpose in self.codes.purposes.values() if purpose.coded]
+        by_title = any(purpose.by_title for purpose in coded)
+        if coded and not any(purpose.id.startswith("0") for purpose in coded):
+            raise InputError(
+                f"{self._source}: no code starts with 0, as that of food does in COICOP. Has a "
+                "spreadsheet dropped the zeros? Use the file as it was downloaded."
+            )
         there = [x for x in self._divisions if not by_title or self._lines(x)[0].id == x]
         lacking = [x for x in divisions_of(self._edition) if x not in there]
         if self._faults and lacking:
@@ -73,37 +79,42 @@ class Grouper:
                 f"{self._source} has no data for the divisions {listing(lacking, 13)} of COICOP. "
                 "Download all purposes, with their codes."
             )
-        if any(map(self._usable, _ESSENTIAL)) and not lacking:
+        if lacking:
+            found.notes.append(
+                f"the data lack the divisions {listing(lacking, 13)}, so the budget is only a "
+                "part of all spending."
+            )
+        if any(map(self._usable, _ESSENTIAL)) and len(lacking) <= _FEW_DIVISIONS:
             self._as_adam(found, adam[self._edition])
         else:
-            self._as_divisions(found, lacking)
+            self._as_divisions(found)
         if by_title:
             found.notes.append(
-                "the data have no codes, so their titles were matched to COICOP's. The lines that "
+                "the data lack COICOP's codes, so their titles were matched to its own. The lines that "
                 "are omitted count within their divisions."
             )
         self._check_total(found, lacking)
         used = (code.lstrip("-") for codes in found.groups.values() for code in codes)
-        years = self._years([line for code in used for line in self._lines(code)])
+        lines = [line for code in used for line in self._lines(code)]
+        years = self._years(lines)
         if not years:
             raise InputError(f"{self._source}: in no year do all the purposes have both measures.")
         found.years = _longest_run(years)
         found.has_gaps = len(found.years) < len(years)
         if found.has_gaps:
+            gaps = set(range(years[0], years[-1])).difference(years)
+            broken = [line for line in lines if gaps.difference(self._years([line]))]
             found.notes.append(
-                f"{spans(set(years) - set(found.years))} left out, since the data have a gap "
-                "between those years and the rest."
+                f"{spans(set(years) - set(found.years))} left out, since the data have a gap in "
+                f"{spans(gaps)}, for {shown(broken, 4)}."
             )
         return found
 
-    def _as_divisions(self, found: Grouping, lacking: list[str]) -> None:
+    def _as_divisions(self, found: Grouping) -> None:
         names = dict(zip(divisions_of(self._edition), _NAMES[self._edition], strict=True))
         found.groups = {names[x]: self._spelt(x) for x in self._divisions}
         found.notes.append(
-            f"the data lack the divisions {listing(lacking, 13)}, so the budget is only a part of "
-            "all spending, and the goods are the divisions that are there."
-            if lacking
-            else "the data have no lines for energy or cars, so the goods are the divisions."
+            "the data lack the detail for ADAM's groups, so the goods are divisions."
         )
 
     def _as_adam(self, found: Grouping, adam: Groups) -> None:
@@ -126,8 +137,9 @@ class Grouper:
         found.groups, found.rest = {name: codes for name, codes in groups.items() if codes}, REST
         if absent:
             found.notes.append(
-                f"{listing(sorted(absent), 20)}: the data have too few years of these, or none, so "
-                "each stays with the rest of its division."
+                f"the data have too few years of {listing(sorted(absent), 20)}, or none. Any "
+                "such spending stays with the rest of its division."
+                + (" Energy is therefore a part of housing." if "045" in absent else "")
             )
 
     def _remainder(self, division: str, parts: list[Purpose]) -> list[str]:
@@ -163,6 +175,7 @@ class Grouper:
             if len(ratio)
         ]
         if not ratios:
+            found.notes += self._unchecked()
             return
         total, ratio = min(ratios, key=lambda pair: (pair[1] - 1).abs().max())
         year = (ratio - 1).abs().idxmax()
@@ -176,6 +189,21 @@ class Grouper:
             raise InputError(f"{self._source}: {fault}. {cause}{'.' if lacking else '?'}")
         found.omit = [total.typed for total in self.codes.totals]
         found.notes.append(f"{fault}. The divisions are used, and the total is not.")
+
+    def _unchecked(self) -> list[str]:
+        """Without any total, only the classification can show that a line is lacking."""
+        summed = [x for x in self._divisions if self._lines(x)[0].id != x]
+        absent = [
+            code
+            for division in summed
+            for code in groups_of(division, self._edition)
+            if not self._lines(code) and all(x.id.isdigit() for x in self._lines(division))
+        ]
+        note = (
+            f"the data have no line for {listing(absent, 20)}, and no total to check against. "
+            "Any spending on those is not counted."
+        )
+        return [note] if absent else []
 
     def _find_edition(self) -> str:
         purposes = self.codes.purposes

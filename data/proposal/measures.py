@@ -51,7 +51,7 @@ def chosen_measures(table: Table) -> tuple[Measure, Measure]:
 def _measure(table: Table, key: str, label: str) -> Measure:
     """By the edition of COICOP whose titles fit best, should it have no codes."""
     tries = [purposes_in(table, label, (), edition) for edition in TITLES]
-    purposes, common = max(tries, key=lambda found: sum(p.coded for p in found[0].values()))
+    purposes, common = max(tries, key=lambda found: sum(p.by_title for p in found[0].values()))
     return Measure(key, label, table, purposes, 1.0, common)
 
 

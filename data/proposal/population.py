@@ -16,9 +16,10 @@ def population_in(table: Table) -> str:
     """The name of the table's only series, or of the total population in persons."""
     labels = {n: [loosen(key.rpartition(":")[2]) for key in table.keys(n)] for n in table.names}
     names = [name for name in table.names if table.filled(name)]
+    names = [name for name in names if not re.search(r"%|\bpercent", name.lower())]
+    names = [name for name in names if not is_change(name)]
     if len(names) > 1:
-        names = [name for name in names if not re.search(r"%|\b(percent|index)", name.lower())]
-        names = [name for name in names if not is_change(name)]
+        names = [name for name in names if not re.search(r"\bindex", name.lower())]
         named = [name for name in names if _PEOPLE.search(loosen(name.replace(":", " ")))]
         names = named or names
     for pattern in _PREFERRED:

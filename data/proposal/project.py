@@ -23,6 +23,7 @@ from cesdemand.data.proposal.text import Keys
 from cesdemand.data.tables.annual import calendar_notes, with_rules
 from cesdemand.data.tables.countries import COUNTRY, THE_ONLY_ONE, country_code
 from cesdemand.data.tables.selection import NoSuchCountry
+from cesdemand.data.tables.sheets import ALL_SHEETS, SeveralSheets
 from cesdemand.data.tables.table import Table, TableOptions, Tables, read_table
 from cesdemand.model.errors import InputError, listing, spans
 
@@ -62,26 +63,34 @@ class Starter:
             return self._of_goods(table, keys, found, people[0] if people else None, notes)
         source: Keys | None = {"label": found.population} if found.population else None
         if people:
-            source = people[1] | (
-                {"label": population_in(people[0])} if people[0].names[1:] else {}
-            )
+            label = population_in(people[0])
+            source = people[1] | ({"label": label} if people[0].names[1:] else {})
         return self._by_purpose(table, keys, source, notes)
 
     def read(self, path: Path) -> tuple[Table, dict[str, object]]:
         """One country's table, and the keys that lead to it from the folder."""
         keys: dict[str, object] = {"file": relative_path(path, self.folder)}
+        try:
+            return self._read(path, keys, None)
+        except SeveralSheets:  # such as one for each measure
+            return self._read(path, keys | {"sheet": ALL_SHEETS}, ALL_SHEETS)
+
+    def _read(
+        self, path: Path, keys: dict[str, object], sheet: str | None
+    ) -> tuple[Table, dict[str, object]]:
         select = {COUNTRY: self.country or THE_ONLY_ONE}
         try:
-            table = self.tables.read(path, TableOptions(select=select))
+            table = self.tables.read(path, TableOptions(select=select, sheet=sheet))
         except NoSuchCountry as error:
             if not error.countries:
-                return self.tables.read(path, TableOptions()), keys
+                return self.tables.read(path, TableOptions(sheet=sheet)), keys
             fault = f", but not {self.country}" if self.country else ""
             has = f"{path} has {listing(sorted(error.countries), 50)}{fault}"
-            raise InputError(f"{has}. Choose one with --country.") from None
+            advice = "Download that country" if self.country else "Choose one with --country"
+            raise InputError(f"{has}. {advice}.") from None
         if self.country:
             return table, keys | {"select": select}
-        self.tables.read_so_far[path.resolve(), repr(TableOptions())] = table
+        self.tables.read_so_far[path.resolve(), repr(TableOptions(sheet=sheet))] = table
         return table, keys
 
     def _by_purpose(

@@ -1,5 +1,6 @@
 """Quarters and months as years: flows are summed, prices follow, and the rest is averaged."""
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import partial
@@ -8,6 +9,8 @@ import numpy as np
 
 from cesdemand.data.tables.table import Rule, Table
 from cesdemand.model.errors import spans
+
+_ANNUAL_RATE = re.compile(r"\bannual(i[sz]ed| rates?)\b|\bsaar\b", re.IGNORECASE)
 
 
 def with_rules(
@@ -45,14 +48,17 @@ def calendar_notes(table: Table) -> list[str]:
         return []
     left = f" It has only a part of {spans(table.incomplete)}, which is left out."
     return [
-        f"{table.source} has {table.frequency} data. Values and volumes are summed to years, "
-        "prices follow from them, and population and other series are averaged."
+        f"{table.source} has {table.frequency} data. Values and volumes are summed to years "
+        "(or averaged, if they are labelled as annual rates), prices "
+        "follow from them, and population and other series are averaged."
         + (left if table.incomplete else "")
     ]
 
 
 def _summed(table: Table, name: str, years: list[int]) -> np.ndarray:
-    return np.asarray(table.by_period(name, years).sum(axis=1))
+    periods = table.by_period(name, years)
+    at_annual_rates = _ANNUAL_RATE.search(f"{table.title} {name} {' '.join(table.keys(name))}")
+    return np.asarray(periods.mean(axis=1) if at_annual_rates else periods.sum(axis=1))
 
 
 def _at_the_end(table: Table, name: str, years: list[int]) -> np.ndarray:

@@ -19,7 +19,7 @@ from cesdemand.data.tables.grid import (
     check_size,
 )
 from cesdemand.data.tables.names import trim
-from cesdemand.data.tables.sheets import choose_sheet, sheet_grid
+from cesdemand.data.tables.sheets import chosen_grid
 from cesdemand.model.errors import InputError
 
 _FORMULA = re.compile(rb"[<:]f[ >/]")
@@ -44,13 +44,10 @@ def _grid(content: bytes, wanted: str | None) -> Grid:
     has_formulas = _inspect(content)
     with closing(_open(content, stored_values=True)) as book:
         visible = {sheet.title: sheet.sheet_state == "visible" for sheet in book.worksheets}
-        title = choose_sheet(visible, lambda title: _rows(book[title]), wanted)
         if not has_formulas:
-            rows = list(_rows(book[title]))
-        else:
-            with closing(_open(content, stored_values=False)) as formulas:
-                rows = list(_rows(book[title], formulas[title]))
-    return sheet_grid(rows, title)
+            return chosen_grid(visible, lambda title: _rows(book[title]), wanted)
+        with closing(_open(content, stored_values=False)) as formulas:
+            return chosen_grid(visible, lambda title: _rows(book[title], formulas[title]), wanted)
 
 
 def _inspect(content: bytes) -> bool:

@@ -6,7 +6,7 @@ from typing import Any
 
 from cesdemand.data.tables.grid import MAX_CELLS, Grid, Row, Stored, Unreadable, check_size
 from cesdemand.data.tables.names import trim
-from cesdemand.data.tables.sheets import choose_sheet, sheet_grid
+from cesdemand.data.tables.sheets import chosen_grid
 from cesdemand.model.errors import InputError
 
 XLS_START = b"\xd0\xcf\x11\xe0"
@@ -19,8 +19,7 @@ def xls_grid(content: bytes, wanted: str | None) -> Grid:
         options = {"logfile": io.StringIO(), "formatting_info": True, "ragged_rows": True}
         book = xlrd.open_workbook(file_contents=content, **options)
         visible = {sheet.name: not sheet.visibility for sheet in book.sheets()}
-        title = choose_sheet(visible, lambda name: _rows(book, name), wanted)
-        return sheet_grid(list(_rows(book, title)), title)
+        return chosen_grid(visible, lambda name: _rows(book, name), wanted)
     except InputError:
         raise
     except Exception as error:  # xlrd passes on whatever unpacking a damaged file raises

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from downloads import EUROSTAT, as_jsonstat, as_long, as_tsv, eurostat, wide
+from openpyxl import Workbook
 from pandas.testing import assert_frame_equal
 
 from cesdemand.data.grouping.coicop import TITLES
@@ -157,7 +158,7 @@ def test_a_line_that_is_lacking_or_late_loses_no_spending_and_no_year(init, lack
 def test_a_good_without_enough_years_stays_in_its_division(init):
     found, said = init(d.table5().query("EXPENDITURE != 'CP045' or TIME_PERIOD > 2012"))
     same(found, d.history({"housing": d.measures(["04"]), "cars": d.measures(["071"])}))
-    assert ("energy_value" in found, "045: the data have too few years" in said) == (False, True)
+    assert ("energy_value" in found, "Energy is therefore a part of" in said) == (False, True)
 
 
 def test_a_cell_that_cannot_be_read_is_named(init):
@@ -172,7 +173,7 @@ def test_a_cell_that_cannot_be_read_is_named(init):
 def test_a_gap_in_the_years_leaves_the_longest_run(init):
     found, said = init(d.table5().query("TIME_PERIOD != 2002"))
     same(found, d.expected().loc[2003:])
-    assert "1999-2001 left out, since the data have a gap" in said
+    assert "1999-2001 left out, since the data have a gap in 2002" in said
 
 
 def test_the_total_must_agree(init):
@@ -213,9 +214,10 @@ def test_the_population_of_the_same_country_is_found(init):
     assert "It is limited by population" in said
     assert tomllib.loads(Path("study0/model.toml").read_text())["data"]["years"] == [2000, 2019]
     Path("people.csv").write_text("year,men,women\n2000,1,2")
-    assert "which series is the population" in init(
-        d.table5(), "--population", "people.csv", status=2
-    )
+    people = d.table5(), "--population", "people.csv"
+    assert "which series is the population" in init(*people, status=2)
+    Path("people.csv").write_text("year,Population growth (annual %)\n2000,1\n2001,1.1")
+    assert "which series is the population" in init(*people, status=2)
     Path("people.csv").write_text("year,people\n1900,1")
     assert "none of the years" in init(d.table5(), "--population", "people.csv", status=2)
 
@@ -231,6 +233,51 @@ def test_quarters_by_purpose(init, base):
     found, said = init(pd.concat(quarters).query("TIME_PERIOD != '2019-Q4'"))
     same(found, d.expected().loc[:2018])
     assert "only a part of 2019" in said
+
+
+def test_quarters_at_annual_rates_are_averaged(init):
+    rows = d.table5(bases=("V", "Y")).assign(ADJUSTMENT="Seasonally adjusted at annual rates")
+    quarters = [rows.assign(TIME_PERIOD=rows["TIME_PERIOD"].astype(str) + f"Q{k}") for k in "1234"]
+    same(init(pd.concat(quarters))[0], d.expected())
+
+
+def by_code(labels, code=str):
+    """Years across, with a measure and a code for each line, and no total of all."""
+    table = wide(d.table5(bases=tuple(labels))).drop("_T", level=1)
+    table = table.rename(labels, level=0).rename(lambda x: code(x[2:]), level=1)
+    return table.rename_axis(["measure", "purpose"]).reset_index()
+
+
+@pytest.mark.parametrize(
+    "label", ["Constant prices (previous year)", "Fasta priser (t-1)", "Edellisen vuoden hinnoin"]
+)
+def test_previous_year_prices_are_not_taken_for_volumes(init, label):
+    same(init(by_code({"V": "Current prices", "Y": label}))[0], d.expected())
+
+
+def test_codes_that_zeros_fill_or_that_have_lost_theirs(init):
+    labels = {"V": "Current prices", "L": "Chain linked volume"}
+    same(init(by_code(labels, lambda x: x.ljust(3, "0")))[0], d.expected())
+    assert "dropped the zeros" in init(by_code(labels, lambda x: x.lstrip("0")), status=2)
+
+
+def test_what_is_lacking_is_named_where_no_total_shows_it(init):
+    rows = by_code({"V": "Current prices", "L": "Chain linked volume"})
+    found, said = init(rows[~rows["purpose"].isin(["01", "011", "10", "101", "102"])])
+    assert ("no line for 011," in said, "lack the divisions 10" in said) == (True, True)
+    same(found, d.expected().filter(like="energy"))
+
+
+def test_a_workbook_with_a_sheet_for_each_measure(init):
+    book = Workbook()
+    rows = by_code({"V": "Current prices, million euro", "Y": "Previous year prices, million euro"})
+    for k, (unit, table) in enumerate(rows.astype(object).fillna(":").groupby("measure")):
+        sheet = book.create_sheet(f"Sheet {k + 1}")
+        top = [["Last updated:", "12/03/2024"], ["Unit of measure", None, unit], []]
+        for row in [*top, ["TIME", *d.YEARS], *table.iloc[:, 1:].to_numpy().tolist()]:
+            sheet.append(row)
+    book.save("d.xlsx")
+    same(init(Path("d.xlsx"))[0], d.expected())
 
 
 @pytest.mark.reference
