@@ -90,8 +90,8 @@ class Grouper:
             self._as_divisions(found)
         if by_title:
             found.notes.append(
-                "the data lack COICOP's codes, so their titles were matched to its own. The lines that "
-                "are omitted count within their divisions."
+                "the data lack COICOP's codes, so their titles were matched to its own. The lines "
+                "that are omitted count within their divisions."
             )
         self._check_total(found, lacking)
         used = (code.lstrip("-") for codes in found.groups.values() for code in codes)
