@@ -57,6 +57,7 @@ class Model:
         spec: Mapping[str, Any],
         data: pd.DataFrame | None = None,
         households: pd.DataFrame | None = None,
+        industries: pd.DataFrame | None = None,
     ) -> "Model":
         """Make a model from the keys of a model file.
 
@@ -68,6 +69,8 @@ class Model:
             In place of ``data.file``: ``population`` and each good's ``_value`` and ``_price``.
         households : DataFrame, optional
             In place of ``households.file``: a budget survey, with a row for each group.
+        industries : DataFrame, optional
+            In place of ``industries.file``: an input-output table. The keys must give its ``year``.
 
         Returns
         -------
@@ -78,8 +81,8 @@ class Model:
         >>> nests = {"all": {"of": ["food", "energy"], "sigma": 0.5}}
         >>> model = cd.Model.from_dict({"nests": nests}, pd.read_csv("history.csv"))
         """
-        _check(spec, data=data, households=households)
-        return cls(load_model(spec, data, None, households))
+        _check(spec, data=data, households=households, industries=industries)
+        return cls(load_model(spec, data, None, households, industries))
 
     def to_dict(self) -> dict[str, Any]:
         """Give the keys, to change and pass to `from_dict`.
@@ -99,8 +102,8 @@ class Model:
             document["data"]["file"] = str(self._loaded.data_file)
         if self._loaded.block_file:
             document["equations"] = str(self._loaded.block_file)
-        if self._loaded.survey_file:
-            document["households"]["file"] = str(self._loaded.survey_file)
+        for key in self._loaded.records.keys() & self._loaded.record_files.keys():
+            document[key]["file"] = str(self._loaded.record_files[key])
         return document
 
     def save(self, path: PathLike) -> Path:

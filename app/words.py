@@ -14,7 +14,7 @@ from cesdemand.display import amount, percent
 from cesdemand.model.dynamics import dynamics_of
 from cesdemand.model.errors import listing, spans
 from cesdemand.model.policy.welfare import WELFARE
-from cesdemand.model.specification.taxes import CARBON_TAX
+from cesdemand.model.specification.taxes import CARBON_TAX, INDUSTRY_TAX
 from cesdemand.scenarios.planning.file import Change, LimitTable
 
 NOTHING = 0.005  # per cent
@@ -63,10 +63,20 @@ def per_emission(model: LoadedModel) -> tuple[float, str]:
 
 
 def unit_of(model: LoadedModel, series: str) -> tuple[float, str]:
-    """The same for a change in a series, if it is a VAT or the carbon tax."""
+    """The same for a change in a series, if it is a VAT, a carbon tax or an excise per litre."""
     if series in (f"{good}_vat" for good in model.spec.taxed):
         return 100.0, "percentage points"
-    return per_emission(model) if model.spec.taxed and series == CARBON_TAX else (1.0, "")
+    if (good := series.removesuffix("_excise")) != series and good in model.spec.taxed:
+        return 1.0, per_unit(model, good)
+    is_carbon_tax = model.spec.taxed and series in (CARBON_TAX, INDUSTRY_TAX)
+    return per_emission(model) if is_carbon_tax else (1.0, "")
+
+
+def per_unit(model: LoadedModel, good: str) -> str:
+    """Such as `kroner per litre`, for a good with a `unit_price`."""
+    stated = model.spec.all_goods[good].unit_price
+    currency = small_money(model)[1] if model.spec.data.unit else ""
+    return f"{currency} per {stated.unit}".strip() if stated else ""
 
 
 def with_unit(x: float, unit: str | None, fallback: str = "in the budget's units") -> str:
@@ -127,7 +137,15 @@ def change_in_words(model: LoadedModel, change: Change) -> str:
         what = f"is set to {change.set:,.10g}"
     else:
         what = "follows a given path"
-    return f"{series_name(model, change.series)} {what} in {spans(change.span)}"
+    factor, unit = unit_of(model, change.series)
+    if factor == 1 and unit and isinstance(change.add or change.set, float):
+        what += f" {unit}"
+    return f"{series_name(model, change.series)} {what} in {spans(change.span)}{growing(change)}"
+
+
+def growing(change: Change) -> str:
+    """The end of a clause, for an amount that grows."""
+    return f", growing by {100 * change.growth:.4g}% a year" if change.growth else ""
 
 
 def limit_in_words(model: LoadedModel, limit: LimitTable) -> str:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from cesdemand.model.blocks import BLOCKS
 from cesdemand.model.blocks.user import UserBlock
+from cesdemand.model.core.revisit import add_past_factors
 from cesdemand.model.core.setting import Horizon
 from cesdemand.model.core.system import Declarations, EquationBlock, InputSeries, System
 from cesdemand.model.dynamics import DYNAMICS, dynamics_of
@@ -54,6 +55,8 @@ def build_system(
     s = System(declare(spec, history), horizon)
     for kind in [only] if only else s.declared.blocks:
         s.add(kind)
+    if s.revisited:
+        add_past_factors(s)
     return s
 
 

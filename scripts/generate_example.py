@@ -28,6 +28,25 @@ PRICES = {  # mean yearly rise, and its spread
 }
 GROWTH = 0.0146  # of the housing stock, in logs
 ENGEL = dict(zip(PRICES, [1.0, 1.5, 0.5, 0.65, 1.05, 1.4, 1.1], strict=True))  # across groups
+INDUSTRIES = {  # imports as a part of output; and persons and tonnes of CO2 for each million of it
+    "Agriculture": (0.15, 0.7, 120),
+    "Food processing": (0.15, 0.3, 6),
+    "Refineries": (0.6, 0.03, 30),
+    "Power and heat": (0.15, 0.2, 100),
+    "Other manufacturing": (0.25, 0.4, 8),
+    "Trade": (0.1, 1.0, 2),
+    "Shipping and aviation": (0.4, 0.2, 100),
+    "Other services": (0.08, 1.0, 2),
+}
+SUPPLIERS = {  # of each good, at basic prices
+    "fuel": {"Refineries": 0.45, "Trade": 0.2, "imports": 0.35},
+    "cars": {"Trade": 0.3, "imports": 0.7},
+    "energy": {"Power and heat": 0.85, "Refineries": 0.05, "imports": 0.1},
+    "food": {"Agriculture": 0.03, "Food processing": 0.37, "Trade": 0.35, "imports": 0.25},
+    "goods": {"Other manufacturing": 0.15, "Trade": 0.45, "imports": 0.4},
+    "tourism": {"imports": 1.0},
+    "services": {"Other services": 0.92, "Shipping and aviation": 0.03, "imports": 0.05},
+}
 
 
 def exogenous(rng: np.random.Generator) -> pd.DataFrame:
@@ -47,7 +66,7 @@ def exogenous(rng: np.random.Generator) -> pd.DataFrame:
 
 def generate() -> pd.DataFrame:
     """Project from the first year, whose spending is adjusted until the base year's shares fit."""
-    spec = tomllib.loads((EXAMPLES / "models" / "ces.toml").read_text("utf-8"))
+    spec = example("ces")
     spec["base_year"] = YEARS[0]
     published = np.array([spec["goods"][good]["share"] for good in PRICES])
     paths = exogenous(np.random.default_rng(SEED))
@@ -87,7 +106,7 @@ def with_housing(history: pd.DataFrame) -> pd.DataFrame:
 
 def with_macro(history: pd.DataFrame) -> pd.DataFrame:
     """Income, wealth and housing, with the constants that put each year in equilibrium."""
-    spec = tomllib.loads((EXAMPLES / "models" / "adam-2017.toml").read_text("utf-8"))
+    spec = example("adam-2017")
     scenario = cd.Scenario.from_dict({"until": YEARS[-1] + 1}, cd.Model.from_dict(spec, history))
     past, housing = cd.simulate(scenario).baseline.loc[history.index], with_housing(history)
     spending, houses = (
@@ -132,13 +151,95 @@ def survey(history: pd.DataFrame) -> pd.DataFrame:
         table[f"{good}_value"] = (
             (1e6 * history[f"{good}_value"].iloc[-1] * parts / count).round().astype(int)
         )
+    spent = sum(table[f"{good}_value"] for good in ENGEL)
+    table["income"] = (spent * np.array([1.2, 1.35, 1.5, 1.65, 2.0])).round(-3).astype(int)
     return pd.DataFrame(
         table, pd.Index(["poorest", "second", "middle", "fourth", "richest"], name="group")
     )
 
 
+def input_output(history: pd.DataFrame) -> pd.DataFrame:
+    """For the last year, with the `carbon-tax` example's rates. Half of all output is exported."""
+    rng, names, last = np.random.default_rng(SEED), list(INDUSTRIES), history.iloc[-1]
+    final = pd.DataFrame(0.0, [*names, "imports", "product_taxes", "vat"], list(PRICES))
+    for good, keys in example("carbon-tax")["goods"].items():
+        value, vat = last[f"{good}_value"], keys.get("vat", 0)
+        excise = keys.get("excise", 0) * value / last[f"{good}_price"]
+        final.loc[["product_taxes", "vat"], good] = excise, value * vat / (1 + vat)
+        for supplier, part in SUPPLIERS[good].items():
+            final.loc[supplier, good] = part * (value / (1 + vat) - excise)
+    inputs = 0.3 * rng.dirichlet([1, 0.5, 0.5, 1, 3, 2, 0.5, 5], len(names)).T
+    inputs[0, 1] += 0.3  # food is made from farm products
+    output = 2 * np.linalg.solve(np.eye(len(names)) - inputs, final.loc[names].sum(axis=1))
+    imports, jobs, emissions = np.array(list(INDUSTRIES.values())).T
+    rows = {"imports": imports, "product_taxes": 0.01, "vat": 0.0}
+    rows["value_added"] = 0.99 - imports - inputs.sum(axis=0)
+    rows |= {"employment": jobs / 1e3, "emissions": emissions / 1e6}
+    table = pd.concat([pd.DataFrame(inputs, names, names), pd.DataFrame(rows, names).T]) * output
+    return table.join(final).round(3).rename_axis("row")
+
+
+def example(name: str) -> dict:
+    return tomllib.loads((EXAMPLES / "models" / f"{name}.toml").read_text("utf-8"))
+
+
+def projected(name: str, paths: pd.DataFrame, first: dict[str, float]) -> pd.DataFrame:
+    """An example's own spending at some paths of its series. `first` completes the first year."""
+    spec = example(name) | {"base_year": YEARS[0]}
+    spec["equations"] = str(EXAMPLES / name / spec["equations"])
+    goods = [column.removesuffix("_value") for column in first if column.endswith("_value")]
+    errors = np.random.default_rng(SEED).normal(0, ERROR / 2, (len(YEARS), len(goods)))
+    adds = pd.DataFrame(errors, paths.index, [f"{good}_add" for good in goods])
+    model = cd.Model.from_dict(spec, paths.iloc[:1].assign(**first))
+    scenario = cd.Scenario.from_dict({"until": YEARS[-1]}, model, paths.join(adds).iloc[1:])
+    result = cd.simulate(scenario).baseline
+    for good in goods:
+        bought = result.get(f"{good}_purchases", result[f"{good}_volume"])
+        result[f"{good}_value"] = bought * result[f"{good}_price"]
+    stocks = [column for column in result if column.endswith("_stock")]
+    kept = dict.fromkeys([*first, *paths.columns.drop("budget", errors="ignore"), *stocks])
+    return result[list(kept)].loc[KEPT_FROM:].round(5)
+
+
+def with_leisure() -> pd.DataFrame:
+    """About a third of the available hours are taken as leisure."""
+    series = exogenous(np.random.default_rng(SEED))
+    paths = series[["energy_price", "goods_price", "services_price", "population"]].copy()
+    paths["hours"] = 6000 * series["population"] / POPULATION
+    paths["wage"] = 250 * series["budget"] / BUDGET * POPULATION / series["population"]
+    paths["other_income"] = 150_000 * series["budget"] / BUDGET
+    paths = paths.assign(income_tax=0.4, tax_cut=0.0, lump_sum=0.0)
+    start = paths.iloc[0]
+    price = 0.6 * start["wage"]
+    leisure = price * start["hours"] / 3
+    spent = 2 * leisure + start["other_income"]
+    first = {"leisure_value": leisure, "leisure_price": price, "energy_value": 0.1 * spent}
+    first |= {"goods_value": 0.55 * spent, "services_value": 0.35 * spent}
+    history = projected("leisure", paths, first)
+    labour = history["hours"] - history["leisure_value"] / history["leisure_price"]
+    return history.assign(labour_supply=labour.round(3))
+
+
+def with_electricity() -> pd.DataFrame:
+    """New appliances get 1% more efficient a year."""
+    series = exogenous(np.random.default_rng(SEED))
+    names = {"goods": "appliances", "energy": "electricity", "food": "other"}
+    paths = series[["budget", "population"]].assign(
+        **{f"{good}_price": series[f"{like}_price"] for like, good in names.items()},
+        new_efficiency=1.01 ** (series.index - BASE),
+    )
+    parts = {"appliances": 0.025, "electricity": 0.025, "other": 0.95}
+    first = {f"{good}_value": part * paths["budget"].iloc[0] for good, part in parts.items()}
+    first["stock_efficiency"] = 0.93 * paths["new_efficiency"].iloc[0]
+    return projected("electricity", paths, first)
+
+
 if __name__ == "__main__":
     (history := generate()).to_csv(EXAMPLES / "common" / "history.csv", lineterminator="\n")
     survey(history).to_csv(EXAMPLES / "carbon-tax" / "households.csv", lineterminator="\n")
+    table = input_output(history)
+    table.to_csv(EXAMPLES / "carbon-tax" / "industries.csv", lineterminator="\n")
+    for name, make in {"leisure": with_leisure, "electricity": with_electricity}.items():
+        make().to_csv(EXAMPLES / name / "history.csv", lineterminator="\n")
     for name, extend in {"housing": with_housing, "adam-macro": with_macro}.items():
         extend(history).to_csv(EXAMPLES / name / "history.csv", lineterminator="\n")

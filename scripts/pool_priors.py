@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 
 import cesdemand as cd
-from cesdemand.data.proposal.propose import propose
+from cesdemand.data.proposal.project import Starter
 from cesdemand.model.specification.priors import NEUTRAL
 from cesdemand.model.specification.purposes import PURPOSES, TABLE
 
@@ -40,7 +40,7 @@ SOURCE = (
 
 def estimates(file: Path) -> pd.DataFrame:
     """One country's, by purpose and quantity, under the model that `init` proposes."""
-    keys = tomllib.loads(propose(file, file.parent).files["model.toml"])
+    keys = tomllib.loads(Starter(file.parent, {}).project(file, None).files["model.toml"])
     data = pd.read_csv(file, index_col="year")
     keys["data"]["odd_years"] = [year for year in PANDEMIC if year in data.index]
     keys["estimate"]["priors"] = {f"*.{name}": prior for name, prior in VAGUE.items()}

@@ -56,6 +56,11 @@ def test_the_example_history_comes_from_its_script():
     pd.testing.assert_frame_equal(script["generate"](), stored, check_index_type=False)
     groups = pd.read_csv(script["EXAMPLES"] / "carbon-tax" / "households.csv", index_col="group")
     pd.testing.assert_frame_equal(script["survey"](stored), groups)
+    table = pd.read_csv(script["EXAMPLES"] / "carbon-tax" / "industries.csv", index_col="row")
+    pd.testing.assert_frame_equal(script["input_output"](stored), table)
+    for name in ("leisure", "electricity"):
+        own = pd.read_csv(script["EXAMPLES"] / name / "history.csv", index_col="year")
+        pd.testing.assert_frame_equal(script[f"with_{name}"](), own, check_index_type=False)
     for name, extend in {"housing": "with_housing", "adam-macro": "with_macro"}.items():
         own = pd.read_csv(script["EXAMPLES"] / name / "history.csv", index_col="year")
         pd.testing.assert_frame_equal(script[extend](stored), own, check_dtype=False)

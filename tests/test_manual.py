@@ -4,6 +4,7 @@ import re
 import shlex
 from pathlib import Path
 
+import downloads
 import pytest
 
 import cesdemand as cd
@@ -28,6 +29,8 @@ def examples(page):
     ],
 )
 def test_a_pages_examples_run(cli, project, oecd, page):
+    if page.stem == "tutorial":  # whose backtest needs more years
+        oecd.replies["TABLE5_"] = downloads.table5(years=range(1992, 2020))
     names = {"cd": cd, "scenario": cd.Scenario.read("scenario.toml")}
     for kind, text in examples(page):
         if kind == "python":

@@ -9,9 +9,11 @@ from cesdemand.data.grouping.group import group
 from cesdemand.data.grouping.recipe import is_recipe
 from cesdemand.data.models.equations import require_series
 from cesdemand.data.models.file import LoadedModel, read_model
+from cesdemand.display import as_text
 from cesdemand.inputs import Model, Scenario
 from cesdemand.model.errors import InputError, SolveError, naming
 from cesdemand.model.estimation.freeing import options_of
+from cesdemand.results.shared.taxes import taxes_in_the_data
 from cesdemand.scenarios.examples.bundled import example_scenario
 from cesdemand.scenarios.planning.file import is_model, read_scenario
 from cesdemand.scenarios.planning.plan import make_plan
@@ -42,11 +44,14 @@ def _describe(model: LoadedModel) -> str:
     if "estimate" in model.document:
         with naming(model.name):
             options_of(model.spec, model.history)
+    text = repr(Model(model))
+    if taxes := taxes_in_the_data(model):
+        text += f"\n\n{as_text(taxes)}\n"
     try:
         model.require_parameters()
     except InputError as error:
-        return f"{Model(model)!r}\nNote: {error}"
-    return repr(Model(model))
+        return f"{text}\nNote: {error}"
+    return text
 
 
 def check_backends(solver: str | None, ipopt_path: Path | None, say: Callable[[str], None]) -> None:

@@ -15,7 +15,8 @@ def init(
         str | None,
         typer.Option(
             metavar="NAME",
-            help="ces (the default), carbon-tax, housing, adam-2009, adam-2017, adam-2023, "
+            help="ces (the default), carbon-tax, leisure, electricity, housing, adam-2009, "
+            "adam-2017, adam-2023, "
             "adam-macro, adam-groups or adam-groups-2018.",
         ),
     ] = None,

@@ -88,7 +88,7 @@ def require_series(history: History, paths: pd.DataFrame | None) -> None:
         )
     known = pd.concat(
         [
-            history.series[own.given].join(own.past),
+            history.series[own.given].join(own.past).loc[: paths.index[0] - 1],
             paths[own.given].assign(**dict.fromkeys(own.past, 0.0)),
         ]
     )

@@ -14,7 +14,8 @@ from cesdemand.data.files.text import read_text
 from cesdemand.data.files.toml import beside, fingerprints, read_toml
 from cesdemand.data.gekko.reader import Listing, parse_frml
 from cesdemand.data.models.equations import with_equations
-from cesdemand.data.models.survey import KEY, groups_of
+from cesdemand.data.models.industries import ROW, industries_of
+from cesdemand.data.models.survey import COUNT, KEY, groups_of
 from cesdemand.data.plausibility.history import history_warnings
 from cesdemand.data.tables.annual import with_rules
 from cesdemand.data.tables.observed import checked, history_years, measures_of, value_and_price
@@ -26,7 +27,11 @@ from cesdemand.model.errors import InputError, Note, listing, naming, spans, sug
 from cesdemand.model.forms import form_of
 from cesdemand.model.specification.history import History, prepare_history
 from cesdemand.model.specification.schema import Section, Span, Year, plain
-from cesdemand.model.specification.spec import LEVIES, Spec
+from cesdemand.model.specification.spec import TAX_KEYS, IndustryKeys, Spec
+from cesdemand.model.specification.stated import implied_rates
+
+# The tables of keys that name such a file: the heading of its labels, and a fact that it must have.
+RECORDS = {"households": (KEY, COUNT), "industries": (ROW, None)}
 
 
 class DataSection(TableOptions):
@@ -41,10 +46,14 @@ class DataSection(TableOptions):
     emissions_unit: str | None = None
 
 
-class HouseholdsSection(TableOptions):
-    """The `[households]` table."""
+class RecordsSection(TableOptions):
+    """A table of keys that names a file without years, as `[households]` does."""
 
     file: str | None = None
+
+
+class IndustriesSection(IndustryKeys, RecordsSection):
+    """The `[industries]` table."""
 
 
 class FitSection(Section):
@@ -58,7 +67,8 @@ class ModelFile(Spec):
 
     title: str | None = None
     data: DataSection = Field(default_factory=DataSection)
-    households: HouseholdsSection | None = None
+    households: RecordsSection | None = None
+    industries: IndustriesSection | None = None
     equations: str | None = None  # a FRML file
     fit: FitSection = Field(default_factory=FitSection)
 
@@ -76,10 +86,14 @@ class LoadedModel:
     data_file: Path | None = None
     inputs: Mapping[Path, str] = field(default_factory=dict)  # files read, with their hashes
     fitted_in: Path | None = None  # a fit of this very file, which is not being used
-    survey: Records | None = None
-    survey_file: Path | None = None
+    records: Mapping[str, Records] = field(default_factory=dict)  # by their tables of keys
+    record_files: Mapping[str, Path] = field(default_factory=dict)  # of those that came from one
     block: Listing | None = None  # of user equations
     block_file: Path | None = None
+
+    @property
+    def survey(self) -> Records | None:
+        return self.records.get("households")
 
     @cached_property
     def warnings(self) -> tuple[Note, ...]:
@@ -94,9 +108,9 @@ class LoadedModel:
         """The same data under another specification."""
         with naming(self.name):
             spec = ModelFile.parse(document)
-            survey = self.survey if spec.households else None
-            history = _history(spec, self.table, self.block if spec.equations else None)
-            return replace(self, spec=spec, history=history, document=document, survey=survey)
+            records = {key: x for key, x in self.records.items() if getattr(spec, key)}
+            history = _history(spec, self.table, self.block if spec.equations else None, records)
+            return replace(self, spec=spec, history=history, document=document, records=records)
 
     def _restated(self, document: dict[str, Any]) -> "LoadedModel":
         """The same for changes that leave the history as it is."""
@@ -111,12 +125,14 @@ class LoadedModel:
 
     def demand_alone(self) -> "LoadedModel":
         """For a baseline at given prices and budget: no taxes, groups or user equations."""
-        model = self.without("households", "equations")
+        if not (self.spec.taxed or self.spec.households or self.spec.equations):
+            return self
         goods = {
-            name: {key: x for key, x in good.items() if key not in (*LEVIES, "pass_through")}
+            name: {key: x for key, x in good.items() if key not in TAX_KEYS}
             for name, good in self.document.get("goods", {}).items()
         }
-        return model.changed(goods=goods) if self.spec.taxed else model
+        kept = {key: x for key, x in self.document.items() if key not in (*RECORDS, "equations")}
+        return self.respecified(kept | {"goods": goods})
 
     def with_values(self, values: Mapping[str, float], **keys: float) -> "LoadedModel":
         """With other values of some parameters, and the base year and `keys` they refer to."""
@@ -179,10 +195,12 @@ def load_model(
     data: pd.DataFrame | None,
     path: Path | None = None,
     households: pd.DataFrame | None = None,
+    industries: pd.DataFrame | None = None,
 ) -> LoadedModel:
     """From a model file's keys. A DataFrame takes the place of a file, if one is given."""
     name, file = str(path or "model"), None
     document = document if households is None else {**document, "households": {}}
+    document = document if industries is None else {"industries": {}, **document}
     with naming(name):
         spec = ModelFile.parse(document)
         if data is not None:
@@ -195,16 +213,17 @@ def load_model(
         table = _by_year(spec, table)
         block_file = beside(path, spec.equations) if spec.equations else None
         block = _block(block_file) if block_file else None
-        history = _history(spec, table, block)
-        survey, survey_file = _survey(spec.households, households, path)
-        if survey:
-            groups_of(survey, history)
-    found, inputs = file.resolve() if file else None, fingerprints(file, survey_file, block_file)
+        records, files = _records(spec, {"households": households, "industries": industries}, path)
+        history = _history(spec, table, block, records)
+        if spec.households:
+            groups_of(records["households"], history)
+    found, inputs = (
+        file.resolve() if file else None,
+        fingerprints(file, *files.values(), block_file),
+    )
     model = LoadedModel(spec, history, table, plain(document), name, None, found, inputs)
     block_file = block_file and block_file.resolve()
-    return replace(
-        model, survey=survey, survey_file=survey_file, block=block, block_file=block_file
-    )
+    return replace(model, records=records, record_files=files, block=block, block_file=block_file)
 
 
 def _by_year(spec: ModelFile, table: Table) -> Table:
@@ -226,26 +245,33 @@ def _block(file: Path) -> Listing:
         return parse_frml(read_text(file))
 
 
-def _survey(
-    keys: HouseholdsSection | None, frame: pd.DataFrame | None, path: Path | None
-) -> tuple[Records | None, Path | None]:
-    if keys is None:
-        return None, None
-    if frame is not None:
-        return records_from_frame(frame, KEY, "households"), None
-    if keys.file is None or keys.select:
-        raise InputError('households: give file = "survey.csv", and no `select`.')
-    file = beside(path, keys.file)
-    return read_records(file, KEY, keys), file.resolve()
+def _records(
+    spec: ModelFile, frames: Mapping[str, pd.DataFrame | None], path: Path | None
+) -> tuple[dict[str, Records], dict[str, Path]]:
+    """The survey and the input-output table, where the model has them, and their files."""
+    records, files = {}, {}
+    for name, (key, fact) in RECORDS.items():
+        if (keys := getattr(spec, name)) is None:
+            continue
+        if (frame := frames[name]) is not None:
+            records[name] = records_from_frame(frame, key, name, fact)
+            continue
+        if keys.file is None or keys.select:
+            raise InputError(f'{name}: give file = "{name}.csv", and no `select`.')
+        file = beside(path, keys.file)
+        records[name], files[name] = read_records(file, key, keys, fact), file.resolve()
+    return records, files
 
 
 def model_on(table: Table, document: dict[str, Any]) -> LoadedModel:
     """From a model file's keys, on a table that has been read."""
     spec = ModelFile.parse(document)
-    return LoadedModel(spec, _history(spec, table), table, document)
+    return LoadedModel(spec, _history(spec, table, None, {}), table, document)
 
 
-def _history(spec: ModelFile, table: Table, block: Listing | None = None) -> History:
+def _history(
+    spec: ModelFile, table: Table, block: Listing | None, records: Mapping[str, Records]
+) -> History:
     years = history_years(table, spec.data.years)
     check_size(len(spec.tree.goods), len(years))
     excluded = frozenset(spec.data.odd_years).intersection(years)
@@ -273,13 +299,19 @@ def _history(spec: ModelFile, table: Table, block: Listing | None = None) -> His
         ):
             observed[f"{name}_net_stock"] = checked(table, net, years)
     inputs, columns = _inputs(spec, table), _column_names(spec, table)
+    industries, spending = None, pd.DataFrame(observed)
+    if spec.industries:
+        industries = industries_of(
+            records["industries"], spec.industries, spec.tree.goods, spending
+        )
+    implied = implied_rates(spec, spending, industries)
     taken = {table.find(columns.get(name, name)): name for name in inputs if name in observed}
     for name, series in inputs.items():
         column = columns.get(name, name)
         if name == "budget" or name in observed:
             continue
-        if isinstance(series.source, float):
-            observed[name] = pd.Series(series.source, index=list(years))
+        if isinstance(constant := implied.get(name, series.source), float):
+            observed[name] = pd.Series(constant, index=list(years))
         elif series.default is not None and not table.matches(column):
             observed[name] = pd.Series(series.default, index=list(years))
         else:
@@ -292,7 +324,7 @@ def _history(spec: ModelFile, table: Table, block: Listing | None = None) -> His
             observed[name] = checked(table, column, years, series.logged)
     frame = pd.DataFrame(observed).rename_axis("year")
     history = prepare_history(
-        spec, frame, {k: x.logged for k, x in inputs.items()}, base_year, excluded
+        spec, frame, {k: x.logged for k, x in inputs.items()}, base_year, excluded, industries
     )
     check_form(spec, history)
     declare(spec, history)  # refuses a name that two series would have

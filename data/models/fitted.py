@@ -14,12 +14,11 @@ from tomlkit.items import InlineTable
 from cesdemand.data.files.output import as_csv, write_files
 from cesdemand.data.files.text import read_text
 from cesdemand.data.files.toml import relative_path
-from cesdemand.data.models.file import LoadedModel
-from cesdemand.data.models.survey import KEY
+from cesdemand.data.models.file import RECORDS, LoadedModel
 from cesdemand.data.tables.table import TableOptions
 from cesdemand.model.errors import InputError
 
-MODEL_FILE, DATA_FILES = "model.toml", ("model-data.csv", "model-households.csv")
+MODEL_FILE, DATA_FILES = "model.toml", tuple(f"model-{name}.csv" for name in ("data", *RECORDS))
 _MARK = (
     "# Fitted by cesdemand. The next fit into this folder replaces it, unless this line is gone.\n"
 )
@@ -42,12 +41,13 @@ def model_files(
     document = _without_none({"format": model.spec.format, **model.document, "data": data})
     if model.block_file and "equations" in document:
         document["equations"] = relative_path(model.block_file, folder)
-    if model.survey and model.survey_file:
-        document["households"]["file"] = relative_path(model.survey_file, folder)
-    elif model.survey:
-        document["households"] = {"file": f"{Path(name).stem}-households.csv"}
-        columns = _numbers(model.survey.headings, model.survey.numbers)
-        files[document["households"]["file"]] = as_csv(columns.rename_axis(KEY))
+    for key, records in model.records.items():
+        if key in model.record_files:
+            document[key]["file"] = relative_path(model.record_files[key], folder)
+        else:
+            own = {k: x for k, x in document[key].items() if k not in TableOptions.model_fields}
+            document[key] = own | {"file": f"{Path(name).stem}-{key}.csv"}
+            files[document[key]["file"]] = as_csv(records.as_frame(RECORDS[key][0]))
     text = (model.text or "").removeprefix(_MARK).removeprefix(_SAVED)
     return {name: mark + _written(document, text), **files}
 
@@ -61,7 +61,9 @@ def save_model(model: LoadedModel, path: Path) -> None:
             f"{path.parent / taken[0]} is not from an earlier save. Choose another name."
         )
     write_files(
-        path.parent, files, filter(None, [model.data_file, model.survey_file, model.block_file])
+        path.parent,
+        files,
+        filter(None, [model.data_file, *model.record_files.values(), model.block_file]),
     )
 
 

@@ -13,8 +13,12 @@ from cesdemand.data.units import multiple_of
 from cesdemand.model.errors import InputError, Note, listing, nearest, suggest
 from cesdemand.model.specification.history import MAX_GROUPS, Groups, History
 
-KEY, _COUNT, _SIZE = "group", "households", "persons_per_household"
+KEY, COUNT, _SIZE = "group", "households", "persons_per_household"
+_INCOME, _ALL = "income", "total_value"
 _TOTAL = r"(total|sum|all|alle|i alt|average|mean)\b"
+_PLAINLY_TOTAL = r"(total|sum|i alt|all|alle)( (households|groups|husstande))?"
+_FEW = 0.5  # of national spending: a survey that covers less says too little of the budgets
+_PROPENSITY = (0.05, 5.0)  # the range of spending over income that is not questioned
 _FAR = 10.0  # times the mean spending per head
 _OTHER_UNITS = 30.0  # between the survey's spending per household and the national accounts'
 
@@ -22,7 +26,7 @@ _OTHER_UNITS = 30.0  # between the survey's spending per household and the natio
 def groups_of(survey: Records, history: History, transfer_to: str = "persons") -> Groups:
     """Raise an InputError, by row and column, for anything that is wrong with it."""
     _check_rows(survey)
-    count = _column(survey, _COUNT, positive=True)
+    count = _column(survey, COUNT, positive=True)
     national = history.values.loc[history.sample[-1]]
     _refuse_a_total(survey, count)
     persons = count * (_column(survey, _SIZE, positive=True) if _SIZE in survey else 1.0)
@@ -34,11 +38,16 @@ def groups_of(survey: Records, history: History, transfer_to: str = "persons") -
     amounts = pd.DataFrame({i: count * _column(survey, f"{i}_value") for i in known})
     if not (together := amounts.sum(axis=1)).all():
         raise InputError(f"{survey.source}: {quoted(together.idxmin())} spends nothing.")
+    others, covered = together, national[known].sum() / national.sum()
+    if uses_total := covered < _FEW and _ALL in survey:
+        others = _beyond(survey, count, together)
+        # The survey's total may hold more than the model's goods, such as housing.
+        together = together + others * min(1, together.sum() * (1 / covered - 1) / others.sum())
     goods = pd.DataFrame(
-        {i: _parts(survey, f"{i}_value", amounts.get(i, together)) for i in national.index}
+        {i: _parts(survey, f"{i}_value", amounts.get(i, others)) for i in national.index}
     )
     spending = goods @ national / national.sum()
-    keys = {"persons": persons, _COUNT: count, "spending": spending}
+    keys = {"persons": persons, COUNT: count, "spending": spending}
     if transfer_to not in keys and transfer_to not in survey:
         spent = _spending(survey)
         choices = dict.fromkeys([*keys, *(x for x in survey.headings if x not in spent)])
@@ -47,16 +56,42 @@ def groups_of(survey: Records, history: History, transfer_to: str = "persons") -
             f"{survey.source}. {suggest(transfer_to, choices)}"
         )
     key = keys[transfer_to] if transfer_to in keys else _column(survey, transfer_to)
-    return Groups(goods, spending, persons / persons.sum(), _parts(survey, transfer_to, key), count)
+    parts = goods, spending, persons / persons.sum(), _parts(survey, transfer_to, key)
+    propensity = None
+    with suppress(InputError):  # `survey_notes` says why
+        propensity = together / count / _column(survey, _INCOME, positive=True)
+    return Groups(*parts, count, uses_total or covered >= _FEW, propensity)
 
 
-def survey_notes(survey: Records, groups: Groups, history: History, unit: str | None) -> list[Note]:
-    """What was assumed, and what looks like a slip. `unit` is the budget's."""
-    texts = []
-    if lacking := [good for good in groups.goods if f"{good}_value" not in survey]:
-        texts.append(
-            f"The survey lacks {listing(lacking)}, which is split as the other goods' sum is."
+def _beyond(survey: Records, count: pd.Series, known: pd.Series) -> pd.Series:
+    """What each group spends on all that the survey has no column for."""
+    rest = count * _column(survey, _ALL) - known
+    for k in np.flatnonzero(rest <= 0)[:1]:
+        raise InputError(
+            f"{survey.source}: {survey.places[k]}, {_ALL} of {quoted(survey.labels[k])} does not "
+            "exceed its spending on the goods in the survey. Give all its spending, in that unit."
         )
+    return rest
+
+
+def survey_notes(
+    survey: Records, groups: Groups, history: History, unit: str | None, transfer_to: str | None
+) -> list[Note]:
+    """What was assumed, and what looks like a slip. `unit` is the budget's."""
+    lacking = [good for good in groups.goods if f"{good}_value" not in survey]
+    national = history.values.loc[history.sample[-1]]
+    is_partial = 1 - national[lacking].sum() / national.sum() < _FEW
+    used = [COUNT, _SIZE, _INCOME, transfer_to or "", *(f"{good}_value" for good in groups.goods)]
+    texts = _on_columns(survey, [*used, _ALL] if is_partial else used) + _on_income(survey, groups)
+    if not groups.has_budgets:
+        texts.append(
+            f"The survey lacks {listing(lacking)}, which is most of the budget. So gains are not "
+            "given in per cent, and are right in money only for the prices of the goods that it "
+            f"has. Add a column `{_ALL}`, with all the spending of each household."
+        )
+    elif lacking:
+        key = f"the rest of `{_ALL}`" if is_partial else "the other goods' sum"
+        texts.append(f"The survey lacks {listing(lacking)}, which is split as {key} is.")
     richness = groups.spending / groups.persons
     for name, times in richness[np.abs(np.log(richness)) > np.log(_FAR)].head(3).items():
         texts.append(
@@ -65,7 +100,7 @@ def survey_notes(survey: Records, groups: Groups, history: History, unit: str | 
         )
     known = [good for good in groups.goods if good not in lacking]
     sums, year = sum(survey.numbers(f"{i}_value") for i in known), history.sample[-1]
-    every = _spending(survey).sum(axis=1)
+    every = _spending(survey).drop(columns=_ALL, errors="ignore").sum(axis=1)
     factor, money = multiple_of(unit or "")
     count = groups.households.sum()
     each = factor * history.values.loc[year, known].sum() / count
@@ -82,6 +117,30 @@ def survey_notes(survey: Records, groups: Groups, history: History, unit: str | 
             "if `households` is the whole country's count, and not in thousands or per cent."
         )
     return [Note.on("households", text) for text in texts]
+
+
+def _on_columns(survey: Records, used: list[str]) -> list[str]:
+    unused = [x for x in survey.headings if loosen(x) not in map(loosen, used)]
+    text = f"These columns of the survey are not used: {listing(unused, 100)}."
+    if _SIZE not in survey:
+        text += f" Without a column `{_SIZE}`, each household counts as one person."
+    return [text] if unused else []
+
+
+def _on_income(survey: Records, groups: Groups) -> list[str]:
+    if _INCOME not in survey:
+        return []
+    try:
+        _column(survey, _INCOME, positive=True)
+    except InputError as error:
+        return [f"Gains are not given in per cent of income. {error}"]
+    assert groups.propensity is not None
+    odd = groups.propensity[~groups.propensity.between(*_PROPENSITY) & groups.has_budgets]
+    return [
+        f"In the survey, {name} spends {times:.3g} times its income. Income must be per "
+        "household, and in the unit and the period of the spending."
+        for name, times in odd.head(1).items()
+    ]
 
 
 def _spending(survey: Records) -> pd.DataFrame:
@@ -106,7 +165,12 @@ def _check_rows(survey: Records) -> None:
 
 
 def _refuse_a_total(survey: Records, count: pd.Series) -> None:
-    """A row that has the others' households, and the mean or the sum of their spending."""
+    """A row that is called so, or has the others' households and their mean or total spending."""
+    for label in count.index if len(count) > 2 else ():
+        if re.fullmatch(_PLAINLY_TOTAL, loosen(label)) or _is_the_mean(survey, count, label):
+            raise InputError(
+                f"{survey.source}: {quoted(label)} is the total of the other rows. Delete it."
+            )
     others = count.drop(name := count.idxmax())
     if len(others) < 2 or not np.isclose(count[name], others.sum(), rtol=0.005):
         return
@@ -119,6 +183,14 @@ def _refuse_a_total(survey: Records, count: pd.Series) -> None:
         raise InputError(
             f"{survey.source}: {quoted(name)} is the total of the other rows. Delete it."
         )
+
+
+def _is_the_mean(survey: Records, count: pd.Series, label: str) -> bool:
+    """A group in the middle may be called `average`, but not one at either end with the mean."""
+    if label not in count.index[[0, -1]] or not re.match(_TOTAL, loosen(label)):
+        return False
+    table, others = _spending(survey), count.drop(label)
+    return bool(np.allclose(table.loc[label], others @ table.drop(label) / others.sum(), rtol=0.03))
 
 
 def _refuse_slips(survey: Records, wanted: list[str]) -> None:

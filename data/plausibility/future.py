@@ -20,6 +20,7 @@ _FAR = 10.0  # times the largest size in history, for a series that is not in lo
 _ADD = 1.0  # in a log share
 _PASSING = 5  # years; a dummy that has been on for longer is meant to last
 _INFLATION = 0.01  # a year; less than this is not missed
+_ROUNDING = 0.005  # between a file's value and history's
 _MOST = 8
 
 
@@ -58,6 +59,23 @@ def baseline_warnings(
                 f"history, where it is {past.iloc[-1]:,.6g} in {past.index[-1]}."
             )
     return _as_notes(warnings or [*_without_inflation(spec, history, paths)])
+
+
+def unlike_history(name: str, past: pd.Series, theirs: pd.Series, path: pd.Series) -> list[Note]:
+    """If the baseline's file differs from history in the last year that both have."""
+    if (year := theirs.last_valid_index()) is None or path.isna().all():
+        return []
+    if np.isclose(theirs[year], past[year], rtol=_ROUNDING, atol=0):
+        return []
+    text = (
+        f"In {year}, {name} is {theirs[year]:,.6g} in the baseline's file and {past[year]:,.6g} in "
+        "history. The file's later values are used as they are, so that gap becomes a change in "
+        f"{(first := path.first_valid_index())}."
+    )
+    if theirs[year] * past[year] > 0:
+        spliced = path[first] * past[year] / theirs[year]
+        text += f" Scaled to history, that year would be {spliced:,.6g}."
+    return [Note.on("scenario", text)]
 
 
 def _without_inflation(spec: Spec, history: History, paths: pd.DataFrame) -> Iterator[str]:

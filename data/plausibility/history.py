@@ -27,7 +27,34 @@ def history_warnings(spec: Spec, history: History, table: Table) -> tuple[Note, 
     warnings = [*calendar_notes(table), *_units(spec, history, table), *broken[:_MOST]]
     if len(broken) > _MOST:
         warnings.append(f"{len(broken) - _MOST} more series leap as well.")
-    return tuple(Note.on("fit", text) for text in (*warnings, *_unnamed(spec, history, seen)))
+    on_taxes = [
+        *_rates_per_index(spec, history),
+        *(history.industries.notes if history.industries else ()),
+    ]
+    return (
+        *(Note.on("fit", text) for text in (*warnings, *_unnamed(spec, history, seen))),
+        *(Note.on("revenue", text) for text in on_taxes),
+    )
+
+
+def _rates_per_index(spec: Spec, history: History) -> Iterator[str]:
+    """With a price at 100, a unit of volume is worth a hundred times what is usually meant."""
+    names = [
+        f"{good}_{key}"
+        for good, levies in spec.levies.items()
+        for key in (["intensity"] if spec.all_goods[good].unit_price else ["excise", "intensity"])
+        if isinstance(levies.get(key), float | str)
+        and history.series[f"{good}_{key}"].iloc[-1]
+        and _is_near_100(history.series[f"{good}_price"])
+        and (key == "intensity" or abs(history.series[f"{good}_excise"].iloc[-1]) < 1)
+    ]
+    if names:
+        yield (
+            f"These are per unit of volume: {listing(names)}. With prices at 100, such a unit is "
+            "worth 100 in money, so a rate per unit of money is 100 times too small. Check the "
+            "baseline's revenue and emissions, or give totals, as in { total = 5.9, year = "
+            f"{history.sample[-1]} }}."
+        )
 
 
 def _breaks(spec: Spec, history: History, excluded: set[int]) -> Iterator[str]:

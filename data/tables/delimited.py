@@ -4,6 +4,7 @@ import csv
 import re
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import partial
 from itertools import islice
 
 from cesdemand.data.tables.grid import MAX_CELLS, Custom, Grid, Row, check_size
@@ -18,19 +19,18 @@ _CUSTOMS: dict[str, Custom] = {",": "point", _BLANKS: "ungrouped"}
 _DECLARED = re.compile(r'"?sep=([^\w"\n])"?[,;\t]*\n', re.IGNORECASE)
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 _EUROSTAT = re.compile(r"\w+(,\w+)*\\\w+")
-_BESIDE = r'(?im)^[ "]{{0,9}}{0}[ "]*([\t;,|])|([\t;,|])[ "]{{0,9}}{0}[ "]*(?:\2|$)'
+
 _SAMPLE = 2_000_000
 
 
-def delimited_grid(text: str, prn: bool = False, heading: str | None = None) -> Grid:
-    """`heading` is one that the table is known to have, if it has no years to be found by."""
+def delimited_grid(text: str, prn: bool = False, has_years: bool = True) -> Grid:
     check_size(text.count("\n"), MAX_CELLS, "cells")
     if declared := _DECLARED.match(text):
         separator, text = declared[1], text[declared.end() - 1 :]
-    elif heading and (found := re.search(_BESIDE.format(heading), text[:_SAMPLE])):
-        separator = found[1] or found[2]
-    else:
+    elif has_years:
         separator = _separator(text[:_SAMPLE], prn)
+    else:
+        separator = max("\t;,|", key=partial(_fit_of, text[:_SAMPLE]))
     if separator != _BLANKS:
         check_size(text.count(separator) + text.count("\n"), MAX_CELLS, "cells")
     rows, cells = [], 0
@@ -64,6 +64,15 @@ def _separator(sample: str, prn: bool) -> str:
     if scores:
         return max(scores, key=scores.__getitem__)
     return max(present, key=sample.count, default=",")
+
+
+def _fit_of(sample: str, separator: str) -> float:
+    """How many numbers a separator gives, times their part of all cells but each row's first."""
+    rows: list[Row] = []
+    with suppress(InputError):
+        rows.extend(islice(_rows(sample, separator), SEARCHED_ROWS))
+    cells = [cell for row in rows for cell in row.cells[1:12] if cell]
+    return sum(map(is_number, cells)) ** 2 / max(len(cells), 1)
 
 
 def _starts_prn(word: str) -> bool:

@@ -65,6 +65,8 @@ def number(cell: str, notation: Notation) -> float:
     """The cell's value, NaN if it is missing. A ValueError says what else is wrong with it."""
     if isinstance(cell, Unreadable):
         raise ValueError(cell.fault)
+    if notation.decimal == "." and "." not in notation.doubtful and _PLAIN.fullmatch(cell):
+        return float(cell)
     if is_missing(cell):
         return math.nan
     value = float(cell) if isinstance(cell, Stored) else _spelt(_bare(cell), notation)

@@ -3,6 +3,7 @@
 from cesdemand.model.blocks.budget import Budget
 from cesdemand.model.blocks.demand import AddingUp, Adjustment, Demand
 from cesdemand.model.blocks.exogenous import Exogenous
+from cesdemand.model.blocks.industries import Industries
 from cesdemand.model.blocks.services import Services
 from cesdemand.model.blocks.spending import Spending
 from cesdemand.model.blocks.stocks import Stocks
@@ -21,5 +22,6 @@ BLOCKS: list[type[EquationBlock]] = [
     Services,
     Spending,
     Taxes,
+    Industries,
     Totals,
 ]

@@ -37,7 +37,7 @@ class Demand(EquationBlock):
         for i in s.goods:
             s.observe(weights[i], s.history.shares[i])
             s.series[f"{i}_add"] = Handle(m.add, (i,))
-            for t in s.future:
+            for t in s.projected:
                 m.add[i, t].fix()
         self.consumer = Consumer(
             s.spec,

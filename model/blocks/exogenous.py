@@ -62,7 +62,7 @@ class Exogenous(EquationBlock):
         self.prices = {}
         for i, good in s.goods.items():
             self.prices[i] = Handle(m.log_price, (i,), True, float(history.prices[i][s.base]))
-            if good.durable or good.yield_ or good.levies:
+            if good.durable or good.yield_ or s.spec.levies[i]:
                 s.observe(self.prices[i], history.prices[i])
             else:
                 homes[f"{i}_price"] = (m.log_price, (i,))

@@ -1,6 +1,6 @@
 """VAT, excises and a carbon tax: the prices that they move, their revenue, and emissions."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import cache, partial
 
@@ -9,8 +9,15 @@ from pyomo.core import Var, log, quicksum
 from cesdemand.model.blocks.exogenous import Exogenous
 from cesdemand.model.core.setting import Block, Expr, Handle
 from cesdemand.model.core.system import EquationBlock, InputSeries, ResultSeries, System
-from cesdemand.model.specification.spec import Spec, purchases_column
-from cesdemand.model.specification.taxes import CARBON_TAX, TRANSFER, Rates, taxed_price
+from cesdemand.model.specification.spec import Spec, StatedTotal, purchases_column
+from cesdemand.model.specification.taxes import (
+    CARBON_TAX,
+    INDUSTRY_INTENSITY,
+    INDUSTRY_TAX,
+    TRANSFER,
+    Rates,
+    taxed_price,
+)
 
 _LEVIES = {
     "vat": ("the VAT on", "rate"),
@@ -27,20 +34,22 @@ class Taxes(EquationBlock):
     baseline: dict[str, Handle]  # its inputs, as they are in the baseline
 
     @classmethod
-    def inputs(cls, spec: Spec) -> Iterable[InputSeries]:
+    def inputs(cls, spec: Spec) -> Iterator[InputSeries]:
         if not spec.taxed:
-            return []
-        found = [
-            InputSeries(f"{i}_{key}", f"{title} {spec.label(i)}", unit, source=levies[key])
-            for i in spec.taxed
-            for key, (title, unit) in _LEVIES.items()
-            if key in (levies := spec.all_goods[i].levies)
-        ]
-        return [
-            *found,
-            InputSeries(CARBON_TAX, "the carbon tax", "money per unit of emissions", default=0.0),
-            InputSeries(TRANSFER, "the transfer", "money", default=0.0),
-        ]
+            return
+        for i in spec.taxed:
+            for key, levy in spec.levies[i].items():
+                (title, unit), stated = _LEVIES[key], spec.all_goods[i].unit_price
+                unit = f"money per {stated.unit}" if stated and key == "excise" else unit
+                source = None if isinstance(levy, StatedTotal) else levy
+                yield InputSeries(f"{i}_{key}", f"{title} {spec.label(i)}", unit, source=source)
+        rate = partial(InputSeries, unit="money per unit of emissions", default=0.0)
+        yield rate(CARBON_TAX, "the carbon tax")
+        yield InputSeries(TRANSFER, "the transfer", "money", default=0.0)
+        if spec.industries:
+            yield rate(INDUSTRY_TAX, "the carbon tax on industries")
+            title = "the emission intensity of industries"
+            yield InputSeries(INDUSTRY_INTENSITY, title, "index", default=1.0)
 
     def results(self) -> Iterator[ResultSeries]:
         if not (taxed := self.spec.taxed):
@@ -63,6 +72,9 @@ class Taxes(EquationBlock):
         def emissions(i: str, s: System, t: int) -> Expr:
             return bought(i, s, t) * self.rates(s, i, t).intensity
 
+        def unit_price(i: str, s: System, t: int) -> Expr:
+            return self.paid[i].level(t) / self.history.bases[i].units
+
         # The table of the policy gives their changes, and has the bands.
         money = partial(ResultSeries, unit="money", banded=False, listed=False)
         emitted = partial(money, unit="emissions", positive=True)
@@ -73,6 +85,9 @@ class Taxes(EquationBlock):
             label = self.spec.label(i)
             yield money(f"{i}_revenue", f"the revenue from {label}", rule=partial(revenue, i))
             yield emitted(f"{i}_emissions", f"the emissions of {label}", rule=partial(emissions, i))
+            if stated := self.spec.all_goods[i].unit_price:
+                title, unit = f"the price of {label} per {stated.unit}", "money"
+                yield ResultSeries(f"{i}_unit_price", title, unit, partial(unit_price, i))
 
     def sizes(self) -> Mapping[str, float]:
         """That of an excise or the carbon tax is what would double a price."""
@@ -81,10 +96,13 @@ class Taxes(EquationBlock):
         last, budget = self.history.series.iloc[-1], self.history.series["budget"]
         prices = {i: float(last[f"{i}_price"]) for i in self.spec.taxed}
         doubling = [prices[i] / x for i in prices if (x := last.get(f"{i}_intensity", 0)) > 0]
+        bases = self.history.bases
+        upstream = [prices[i] / bases[i].taxable for i in prices if bases[i].taxable > 0]
         revenues = ["revenue", "net_revenue", *(f"{i}_revenue" for i in self.spec.all_goods)]
         return {
-            **{f"{i}_excise": price for i, price in prices.items()},
+            **{f"{i}_excise": price / bases[i].units for i, price in prices.items()},
             CARBON_TAX: float(min(doubling, default=1)),
+            INDUSTRY_TAX: float(min(upstream, default=1)),
             TRANSFER: float(last["budget"]),
             **dict.fromkeys(revenues, float(budget[self.history.base_year]) / 10),
         }
@@ -112,10 +130,10 @@ class Taxes(EquationBlock):
             return self.paid[i].at(t) == log(price / self.paid[i].unit)
 
     def rates(self, s: System, i: str, t: int) -> Rates:
-        return Rates.of(self.spec, i, lambda name: s.series[name].level(t))
+        return Rates.of(self.spec, i, lambda name: s.series[name].level(t), self.history.bases)
 
     def baseline_rates(self, i: str, t: int) -> Rates:
-        return Rates.of(self.spec, i, lambda name: self.baseline[name].level(t))
+        return Rates.of(self.spec, i, lambda name: self.baseline[name].level(t), self.history.bases)
 
     def extra_transfer(self, s: System, t: int) -> Expr:
         """Beyond the baseline's, as a part of the base year's budget."""

@@ -59,7 +59,8 @@ class UserBlock(EquationBlock):
         m.own_equation = Constraint(Set(initialize=list(handles)), m.future)
         for name, t in m.own_equation.index_set():
             handle, equation = handles[name], own.determined[name]
-            handle.at(t).unfix()
+            if t in s.projected or (name in own.past and np.isnan(own.past[name][t])):
+                handle.at(t).unfix()
             try:
                 y = outcome(equation, at, t) / handle.unit
                 m.own_equation[name, t] = handle.at(t) == (log(y) if handle.logged else y)
@@ -94,7 +95,8 @@ def _sized(s: System, own: UserEquations, handles: dict[str, Handle]) -> dict[st
             guess = outcome(
                 own.determined[name], lambda *x: value(_read(s, own, handles, *x)), first
             )
-            for t in (s.last, *s.future) if math.isfinite(guess) else ():
+            unknown = [t for t in s.revisited if np.isnan(past[name][t])]
+            for t in (*unknown, s.last, *s.projected) if math.isfinite(guess) else ():
                 handles[name].at(t).set_value(guess)
     sized = {}
     for name in past:

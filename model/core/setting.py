@@ -29,12 +29,16 @@ class Horizon:
     own_trends: bool = False  # for the residual goods too, as while they are estimated
     passes: int = 0  # of substitution, which then stands in for the fixed point
     first_step: bool = False  # the paper's first step stands in for it
+    start: int | None = None  # a year of history, from which a scenario can differ from it
     whole: bool = False  # with the equations that do nothing at these parameters, for handing out
 
 
 @dataclass(eq=False)
 class Setting:
-    """`first` and `last` are the ends of history, and `future` is the years after it."""
+    """`first` and `last` are the ends of history, and `future` the years that a scenario solves.
+
+    Those are the `projected` years after history, and any `revisited` years within it.
+    """
 
     spec: Spec
     history: History
@@ -44,7 +48,9 @@ class Setting:
         self.tree, self.goods = self.spec.tree, self.spec.all_goods
         self.first, self.last = self.history.years[0], self.history.years[-1]
         self.base, self.sample_end = self.history.base_year, self.history.sample[-1]
-        self.future = range(self.last + 1, self.horizon.until + 1)
+        self.projected = range(self.last + 1, self.horizon.until + 1)
+        self.future = range(self.horizon.start or self.last + 1, self.horizon.until + 1)
+        self.revisited = range(self.future.start, min(self.last, self.horizon.until) + 1)
 
     def trend_year(self, t: int) -> int:
         """The year whose tastes apply in t. Without trends, those at the end of the sample stay."""
@@ -100,8 +106,8 @@ class Consumer(Setting):
 
         Of history it has the years that a projection reads, and any others in `past`.
         """
-        past = sorted({self.base, self.sample_end, self.last, *past})
-        block.years = Set(initialize=[*past, *self.future])
+        years = {self.base, self.sample_end, self.last, *past, *self.future}
+        block.years = Set(initialize=sorted(years))
         block.log_spending = Var(block.years, initialize=0)
         own = {"m": block, "years": block.years, "log_spending": block.log_spending}
         return replace(self, **own, source=self, demand=[], steps={}, **changes)

@@ -145,11 +145,12 @@ class System(Setting):
 
     def __init__(self, declared: Declarations, horizon: Horizon) -> None:
         super().__init__(declared.spec, declared.history, horizon)
-        self.declared, self.years = declared, range(self.first, horizon.until + 1)
+        self.declared, self.years = declared, range(self.first, max(self.last, horizon.until) + 1)
         self.blocks: dict[type[EquationBlock], EquationBlock] = {}  # those built, in that order
         self.parameters: dict[str, Parameter] = {}
         self.handles: dict[str, Handle] = {}  # of the parameters
         self.series: dict[str, Handle] = {}  # exogenous
+        self.observed: list[Handle] = []  # those and all others that history has as data
         self.results = _Results(self)
         self.sizes = declared.sizes
         self.steps: dict[str, Step] = {}  # by the name of the constraint
@@ -199,8 +200,9 @@ class System(Setting):
         known = handle.to_model(np.nan_to_num(np.asarray(values, dtype=float))).tolist()
         for t, number in zip(self.history.years, known, strict=True):
             handle.at(t).fix(number)
-        for t in self.future:
+        for t in self.projected:
             handle.at(t).set_value(known[-1])
+        self.observed.append(handle)
 
     def at_baseline(self, handle: Handle) -> Handle:
         """A copy of a series, which holds the baseline's values in a scenario too."""
@@ -211,7 +213,7 @@ class System(Setting):
         copy, same = replace(handle, var=b.component(name)), b.component(f"same_{name}")
         for t in (t for t in self.years if copy.at(t).value is None):
             copy.at(t).set_value(handle.at(t).value)
-            if t in self.future or not handle.at(t).fixed:
+            if t in self.projected or not handle.at(t).fixed:
                 same[copy.at(t).index()] = copy.at(t) == handle.at(t)
             else:
                 copy.at(t).fix()

@@ -59,7 +59,7 @@ class ErrorCorrection(Dynamics):
                 + sum(m.short_run[i, k] * (z[k].at(t) - z[k].at(t - 1)) for k in names)
             )
 
-        balanced = c.future if c.horizon.balanced_growth else range(0)
+        balanced = c.projected if c.horizon.balanced_growth else range(0)
         m.balanced = Var(m.goods, balanced, initialize=0)
 
         @m.Constraint(m.goods, balanced)

@@ -74,7 +74,7 @@ def add_passing_effect(
         return persistence * effect[*key, c.last] + growth(*key, c.last, c.last + 1) - x
 
     m.add_component(f"unusual_{of}", Constraint(*index, m.later_years, rule=unusual_growth))
-    m.add_component(f"adapting_{of}", Constraint(*index, m.future, rule=usual_growth))
+    m.add_component(f"adapting_{of}", Constraint(*index, c.projected, rule=usual_growth))
 
 
 def _usual_in_history(c: Consumer, growth: Growth) -> tuple[float, dict[int, float]]:

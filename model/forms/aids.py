@@ -42,9 +42,10 @@ class Aids(Form):
         @m.Expression()
         def log_base_deflator(m: Block) -> Expr:
             """From the parameters alone, so that it holds for a consumer at other prices too."""
-            return (
-                alpha0 + _translog_in(c, c.base) if formula == "exact" else m.log_deflator[c.base]
-            )
+            if formula == "exact":
+                return alpha0 + _translog_in(c, c.base)
+            shares = c.history.shares.loc[c.base]  # a chain index is 1 then
+            return sum(float(shares[i]) * at_base[i] for i in c.goods) if formula == "stone" else 0
 
         @m.Constraint(c.years)
         def price_index(m: Block, t: int) -> Expr:
@@ -61,7 +62,7 @@ class Aids(Form):
 
         @m.Expression(c.years)
         def log_index(m: Block, t: int) -> Expr:
-            return m.log_deflator[t] - m.log_deflator[c.base]
+            return m.log_deflator[t] - m.log_base_deflator
 
         @m.Constraint(c.years)
         def utility(m: Block, t: int) -> Expr:

@@ -24,7 +24,7 @@ def incidence(s: System) -> dict[str, ByYear]:
     return {
         "net_receipts": lambda t: receipts(s, t) - s.series[TRANSFER].level(t),
         "existing_taxes": partial(_as_used, s, _baseline_tax),
-        "emissions": partial(_as_used, s, lambda s, i, t: s[Taxes].rates(s, i, t).intensity),
+        "emissions": partial(_as_used, s, lambda s, i, t: s[Taxes].rates(s, i, t).emissions),
         "sellers_loss": partial(_sellers_loss, s),
         "paid_by_visitors": partial(_paid_by_visitors, s),
     }

@@ -8,9 +8,11 @@ import pandas as pd
 
 from cesdemand.model.errors import InputError, spans
 from cesdemand.model.specification.formulas import UserEquations
+from cesdemand.model.specification.industries import InputOutput
 from cesdemand.model.specification.spec import Spec
+from cesdemand.model.specification.stated import tax_bases
 from cesdemand.model.specification.stocks import stock_history
-from cesdemand.model.specification.taxes import check_rates
+from cesdemand.model.specification.taxes import TaxBase, check_rates
 
 MAX_GROUPS = 1000
 
@@ -25,6 +27,9 @@ class History:
     prices: pd.DataFrame  # by good: for a durable the user cost, and with a yield per service
     values: pd.DataFrame  # by good, at those prices and without visitors' part
     stocks: Mapping[str, pd.DataFrame]  # by durable
+    purchases: pd.DataFrame  # by good, in volume and with visitors' part
+    bases: Mapping[str, TaxBase]  # by good
+    industries: InputOutput | None = None
     excluded: frozenset[int] = frozenset()  # years that say nothing of ordinary behaviour
     user_equations: UserEquations | None = None
 
@@ -34,7 +39,7 @@ class History:
 
     @property
     def exogenous(self) -> list[str]:
-        """The series that na user equation determines."""
+        """The series that no user equation determines."""
         return [
             name
             for name in self.series
@@ -59,7 +64,8 @@ class History:
         return self._each(lambda table: table.loc[year:])
 
     def _each(self, change: Callable[[pd.DataFrame], pd.DataFrame]) -> "History":
-        tables = {key: change(getattr(self, key)) for key in ("series", "prices", "values")}
+        keys = "series", "prices", "values", "purchases"
+        tables = {key: change(getattr(self, key)) for key in keys}
         return replace(self, **tables, stocks={i: change(past) for i, past in self.stocks.items()})
 
     @cached_property
@@ -95,12 +101,14 @@ def prepare_history(
     logged: Mapping[str, bool],
     base_year: int,
     excluded: frozenset[int],
+    industries: InputOutput | None,
 ) -> History:
     """From each good's `_value`, `_price` and any `_stock`, and the other inputs.
 
     `logged` has every input, and whether it enters in logs.
     """
     values, prices, stocks = {}, {}, {}
+    purchases = {i: observed[f"{i}_value"] / observed[f"{i}_price"] for i in spec.all_goods}
     last = max(set(observed.index) - excluded)
     if spec.has_visitors:
         require_receipts(observed["receipts"], "in history")
@@ -126,7 +134,10 @@ def prepare_history(
     series, positive = observed[list(logged)], frozenset(name for name in logged if logged[name])
     check_rates(spec, observed, "in the model")
     tables = pd.DataFrame(prices), pd.DataFrame(values)
-    return History(base_year, series, positive, *tables, stocks, excluded)
+    bought, bases = pd.DataFrame(purchases), tax_bases(spec, observed, industries)
+    return History(
+        base_year, series, positive, *tables, stocks, bought, bases, industries, excluded
+    )
 
 
 @dataclass(frozen=True)
@@ -138,10 +149,14 @@ class Groups:
     persons: pd.Series  # its part of the population
     transfer: pd.Series  # its part of a change in the transfer
     households: pd.Series  # their number
+    has_budgets: bool = True  # whether the survey tells how much each group spends in all
+    propensity: pd.Series | None = None  # its spending on the model's goods over its income
 
     @property
     def names(self) -> list[str]:
         return list(self.goods.index)
 
     def equals(self, other: "Groups") -> bool:
-        return all(table.equals(getattr(other, key)) for key, table in vars(self).items())
+        """As far as the equations go."""
+        keys = "goods", "spending", "persons", "transfer"
+        return all(getattr(self, key).equals(getattr(other, key)) for key in keys)

@@ -14,6 +14,7 @@ from cesdemand.model.specification.tree import Tree
 
 FORMAT = 1
 LEVIES = ("vat", "excise", "intensity")
+TAX_KEYS = (*LEVIES, "unit_price", "pass_through")  # of a good
 
 
 def _readable(version: int) -> int:
@@ -34,6 +35,35 @@ def _interval(pair: list[float]) -> list[float]:
 Format = Annotated[int, AfterValidator(_readable)]
 Interval = Annotated[list[Annotated[float, Field(allow_inf_nan=True)]], AfterValidator(_interval)]
 Rate = float | str  # a number, or the name of a column
+
+
+class StatedTotal(Section):
+    """What a tax raised, or what was emitted, in one year of history."""
+
+    total: float
+    year: Year
+
+
+def _as_total(given: Any) -> Any:
+    return StatedTotal.parse(given) if isinstance(given, dict) else given
+
+
+Levy = Annotated[Rate | StatedTotal, BeforeValidator(_as_total)]
+
+
+class UnitPrice(Section):
+    """What a litre, a kWh or another unit of a good cost in one year of history."""
+
+    price: float = Field(gt=0)
+    year: Year
+    unit: str = "unit"
+
+
+class IndustryKeys(Section):
+    """The year of the input-output table, and the industries that pay no carbon tax."""
+
+    year: Year
+    exempt: list[str | int] = []
 
 
 class Logistic(Section):
@@ -98,15 +128,11 @@ class Good(Section):
     visitors: float = Field(default=0.0, ge=0, le=1)
     yield_: str | None = Field(default=None, alias="yield")
     durable: Durable | None = None
-    vat: Rate | None = None
-    excise: Rate | None = None
-    intensity: Rate | None = None
+    vat: Levy | None = None
+    excise: Levy | None = None
+    intensity: Levy | None = None
+    unit_price: UnitPrice | None = None
     pass_through: float = Field(default=1.0, ge=0, le=3)
-
-    @property
-    def levies(self) -> dict[str, Rate]:
-        """Those of `vat`, `excise` and `intensity` that it has."""
-        return {key: rate for key in LEVIES if (rate := getattr(self, key)) is not None}
 
     @model_validator(mode="after")
     def _one_kind_of_service(self) -> Self:
@@ -116,8 +142,6 @@ class Good(Section):
             raise ValueError("`columns.stock` is for a good with a `durable` table.")
         if self.columns.net_stock and not (self.durable and self.durable.net_depreciation):
             raise ValueError("`columns.net_stock` is for a durable with `net_depreciation`.")
-        if self.pass_through != 1 and not self.levies:
-            raise ValueError("`pass_through` is for a good with `vat`, `excise` or `intensity`.")
         return self
 
 
@@ -219,6 +243,7 @@ class Spec(Section):
     visitors: Literal["outside", "inside"] = "outside"
     nests: dict[str, Nest] = {}
     goods: dict[str, Good] = {}
+    industries: IndustryKeys | None = None
     estimate: Estimate = Field(default_factory=Estimate)
 
     @model_validator(mode="before")
@@ -255,6 +280,12 @@ class Spec(Section):
             if name not in goods:
                 kind = "a nest, not a good" if name in self.nests else "not a good in any nest"
                 raise ValueError(f"{key}: '{name}' is {kind}. {suggest(name, tree.goods)}")
+        for name, good in self.goods.items():
+            if (good.pass_through != 1 or good.unit_price) and not self.levies[name]:
+                key = "unit_price" if good.unit_price else "pass_through"
+                raise ValueError(
+                    f"goods.{name}: `{key}` is for a good with `vat`, `excise` or `intensity`."
+                )
         return self
 
     @cached_property
@@ -290,9 +321,18 @@ class Spec(Section):
         return self.visitors == "inside" or any(good.visitors for good in self.goods.values())
 
     @cached_property
+    def levies(self) -> Mapping[str, Mapping[str, Levy | None]]:
+        """Each good's `vat`, `excise` and `intensity`. None is the input-output table's."""
+        from_table = ("vat", "excise") if self.industries else ()
+        return {
+            name: {k: x for k in LEVIES if (x := getattr(good, k)) is not None or k in from_table}
+            for name, good in self.all_goods.items()
+        }
+
+    @cached_property
     def taxed(self) -> list[str]:
         """The goods whose prices a tax can move."""
-        return [name for name, good in self.all_goods.items() if good.levies]
+        return [name for name, levies in self.levies.items() if levies]
 
     @property
     def add_factors(self) -> list[str]:

@@ -6,29 +6,51 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from cesdemand.model.errors import InputError, spans
-from cesdemand.model.specification.spec import LEVIES, Spec
+from cesdemand.model.specification.spec import LEVIES, Spec, purchases_column
 
 CARBON_TAX, TRANSFER = "carbon_tax", "transfer"
+INDUSTRY_TAX, INDUSTRY_INTENSITY = "industry_carbon_tax", "industry_intensity"
+
+
+class TaxBase(NamedTuple):
+    """What one unit of a good's volume holds."""
+
+    units: float = 1.0  # of those that its excise is for, such as litres
+    embodied: float = 0.0  # the emissions of the industries that supply it
+    taxable: float = 0.0  # the same without the industries that are exempt
 
 
 class Rates(NamedTuple):
-    """What falls on one good."""
+    """What falls on one unit of a good's volume."""
 
     vat: Any
     excise: Any
     intensity: Any
     carbon_tax: Any
+    embodied: Any = 0  # emissions in industries
+    industry_tax: Any = 0  # what they pay on those, and pass on
 
     @classmethod
-    def of(cls, spec: Spec, good: str, series: Callable[[str], Any]) -> "Rates":
+    def of(
+        cls, spec: Spec, good: str, series: Callable[[str], Any], bases: Mapping[str, TaxBase]
+    ) -> "Rates":
         """From the values of series by name. A tax that the good lacks is 0."""
-        has = spec.all_goods[good].levies
-        own = [series(f"{good}_{key}") if key in has else 0 for key in LEVIES]
-        return cls(own[0], own[1], own[2], series(CARBON_TAX) if "intensity" in has else 0)
+        has, base = spec.levies[good], bases[good]
+        vat, excise, intensity = (series(f"{good}_{key}") if key in has else 0 for key in LEVIES)
+        own = vat, base.units * excise, intensity, series(CARBON_TAX) if "intensity" in has else 0
+        if not spec.industries:
+            return cls(*own)
+        index = series(INDUSTRY_INTENSITY)
+        return cls(*own, base.embodied * index, base.taxable * index * series(INDUSTRY_TAX))
 
     @property
     def per_unit(self) -> Any:
-        return self.excise + self.carbon_tax * self.intensity
+        return self.excise + self.carbon_tax * self.intensity + self.industry_tax
+
+    @property
+    def emissions(self) -> Any:
+        """Households' own, and industries'."""
+        return self.intensity + self.embodied
 
     def net_price(self, price: Any) -> Any:
         """What the seller keeps."""
@@ -47,33 +69,39 @@ def taxed_price(given: Any, baseline: Rates, rates: Rates, pass_through: float) 
 
 def check_rates(spec: Spec, series: pd.DataFrame, where: str) -> None:
     """Refuse a VAT in per cent, and negative emissions."""
-    for good in spec.taxed:
-        rates = Rates.of(spec, good, series.__getitem__)
-        for key, allowed, rule in (
-            ("vat", abs(rates.vat) < 1, "between -1 and 1, as 0.25 is for 25%"),
-            ("intensity", rates.intensity >= 0, "0 or more"),
-        ):
-            if key in spec.all_goods[good].levies and len(bad := getattr(rates, key)[~allowed]):
-                raise InputError(
-                    f"{good}_{key} {where} must be {rule}, but is {bad.iloc[0]:g} in "
-                    f"{spans(bad.index)}."
-                )
+    levies = [(f"{good}_{key}", key) for good in spec.taxed for key in spec.levies[good]]
+    for name, key in levies + ([(INDUSTRY_INTENSITY, "intensity")] if spec.industries else []):
+        rates = series[name]
+        if key == "vat":
+            bad, rule = rates[~(rates.abs() < 1)], "between -1 and 1, as 0.25 is for 25%"
+        elif key == "intensity":
+            bad, rule = rates[~(rates >= 0)], "0 or more"
+        else:
+            continue
+        if len(bad):
+            raise InputError(
+                f"{name} {where} must be {rule}, but is {bad.iloc[0]:g} in {spans(bad.index)}."
+            )
 
 
 def prices_paid(
-    spec: Spec, baseline: pd.DataFrame, paths: pd.DataFrame, where: str
+    spec: Spec,
+    bases: Mapping[str, TaxBase],
+    baseline: pd.DataFrame,
+    paths: pd.DataFrame,
+    where: str,
 ) -> pd.DataFrame:
     """P for the taxed goods on some paths, or an InputError if taxes leave no price."""
     prices = {}
     for good in spec.taxed:
-        before, after = (Rates.of(spec, good, table.__getitem__) for table in (baseline, paths))
+        before, after = (Rates.of(spec, good, x.__getitem__, bases) for x in (baseline, paths))
         given = paths[name := f"{good}_price"]
         if len(bad := given[~(before.net_price(given) > 0)]):
             raise InputError(
                 f"the baseline's taxes on {good} are not below its price {where} in "
                 f"{spans(bad.index)}: they are {before.tax_in(given)[bad.index[0]]:.4g} of "
                 f"{bad.iloc[0]:.4g}. Prices include the taxes, and `excise` and `intensity` are "
-                f"per unit of {good}_value over {name}."
+                f"per unit of {good}_value over {name}, unless they are given as totals."
             )
         prices[name] = taxed_price(given, before, after, spec.all_goods[good].pass_through)
         if len(bad := prices[name][~(prices[name] > 0)]):
@@ -84,14 +112,15 @@ def prices_paid(
     return pd.DataFrame(prices, paths.index)
 
 
-def mechanical_change(
-    spec: Spec, purchases: Mapping[str, pd.Series], revenue: pd.Series, scenario: pd.DataFrame
+def revenue_on(
+    spec: Spec, bases: Mapping[str, TaxBase], purchases: pd.DataFrame, table: pd.DataFrame
 ) -> pd.Series:
-    """What a scenario's taxes would raise on the baseline's purchases, beyond its revenue."""
-    taxes = {
-        i: Rates.of(spec, i, scenario.__getitem__).tax_in(scenario[f"{i}_price"]) for i in purchases
-    }
-    return sum(purchases[i] * taxes[i] for i in purchases) - revenue
+    """What one table's taxes and prices would raise on the purchases in another."""
+    return sum(
+        purchases[purchases_column(spec, i)]
+        * Rates.of(spec, i, table.__getitem__, bases).tax_in(table[f"{i}_price"])
+        for i in spec.taxed
+    )
 
 
 def excess_burden(gain: pd.Series, receipts: pd.Series, compensated: pd.Series) -> pd.Series:

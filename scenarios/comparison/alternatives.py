@@ -12,7 +12,7 @@ from cesdemand.model.estimation.freeing import options_of
 from cesdemand.model.forms import FORMS, form_of
 from cesdemand.model.specification.patterns import by_name, select, specificity
 from cesdemand.model.specification.priors import own_priors
-from cesdemand.model.specification.spec import LEVIES
+from cesdemand.model.specification.spec import TAX_KEYS
 from cesdemand.solvers.estimation.estimators import estimator_of
 
 EXACT = "exact"
@@ -25,8 +25,7 @@ _DATA_KEYS = (
     "durable",
     "yield",
     "visitors",
-    *LEVIES,
-    "pass_through",
+    *TAX_KEYS,
 )
 # They mean the same in each form that has them.
 _TRANSFERABLE = ("sigma", "share", *(key for kind in DYNAMICS.values() for key in kind.keys))
@@ -108,6 +107,7 @@ def in_form(model: LoadedModel, form: str) -> LoadedModel:
         "nests": source.get("nests") or {spec.tree.root: {"of": list(spec.tree.goods)}},
         "goods": goods,
     }
+    document |= {"industries": source["industries"]} if spec.industries else {}
     if form == "adam":
         document |= {"residual": [model.history.largest], "rescale": False}
     other = model.respecified(document)

@@ -113,7 +113,7 @@ def project(entry: Entry, scenario: LoadedScenario, model: LoadedModel, solve: S
         projection = solve(scenario, model)
     except Breakdown as error:
         entry = replace(entry, breakdown=(error.year, error.reason), error=error)
-        if error.year - 1 == model.history.years[-1]:
+        if error.year == (scenario.spec.start or model.history.years.stop):
             return entry
         return project(entry, scenario.until(error.year - 1), model, solve)
     except (InputError, SolveError) as error:

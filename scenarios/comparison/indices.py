@@ -49,7 +49,7 @@ def compare_indices(plan: Plan, ipopt: SolverOptions) -> Indices:
 
 def _temporary_shock(plan: Plan) -> Change:
     """The scenario's own price shock for a few years, or else a rise in the most volatile price."""
-    goods, first = plan.model.spec.all_goods, plan.paths.index[0]
+    goods, first = plan.model.spec.all_goods, plan.model.history.years.stop
     names = [f"{name}_price" for name, good in goods.items() if not good.durable]
     prices = plan.model.history.series[names or [f"{name}_price" for name in goods]]
     series, factor = np.log(prices).diff().std().fillna(0).idxmax(), _DEFAULT_RISE
@@ -62,7 +62,7 @@ def _temporary_shock(plan: Plan) -> Change:
 
 def _drift(plan: Plan, shock: Change, ipopt: SolverOptions) -> pd.DataFrame:
     keys = {"shock": [shock], "goal": [], "until": shock.span[-1] + _AFTERMATH}
-    keys |= {"announced": None, "recycle": None}
+    keys |= {"announced": None, "recycle": None, "start": None}
     scenario = replace(plan.scenario, spec=plan.scenario.spec.model_copy(update=keys))
     numbers = _IndexNumbers(make_plan(scenario, plan.model), ipopt)
     baseline, paths = numbers.projector.baseline()

@@ -17,10 +17,10 @@ from cesdemand.solvers.workers.local import Workers
 
 
 def shortened(model: LoadedModel, last: int) -> LoadedModel:
-    """The model with its history cut off after a year."""
+    """The model with its history cut off after a year. It has no taxes, which may need more."""
     history = model.history
     data = {**model.document.get("data", {}), "years": [history.years[0], last]}
-    return model.changed(data=data, base_year=min(history.base_year, last))
+    return model.demand_alone().changed(data=data, base_year=min(history.base_year, last))
 
 
 def forecast(

@@ -21,6 +21,11 @@ def export_files(
 ) -> tuple[dict[str, str], list[str]]:
     """The files, and notes. The banks end with the scenario if `project`, or else with history."""
     last, own = plan.model.history.years[-1], plan.model.history.user_equations
+    if plan.year_before < last:
+        raise InputError(
+            f"{plan.scenario.name}: start: a scenario that begins in history cannot be exported. "
+            "Export the model file, whose databank holds history."
+        )
     until = max(plan.horizon.until, last + max(_FEWEST_YEARS, own.longest_lag + 2 if own else 0))
     spec = plan.scenario.spec.model_copy(update={"until": until})
     projector = Projector(make_plan(replace(plan.scenario, spec=spec)).whole(), ipopt, _with_totals)

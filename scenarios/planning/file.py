@@ -34,12 +34,15 @@ class Change(Section):
     multiply: float | list[float] | None = None
     add: float | list[float] | None = None
     set: float | list[float] | None = None
+    growth: float = Field(default=0.0, gt=-1, lt=1)  # yearly, of the amount
 
     @model_validator(mode="after")
     def _one_amount(self) -> Self:
         given = [amount for amount in (self.multiply, self.add, self.set) if amount is not None]
         if len(given) != 1:
             raise ValueError("give exactly one of `multiply`, `add` and `set`.")
+        if self.growth and (self.multiply is not None or isinstance(given[0], list)):
+            raise ValueError("`growth` is for one number under `set` or `add`.")
         if isinstance(given[0], list) and len(given[0]) != len(self.span):
             raise ValueError(
                 f"{len(given[0])} numbers are given for {len(self.span)} years. "
@@ -66,9 +69,10 @@ class Change(Section):
         """The values of its years, changed."""
         if self.multiply is not None:
             return values * np.asarray(self.multiply)
+        grown = (1 + self.growth) ** np.arange(len(values))
         if self.add is not None:
-            return values + np.asarray(self.add)
-        return np.zeros_like(values) + np.asarray(self.set)
+            return values + np.asarray(self.add) * grown
+        return np.asarray(self.set) * grown
 
 
 class Goal(Change):
@@ -96,6 +100,12 @@ class LimitTable(Change):
 
     bound: Literal["upper", "lower"]
     total: bool = False
+
+    @model_validator(mode="after")
+    def _no_growth(self) -> Self:
+        if self.growth:
+            raise ValueError("a limit takes no `growth`. Give a number for each year.")
+        return self
 
 
 class Optimise(Section):
@@ -147,6 +157,7 @@ class ScenarioFile(Section):
     format: Format = FORMAT
     title: str | None = None
     model: str | None = None
+    start: Year | None = None
     until: Year
     baseline: Baseline = Field(default_factory=Baseline)
     shock: list[Change] = []

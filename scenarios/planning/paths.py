@@ -1,13 +1,14 @@
 """The exogenous series after history: a baseline, and the shocks to it."""
 
 from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
 
 from cesdemand.data.models.equations import require_series
 from cesdemand.data.models.file import LoadedModel
-from cesdemand.data.plausibility.future import baseline_warnings
+from cesdemand.data.plausibility.future import baseline_warnings, unlike_history
 from cesdemand.data.tables.observed import require_positive
 from cesdemand.data.tables.table import Table
 from cesdemand.model.errors import InputError, listing, nearest, spans
@@ -20,20 +21,30 @@ from cesdemand.model.specification.stocks import (
     require_positive_cost,
     watched_price,
 )
-from cesdemand.model.specification.taxes import CARBON_TAX, TRANSFER, check_rates
+from cesdemand.model.specification.taxes import (
+    CARBON_TAX,
+    INDUSTRY_INTENSITY,
+    INDUSTRY_TAX,
+    TRANSFER,
+    check_rates,
+)
 from cesdemand.scenarios.planning.file import Change, Optimise
 
 EXOGENOUS = "an exogenous series of this model"
 
 
 def baseline_paths(
-    model: LoadedModel, years: range, growth: Mapping[str, float], table: Table | None
+    model: LoadedModel, solved: range, growth: Mapping[str, float], table: Table | None
 ) -> tuple[pd.DataFrame, list[str]]:
-    """Every exogenous series, and notes for the user. An add factor not given is NaN."""
+    """Every exogenous series, and notes for the user. An add factor not given is NaN.
+
+    In any years of history, the series are the data.
+    """
     history = model.history
+    years = range(history.years.stop, solved.stop)
     rates = by_name(growth, history.series.columns, "baseline.growth", EXOGENOUS)
     adds = model.spec.add_factors
-    given, notes = _given(model, [*history.series.columns, *adds], years, table)
+    given, notes = _given(model, [*history.series.columns, *adds], years, table if years else None)
     paths: dict[str, np.ndarray | float] = {}
     for name, start in history.series.iloc[-1].items():
         path = given[name].to_numpy() if name in given else np.full(len(years), np.nan)
@@ -51,7 +62,9 @@ def baseline_paths(
             notes.append(f"{name} is missing in {spans(holes)}, and follows its growth rate there.")
         paths[name] = _grown(path, start, rates.get(name, 0.0))
     paths |= {name: given[name].to_numpy() if name in given else np.nan for name in adds}
-    frame = pd.DataFrame(paths, index=pd.Index(years, name="year"))
+    frame = future = pd.DataFrame(paths, index=pd.Index(years, name="year"))
+    if solved != years:
+        frame = future.reindex(pd.Index(solved, name="year")).fillna(history.series)
     require_series(history, frame)
     if idle := [
         name
@@ -62,8 +75,9 @@ def baseline_paths(
             f"The baseline's values of {listing(idle)} are not used: an equation gives them."
         )
     notes += history.user_equations.notes if history.user_equations else []
-    check_paths(frame, frame, model, "in the baseline", years[0])
-    return frame, [*baseline_warnings(model.spec, history, frame, rates, given), *notes]
+    check_paths(frame, frame, model, "in the baseline", solved[0])
+    warnings = baseline_warnings(model.spec, history, future, rates, given) if years else []
+    return frame, [*warnings, *notes]
 
 
 def _grown(given: np.ndarray, start: float, rate: float) -> np.ndarray:
@@ -102,7 +116,13 @@ def _given(
                 "Correct the name, or remove the series."
             )
     notes = [f"{table.source}: not exogenous, so not used: {listing(ignored)}."] if ignored else []
-    return {name: table.series(column, years) for name, column in used.items()}, notes
+    given = {name: table.series(column, years) for name, column in used.items()}
+    for name, column in used.items():
+        if name in model.history.exogenous:
+            with suppress(InputError):  # the cells of those years are not used
+                past = model.history.series[name]
+                notes += unlike_history(name, past, table.series(column, past.index), given[name])
+    return given, notes
 
 
 def refuse_endogenous(model: LoadedModel, pattern: str, key: str) -> None:
@@ -139,6 +159,8 @@ def exogenous(pattern: str, names: Collection[str], key: str) -> list[str]:
             remedy = f"Give it {levy} = 0 under [goods] in the model file"
         elif pattern in (CARBON_TAX, TRANSFER):
             lack, remedy = "the model has no taxes", "Give a good `vat`, `excise` or `intensity`"
+        elif pattern in (INDUSTRY_TAX, INDUSTRY_INTENSITY):
+            lack, remedy = "the model has no industries", "Name a table under [industries]"
         else:
             raise
         raise InputError(f"{key}: there is no '{pattern}', since {lack}. {remedy}.") from None
@@ -149,7 +171,7 @@ def rows_of(change: Change | Optimise, years: range, key: str) -> slice:
     if change.span[0] not in years or change.span[-1] not in years:
         raise InputError(
             f"{key}.years: {spans(change.span)} is outside the horizon, {spans(years)}, "
-            "which runs from the year after history to `until`."
+            "which runs from `start`, by default the year after history, to `until`."
         )
     return slice(change.span.start - years.start, change.span.stop - years.start)
 
@@ -169,9 +191,10 @@ def check_paths(
         require_receipts(paths["receipts"], where)
     for name, good in model.spec.all_goods.items():
         if good.durable:
-            watched, last = watched_price(name, good.durable), history.series.iloc[-1]
+            watched, year = watched_price(name, good.durable), paths.index[0] - 1
+            last = history.series.loc[year]
             before = {"price": last[f"{name}_price"], "watched": last[watched]}
-            before["expected"] = history.stocks[name]["expected"].iloc[-1]
+            before["expected"] = history.stocks[name]["expected"][year]
             source = baseline if good.durable.expected_from == BASELINE else paths
             table = costs(name, good.durable, paths, source[watched], before)
             require_positive_cost(name, table["user_cost"].loc[known:], where)

@@ -56,6 +56,16 @@ class Plan:
         """The paths after the shocks, with 0 for an add factor that is not given."""
         return shocked_paths(self.paths.fillna(0.0), self.scenario.spec.shock)
 
+    @property
+    def year_before(self) -> int:
+        """The last year that no scenario can change."""
+        return int(self.paths.index[0]) - 1
+
+    @property
+    def projected(self) -> pd.DataFrame:
+        """The baseline's paths after history."""
+        return self.paths.loc[self.model.history.years.stop :]
+
     def whole(self) -> "Plan":
         """For a model that is handed out, and whose parameters may then be changed."""
         return replace(self, horizon=replace(self.horizon, whole=True))
@@ -81,33 +91,48 @@ def make_plan(scenario: LoadedScenario, model: LoadedModel | None = None) -> Pla
         if model is None:
             raise InputError('model: this key is missing. Add model = "model.toml".')
         history = model.history
-        years = range(history.years.stop, spec.until + 1)
-        if not years:
-            raise InputError(
-                f"until: {spec.until} is not after the last year of history, {history.years[-1]}."
-            )
+        years = _years(spec, history.years)
         if not spec.trends and not form_of(model.spec).has_efficiencies:
             raise InputError(f"trends: the {model.spec.form} form has none to switch off.")
-        check_size(len(model.spec.tree.goods), len(history.years) + len(years))
+        check_size(
+            len(model.spec.tree.goods), max(history.years.stop, years.stop) - history.years.start
+        )
         paths, notes = baseline_paths(model, years, spec.baseline.growth, scenario.table)
         for key, pattern in spec.moved:
             refuse_endogenous(model, pattern, key)
-        prices_paid(model.spec, paths, paths, "in the baseline")
+        prices_paid(model.spec, history.bases, paths, paths, "in the baseline")
         shocked, announced = shocked_paths(paths.fillna(0.0), spec.shock), _announced(spec, years)
         groups = _groups(spec, model, len(years))
         controls = controls_of(spec, model, groups, years, announced)
         check_paths(paths, shocked, model, "after the shocks", announced)
-        paid = prices_paid(model.spec, paths, shocked, "after the shocks")
+        paid = prices_paid(model.spec, history.bases, paths, shocked, "after the shocks")
     notes = [*notes, *shock_warnings(model.spec, history, paths.fillna(0.0), shocked)]
     unsolved = tuple(tax_warnings(shocked, paid))
     notes += [*unsolved, *_idle_shocks(spec.shock, paths, shocked), *_fed_swings(model, controls)]
     if model.survey and groups:
-        notes += survey_notes(model.survey, groups, history, model.spec.data.unit)
-    horizon = Horizon(spec.until, spec.trends, spec.growth_correction == "balanced")
+        notes += survey_notes(model.survey, groups, history, model.spec.data.unit, spec.transfer_to)
+    horizon = Horizon(spec.until, spec.trends, spec.growth_correction == "balanced", start=years[0])
     scenario = replace(scenario, model=model)
     return Plan(
         scenario, model, horizon, paths, controls, groups, announced, tuple(notes), unsolved
     )
+
+
+def _years(spec: ScenarioFile, history: range) -> range:
+    """Those that the scenario solves."""
+    start = spec.start or history.stop
+    if not history.start < start <= history.stop:
+        raise InputError(
+            f"start: {start} must lie in the history, {spans(history)}, after its first year."
+        )
+    if spec.until < start and spec.start:
+        raise InputError(f"until: {spec.until} is before `start`, {start}.")
+    if spec.until < start:
+        raise InputError(
+            f"until: {spec.until} is not after the last year of history, {history[-1]}. For a "
+            "change in the past, give its first year as `start`."
+        )
+    return range(start, spec.until + 1)
 
 
 def _idle_shocks(
@@ -155,7 +180,7 @@ def _announced(spec: ScenarioFile, years: range) -> int:
         return max(first or years[0], years[0])
     if not years[0] <= spec.announced <= (first or years[-1]):
         raise InputError(
-            f"announced: {spec.announced} must lie from the first projected year, {years[0]}, "
+            f"announced: {spec.announced} must lie from the first year that is solved, {years[0]}, "
             f"to the year when the first shock or goal begins, {first or years[-1]}."
         )
     return spec.announced

@@ -66,9 +66,10 @@ class BandDraws:
             )
             policy = projector.policy((baseline, scenario), tables, welfare)
             outcomes = [_outcomes(projector.plan, self.banded, *tables, welfare, *policy)]
-            if sampling.drift:
-                shares = tables[0].loc[paths.index]
-                drifted = _drifted(projector.plan, paths, shares, sampling.drift, rng)
+            if sampling.drift and len(years := projector.plan.projected.index):
+                shares = tables[0].loc[years]
+                drifted = _drifted(projector.plan, paths.loc[years], shares, sampling.drift, rng)
+                drifted = drifted.reindex(paths.index).fillna(paths)
                 future = table(projector.simulator.baseline(baseline, drifted))
                 outcomes.append(_levels(projector.plan, future))
         except (InputError, SolveError) as error:

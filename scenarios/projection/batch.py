@@ -53,7 +53,7 @@ def _equal(a: Any, b: Any) -> bool:
         return all(_equal(getattr(a, x.name), getattr(b, x.name)) for x in fields(a))
     if isinstance(a, Mapping) and isinstance(b, Mapping):
         return a.keys() == b.keys() and all(_equal(a[key], b[key]) for key in a)
-    return bool(a.equals(b) if isinstance(a, pd.DataFrame) else a == b)
+    return bool(a.equals(b) if isinstance(a, pd.DataFrame | pd.Series) else a == b)
 
 
 def _project(translated: dict[int, Any], task: tuple[int, Plan, SolverOptions, bool]) -> Projection:

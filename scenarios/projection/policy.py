@@ -3,27 +3,33 @@
 import numpy as np
 import pandas as pd
 
+from cesdemand.data.models.file import LoadedModel
+from cesdemand.model.blocks.industries import by_industry
 from cesdemand.model.policy.controls import Limit
 from cesdemand.model.policy.welfare import WELFARE
 from cesdemand.model.specification.history import Groups
-from cesdemand.model.specification.spec import Spec, purchases_column
-from cesdemand.model.specification.taxes import TRANSFER, excess_burden, mechanical_change
+from cesdemand.model.specification.taxes import TRANSFER, excess_burden, revenue_on
 from cesdemand.solvers.simulation.optimal_policy import Optimum
 
 _NOISE = 1e-10  # of the budget, or of emissions
-_NOT_MONEY = ["emissions", "cost_per_unit", "abatement_cost", "emissions_income_effect"]
+_OF_INDUSTRIES = ["value_added", "imports", "employment", "industry_emissions", "total_emissions"]
+_NOT_MONEY = [
+    *("emissions", "cost_per_unit", "abatement_cost", "emissions_income_effect"),
+    *("employment", "industry_emissions", "total_emissions"),
+]
 
 
 def policy_table(
-    spec: Spec, baseline: pd.DataFrame, scenario: pd.DataFrame, borne: pd.DataFrame
+    model: LoadedModel, baseline: pd.DataFrame, scenario: pd.DataFrame, borne: pd.DataFrame
 ) -> pd.DataFrame:
     """Of projected years. `borne` is the change in the taxes' incidence."""
-    change, budget = scenario - baseline, baseline["budget"]
-    purchases = {i: baseline[purchases_column(spec, i)] for i in spec.taxed}
-    mechanical = mechanical_change(spec, purchases, baseline["revenue"], scenario)
+    spec, change, budget = model.spec, scenario - baseline, baseline["budget"]
+    mechanical = revenue_on(spec, model.history.bases, baseline, scenario) - baseline["revenue"]
     table = pd.DataFrame({"mechanical": mechanical, "behavioural": change["revenue"] - mechanical})
     table = _without_noise(table.join(change[["revenue", TRANSFER]]), budget)
-    table["emissions"] = _without_noise(change["emissions"], baseline["emissions"])
+    further = [x for x in _OF_INDUSTRIES if spec.industries and x in model.declared.results]
+    for name in ("emissions", *further):
+        table[name] = _without_noise(change[name], baseline[name].abs())
     others = ["sellers_loss", "paid_by_visitors"] if spec.has_visitors else ["sellers_loss"]
     return table.join(_without_noise(borne[others], budget))
 
@@ -52,7 +58,7 @@ def with_costs(
     money = _without_noise(money, baseline["budget"])
 
     def change(start: pd.DataFrame, end: pd.DataFrame) -> pd.Series:
-        return _without_noise(end["emissions"] - start["emissions"], baseline["emissions"])
+        return _without_noise(end["emissions"] - start["emissions"], before["emissions"])
 
     def per_unit_cut(start: pd.DataFrame) -> pd.Series:
         return money["excess_burden"] / -change(start, after).where(lambda x: x < 0)
@@ -85,8 +91,28 @@ def households_table(
         "per_household": gains / groups.households,
         TRANSFER: pd.DataFrame(np.outer(transfer, groups.transfer), years, gains.columns),
     }
-    table = pd.DataFrame({name: part.stack() for name, part in columns.items()})
+    if not groups.has_budgets:
+        columns["percent"] *= np.nan
+    if groups.propensity is not None:
+        columns["percent_of_income"] = columns["percent"] * groups.propensity
+    table = pd.DataFrame({name: part.stack(future_stack=True) for name, part in columns.items()})
     return table.rename_axis(["year", "group"]).reset_index("group")
+
+
+def industries_table(
+    model: LoadedModel, baseline: pd.DataFrame, scenario: pd.DataFrame
+) -> pd.DataFrame | None:
+    """By year and industry: the scenario's levels, each with its change from the baseline."""
+    if (table := model.history.industries) is None:
+        return None
+    before, after = (by_industry(model.spec, table, x) for x in (baseline, scenario))
+    columns: dict[str, pd.Series] = {}
+    for name, levels in after.items():
+        columns |= {
+            name: levels,
+            f"{name}_change": _without_noise(levels - before[name], levels.abs()),
+        }
+    return pd.DataFrame(columns).reset_index("industry")
 
 
 def limits_table(limits: tuple[Limit, ...], best: Optimum) -> pd.DataFrame:

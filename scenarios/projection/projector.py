@@ -22,6 +22,7 @@ from cesdemand.scenarios.planning.paths import shocked_paths
 from cesdemand.scenarios.planning.plan import Plan
 from cesdemand.scenarios.projection.policy import (
     households_table,
+    industries_table,
     limits_table,
     policy_table,
     with_costs,
@@ -55,6 +56,7 @@ class Projection:
     policy: pd.DataFrame | None = None
     households: pd.DataFrame | None = None
     limits: pd.DataFrame | None = None
+    industries: pd.DataFrame | None = None
     bands: pd.DataFrame | None = None  # of the scenario's effects
     fan: pd.DataFrame | None = None  # round the baseline
 
@@ -127,7 +129,8 @@ class Projector:
             if durables := with_excess(self.plan):
                 table = simulator.tables.results(z)
                 for good in durables:
-                    paths[f"{good}_add"] = with_excess_stock(self.plan, good, table)
+                    adds = with_excess_stock(self.plan, good, table)
+                    paths.loc[adds.index, f"{good}_add"] = adds
                 z = simulator.baseline(history, paths)
             return simulator.tables.recorded(simulator.households.in_baseline(z)), paths
 
@@ -196,7 +199,7 @@ class Projector:
         with self.clock.stage("policy"):
             if plan.model.spec.taxed:
                 start, end = map(simulator.tables.incidence, points)
-                policy = policy_table(plan.model.spec, before, after, end - start)
+                policy = policy_table(plan.model, before, after, end - start)
                 if welfare is not None:
                     reference = self._reference(points[0], welfare[WELFARE])
                     policy = with_costs(policy, welfare[WELFARE], before, (start, end, reference))
@@ -261,9 +264,11 @@ class Projector:
         limits = (
             limits_table(policy_problem.limits, self.best) if policy_problem and self.best else None
         )
-        tables = before, after, welfare, elasticities
+        until = plan.horizon.until
+        tables = before.loc[:until], after.loc[:until], welfare, elasticities
         living = simulator.system[Totals].cost_of_living
-        return Projection(plan, *tables, notes, run, living, policy, households, limits)
+        industries = industries_table(plan.model, *(x.loc[plan.paths.index] for x in tables[:2]))
+        return Projection(plan, *tables, notes, run, living, policy, households, limits, industries)
 
     def paths_alone(self, like: LoadedModel | None = None) -> Projection:
         """Only the two main tables; with the parameters of another model of the same equations."""
@@ -276,7 +281,9 @@ class Projector:
                 )
         baseline, paths = self.baseline(start)
         scenario, _ = self.scenario(baseline, paths)
-        before, after = simulator.tables.results(baseline), simulator.tables.results(scenario)
+        before, after = (
+            simulator.tables.results(z).loc[: plan.horizon.until] for z in (baseline, scenario)
+        )
         run = {"max_residual": simulator.continuation.max_residual}
         return Projection(plan, before, after, None, pd.DataFrame(), (), run, "")
 
@@ -285,12 +292,12 @@ class Projector:
         table = self.simulator.tables.results(z).drop(
             columns=WELFARE if self.plan.controls.valued else [], errors="ignore"
         )
-        given = pd.concat([self.plan.model.history.series, paths]).reindex(columns=table.columns)
+        history, before = self.plan.model.history, self.plan.year_before
+        given = pd.concat([history.series.loc[:before], paths]).reindex_like(table)
         same = np.isclose(given, table, rtol=1e-13, atol=0)
         table = pd.DataFrame(np.where(same, given, table), table.index, table.columns)
-        history = self.plan.model.history
         if own := history.user_equations:  # what the data lack stays missing
-            past = history.series[own.given].join(own.past)
+            past = history.series[own.given].join(own.past).loc[:before]
             table.loc[past.index, past.columns] = past
         return table
 

@@ -21,6 +21,8 @@ _SHARP = 0.15  # the least change in a durable's purchases that is named
 def with_excess(plan: Plan) -> list[str]:
     """The durables to which this applies. Error correction closes such a gap by itself."""
     history = plan.model.history
+    if plan.projected.empty:
+        return []
     if history.sample[-1] == history.years[-1] or dynamics_of(plan.model.spec).in_changes:
         return []
     return [good for good in history.stocks if plan.paths[f"{good}_add"].isna().all()]
@@ -30,12 +32,12 @@ def surviving(plan: Plan, good: str) -> pd.Series:
     """By projected year: the part of the last observed stock that is left."""
     durable = plan.model.spec.all_goods[good].durable
     assert durable is not None
-    return (1 - plan.paths[rate_series(good, durable)["depreciation"]]).cumprod()
+    return (1 - plan.projected[rate_series(good, durable)["depreciation"]]).cumprod()
 
 
 def with_excess_stock(plan: Plan, good: str, baseline: pd.DataFrame) -> pd.Series:
     """The good's add factors, from a baseline in which the excess is gone at once."""
-    spec, history, years = plan.model.spec, plan.model.history, plan.paths.index
+    spec, history, years = plan.model.spec, plan.model.history, plan.projected.index
     durable, last, sample_end = spec.all_goods[good].durable, history.years[-1], history.sample[-1]
     assert durable is not None
     past, service = history.stocks[good]["stock"], baseline[f"{good}_volume"][years]
@@ -53,6 +55,8 @@ def with_excess_stock(plan: Plan, good: str, baseline: pd.DataFrame) -> pd.Serie
 
 def transition_notes(plan: Plan, baseline: pd.DataFrame) -> list[Note]:
     """Each names its goods."""
+    if plan.projected.empty:
+        return []
     spec, texts = plan.model.spec, _leaping_purchases(plan, baseline)
     setting = Setting(spec, plan.model.history, plan.horizon)
     texts += dynamics_of(spec).baseline_warnings(setting, form_of(spec), baseline)

@@ -9,7 +9,13 @@ from cesdemand.model.blocks.taxes import tax_series
 from cesdemand.model.dynamics import dynamics_of
 from cesdemand.model.errors import Note, listing, spans
 from cesdemand.model.forms import has_welfare
-from cesdemand.model.specification.taxes import CARBON_TAX, TRANSFER
+from cesdemand.model.specification.taxes import (
+    CARBON_TAX,
+    INDUSTRY_TAX,
+    TRANSFER,
+    Rates,
+    taxed_price,
+)
 from cesdemand.scenarios.planning.plan import Plan
 from cesdemand.scenarios.projection.transition import transition_notes
 from cesdemand.solvers.estimation.inference.notes import one_year_elasticities
@@ -102,14 +108,20 @@ def _on_goals(plan: Plan, baseline: pd.DataFrame, scenario: pd.DataFrame) -> lis
 
 
 def _fed_back(plan: Plan, baseline: pd.DataFrame, scenario: pd.DataFrame) -> list[str]:
-    """The demand system's inputs that user equations move."""
-    history = plan.model.history
-    inputs = (
-        [x for x in history.user_equations.determined if x in history.series]
-        if history.user_equations
-        else []
-    )
-    return [x for x in inputs if not np.allclose(scenario[x], baseline[x], rtol=1e-9, atol=0)]
+    """The demand system's inputs that user equations move, beyond what taxes and transfers do."""
+    spec, history = plan.model.spec, plan.model.history
+    if history.user_equations is None:
+        return []
+    before, after = (table.loc[plan.paths.index] for table in (baseline, scenario))
+    unmoved = dict(before.items())
+    if spec.taxed:
+        unmoved["budget"] = before["budget"] + after[TRANSFER] - before[TRANSFER]
+    for i in spec.taxed:
+        old, new = (Rates.of(spec, i, x.__getitem__, history.bases) for x in (before, after))
+        passed = spec.all_goods[i].pass_through
+        unmoved[f"{i}_price"] = taxed_price(before[f"{i}_price"], old, new, passed)
+    inputs = (name for name in history.user_equations.determined if name in history.series)
+    return [x for x in inputs if not np.allclose(after[x], unmoved[x], rtol=1e-9, atol=0)]
 
 
 def policy_notes(
@@ -152,14 +164,22 @@ def policy_notes(
     ]
     if CARBON_TAX in moved and not scenario["emissions"][years].any():
         notes.append(Note.on("scenario", "carbon_tax has no effect: no good has an `intensity`."))
-    others = [name for name in dict.fromkeys(moved) if name not in taxes]
+    if INDUSTRY_TAX in moved and not any(
+        base.taxable for base in plan.model.history.bases.values()
+    ):
+        text = f"{INDUSTRY_TAX} has no effect: the table has no emissions that are not exempt."
+        notes.append(Note.on("scenario", text))
+    # A series that only user equations read acts through those that they determine.
+    indirect = own.given if (own := plan.model.history.user_equations) else ()
+    others = [name for name in dict.fromkeys(moved) if name not in (*taxes, *indirect)]
     if others and has_welfare(spec):
         text = (
             f"The scenario also moves {listing(others)}. The excess burden and the cost per unit "
             "count that too, so they are not those of the taxes alone."
         )
         notes.append(Note.on("cost", text))
-    if has_welfare(spec) and (fed_back := _fed_back(plan, baseline, scenario)):
+    fed_back = [name for name in _fed_back(plan, baseline, scenario) if name not in taxes]
+    if has_welfare(spec) and fed_back:
         text = (
             f"User equations move {listing(fed_back)}. The excess burden and the gains count "
             "what that does to consumers, but not to sellers or whoever pays. So they are not the "

@@ -52,7 +52,7 @@ class Households:
             z = self._continuation.solve_plain(
                 self._past, alike, z, "household groups' calibration"
             )
-            z = self._project(self._past.program.repeat_year(z, s.last, s.future), z)
+            z = self._project(self._past.program.repeat_year(z, s.last, s.projected), z)
         z[self._valuations[0]] = z[self._valuations[1]]
         return z
 

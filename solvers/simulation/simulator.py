@@ -10,6 +10,7 @@ from cesdemand.model.assembly import is_calibrated
 from cesdemand.model.blocks.demand import AddingUp, Adjustment, Demand, consumer_of
 from cesdemand.model.blocks.totals import Totals
 from cesdemand.model.blocks.user import UserBlock
+from cesdemand.model.core.revisit import revisited_equations, to_scenario
 from cesdemand.model.core.system import System
 from cesdemand.model.dynamics import dynamics_of
 from cesdemand.model.errors import SolveError, listing
@@ -57,7 +58,7 @@ class Simulator:
         sizes_at = sizer(Problem.as_stated(self.program).only(further))
         self.program = self.program.scaled(sizes_at(self.program.point()))
         self.steering, self.start = Steering(s, self.program, controls), self.program.point()
-        recursive = None if s.looks_ahead else s.last + 1
+        recursive = None if s.looks_ahead else s.future[0]
         self.continuation = Continuation(self.program, solver, form.regularity(c), recursive)
         self._stated = replace(Problem.as_stated(self.program), minimise=False)
         shared = s, self._stated, self.continuation
@@ -66,16 +67,25 @@ class Simulator:
         self.tables = Tables(s, self._stated, self.welfare)
         others = [consumer.m for consumer in (*self.groups.values(), *self._valuations)]
         self.whole = self._stated.swap(fix=others, drop=others)
-        self._as_given = self._past = past = self.whole.within(s.history.years, timeless=True)
+        revisited = revisited_equations(s)
+        past = self.whole.swap(drop=revisited).within(s.history.years, timeless=True)
+        self._as_given = self._past = past
         if self._calibrates:  # the largest good's add factor is zero too, by adding up
             exact = [s.m.add[i, s.sample_end] for i in s.goods if i != s.history.largest]
             self._as_given = past.swap(drop=s.m.share_sum)
             self._past = past.swap(fix=exact, free=s.m.log_share)
         ahead = self.whole.only(s[Totals].next_prices).within(range(s.last, s.last + 1))
-        self.projection = self.whole.within(s.future).joined(ahead)
+        self.projection = self.whole.within(s.projected).joined(ahead)
+        if revisited:
+            left = replace(self.whole.only(revisited), free=self.whole.free & ~past.unknown)
+            self.projection = self.projection.joined(left.within(s.revisited))
         self._check_equations()
-        self.response = self.projection.swap(fix=s.baseline_only, drop=s.baseline_only)
-        given = {name: x for name, x in s.series.items() if x.at(s.future[0]).fixed}
+        moving = self.whole.within(s.future).swap(**to_scenario(s))
+        self.response = moving.swap(fix=s.baseline_only, drop=s.baseline_only)
+        free = self.response.free[
+            self.program.columns([x.at(s.future[0]) for x in s.series.values()])
+        ]
+        given = {name: x for (name, x), y in zip(s.series.items(), free, strict=True) if not y}
         self.exogenous = SeriesGrid(self.program, given, s.future)
         self._problems: dict[tuple[str, int], Problem] = {}
         self._choosers: dict[int, OptimalPolicy] = {}
@@ -149,17 +159,18 @@ class Simulator:
             z = form.with_unknowns(z, still[form.unknown])
         return self.continuation.solve(problem, years or s.history.years, still, z, "history")
 
-    def default_adds(self, history: Floats) -> dict[str, float]:
-        """The add factors of a baseline that does not give its own."""
+    def default_adds(self, history: Floats) -> pd.DataFrame:
+        """By year, the add factors of a baseline that does not give its own."""
         s = self.system
+        adds = self.exogenous.get(history)[s.spec.add_factors]
         last = history[self.program.columns([s.m.add[i, s.sample_end] for i in s.goods])]
-        held = last if self.holds_add else np.zeros_like(last)
-        return {f"{i}_add": float(add) for i, add in zip(s.goods, held, strict=True)}
+        adds.loc[s.last + 1 :] = last if self.holds_add else 0.0
+        return adds
 
     def baseline(self, history: Floats, paths: pd.DataFrame) -> Floats:
         """Every year after history at once, with the exogenous series on these paths."""
         s = self.system
-        still = self.program.repeat_year(history, s.last, s.future)
+        still = self.program.repeat_year(history, s.last, s.projected)
         target = self.exogenous.put(history, paths)
         return self._solve_future(self.projection, s.future, still, target, "baseline")
 

@@ -35,7 +35,7 @@ class Tables:
         self, points: tuple[Floats, Floats], tables: Sequence[pd.DataFrame]
     ) -> tuple[pd.DataFrame, pd.DataFrame]:
         """The results of a baseline and its scenario, with the totals as their last columns."""
-        s, found = self._system, [self._totals(table) for table in tables]
+        s, found = self._system, self._totals(tables)
         if has_welfare(s.spec):
             for columns, levels in zip(found, self._welfare.cost_of_living(*points), strict=True):
                 columns[s[Totals].cost_of_living] = levels
@@ -45,15 +45,20 @@ class Tables:
         )
         return before, after
 
-    def _totals(self, table: pd.DataFrame) -> dict[str, Floats]:
-        s, found = self._system, {}
-        row = dict(zip(table.columns, table.to_numpy().T, strict=True))
-        for total in s[Totals].totals:
-            with np.errstate(all="ignore"):
-                links = total.link(lambda name: row[name][:-1], lambda name: row[name][1:])
-            log_price = chained(links, s.base - s.first)
-            for key, name in total.names.items():
-                found[name] = total.result(key, row.__getitem__, log_price)
+    def _totals(self, tables: Sequence[pd.DataFrame]) -> list[dict[str, Floats]]:
+        """A scenario's chains set out as the baseline's do, even if it changes the base year."""
+        s, found, starts = self._system, [], dict[int, float]()
+        for table in tables:
+            row, columns = dict(zip(table.columns, table.to_numpy().T, strict=True)), {}
+            before, now = ({k: x[part] for k, x in row.items()} for part in np.s_[:-1, 1:])
+            for k, total in enumerate(s[Totals].totals):
+                with np.errstate(all="ignore"):
+                    links = total.link(before.__getitem__, now.__getitem__)
+                log_price = chained(links, s.base - s.first)
+                log_price += starts.setdefault(k, log_price[0]) - log_price[0]
+                for key, name in total.names.items():
+                    columns[name] = total.result(key, row.__getitem__, log_price)
+            found.append(columns)
         return found
 
     def incidence(self, z: Floats) -> pd.DataFrame:

@@ -75,7 +75,7 @@ class Welfare:
         return np.exp(logs), cost_of_living(logs, cost, baseline[budget])
 
     def _correction(self, baseline: Floats, scenario: Floats, by_group: bool) -> Floats:
-        rises = (scenario - baseline)[self._prices[:, -len(self._years) :]]
+        rises = (scenario - baseline)[self._prices[:, self._years - self._system.first]]
         return correction(
             self._gaps(baseline, by_group), self._gaps(scenario, by_group), list(rises)
         )
@@ -128,5 +128,5 @@ class Welfare:
             forms = self._stated.only([c.demand for c in consumers]).swap(
                 fix=[c.m.log_utility for c in consumers], free=[c.log_spending for c in consumers]
             )
-            self._problems[key] = forms.within(range(first, self._system.future.stop))
+            self._problems[key] = forms.within(range(first, self._system.years.stop))
         return self._continuation.solve_plain(self._problems[key], solved, target, what)

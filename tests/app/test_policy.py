@@ -26,7 +26,7 @@ def test_the_example_from_files_to_report(cli):
     assert cli("init", ".", "--example", "carbon-tax")[0] == 0
     assert cli("simulate", "scenario.toml", "--xlsx")[0] == 0
     text, saved = Path("results/report.html").read_text("utf-8"), cd.load("results")
-    assert re.findall(r'<figure id="(\w+)"', text)[:2] == ["households", "policy"]
+    assert re.findall(r'<figure id="(\w+)"', text)[:3] == ["households", "incomes", "policy"]
     row = saved.policy.loc[2027]
     assert f"rises by {row.revenue:,.0f} million kroner in 2027" in text
     assert f"the cut in emissions costs {row.abatement_cost:,.0f} kroner per tonne of CO2" in text

@@ -46,6 +46,7 @@ _NAMES = (
     "with_respect_to",
     "series",
     "group",
+    "industry",
     "cause",
 )
 

@@ -5,7 +5,14 @@ import pandas as pd
 from cesdemand.display import amount, percent
 from cesdemand.model.errors import spans
 from cesdemand.report.page import Finding
-from cesdemand.results.policy.text import by_group, has_emissions, left_out
+from cesdemand.results.policy.industries import industry_findings
+from cesdemand.results.policy.text import (
+    by_group,
+    emissions_column,
+    has_emissions,
+    left_out,
+    measures,
+)
 from cesdemand.results.simulation.text import telling_years
 from cesdemand.scenarios.projection.projector import Projection
 from cesdemand.words import (
@@ -20,7 +27,7 @@ from cesdemand.words import (
     with_unit,
 )
 
-_NOTABLE = 0.05  # of a fall in emissions
+_NOTABLE = 0.05  # of a fall in emissions, or of a change in revenue
 
 
 def policy_findings(p: Projection) -> list[Finding]:
@@ -30,6 +37,7 @@ def policy_findings(p: Projection) -> list[Finding]:
         found.append(Finding("Revenue", _revenue(p, p.policy), ["revenue"]))
         found += [Finding("Emissions", _emissions(p, p.policy))] if has_emissions(p) else []
         found.append(Finding("The cost", _cost(p, p.policy), ["cost"]))
+        found += industry_findings(p)
     if p.households is not None:
         found.append(Finding("Who gains and who loses", _groups(p), ["households"]))
     return found
@@ -83,15 +91,23 @@ def _revenue(p: Projection, policy: pd.DataFrame) -> str:
             f"At unchanged purchases it would {would} in {first}; the change in what is bought "
             f"{response} {amount(abs(row['behavioural']))}."
         )
+    subsidised = [i for i in p.model.spec.taxed if p.baseline[f"{i}_revenue"][first] < 0]
+    saved = p.difference(percent=False).loc[first, [f"{i}_revenue" for i in subsidised]].sum()
+    if abs(saved) > _NOTABLE * abs(row["revenue"]) > 0:
+        goods = all_of([p.model.spec.label(i) for i in subsidised])
+        texts.append(f"It is net of the subsidy to {goods}, which {_moves(p, -saved)}.")
     if row["transfer"]:
         texts.append(f"The transfer to households {_moves(p, row['transfer'])} that year.")
     return " ".join(texts)
 
 
 def _emissions(p: Projection, policy: pd.DataFrame) -> str:
-    change = p.difference(percent=True)["emissions"].loc[p.plan.announced :].fillna(0)
-    text = f"Emissions from what households buy are {course(change, telling_years(p), against)}."
-    if total := policy["emissions"].sum():
+    name = emissions_column(p)
+    change = p.difference(percent=True)[name].loc[p.plan.announced :].fillna(0)
+    whose = "" if name == "emissions" else ", with those of the industries that supply it,"
+    path = course(change, telling_years(p), against)
+    text = f"Emissions from what households buy{whose} are {path}."
+    if total := policy[name].sum():
         size = with_unit(total, p.model.spec.data.emissions_unit, "units")
         text += (
             f" Over {spans(change.index)} they {'rise' if total > 0 else 'fall'} by {size} in all."
@@ -160,15 +176,23 @@ def _groups(p: Projection) -> str:
     (factor, unit), texts = small_money(p.model), []
     for year in telling_years(p):
         gains, each = (by_group(p, column).loc[year] for column in ("percent", "per_household"))
-        if gains.abs().max() < NOTHING:
+        if gains.abs().max() < NOTHING:  # which is false where there are no percentages
             texts.append(f"In {year} no group gains or loses as much as {NOTHING}% of its budget.")
             continue
         ends = []
-        for name in dict.fromkeys([gains.idxmax(), gains.idxmin()]):
+        ranked = each if gains.isna().all() else gains
+        for name in dict.fromkeys([ranked.idxmax(), ranked.idxmin()]):
             size = with_unit(factor * each[name], unit if p.model.spec.data.unit else None)
-            part = f"{'gains' if gains[name] > 0 else 'loses'} {percent(abs(gains[name]))}"
-            ends.append(f"{name}, which {part} of its budget ({size} a household)")
-        count = int((gains > 0).sum())
+            which = f"{name}, which {'gains' if each[name] > 0 else 'loses'}"
+            if ranked is each:
+                ends.append(f"{which} {size} a household")
+                continue
+            parts = [f"{percent(abs(gains[name]))} of its budget"]
+            if "percent_of_income" in measures(p):
+                of_income = by_group(p, "percent_of_income").loc[year, name]
+                parts.append(f"{percent(abs(of_income))} of its income")
+            ends.append(f"{which} {' or '.join(parts)} ({size} a household)")
+        count = int((each > 0).sum())
         who = {0: "no group gains", len(gains): "every group gains"}.get(count)
         who = who or f"{count} of the {len(gains)} groups {'gains' if count == 1 else 'gain'}"
         extent = (

@@ -1,14 +1,17 @@
 """A policy's sections of the report, with their charts."""
 
+from collections.abc import Iterator
+
 import pandas as pd
 
-from cesdemand.charts.chart import BLUE, GREEN, RED, Chart, Lines, Rows, Trace
+from cesdemand.charts.chart import BLUE, GREEN, PURPLE, RED, Chart, Lines, Rows, Trace
 from cesdemand.report.page import Section
 from cesdemand.results.policy import text
+from cesdemand.results.policy.industries import industry_sections
 from cesdemand.results.simulation.charts import bands_of, shading
 from cesdemand.results.simulation.text import shown_years, telling_years
 from cesdemand.scenarios.projection.projector import Projection
-from cesdemand.words import money
+from cesdemand.words import money, small_money
 
 _TAXES = (
     "Revenue is that of the taxes in the model, at each year's prices. The excess burden is what "
@@ -31,7 +34,7 @@ def policy_sections(p: Projection) -> list[Section]:
             "find as good as the scenario. It includes the group's part of any transfer."
         )
         sections.append(
-            Section("Who gains and who loses", guide, [winners(p), *text.households(p, years)])
+            Section("Who gains and who loses", guide, [*winners(p), *text.households(p, years)])
         )
     if p.policy is not None:
         guide = _TAXES.partition(" The")[0]
@@ -42,22 +45,24 @@ def policy_sections(p: Projection) -> list[Section]:
         sections.append(Section("Revenue, emissions and cost", guide, blocks))
     elif limits := text.limits(p):
         sections.append(Section("The limits", "", limits))
-    return sections
+    return sections + industry_sections(p)
 
 
-def winners(p: Projection) -> Chart:
+def winners(p: Projection) -> Iterator[Chart]:
     """Each group in the first year of change and the last, on one scale."""
-    gains = text.by_group(p, "percent").loc[telling_years(p)].round(6)
-    panels = [
-        Rows(f"In {year}", list(gains), [Trace("", row)], in_view=list(gains.to_numpy().ravel()))
-        for year, row in gains.iterrows()
-    ]
-    return Chart(
-        "households",
-        "Winners and losers",
-        "Gain, % of the group's budget. A loss is negative.",
-        panels,
-    )
+    factor, unit = small_money(p.model)
+    units = {name: f"Gain, % of the group's {of}" for name, of in text.measures(p).items()}
+    for name, about in (units or {"per_household": f"Gain for each household, {unit}"}).items():
+        gains = ((1 if units else factor) * text.by_group(p, name)).loc[telling_years(p)].round(6)
+        scale = list(gains.to_numpy().ravel())
+        panels = [
+            Rows(f"In {year}", list(gains), [Trace("", row)], in_view=scale)
+            for year, row in gains.iterrows()
+        ]
+        key, title = "households", "Winners and losers"
+        if name == "percent_of_income":
+            key, title = "incomes", "Winners and losers, by their income"
+        yield Chart(key, title, f"{about}. A loss is negative.", panels)
 
 
 def policy(p: Projection, table: pd.DataFrame) -> Chart:
@@ -72,7 +77,9 @@ def policy(p: Projection, table: pd.DataFrame) -> Chart:
         revenue.append(Trace("Transfer", table["transfer"], GREEN))
     panels = {"Revenue": revenue}
     if text.has_emissions(p):
-        panels[f"Emissions, {unit}" if unit else "Emissions"] = [trace("", "emissions")]
+        name = text.emissions_column(p)
+        own = [] if name == "emissions" else [Trace("Households' own", table["emissions"], PURPLE)]
+        panels[f"Emissions, {unit}" if unit else "Emissions"] = [trace("", name), *own]
     if "excess_burden" in table and table["excess_burden"].notna().any():
         panels["Excess burden"] = [trace("", "excess_burden")]
     about = f"Change from the baseline; money in {money(p.model)}.{shading(p)}"

@@ -7,19 +7,42 @@ from cesdemand.model.errors import spans
 from cesdemand.scenarios.projection.projector import Projection
 from cesdemand.words import money, small_money
 
-BANDED = {"revenue": "Revenue", "emissions": "Emissions", "excess_burden": "Excess burden"}
+BANDED = {
+    "revenue": "Revenue",
+    "emissions": "Emissions",
+    "total_emissions": "Emissions, with industries'",
+    "excess_burden": "Excess burden",
+    "value_added": "Value added",
+    "employment": "Employment",
+}
+ONLY_FOR_HOUSEHOLDS = (
+    "These figures cover only what is made for households. Producers neither cut their emissions "
+    "nor change their inputs, and import prices do not move."
+)
 _MOST_ROWS = 20
 
 
 def policy_grids(p: Projection, years: list[int]) -> list[Item]:
     """Those that the model has."""
-    return [*taxes(p, years), *households(p, years), *limits(p)]
+    return [*taxes(p, years), *households(p, years), *industry_grid(p, years), *limits(p)]
+
+
+def emissions_column(p: Projection) -> str:
+    """The result that the costs per unit of emissions rest on."""
+    table = p.model.history.industries
+    return "total_emissions" if table and table.has_emissions else "emissions"
 
 
 def has_emissions(p: Projection) -> bool:
-    return p.policy is not None and bool(
-        p.baseline["emissions"].any() or p.scenario["emissions"].any()
-    )
+    name = emissions_column(p)
+    return p.policy is not None and bool(p.baseline[name].any() or p.scenario[name].any())
+
+
+def measures(p: Projection) -> dict[str, str]:
+    """The percentages that the table of household groups has, and what each is of."""
+    assert p.households is not None
+    bases = {"percent": "budget", "percent_of_income": "income"}
+    return {k: x for k, x in bases.items() if k in p.households and p.households[k].notna().any()}
 
 
 def taxes(p: Projection, years: list[int]) -> list[Item]:
@@ -31,7 +54,9 @@ def taxes(p: Projection, years: list[int]) -> list[Item]:
     names |= {"behavioural": "  from the response", "paid_by_visitors": "  paid by visitors"}
     names |= {"transfer": "Transfer"}
     if has_emissions(p):
-        names |= {"emissions": f"Emissions, {unit}" if unit else "Emissions"}
+        names |= {emissions_column(p): f"Emissions, {unit}" if unit else "Emissions"}
+        if emissions_column(p) != "emissions":
+            names |= {"emissions": "  households' own", "industry_emissions": "  industries'"}
         names |= {"emissions_income_effect": "  from being richer or poorer"}
     if table["sellers_loss"].any():
         names |= {"sellers_loss": "Sellers' loss"}
@@ -74,13 +99,44 @@ def households(p: Projection, years: list[int]) -> list[Item]:
     if p.households is None:
         return []
     (factor, unit), year = small_money(p.model), p.plan.scenario.spec.first_change or years[0]
-    table = by_group(p, "percent").loc[years].T.map(decimals(2))
-    table[f"Each, {year}"] = (factor * by_group(p, "per_household").loc[year]).map(amount)
+    each = (factor * by_group(p, "per_household")).map(amount)
+    table, title = each.loc[years].T, f"Each group's gain for each household, in {unit}"
+    if "percent" in measures(p):
+        table = by_group(p, "percent").loc[years].T.map(decimals(2))
+        if "percent_of_income" in measures(p):
+            of_income = by_group(p, "percent_of_income").loc[year]
+            table[f"% of income, {year}"] = of_income.map(decimals(2))
+        table[f"Each, {year}"] = each.loc[year]
+        title = f"Each group's gain, % of its budget; and for each household, in {unit}"
     shown = table.iloc[:: -(-len(table) // _MOST_ROWS)]
-    title = f"Each group's gain, % of its budget; and for each household, in {unit}"
     if len(shown) < len(table):
         title += f". {len(shown)} of {len(table)} groups are shown"
     return [Grid.of(title, shown), gap_to_the_whole(p, year)]
+
+
+def industry_grid(p: Projection, years: list[int]) -> list[Item]:
+    if not (names := industry_titles(p)) or p.policy is None:
+        return []
+    table = p.policy.loc[years, list(names)].rename(columns=names).T
+    title = f"Industries, change from the baseline; {table_prices(p)}"
+    return [Grid.of(title, table, amount), ONLY_FOR_HOUSEHOLDS]
+
+
+def industry_titles(p: Projection) -> dict[str, str]:
+    """Those of the results on industries that the model has."""
+    unit = p.model.spec.data.emissions_unit
+    names = {
+        "value_added": "Value added",
+        "imports": "Imports",
+        "employment": "Employment, in the table's unit",
+        "industry_emissions": f"Emissions, {unit}" if unit else "Emissions",
+    }
+    return {k: title for k, title in names.items() if p.policy is not None and k in p.policy}
+
+
+def table_prices(p: Projection) -> str:
+    assert p.model.history.industries is not None
+    return f"money in {money(p.model)}, at the prices of {p.model.history.industries.year}"
 
 
 def limits(p: Projection) -> list[Item]:

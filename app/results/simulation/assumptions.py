@@ -5,6 +5,7 @@ import pandas as pd
 from cesdemand.display import Grid, Item, amount, decimals
 from cesdemand.model.dynamics import dynamics_of
 from cesdemand.report.page import Section
+from cesdemand.results.shared.taxes import taxes_in_the_data
 from cesdemand.scenarios.projection.projector import Projection
 from cesdemand.words import describe_budget
 
@@ -14,7 +15,8 @@ _RECENT, _MOST_IN_A_SUMMARY = 10, 24
 def assumptions(p: Projection, most: int | None = _MOST_IN_A_SUMMARY) -> Item:
     """Each exogenous series at both ends, and its growth beside that of recent history."""
     history, end = p.model.history, p.plan.horizon.until
-    last, first = history.years[-1], history.years[-_RECENT - 1 :][0]
+    last = history.years[-1] if end > history.years[-1] else p.plan.year_before
+    first = max(history.years[0], last - _RECENT)
     adds = [name for name in p.model.spec.add_factors if p.plan.paths[name].notna().any()]
     every = [*history.exogenous, *adds]
     # A series that is not a price is the likelier surprise, so those are the last to be cut.
@@ -39,7 +41,7 @@ def assumptions(p: Projection, most: int | None = _MOST_IN_A_SUMMARY) -> Item:
 def excluded_start(p: Projection) -> list[str]:
     """A sentence if the baseline sets out from an excluded year."""
     history, dynamics = p.model.history, dynamics_of(p.model.spec)
-    if (last := history.years[-1]) == (sample := history.sample[-1]):
+    if (last := history.years[-1]) == (sample := history.sample[-1]) or p.plan.projected.empty:
         return []
     passing = "" if dynamics.is_static else " Its first volumes still answer to that year's swing."
     return [
@@ -60,5 +62,11 @@ def assumptions_section(p: Projection) -> Section:
     return Section(
         "What is assumed",
         guide,
-        [describe_budget(p.model), *excluded_start(p), *rules, assumptions(p, None)],
+        [
+            describe_budget(p.model),
+            *excluded_start(p),
+            *rules,
+            assumptions(p, None),
+            *taxes_in_the_data(p.model),
+        ],
     )

@@ -15,8 +15,8 @@ _EACH_PANEL = "Volumes and the cost of living, % from the baseline. Each panel h
 
 
 def _percent(p: Projection) -> pd.DataFrame:
-    """From the last year of history, and without the solver's rounding noise."""
-    return p.difference(percent=True).loc[p.model.history.years[-1] :].round(6)
+    """From the last year that cannot change, and without the solver's rounding noise."""
+    return p.difference(percent=True).loc[p.plan.year_before :].round(6)
 
 
 def bands_of(
@@ -62,15 +62,15 @@ def scenario(p: Projection) -> Chart:
 
 def levels(p: Projection) -> Chart:
     """History, the baseline and, if there is one, the scenario."""
-    years, panels = p.model.history.years, []
-    shocked, last = bool(p.plan.scenario.spec.changes), years[-1]
-    base = p.model.history.sample[-1]
+    years, panels = p.baseline.index.intersection(p.model.history.years), []
+    shocked, last = bool(p.plan.scenario.spec.changes), p.plan.year_before
+    base = max(years.intersection(p.model.history.sample), default=years[-1])
     for name, title in headline_series(p).items():
         scale = 100 / (p.baseline.loc[base, name] or np.nan)
         traces = [Trace("Baseline", scale * p.baseline[name], GREY if shocked else BLUE)]
         if shocked:
             traces.append(Trace("Scenario", scale * p.scenario.loc[last:, name]))
-        panels.append(Lines(title, traces[::-1], shaded=(years[0], last)))
+        panels.append(Lines(title, traces[::-1], shaded=(int(years[0]), int(years[-1]))))
     unit = f"Volumes and the cost of living, {base} = 100."
     if len(years) > 1:
         unit += " History is shaded."
@@ -121,7 +121,7 @@ def welfare(p: Projection) -> Chart | None:
 
 def instruments(p: Projection) -> Chart | None:
     """What it takes to meet the goals."""
-    panels, last = [], p.model.history.years[-1]
+    panels, last = [], p.plan.year_before
     for name in p.plan.controls.instruments:
         logged = name in p.model.history.positive
         change = p.difference(percent=logged).loc[last:, name].round(9)

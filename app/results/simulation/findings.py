@@ -7,7 +7,7 @@ import pandas as pd
 from cesdemand.display import amount, percent, sentence
 from cesdemand.report.page import Finding
 from cesdemand.results.policy.findings import policy_findings, policy_rules
-from cesdemand.results.simulation.text import overlaps, telling_years
+from cesdemand.results.simulation.text import overlaps, past_start, telling_years
 from cesdemand.scenarios.projection.projector import Projection
 from cesdemand.words import (
     NOTHING,
@@ -28,7 +28,7 @@ def simulation_findings(p: Projection) -> list[Finding]:
     """The scenario, its effects and welfare; or the baseline, if there is no more."""
     if not p.plan.scenario.spec.changes:
         return [Finding("The baseline", _baseline(p), ["scenario", "demand", "fit"])]
-    changes = [*_changes(p), *_together(p), *policy_rules(p), *_instruments(p)]
+    changes = [*_changes(p), *_together(p), *policy_rules(p), *_instruments(p), *past_start(p)]
     return [
         Finding("The scenario", " ".join(changes), ["scenario"]),
         *policy_findings(p),
@@ -88,7 +88,7 @@ def _volumes(p: Projection, table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _baseline(p: Projection) -> str:
-    first, last = p.model.history.years[-1], p.plan.horizon.until
+    first, last = p.plan.year_before, p.plan.horizon.until
     volumes, label = _volumes(p, p.baseline), p.model.spec.label
     change = 100 * (volumes.loc[last] / volumes.loc[first] - 1)
     low, high = (percent(x, signed=True) for x in (change.min(), change.max()))

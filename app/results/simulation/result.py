@@ -31,6 +31,7 @@ class Simulation(Result):
     welfare: pd.DataFrame | None = table("Equivalent and compensating variation, if defined.")
     policy: pd.DataFrame | None = table("With taxes: changes in revenue, emissions and cost.")
     households: pd.DataFrame | None = table("With [households]: each group's gain, by year.")
+    industries: pd.DataFrame | None = table("With [industries]: each one's output, by year.")
     limits: pd.DataFrame | None = table("With [optimise]: each limit's slack and shadow price.")
     elasticities: pd.DataFrame = table("A long table, for the baseline's first and last year.")
     bands: pd.DataFrame | None = table("With [uncertainty]: quantiles of the scenario's effects.")

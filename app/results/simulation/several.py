@@ -12,9 +12,10 @@ from cesdemand.inputs import Model, PathLike, Scenario, loaded_scenario, optiona
 from cesdemand.model.errors import InputError, with_likely_causes
 from cesdemand.options import RunOptions, with_options_documented
 from cesdemand.report.page import Finding, Page, Section
-from cesdemand.results.policy.text import BANDED, by_group
+from cesdemand.results.policy.text import BANDED, by_group, emissions_column
 from cesdemand.results.result import Result, table
 from cesdemand.results.shared.names import folder_names, listed, names_of
+from cesdemand.results.shared.taxes import taxes_in_the_data
 from cesdemand.results.simulation.charts import several, several_welfare
 from cesdemand.results.simulation.findings import simulation_findings
 from cesdemand.results.simulation.result import Simulation, as_simulation
@@ -71,6 +72,7 @@ def _summary(every: Mapping[str, Projection], notes: Sequence[str]) -> list[Item
         *dict.fromkeys(describe_model(p.model) for p in every.values()),
         *(f"{name}. {describe_changes(p) or 'No shock.'}" for name, p in every.items()),
         *_grids(every),
+        *_taxes(every),
         *as_notes(notes),
     ]
 
@@ -83,12 +85,18 @@ def _page(every: Mapping[str, Projection], notes: Sequence[str]) -> Page:
     section = Section(
         "The scenarios side by side",
         "Each is measured against its own baseline. Its folder has its tables and its report.",
-        [*several(every), *several_welfare(every), *_grids(every)],
+        [*several(every), *several_welfare(every), *_grids(every), *_taxes(every)],
     )
     models = [p.model for p in every.values()]
     others = list(dict.fromkeys(map(describe_model, models)))[1:]
     unlike = [f"Not all scenarios use the same model. Another is: {other}" for other in others]
     return Page(f"{len(every)} scenarios", findings, [*unlike, *notes], [section]).about(models[0])
+
+
+def _taxes(every: Mapping[str, Projection]) -> list[Item]:
+    """Once for the scenarios that share a model."""
+    items = [item for p in every.values() for item in taxes_in_the_data(p.model)]
+    return [item for k, item in enumerate(items) if item not in items[:k]]
 
 
 def _grids(every: Mapping[str, Projection]) -> Iterator[Grid]:
@@ -169,7 +177,9 @@ def _column(p: Projection, year: int) -> pd.Series:
                 column[f"{BANDED[name]}, % of budget"] = (
                     100 * p.policy[name][year] / p.baseline["budget"][year]
                 )
-        column["Emissions"] = p.difference(percent=True)["emissions"][year]
+        column["Emissions"] = p.difference(percent=True)[emissions_column(p)][year]
+        for name in p.policy.columns.intersection(["value_added", "employment"]):
+            column[BANDED[name]] = p.difference(percent=True)[name][year]
     if p.households is not None and year in p.households.index:
         for name, gain in by_group(p, "percent").loc[year].head(20).items():
             column[f"Gain of {name}, % of its budget"] = gain

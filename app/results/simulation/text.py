@@ -8,10 +8,11 @@ from cesdemand.display import Grid, Item, amount, as_notes, decimals
 from cesdemand.model.errors import listing, spans
 from cesdemand.model.specification.patterns import select
 from cesdemand.results.policy.text import BANDED, policy_grids
+from cesdemand.results.shared.taxes import taxes_in_the_data
 from cesdemand.results.simulation.assumptions import assumptions, excluded_start
 from cesdemand.scenarios.planning.file import Change
 from cesdemand.scenarios.projection.projector import Projection
-from cesdemand.words import describe_model, limit_in_words, money
+from cesdemand.words import describe_model, growing, limit_in_words, money
 
 _MOST_FURTHER = 16
 
@@ -23,13 +24,22 @@ def simulation_summary(p: Projection) -> list[Item]:
         f"{describe_model(p.model)} Solved for {spans(p.plan.paths.index)}; the largest "
         f"residual is {p.run['max_residual']:.1e}."
     ]
+    items += past_start(p)
     if spec.changes:
         years = shown_years(p)
         items += [describe_changes(p), *policy_grids(p, years), differences(p), *instruments(p)]
         items += [*further_results(p), *welfare(p), *intervals(p)]
     else:
         items += ["There is no shock, so the scenario is the baseline.", growth(p)]
-    return items + fan(p) + [assumptions(p), *excluded_start(p)] + as_notes(p.notes)
+    items += [*fan(p), assumptions(p), *taxes_in_the_data(p.model), *excluded_start(p)]
+    return items + as_notes(p.notes)
+
+
+def past_start(p: Projection) -> list[str]:
+    """A sentence if the scenario begins in history."""
+    years = p.plan.paths.index.intersection(p.model.history.years)
+    text = f"In {spans(years)} the baseline is history, and the scenario what would have happened."
+    return [text] if len(years) else []
 
 
 def describe_changes(p: Projection) -> str:
@@ -80,7 +90,7 @@ def _change(change: Change) -> str:
         what = f"set to {change.set:g}"
     else:
         what = "on a given path"
-    return f"{change.series} {what} in {spans(change.span)}"
+    return f"{change.series} {what} in {spans(change.span)}{growing(change)}"
 
 
 def telling_years(p: Projection) -> list[int]:
@@ -188,7 +198,7 @@ def fan(p: Projection) -> list[Item]:
     """The baseline's shares after one year, ten years and at the end, if it has a fan."""
     if p.fan is None:
         return []
-    spec, years, show, columns = p.model.spec, p.plan.paths.index, decimals(1), {}
+    spec, years, show, columns = p.model.spec, p.plan.projected.index, decimals(1), {}
     for year in dict.fromkeys([years[0], years[:10][-1], years[-1]]):
         rows = p.fan.loc[year].set_index("series").loc[[f"{i}_share" for i in spec.tree.goods]]
         cells = (100 * rows[["estimate", "lower_95", "upper_95"]]).map(show).to_numpy()
@@ -200,7 +210,7 @@ def fan(p: Projection) -> list[Item]:
 def growth(p: Projection) -> Grid:
     """The baseline itself."""
     names = headline_series(p)
-    last = p.model.history.years[-1]
+    last = p.plan.year_before
     table = p.baseline[list(names)].rename(columns=names)
     index = 100 * table.loc[shown_years(p)] / table.loc[last]
     return Grid.of(f"Volumes and the cost of living, {last} = 100", index.T, decimals(1))
