@@ -82,7 +82,7 @@ def survey_notes(
     national = history.values.loc[history.sample[-1]]
     is_partial = 1 - national[lacking].sum() / national.sum() < _FEW
     used = [COUNT, _SIZE, _INCOME, transfer_to or "", *(f"{good}_value" for good in groups.goods)]
-    texts = _on_columns(survey, [*used, _ALL] if is_partial else used) + _on_income(survey, groups)
+    texts = _on_income(survey, groups)
     if not groups.has_budgets:
         texts.append(
             f"The survey lacks {listing(lacking)}, which is most of the budget. So gains are not "
@@ -116,6 +116,7 @@ def survey_notes(
             f"{money} each, and the survey to {theirs:,.0f}. Amounts per household are right only "
             "if `households` is the whole country's count, and not in thousands or per cent."
         )
+    texts += _on_columns(survey, [*used, _ALL] if is_partial else used)
     return [Note.on("households", text) for text in texts]
 
 

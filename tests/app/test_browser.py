@@ -42,6 +42,8 @@ for (const svg of document.querySelectorAll('.panel svg')) {
 return faults;
 """
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def report(tmp_path_factory):

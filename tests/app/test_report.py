@@ -83,6 +83,7 @@ def test_the_example_is_called_generated_and_no_folder_is_named(cli, project):
     assert project.name not in text
 
 
+@pytest.mark.slow
 def test_no_report_imports_no_drawing_and_removes_an_earlier_page(dearer, project):
     assert project / "results/report.html" in dearer.save(project / "results")
     code = (
@@ -207,6 +208,7 @@ def test_a_study_holds_every_chart_and_note_once(fit, dearer, comparison, tmp_pa
     assert not re.search(r"\b(nan|inf|None)\b", text)
 
 
+@pytest.mark.slow
 def test_a_short_history_and_a_breakdown_are_told(tmp_path):
     keys = {"until": 2030, "baseline": {"growth": {"budget": 0.25}}}
     data = history((0.1, 0.3, 0.1, 0.5), first=2010, last=2010)

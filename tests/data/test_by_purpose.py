@@ -281,6 +281,7 @@ def test_a_workbook_with_a_sheet_for_each_measure(init):
 
 
 @pytest.mark.reference
+@pytest.mark.slow
 def test_real_downloads(init, shared):
     data = shared / "data"
     found, _ = init(data / "samples" / "oecd" / "table5_germany.csv")

@@ -130,7 +130,9 @@ def test_the_manuals_program_for_statistics_denmarks_workbook(tmp_path, monkeypa
             rows += [*([code, "Name", *x[k]] for k, code in enumerate(codes)), ["Imports"]]
             rows += [[code, "Name", *x[3] / 3] for code in codes]
             rows += [[label, "", *x[k]] for k, label in enumerate(labels, 4)]
-            pd.DataFrame(rows).to_excel(writer, sheet_name=name, header=False, index=False)
+            pd.DataFrame(map(pd.Series, rows)).to_excel(
+                writer, sheet_name=name, header=False, index=False
+            )
     page = (Path(__file__).parents[2] / "docs" / "industries.md").read_text("utf-8")
     exec(re.search(r"(?s)```py\n(.*?)```", page)[1], {})
     assert_allclose(

@@ -114,6 +114,7 @@ def test_a_residual_trend_that_runs_out_is_reported_by_year():
         simulate(document, until=2080)
 
 
+@pytest.mark.slow
 def test_the_constants_of_the_2023_paper(project):
     document = tomllib.loads(example_files("adam-2023")["model.toml"])
 

@@ -83,6 +83,7 @@ def reversed_sides(s, t):
 
 
 @pytest.mark.parametrize("block", [FoodWaste, with_rule(reversed_sides)], ids=["waste", "lags"])
+@pytest.mark.slow
 def test_the_export_has_each_years_rule(use, cli, block):
     use(block)
     assert cli("export", "scenario.toml", "--out", "gekko")[0] == 0

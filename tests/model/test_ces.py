@@ -230,6 +230,7 @@ def test_an_irregular_history_is_refused_by_year():
         simulate(document)
 
 
+@pytest.mark.slow
 def test_a_projection_is_refused_in_the_year_it_turns_irregular():
     document = with_goods(spec(2.5, 2.5), a={"psi": 1.6})
     document["base_year"], data = 2010, history(first=2010, last=2010)

@@ -141,6 +141,7 @@ def test_goals_the_optimal_policy_and_bands():
     assert jobs.estimate == result.policy.employment[2022]
 
 
+@pytest.mark.slow
 def test_saved_loaded_side_by_side_and_exported(cli, tmp_path):
     path = model().save(tmp_path / "model.toml")
     (tmp_path / "tax.toml").write_text(
@@ -165,6 +166,7 @@ def test_saved_loaded_side_by_side_and_exported(cli, tmp_path):
         assert_allclose(solved[name].loc[2016:], wanted.scenario[name].loc[2016:], rtol=1e-6)
 
 
+@pytest.mark.slow
 def test_a_backtest_may_end_before_the_tables_year():
     data = generated(spec(), np.random.default_rng(3).normal(0, 0.01, (35, 4)))
     stated = taxed(a={"intensity": {"total": 5, "year": 2018}})

@@ -80,6 +80,7 @@ def test_a_failing_origin_is_named_and_left_out():
     assert "failed at the origin 1992" in result.notes[0]
 
 
+@pytest.mark.slow
 def test_the_command_and_its_refusals(cli, project):
     text = Path("model.toml").read_text("utf-8")
     Path("short.toml").write_text(text.replace("[data]", "[data]\nyears = [2001, 2023]"), "utf-8")

@@ -115,6 +115,7 @@ def test_projections_and_breakdowns(full):
     assert f"aids breaks down in {broken['year']['aids']}" in result.summary()
 
 
+@pytest.mark.slow
 def test_a_short_history_skips_the_estimates_and_a_breakdown_ends_one_system_only():
     document = with_goods(spec(0.3, 0.5), c={"psi": -3}, a={"psi": 0.9})
     case = scenario(

@@ -92,6 +92,7 @@ def test_so_it_does_with_the_other_datings(dating):
     [{"goods": {"c": {"durable": {"depreciation": 0.1, "interest": 0.04}}}}, {"form": "aids"}],
     ids=["durable", "aids"],
 )
+@pytest.mark.slow
 def test_a_fan_of_shares_stays_above_zero_and_one_of_purchases_says_if_not(keys):
     data, _ = with_pandemic(3)
     data["c_value"] *= 0.1 * np.exp(np.random.default_rng(1).normal(0, 0.15, len(data)).cumsum())

@@ -78,6 +78,7 @@ def test_with_fixed_shares_each_cause_is_its_own_log_change():
     assert_allclose(row[list(expected)], list(expected.values()), atol=1e-8)
 
 
+@pytest.mark.slow
 def test_the_command_writes_a_table_and_stacked_charts(cli, project):
     status, out, _ = cli("explain", "scenario.toml")
     assert (status, "own price" in out) == (0, True)

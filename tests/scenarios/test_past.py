@@ -60,6 +60,7 @@ def same(found, wanted):
 
 
 @pytest.mark.parametrize("name", MODELS)
+@pytest.mark.slow
 def test_the_baseline_is_history_and_a_scenario_keeps_its_add_factors(name):
     """The start lies before the base year. A tiny shock makes it solve those years again."""
     usual = run(MODELS[name]).baseline
@@ -119,6 +120,7 @@ def test_what_a_past_tax_did():
 
 
 @pytest.mark.parametrize("until", [2017, 2022])
+@pytest.mark.slow
 def test_with_the_optimal_policy_bands_and_the_report(tmp_path, until):
     data = generated(spec(), np.random.default_rng(3).normal(0, 0.01, (35, 4)))
     limit = {"series": "emissions", "bound": "upper", "multiply": 0.97}

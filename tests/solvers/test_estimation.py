@@ -102,6 +102,7 @@ def test_the_objective_and_residuals_are_the_textbooks(fit):
     assert_allclose(fit.statistics["durbin_watson"], durbin_watson)
 
 
+@pytest.mark.slow
 def test_standard_errors_agree_with_finite_differences():
     """With independent errors of a known size, the sandwich formula gives the true spread."""
     data = generated(

@@ -94,6 +94,7 @@ def test_a_missing_route_says_how_to_get_it(monkeypatch, tmp_path):
 
 
 @pytest.mark.skipif(os.name == "nt", reason="makes a symbolic link")
+@pytest.mark.slow
 def test_the_program_that_idaes_installs_is_found(cli, monkeypatch, tmp_path, pounce):
     monkeypatch.setenv("PATH", "")
     monkeypatch.setenv("HOME", str(tmp_path))
