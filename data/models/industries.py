@@ -39,7 +39,7 @@ def industries_of(
         final.loc[final.index.isin(["value_added", *EXTRAS])] = 0.0
         notes += _checked_industries(industries, final)
     exempt = tuple(_industry(str(name), names) for name in keys.exempt)
-    said = tuple(f"{table.source}: {note}" for note in notes)
+    said = tuple(f"In the input-output table, {note}" for note in notes)
     return InputOutput.of(keys.year, (industries, final), prices, exempt, said)
 
 
@@ -106,7 +106,7 @@ def _checked_goods(final: pd.DataFrame, names: pd.Index, spent: pd.Series, year:
     if len(far := ratios[factors > _NOTABLE]):
         cases = listing(f"{good} ({ratio:.0%})" for good, ratio in far.items())
         notes.append(
-            f"its spending differs from the history's in {year} for {cases}. Its proportions "
+            f"spending differs from the history's in {year} for {cases}. The table's proportions "
             "are applied to the history's spending. Are the year and the goods the same?"
         )
     for row in final.index.intersection(["value_added", *EXTRAS]):

@@ -27,13 +27,11 @@ def history_warnings(spec: Spec, history: History, table: Table) -> tuple[Note, 
     warnings = [*calendar_notes(table), *_units(spec, history, table), *broken[:_MOST]]
     if len(broken) > _MOST:
         warnings.append(f"{len(broken) - _MOST} more series leap as well.")
-    on_taxes = [
-        *_rates_per_index(spec, history),
-        *(history.industries.notes if history.industries else ()),
-    ]
+    on_table = history.industries.notes if history.industries else ()
     return (
         *(Note.on("fit", text) for text in (*warnings, *_unnamed(spec, history, seen))),
-        *(Note.on("revenue", text) for text in on_taxes),
+        *(Note.on("revenue", text) for text in _rates_per_index(spec, history)),
+        *(Note.on("industries", text) for text in on_table),
     )
 
 

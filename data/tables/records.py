@@ -120,20 +120,22 @@ def records_from_frame(
 
 
 def _records(grid: Grid, key: str, fact: str | None, source: str, decimal: str | None) -> Records:
-    """Titles may stand above the headings, and notes of one cell below the rows."""
+    """Titles may stand above the headings, units below them, and notes of one cell at the end."""
     grid = turned(grid, key, fact) if fact else _headed(grid, key)
     top = next(
         (k for k, x in enumerate(grid.rows) if key in map(loosen, x.cells) and x.cells[1:]), -1
     )
     if top < 0:
-        raise InputError(f"no column is headed '{key}'. It needs one, with a row for each {key}.")
+        fault = f"no column is headed '{key}'. It needs one, with a row for each {key}."
+        raise InputError(fault if fact else "it has no table. It needs headings, and rows below.")
     head, rows = grid.rows[top], grid.rows[top + 1 :]
     at = list(map(loosen, head.cells)).index(key)
     while rows and not any(rows[-1].cells[1:]):
         rows = rows[:-1]
+    rows = [row for row in rows if row.at(at) or any(map(is_number, row.cells))]  # not of units
     for row in rows:
         if any(row.cells[len(head.cells) :]) or not row.at(at):
-            fault = "more cells than there are headings" if row.at(at) else f"no {key}"
+            fault = "more cells than there are headings" if row.at(at) else "numbers but no name"
             raise InputError(f"{grid.place(row)} has {fault}.")
     lines = [row.line for row in rows]
     raw = [

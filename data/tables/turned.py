@@ -22,8 +22,9 @@ def turned(grid: Grid, key: str, fact: str) -> Grid:
     if not marks:
         return grid
     marked, at = marks[0]
-    columns = [k for k in range(at + 1, len(marked.cells)) if marked.cells[k]]
     body = [x for x in grid.rows if loosen(x.at(at)) not in ("", key) and _has_numbers(x, at)]
+    places = range(at + 1, max(len(row.cells) for row in body))
+    columns = [k for k in places if any(is_number(row.at(k)) for row in body)]  # and no notes
     heads = [x for x in grid.rows if x.line < body[0].line and all(map(x.at, columns))]
     if not heads and body[0] is not marked:  # they are numbered, as deciles are
         heads, body = body[:1], body[1:]
@@ -31,14 +32,9 @@ def turned(grid: Grid, key: str, fact: str) -> Grid:
         raise InputError(
             f"each {key} has a column, so each needs a name above {grid.place(marked)}."
         )
-    for row in (x for x in grid.rows if x.line > body[0].line and _has_numbers(x, at)):
-        if not row.at(at) or any(
-            row.at(k) for k in range(at + 1, len(row.cells)) if k not in columns
-        ):
-            fault = (
-                f"a cell in a column that has no {fact}" if row.at(at) else "numbers but no name"
-            )
-            raise InputError(f"{grid.place(row)} has {fault}.")
+    for row in grid.rows:
+        if row.line > body[0].line and _has_numbers(row, at) and not row.at(at):
+            raise InputError(f"{grid.place(row)} has numbers but no name.")
     rows = [Row(at + 1, [key, *(row.at(at) for row in body)])]
     for k in columns:
         name = " ".join(" ".join(head.at(k) for head in heads).split())

@@ -3,7 +3,6 @@
 import re
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 import pytest
 from economies import history
@@ -26,6 +25,7 @@ def test_as_people_save_it(tmp_path):
     shuffled = frame.iloc[::-1, ::-1].rename({"value_added": "Value added", "vat": "VAT"})
     shuffled = shuffled.assign(Total=frame.sum(axis=1), Note="=text").rename_axis(None)
     text = "Input-output table, 2014\n\n" + shuffled.to_csv(sep=";", decimal=",", na_rep="-")
+    text = text.replace("\nemissions", "\n;million kroner;million kroner\nemissions")
     (tmp_path / "a.csv").write_bytes((text + "Source: generated æ\n").encode("cp1252"))
     shuffled.to_excel(tmp_path / "b.xlsx", startrow=2, startcol=1)
     for name in ("a.csv", "b.xlsx"):
@@ -113,7 +113,7 @@ def test_what_is_doubtful_gets_a_note():
     notes = " ".join(result(model(frame=frame)).notes)
     for words in ("for b (150%)", "'emissions' is not used in the goods'", "is negative in"):
         assert words in notes
-    assert not np.any(["industries:" in note for note in result(model()).notes])
+    assert not result(model()).notes
 
 
 def test_the_manuals_program_for_statistics_denmarks_workbook(tmp_path, monkeypatch):

@@ -114,7 +114,7 @@ def test_groups_across(tmp_path):
         found = run(taxed() | {"households": {"file": tmp_path / file}}, shock=CARBON).households
         assert_allclose(found.percent, wanted.percent)
         assert found.group.iloc[0] == first
-    for frame in (across, across.reset_index()):
+    for frame in (across, across.reset_index(), across.assign(Remarks="checked")):
         assert run(survey=frame, shock=CARBON).households.equals(wanted)
 
 

@@ -45,7 +45,7 @@ def industry_findings(p: Projection) -> list[Finding]:
     name, largest = next(iter(_largest_changes(p, year).items()))
     verb = "rises" if largest > 0 else "falls"
     texts.append(f"Output moves most in {name}, where it {verb} by {with_unit(largest, unit)}.")
-    return [Finding("Industries", " ".join([*texts, ONLY_FOR_HOUSEHOLDS]))]
+    return [Finding("Industries", " ".join([*texts, ONLY_FOR_HOUSEHOLDS]), ["industries"])]
 
 
 def industry_sections(p: Projection) -> list[Section]:
