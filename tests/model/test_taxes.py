@@ -216,7 +216,8 @@ def test_a_survey_in_the_wrong_units_is_doubted():
     shares = SURVEY.assign(**values.div(values.sum(axis=1) / 100, axis=0).round(1))
     assert "as if its values were budget shares" in run(None, shares).notes[0]
     assert "not in thousands or per cent" in run(document, SURVEY).notes[0]
-    assert run(document, SURVEY.assign(households=SURVEY.households * 1e4)).notes == ()
+    whole = SURVEY.assign(households=SURVEY.households * 1e4).drop(columns="children")
+    assert run(document, whole).notes == ()
 
 
 def test_recycling_that_feeds_the_swings_of_mid_year_dating_is_doubted():
