@@ -172,11 +172,11 @@ class Result:
         for place, result in {"": self, **self._parts}.items():
             with refusing_denial(folder):
                 kept, gone = set_aside(folder / place, result._COMMAND, result._files(), inputs)
-            contents = result._contents(folder / place, report, xlsx, workers)
+                contents = result._contents(folder / place, report, xlsx, workers)
             files |= {str(Path(place, name)): x for name, x in (kept | contents).items()}
             stale += [str(Path(place, name)) for name in gone]
             own += [folder / place / name for name in contents]
-        write_files(folder, files, inputs, stale)
+        write_files(folder, files, inputs, stale, RECORD)
         return own
 
     def _contents(

@@ -1,10 +1,12 @@
 """Writing results: all files or none, and never over an input."""
 
 import os
+import signal
 import uuid
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from threading import current_thread, main_thread
 
 import pandas as pd
 
@@ -94,8 +96,13 @@ def write_files(
     files: Mapping[str, str | bytes],
     inputs: Iterable[Path] = (),
     stale: Iterable[str] = (),
+    record: str | None = None,
 ) -> None:
-    """Write the files and remove the `stale` ones, or else leave the folder as it was."""
+    """Write the files and remove the `stale` ones, or else leave the folder as it was.
+
+    A file whose name ends in `record` lists the others. It is the first to go and the last to
+    come, so that a process that is killed meanwhile leaves no record of a mixture.
+    """
     stale = [name for name in stale if name not in files]
     check_destination(folder, [*files, *stale], inputs)
     places = sorted({folder, *((folder / name).parent for name in files)}, reverse=True)
@@ -104,12 +111,31 @@ def write_files(
         with refusing_denial(folder):
             for place in places:
                 place.mkdir(parents=True, exist_ok=True)
-            _swap_in({folder / name: files.get(name) for name in [*files, *stale]})
+            names = sorted([*files, *stale], key=lambda x: (x.endswith(record or "/"), x == record))
+            with _termination_held():
+                _swap_in({folder / name: files.get(name) for name in names})
     except BaseException:
         for path in created:
             with suppress(OSError):
                 path.rmdir()
         raise
+
+
+@contextmanager
+def _termination_held() -> Iterator[None]:
+    """A request to end the process takes effect afterwards. Only the main thread can hold one."""
+    received: list[int] = []
+    handlers = {}
+    for name in ("SIGTERM", "SIGHUP") if current_thread() is main_thread() else ():
+        if (number := getattr(signal, name, None)) and signal.getsignal(number) is not None:
+            handlers[number] = signal.signal(number, lambda number, _: received.append(number))
+    try:
+        yield
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
+        for number in received:
+            signal.raise_signal(number)
 
 
 def _beside(target: Path) -> Path:
@@ -126,12 +152,12 @@ def _swap_in(contents: Mapping[Path, str | bytes | None]) -> None:
                 content = content.encode(errors="backslashreplace")  # a path may be any bytes
             if content is not None:
                 new[target].write_bytes(content)
-        for target in contents:
+        for target in reversed(list(contents)):
             if os.path.lexists(target):
                 os.replace(target, old[target])
-            if target in new:
-                placed.append(target)
-                os.replace(new[target], target)
+        for target in new:
+            placed.append(target)
+            os.replace(new[target], target)
     except BaseException as error:
         if isinstance(error, OSError):
             error.filename = target

@@ -17,6 +17,7 @@ from cesdemand.model.specification.stated import in_year
 ROW = "row"  # the usual heading of the rows' names
 MAX_INDUSTRIES = 1000
 _TOTAL = re.compile(r"(total|sum|i alt)( .*)?|(gross )?output")
+_LARGEST_ECONOMY = 500.0  # all value added, over the spending on the model's goods
 _LOSS = 0.1  # of output: value added further below zero is refused
 _OTHER_UNIT, _OTHER_GOOD, _NOTABLE = 2.0, 5.0, 1.1  # between the table's spending and history's
 
@@ -131,7 +132,12 @@ def _checked_industries(columns: pd.DataFrame, final: pd.DataFrame) -> list[str]
         )
     for name in names[columns.loc["employment"] < 0][:1] if "employment" in columns.index else ():
         raise InputError(f"the row 'employment' is negative in the column {quoted(name)}.")
-    notes = []
+    notes, times = [], added.sum() / totals(final, names).sum()
+    too_large = f"the row 'value_added' sums to {times:,.0f} times the spending on the goods"
+    if times > _LARGEST_ECONOMY:
+        raise InputError(f"{too_large}. The industries' columns must be in the goods' unit.")
+    if times > _LARGEST_ECONOMY / 10:
+        notes.append(f"{too_large}. Are the industries' columns in the goods' unit?")
     if len(losing := names[added < 0]):
         notes.append(f"value added is negative in {listing(map(quoted, losing))}.")
     if len(over := names[sold > _NOTABLE * output]):

@@ -18,6 +18,7 @@ _INCOME, _ALL = "income", "total_value"
 _TOTAL = r"(total|sum|all|alle|i alt|average|mean)\b"
 _PLAINLY_TOTAL = r"(total|sum|i alt|all|alle)( (households|groups|husstande))?"
 _FEW = 0.5  # of national spending: a survey that covers less says too little of the budgets
+_NEARLY_ALL = 0.9  # a survey that lacks less is taken to count that spending under its other goods
 _PROPENSITY = (0.05, 5.0)  # the range of spending over income that is not questioned
 _FAR = 10.0  # times the mean spending per head
 _OTHER_UNITS = 30.0  # between the survey's spending per household and the national accounts'
@@ -43,6 +44,8 @@ def groups_of(survey: Records, history: History, transfer_to: str = "persons") -
         others = _beyond(survey, count, together)
         # The survey's total may hold more than the model's goods, such as housing.
         together = together + others * min(1, together.sum() * (1 / covered - 1) / others.sum())
+    elif covered < _NEARLY_ALL:
+        together = together / covered
     goods = pd.DataFrame(
         {i: _parts(survey, f"{i}_value", amounts.get(i, others)) for i in national.index}
     )
@@ -69,7 +72,7 @@ def _beyond(survey: Records, count: pd.Series, known: pd.Series) -> pd.Series:
     for k in np.flatnonzero(rest <= 0)[:1]:
         raise InputError(
             f"{survey.source}: {survey.places[k]}, {_ALL} of {quoted(survey.labels[k])} does not "
-            "exceed its spending on the goods in the survey. Give all its spending, in that unit."
+            "exceed its spending on the goods in the survey. Give that on all goods, in that unit."
         )
     return rest
 
@@ -87,7 +90,7 @@ def survey_notes(
         texts.append(
             f"The survey lacks {listing(lacking)}, which is most of the budget. So gains are not "
             "given in per cent, and are right in money only for the prices of the goods that it "
-            f"has. Add a column `{_ALL}`, with all the spending of each household."
+            f"has. Add a column `{_ALL}`, with each household's spending on all the model's goods."
         )
     elif lacking:
         key = f"the rest of `{_ALL}`" if is_partial else "the other goods' sum"

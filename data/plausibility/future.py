@@ -165,7 +165,8 @@ def tax_warnings(scenario: pd.DataFrame, paid: pd.DataFrame) -> list[Note]:
         for year in ratio.index[np.abs(np.log(ratio)) > np.log(_OTHER_SHOCK)][:1]:
             warnings.append(
                 f"In the scenario, taxes make {name} {ratio[year]:,.3g} times as high in {year}. "
-                "An excise is money per unit of volume, and carbon_tax per unit of emissions."
+                "An excise is money per unit of volume, or per the unit of its `unit_price`, and "
+                "carbon_tax is per unit of emissions."
             )
     return _as_notes(warnings)
 

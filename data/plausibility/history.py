@@ -12,8 +12,9 @@ from cesdemand.data.tables.observed import pair_of
 from cesdemand.data.tables.table import Table
 from cesdemand.model.errors import Note, listing, spans
 from cesdemand.model.specification.history import History
-from cesdemand.model.specification.spec import Spec
+from cesdemand.model.specification.spec import Spec, StatedTotal
 from cesdemand.model.specification.stocks import rate_series
+from cesdemand.model.specification.taxes import INDUSTRY_INTENSITY
 
 _COLLAPSE = 10.0  # the factor that is a leap even in an excluded year
 _STOCK_GAP = 5.0  # between a given stock and the one that the purchases would keep up
@@ -27,16 +28,32 @@ def history_warnings(spec: Spec, history: History, table: Table) -> tuple[Note, 
     warnings = [*calendar_notes(table), *_units(spec, history, table), *broken[:_MOST]]
     if len(broken) > _MOST:
         warnings.append(f"{len(broken) - _MOST} more series leap as well.")
-    on_table = history.industries.notes if history.industries else ()
     return (
         *(Note.on("fit", text) for text in (*warnings, *_unnamed(spec, history, seen))),
         *(Note.on("revenue", text) for text in _rates_per_index(spec, history)),
-        *(Note.on("industries", text) for text in on_table),
+        *(Note.on("industries", text) for text in _on_industries(history)),
     )
+
+
+def _on_industries(history: History) -> Iterator[str]:
+    if (table := history.industries) is None:
+        return
+    yield from table.notes
+    if not np.isclose(index := history.series[INDUSTRY_INTENSITY].get(table.year, 1), 1):
+        yield (
+            f"{INDUSTRY_INTENSITY} is {index:.4g} in {table.year}, so industries emit that many "
+            "times what the input-output table says. Divide the index by that year's value."
+        )
 
 
 def _rates_per_index(spec: Spec, history: History) -> Iterator[str]:
     """With a price at 100, a unit of volume is worth a hundred times what is usually meant."""
+    for good, keys in spec.all_goods.items():
+        if keys.unit_price and keys.intensity and not isinstance(keys.intensity, StatedTotal):
+            yield (
+                f"{good}_intensity is per unit of volume, and not per {keys.unit_price.unit} as "
+                "its excise is. Check the baseline's emissions, or give them as a total."
+            )
     names = [
         f"{good}_{key}"
         for good, levies in spec.levies.items()

@@ -97,11 +97,13 @@ def prices_paid(
         before, after = (Rates.of(spec, good, x.__getitem__, bases) for x in (baseline, paths))
         given = paths[name := f"{good}_price"]
         if len(bad := given[~(before.net_price(given) > 0)]):
+            stated, year = spec.all_goods[good].unit_price, bad.index[0]
+            taxes, price = (x[year] / bases[good].units for x in (before.tax_in(given), given))
+            units = f"`excise` and `intensity` are per unit of {good}_value over {name}"
             raise InputError(
                 f"the baseline's taxes on {good} are not below its price {where} in "
-                f"{spans(bad.index)}: they are {before.tax_in(given)[bad.index[0]]:.4g} of "
-                f"{bad.iloc[0]:.4g}. Prices include the taxes, and `excise` and `intensity` are "
-                f"per unit of {good}_value over {name}, unless they are given as totals."
+                f"{spans(bad.index)}: they are {taxes:.4g} of {price:.4g}. Prices include the "
+                f"taxes, and {f'these figures are per {stated.unit}' if stated else units}."
             )
         prices[name] = taxed_price(given, before, after, spec.all_goods[good].pass_through)
         if len(bad := prices[name][~(prices[name] > 0)]):

@@ -11,6 +11,7 @@ from pyomo.core.base.component import ActiveComponent
 
 from cesdemand.model.errors import InputError, SolveError, listing
 from cesdemand.solvers.arrays import Floats
+from cesdemand.solvers.ipopt.assurance import assured_optimum
 from cesdemand.solvers.ipopt.backends import SolverOptions
 from cesdemand.solvers.ipopt.continuation import Continuation
 from cesdemand.solvers.ipopt.optimum import Optimiser, marginal_values
@@ -56,7 +57,7 @@ def solve_model(model: Any, ipopt: SolverOptions) -> dict[str, Any]:
 
     def solve(problem: Problem, z: Floats) -> Floats:
         if not square:
-            return optimiser.solve(problem, z)
+            return assured_optimum(optimiser, problem, z)
         return continuation.solve(
             problem, _ALL_YEARS, last.point(program, z) if last else z, z, "model"
         )
@@ -96,11 +97,16 @@ def _translated(model: Any) -> Problem:
         program = Program(model, active_only=True)
     except InputError:
         raise
+    except RecursionError:
+        raise InputError(
+            "the model has an expression that is nested too deeply. Give some of its steps a "
+            "variable and an equation of their own."
+        ) from None
     except (ValueError, TypeError, ArithmeticError) as error:  # as from a Param without a value
         raise InputError(f"the model has a number that cannot be computed: {error}") from None
     problem = Problem.as_stated(program)
     for k, v in enumerate(program.variables):
-        if not v.fixed and not v.is_continuous():
+        if problem.unknown[k] and not v.is_continuous():
             raise InputError(f"IPOPT takes continuous variables only, and {v.name} is not one.")
         if problem.used[k] and v.fixed and (v.value is None or not np.isfinite(v.value)):
             raise InputError(f"{v.name} is fixed, but has no value. Give it one, or unfix it.")

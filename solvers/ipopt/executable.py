@@ -57,11 +57,25 @@ class Ipopt:
         self, problem: Problem, z: Floats, options: Options, duals: Floats | None = None
     ) -> Attempt:
         """Options go in a file, since a program before 3.14 takes few on its command line."""
+        try:
+            return self._run(problem, z, options)
+        except OSError as error:
+            raise InputError(
+                f"{self._path} could not be run on its temporary files: {error.strerror or error}. "
+                "Is the disk full?"
+            ) from None
+
+    def _run(self, problem: Problem, z: Floats, options: Options) -> Attempt:
         with TemporaryDirectory(ignore_cleanup_errors=True) as folder:
             try:
                 written = _write(problem, z, Path(folder, "model.nl"))
             except (InfeasibleConstraintException, ArithmeticError) as error:
                 return Attempt(z, 0, False, str(error))
+            except (AttributeError, RecursionError) as error:
+                raise InputError(
+                    f"Pyomo cannot write this model for an IPOPT program ({error}). Use the "
+                    "bundled solver."
+                ) from None
             lines = (f"{name} {x}\n" for name, x in options.items() if name != HASTY)
             Path(folder, "ipopt.opt").write_text("".join(lines), "ascii")
             reply = self._call("model.nl", "-AMPL", "option_file_name=ipopt.opt", cwd=folder)

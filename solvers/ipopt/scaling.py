@@ -11,20 +11,24 @@ from cesdemand.solvers.ipopt.solver import TOLERANCE
 from cesdemand.solvers.translation.problem import Problem
 
 _LARGE = 1e3  # terms up to this size need no scaling: their rounding is far below the tolerance
+_SMALL = 1e-3  # smaller terms are scaled up, or any point would seem to meet their equation
+_NO_BOUND = 1e19  # as in IPOPT
 _MOST_ROUNDS = 6
 
 
 def sizer(problem: Problem) -> Callable[[Floats], Floats]:
     """What to divide each row of the program by, at a point."""
     jacobian = problem.jacobian(np.arange(len(problem.free)))
-    bounds = np.abs([problem.program.row_lower, problem.program.row_upper])
-    bounds = np.where(np.isfinite(bounds), bounds, 0.0).max(axis=0)
+    # The farther of two bounds may be huge, to stand for none.
+    bounds = np.abs([problem.program.row_lower, problem.program.row_upper]).min(axis=0)
+    bounds[bounds >= _NO_BOUND] = 0.0
 
     def sizes_at(z: Floats) -> Floats:
         terms = bounds.copy()
         steepest = jacobian(z).largest(np.maximum(np.abs(z), 1.0))
         terms[problem.active] = np.maximum(terms[problem.active], steepest)
-        return np.maximum(terms / _LARGE, 1.0)
+        is_small = problem.active & (terms > 0) & (terms < _SMALL)
+        return np.where(is_small, terms / _SMALL, np.maximum(terms / _LARGE, 1.0))
 
     return sizes_at
 

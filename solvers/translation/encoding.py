@@ -23,7 +23,7 @@ Code = tuple[Any, ...]  # steps in order: a variable, a number, or (operation, e
 Nodes = Sequence[Any]  # the node at one place in each of several expressions
 VARIABLE, NUMBER, BOX_COX = "variable", "number", "box_cox"
 
-_NAMED, _FUNCTION, _INEQUALITY = "named", "function", "inequality"
+_NAMED, _FUNCTION, _INEQUALITY, _RANGE = "named", "function", "inequality", "range"
 _AT_ONCE = 400  # expressions; more would not fit in the processor's cache
 _SHORT_SUM = 4  # terms; a sum inside an equation is left whole up to this length, which is faster
 _CLASSES = (
@@ -36,6 +36,7 @@ _CLASSES = (
     (px.Expr_ifExpression, "if"),
     (px.EqualityExpression, "=="),
     (px.InequalityExpression, _INEQUALITY),
+    (px.RangedExpression, _RANGE),
     (px.UnaryFunctionExpression, _FUNCTION),
     (px.numeric_expr.MaxExpression, "max"),
     (px.numeric_expr.MinExpression, "min"),
@@ -137,6 +138,11 @@ def _operation(nodes: Nodes) -> tuple[str, Sequence[Nodes]]:
         return kind, ()
     if kind == _NAMED:
         return kind, [[node.expr for node in nodes]]
+    if kind == _RANGE:  # both of its inequalities hold
+        return "product", [
+            [px.InequalityExpression(node.args[k : k + 2], node.strict[k]) for node in nodes]
+            for k in (0, 1)
+        ]
     if kind == _FUNCTION:
         kind = _common([node.getname() for node in nodes])
     elif kind == _INEQUALITY:
@@ -162,8 +168,8 @@ def _kind(node: Any) -> str:
         kind = NUMBER
     elif node.is_named_expression_type():
         kind = _NAMED
-    elif not node.is_potentially_variable():
-        kind = NUMBER
+    elif not (node.is_potentially_variable() or isinstance(node, px.RelationalExpression)):
+        kind = NUMBER  # but one class serves for conditions with and without variables
     elif node.is_variable_type():
         kind = VARIABLE
     elif not (kind := next((name for cls, name in _CLASSES if isinstance(node, cls)), None)):

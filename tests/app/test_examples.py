@@ -41,6 +41,7 @@ def test_a_lower_income_tax_costs_less_than_a_lump_sum(cli):
     low, high = (result.policy.excess_burden[2030] for result in both.results.values())
     assert 0 < low < high
     assert not both.notes
+    assert "labour_supply" in both.summary()
     assert "net of the subsidy to leisure" in both._page().findings[0].text
 
 

@@ -2,8 +2,10 @@
 
 import io
 import os
+import signal
 import stat
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -78,3 +80,43 @@ def test_symbols_and_paths_survive_any_console(monkeypatch, encoding, expected):
     for stream in (sys.stdout, sys.stderr):
         print("χ² σ æł\udcf8", end="", file=stream, flush=True)
         assert stream.buffer.getvalue() == expected + b"\xf8"
+
+
+def test_no_moment_of_a_save_shows_a_mixture(result, tmp_path, monkeypatch):
+    """A process can be killed between any two renames."""
+    earlier, replace, seen = simulate(until=2020), os.replace, []
+    earlier.save(tmp_path, report=False)
+
+    def watched(source, target):
+        replace(source, target)
+        with suppress(cd.InputError):
+            loaded = cd.load(tmp_path)
+            seen.append({x.index[-1] for x in (loaded.baseline, loaded.scenario, loaded.welfare)})
+
+    monkeypatch.setattr(os, "replace", watched)
+    result.save(tmp_path, report=False)
+    assert seen == [{result.baseline.index[-1]}]
+
+
+def test_a_request_to_end_waits_for_the_last_file(result, tmp_path, monkeypatch):
+    replace, complete = os.replace, []
+    before = signal.signal(
+        signal.SIGTERM, lambda *_: complete.append(Path(tmp_path, "run.json").exists())
+    )
+    monkeypatch.setattr(
+        os, "replace", lambda *x: (signal.raise_signal(signal.SIGTERM), replace(*x))
+    )
+    try:
+        result.save(tmp_path, report=False)
+    finally:
+        signal.signal(signal.SIGTERM, before)
+    assert set(complete) == {True}
+
+
+def test_a_full_disk_under_a_workbooks_temporary_files(result, tmp_path, monkeypatch):
+    def full(*_):
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr("cesdemand.data.files.workbook.as_workbook", full)
+    with pytest.raises(cd.InputError, match="No space left"):
+        result.save(tmp_path, report=False, xlsx=True)

@@ -3,6 +3,7 @@
 import re
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 from economies import history
@@ -77,6 +78,7 @@ def with_cell(row, column, value):
         (table().drop("vat"), "no row 'vat'"),
         (table().T, "no row 'imports'"),
         (table() * 1000, "history's unit of money"),
+        (table() * np.repeat([1000, 1], [3, 4]), "must be in the goods' unit"),
         (table() / 7.45, "history's unit of money"),
         (table().assign(b=0.0), "the column 'b' sums to 0"),
         (with_cell("value_added", FIRST, -300), f"in the column '{FIRST}', inputs of"),
@@ -114,6 +116,8 @@ def test_what_is_doubtful_gets_a_note():
     for words in ("for b (150%)", "'emissions' is not used in the goods'", "is negative in"):
         assert words in notes
     assert not result(model()).notes
+    rebased = model(data=history().assign(industry_intensity=0.8))
+    assert "industry_intensity is 0.8 in 2014" in result(rebased).notes[0]
 
 
 def test_the_manuals_program_for_statistics_denmarks_workbook(tmp_path, monkeypatch):

@@ -50,6 +50,9 @@ def test_an_excise_per_litre():
     total = stated | {"excise": {"total": row.a_value / 3, "year": 2013}}
     assert run(with_goods(spec(), a=total)).baseline.a_excise[2020] == pytest.approx(4)
     assert "per litre, and its excise 4.000" in said(found)
+    assert "and not per litre" in said(run(with_goods(spec(), a=stated | {"intensity": 0.002})))
+    with pytest.raises(cd.InputError, match=r"they are 40\d\.\d of 1\d.* per litre"):
+        run(with_goods(spec(), a=stated | {"excise": 400}))
 
 
 @pytest.mark.parametrize(
@@ -78,6 +81,13 @@ def test_gains_in_per_cent_of_income():
     rows = found.households.loc[2020]
     assert_allclose(rows.percent_of_income, rows.percent * [1, 0.5, 0.25])
     assert found.plot("incomes").axes
+    shares = history().loc[2015, [f"{good}_value" for good in GOODS]]
+    alike = pd.DataFrame(np.outer([1, 3], shares), columns=shares.index).assign(households=1)
+    alike = alike.assign(income=[1000, 5000], group=["poor", "rich"])
+    whole, partial = (
+        run(survey=x, shock=CARBON).households for x in (alike, alike.drop(columns="b_value"))
+    )
+    assert_allclose(partial.percent_of_income, whole.percent_of_income)
     for income, words in (
         (["low", "", "high"], "not given in per cent of income"),
         (1e5, "times its income"),

@@ -166,6 +166,12 @@ def test_explained_built_and_compared():
     assert m.result["a_volume", 2012]() == pytest.approx(wanted.scenario.a_volume[2012])
 
 
+def test_a_past_and_a_future_scenario_are_both_shown():
+    past = scenario(start=2010, until=2012, shock=[shock("a_price", 2010, 2012, multiply=1.2)])
+    text = cd.simulate([past, scenario(shock=[shock("a_price", multiply=1.2)])]).summary()
+    assert all(f"In {year}, %" in text for year in (2010, 2012, 2018, 2025))
+
+
 @pytest.mark.slow
 def test_run_on_the_command_line(cli, project):
     Path("past.toml").write_text(

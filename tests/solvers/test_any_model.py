@@ -114,7 +114,7 @@ def foreign():
         (lambda m: m.x[1].fix(), r"x\[1\] is fixed, but has no value"),
         (lambda m: m.x[1].setlb(2), r"above the upper for x\[1\]"),
         (lambda m: m.add_component("c", pyo.Constraint(expr=m.x[1] <= foreign().w)), "w is used"),
-        (lambda m: m.add_component("n", pyo.Var(within=pyo.Binary)), "continuous variables only"),
+        (lambda m: setattr(m.x[1], "domain", pyo.Binary), "continuous variables only"),
     ],
 )
 def test_what_cannot_be_honoured_is_refused(spoil, message):
@@ -132,3 +132,64 @@ def test_an_unbounded_model_gives_ipopts_words(backend):
     m.gain = pyo.Objective(expr=m.x)
     with pytest.raises(cd.SolveError, match=r"(?is)Is it bounded.*IPOPT said.*diverg"):
         cd.solve(m, **backend)
+
+
+def two_variables(start=1.0, **keys):
+    m = pyo.ConcreteModel()
+    m.x, m.y = pyo.Var(initialize=start, **keys), pyo.Var(initialize=start, **keys)
+    return m
+
+
+@pytest.mark.parametrize("huge", [1e15, 1e20, 1e30])
+def test_a_huge_bound_does_not_hide_the_other(backend, huge):
+    m = two_variables()
+    m.floor = pyo.Constraint(expr=(10, m.x + m.y, huge))
+    m.idle = pyo.Constraint(expr=m.x <= huge)
+    m.cost = pyo.Objective(expr=(m.x - 1) ** 2 + (m.y - 2) ** 2)
+    cd.solve(m, **backend)
+    assert_allclose([m.x.value, m.y.value], [4.5, 5.5], rtol=1e-7)
+
+
+def test_tiny_terms_count(backend):
+    m = two_variables(1e4, bounds=(1, None))
+    m.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
+    m.budget = pyo.Constraint(expr=m.x + m.y == 300_000)
+    m.utility = pyo.Objective(expr=-(m.x**-2) - 8 * m.y**-2, sense=pyo.maximize)
+    cd.solve(m, **backend)
+    assert_allclose([m.x.value, m.y.value, m.dual[m.budget]], [1e5, 2e5, 2e-15], rtol=1e-6)
+    m.utility.deactivate()
+    m.marginal = pyo.Constraint(expr=m.x**-3 == 90_000.0**-3)
+    cd.solve(m, **backend)
+    assert_allclose(m.x.value, 90_000, rtol=1e-6)
+
+
+@pytest.mark.parametrize("parts", [8, 3, 0.7])
+def test_an_objective_beside_dependent_equations_is_never_ignored(parts):
+    m = two_variables(4.0)
+    m.budget = pyo.Constraint(expr=m.x + m.y == 8)
+    m.shares = pyo.Constraint(expr=m.x / parts + m.y / parts == 8 / parts)
+    m.utility = pyo.Objective(expr=pyo.log(m.x) + 3 * pyo.log(m.y), sense=pyo.maximize)
+    with pytest.raises(cd.SolveError, match="not independent: budget, shares"):
+        cd.solve(m)
+
+
+def test_conditions_on_parameters_variables_and_ranges_and_an_unused_integer():
+    m = two_variables()
+    m.s, m.unused = pyo.Param(initialize=1, mutable=True), pyo.Var(domain=pyo.Binary)
+    power = (m.x ** (1 - m.s) - 1) / (1 - m.s)
+    m.first = pyo.Constraint(expr=pyo.Expr_if(m.s == 1, pyo.log(m.x), power) == 1)
+    choices = [pyo.Expr_if(x, 1, 0) for x in (m.s >= 1, m.x >= 2, pyo.inequality(2, m.x, 3))]
+    m.second = pyo.Constraint(
+        expr=m.y == sum(choices) + pyo.Expr_if(pyo.inequality(0, m.x, 2), 9, 0)
+    )
+    cd.solve(m)
+    assert_allclose([m.x.value, m.y.value], [pyo.exp(1), 3])
+
+
+def test_a_very_deep_expression_is_refused():
+    m, wealth = two_variables(), 0
+    for _ in range(2000):
+        wealth = wealth * 1.001 + m.x
+    m.goal = pyo.Constraint(expr=wealth == 1000)
+    with pytest.raises(cd.InputError, match="nested too deeply"):
+        cd.solve(m)

@@ -74,7 +74,10 @@ def load(folder: PathLike) -> Loaded:
     """
     path = Path(folder) if Path(folder).is_file() else Path(folder, RECORD)
     if not (record := read_record(path)):
-        raise InputError(f"{path} is missing, or is not from cesdemand. Name a folder of results.")
+        raise InputError(
+            f"{path} is missing, or is not from cesdemand. Name a folder of results. If a run was "
+            "killed while it wrote there, run it again."
+        )
     home = path.parent.resolve()
     files = {name.removeprefix(f"{record['command']}-"): home / name for name in record["files"]}
     if not (kinds := [kind for name, kind in _KINDS.items() if name in files]):

@@ -4,6 +4,7 @@ import pandas as pd
 
 from cesdemand.data.models.file import LoadedModel
 from cesdemand.display import Grid, Item, amount
+from cesdemand.model.errors import listing
 from cesdemand.model.policy.observed import taxes_by_good
 from cesdemand.words import money, per_unit
 
@@ -27,6 +28,11 @@ def taxes_in_the_data(model: LoadedModel) -> list[Item]:
         f"in {money(model)}{unit}"
     )
     items: list[Item] = [Grid.of(title, shown[list(names)].rename(columns=names), amount)]
+    if len(subsidised := table.index[table["revenue"] < 0]):
+        items.append(
+            "Revenue, here and in every result, is net of the subsidy to "
+            f"{listing(map(spec.label, subsidised))}, and moves with it."
+        )
     for i in (i for i in spec.taxed if spec.all_goods[i].unit_price):
         row = history.series.loc[year]
         price = row[f"{i}_price"] / history.bases[i].units

@@ -19,7 +19,7 @@ from cesdemand.results.shared.taxes import taxes_in_the_data
 from cesdemand.results.simulation.charts import several, several_welfare
 from cesdemand.results.simulation.findings import simulation_findings
 from cesdemand.results.simulation.result import Simulation, as_simulation
-from cesdemand.results.simulation.text import describe_changes, headline_series
+from cesdemand.results.simulation.text import describe_changes, headline_series, telling_years
 from cesdemand.scenarios.planning.plan import make_plan
 from cesdemand.scenarios.projection.batch import project_all, side_by_side
 from cesdemand.scenarios.projection.projector import Projection
@@ -27,6 +27,8 @@ from cesdemand.solvers.ipopt.backends import SolverOptions
 from cesdemand.solvers.workers.cluster import open_workers
 from cesdemand.solvers.workers.local import Progress
 from cesdemand.words import describe_model
+
+_MOST_ROWS = 20  # of groups, or of user equations' results
 
 
 class Simulations(Result):
@@ -100,11 +102,16 @@ def _taxes(every: Mapping[str, Projection]) -> list[Item]:
 
 
 def _grids(every: Mapping[str, Projection]) -> Iterator[Grid]:
-    """The first year in which all have begun, and the last that all reach."""
+    """The first year in which all have begun, and the last that all reach; or else each one's."""
     last = min(p.plan.horizon.until for p in every.values())
     starts = [year for p in every.values() if (year := p.plan.scenario.spec.first_change)]
-    for year in sorted({min(max(starts, default=last), last), last}):
-        columns = pd.DataFrame({name: _column(p, year) for name, p in every.items()})
+    years = {max(starts, default=last), last}
+    if max(years) > last:
+        years = {year for p in every.values() for year in telling_years(p)}
+    for year in sorted(years):
+        columns = pd.concat(
+            {name: _column(p, year) for name, p in every.items()}, axis=1, sort=False
+        )
         yield Grid.of(f"In {year}, % from each scenario's baseline", columns)
 
 
@@ -180,7 +187,12 @@ def _column(p: Projection, year: int) -> pd.Series:
         column["Emissions"] = p.difference(percent=True)[emissions_column(p)][year]
         for name in p.policy.columns.intersection(["value_added", "employment"]):
             column[BANDED[name]] = p.difference(percent=True)[name][year]
+    own = p.model.history.user_equations
+    if own and len(own.past.columns) <= _MOST_ROWS and year in p.plan.paths.index:
+        for name in own.past:
+            if p.baseline[name][year] > 0:
+                column[name] = p.difference(percent=True)[name][year]
     if p.households is not None and year in p.households.index:
-        for name, gain in by_group(p, "percent").loc[year].head(20).items():
+        for name, gain in by_group(p, "percent").loc[year].head(_MOST_ROWS).items():
             column[f"Gain of {name}, % of its budget"] = gain
     return column[~column.index.duplicated()]
