@@ -67,7 +67,7 @@ def check_backends(solver: str | None, ipopt_path: Path | None, say: Callable[[s
             if name == wanted.name:
                 failure = type(error)(f"the {name} back end does not work.")
         else:
-            residual = projector.simulator.continuation.max_residual
+            residual = projector.solver.max_residual
             say(f"{name:<11} works: {projector.solver.backend.version}, residual {residual:.0e}")
     if failure:
         raise failure

@@ -5,6 +5,7 @@ from copy import deepcopy
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
+from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import pandas as pd
@@ -18,6 +19,7 @@ from cesdemand.model.errors import InputError
 from cesdemand.report.page import Page, of_goods
 from cesdemand.results.folders import PRESENTATION, RECORD, as_json, set_aside
 from cesdemand.results.presentation import stored
+from cesdemand.results.shared.names import folder_names
 from cesdemand.solvers.workers.local import Workers
 
 if TYPE_CHECKING:
@@ -28,7 +30,7 @@ _REPORT, _WORKBOOK = "report.html", "results.xlsx"
 
 class _Table(property):
     def __init__(self, doc: str, name: str) -> None:
-        super().__init__(lambda result: _copy(result._tables.get(self.name)))
+        super().__init__(lambda result: _copy(getattr(result._source, self.name, None)))
         self.__doc__, self.name = doc, name
 
     def __set_name__(self, owner: type, name: str) -> None:
@@ -44,17 +46,22 @@ def table(doc: str, name: str = "") -> Any:
     return _Table(doc, name)
 
 
+def source_of(tables: Mapping[str, Any], run: Mapping[str, Any], notes: Sequence[str]) -> Any:
+    """For a result whose tables are all at hand."""
+    return SimpleNamespace(**tables, run=run, notes=notes)
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
     """It is the same whether fresh or loaded. The summary and the report are made when needed."""
 
-    _tables: Mapping[str, pd.DataFrame | None]
-    _run: Mapping[str, Any]
-    _notes: tuple[str, ...]
+    _source: Any  # has the `run`, the `notes`, and each table under its name, or computes them
     _items: Callable[[], list[Item]]  # the summary
     _page: Callable[[], Page]  # the report, which also holds every chart
     _model: Callable[[], LoadedModel] | None = None  # a fitted one
-    _parts: Mapping[str, Any] = field(default_factory=dict)  # results in folders within its own
+    _parts: Mapping[str, Any] = field(
+        default_factory=dict
+    )  # by name, each in a folder within its own
 
     _COMMAND: ClassVar[str]  # that gives this kind of result
     _MAIN_CHARTS: ClassVar[list[str]] = []  # `plot` draws the first that the page has
@@ -67,19 +74,25 @@ class Result:
 
     @classmethod
     def _of(cls, solved: Any, items: Callable[..., list[Item]], page: Callable[..., Page]) -> Self:
-        """From an object with the `run`, the `notes`, and each table under its name."""
-        tables = {name: getattr(solved, name) for name in cls._table_names()}
-        return cls(tables, solved.run, solved.notes, partial(items, solved), partial(page, solved))
+        return cls(solved, partial(items, solved), partial(page, solved))
+
+    @property
+    def _tables(self) -> dict[str, pd.DataFrame | None]:
+        return {name: getattr(self._source, name, None) for name in self._table_names()}
+
+    @property
+    def _run(self) -> dict[str, Any]:
+        return dict(self._source.run)
 
     @property
     def run(self) -> dict[str, Any]:
         """The facts in ``run.json``: solver, largest residual, sizes, timings and inputs."""
-        return deepcopy(dict(self._run))
+        return deepcopy(self._run)
 
     @property
     def notes(self) -> tuple[str, ...]:
         """The warnings, and what else a reader of the numbers should know."""
-        return self._notes
+        return tuple(self._source.notes)
 
     def summary(self) -> str:
         """Give the main results as text.
@@ -169,7 +182,8 @@ class Result:
         inputs = [Path(path) for path in self._run["inputs"]]
         files: dict[str, str | bytes] = {}
         stale, own = [], []
-        for place, result in {"": self, **self._parts}.items():
+        places = zip(folder_names(self._parts), self._parts.values(), strict=True)
+        for place, result in [("", self), *places]:
             with refusing_denial(folder):
                 kept, gone = set_aside(folder / place, result._COMMAND, result._files(), inputs)
                 contents = result._contents(folder / place, report, xlsx, workers)
@@ -197,7 +211,7 @@ class Result:
 
             about = pd.DataFrame({"about": [item for item in items if isinstance(item, str)]})
             files[_WORKBOOK] = as_workbook({"about": about, **tables})
-        facts = {"command": self._COMMAND, "notes": list(self._notes), "files": sorted(files)}
+        facts = {"command": self._COMMAND, "notes": list(self.notes), "files": sorted(files)}
         return files | {
             RECORD: as_json({**self._run, **facts, PRESENTATION: stored([items, page])})
         }

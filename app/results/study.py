@@ -10,6 +10,7 @@ from cesdemand.model.errors import with_likely_causes
 from cesdemand.report.page import Page
 from cesdemand.results.comparison.result import Comparison, as_comparison
 from cesdemand.results.fit.result import Fit, as_fit
+from cesdemand.results.result import source_of
 from cesdemand.results.simulation.result import Simulation, as_simulation
 from cesdemand.scenarios.comparison.compare import compare_systems, fit_if_possible
 from cesdemand.scenarios.planning.file import LoadedScenario
@@ -39,7 +40,7 @@ def as_study(fit: Fit | None, simulation: Simulation, comparison: Comparison) ->
         "timings": {name: run["timings"] for name, run in runs.items()},
         "inputs": runs["simulate"]["inputs"],
     }
-    tables = {**simulation._tables, **comparison._tables}
+    tables = simulation._tables | comparison._tables
     if fit:
         both = pd.concat([fit.elasticities, simulation.elasticities])
         tables |= {**fit._tables, "elasticities": both}
@@ -48,7 +49,7 @@ def as_study(fit: Fit | None, simulation: Simulation, comparison: Comparison) ->
         partial(_summary, fit, simulation, comparison),
         partial(_page, fit, simulation, comparison),
     )
-    return Study(tables, run, notes, *shown, fit._model if fit else None)
+    return Study(source_of(tables, run, notes), *shown, fit._model if fit else None)
 
 
 def _summary(fit: Fit | None, simulation: Simulation, comparison: Comparison) -> list[Item]:
@@ -87,4 +88,4 @@ def study(scenario: LoadedScenario, ipopt: SolverOptions, workers: Workers) -> S
     if fit is None:
         return as_study(None, as_simulation(projection), comparison)
     said = tuple(note for note in projection.notes if not note.startswith(OF_THE_FIT))
-    return as_study(as_fit(fit), as_simulation(replace(projection, notes=said)), comparison)
+    return as_study(as_fit(fit), as_simulation(projection.having(notes=said)), comparison)

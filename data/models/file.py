@@ -25,7 +25,7 @@ from cesdemand.model.assembly import check_form, check_size, declare, inputs_of,
 from cesdemand.model.core.system import Declarations, InputSeries
 from cesdemand.model.errors import InputError, Note, listing, naming, spans, suggest
 from cesdemand.model.forms import form_of
-from cesdemand.model.specification.history import History, prepare_history
+from cesdemand.model.specification.history import Groups, History, prepare_history
 from cesdemand.model.specification.schema import Section, Span, Year, plain
 from cesdemand.model.specification.spec import TAX_KEYS, IndustryKeys, Spec
 from cesdemand.model.specification.stated import implied_rates
@@ -100,6 +100,18 @@ class LoadedModel:
         """About the numbers of its history."""
         return history_warnings(self.spec, self.history, self.table)
 
+    def groups(self, transfer_to: str) -> Groups:
+        """Those of its survey, with a transfer shared by one of its columns."""
+        if transfer_to not in self._groups:
+            self._groups[transfer_to] = groups_of(
+                self.records["households"], self.history, transfer_to
+            )
+        return self._groups[transfer_to]
+
+    @cached_property
+    def _groups(self) -> dict[str, Groups]:
+        return {}
+
     def changed(self, **keys: Any) -> "LoadedModel":
         """The same data under other top-level keys."""
         return self.respecified(self.document | keys)
@@ -165,20 +177,23 @@ class LoadedModel:
         """Its inputs and results."""
         return declare(self.spec, self.history)
 
+    @cached_property
+    def _values(self) -> dict[str, float | None]:
+        return {p.name: p.value for p in parameters_of(self.spec, self.history)}
+
     @property
     def is_complete(self) -> bool:
         """Whether every parameter has a value."""
-        return all(p.value is not None for p in parameters_of(self.spec, self.history))
+        return None not in self._values.values()
 
     def require_parameters(self) -> None:
         """Refuse to simulate a model that leaves parameters to estimation."""
-        values = {p.name: p.value for p in parameters_of(self.spec, self.history)}
         with naming(self.name):
-            if missing := [name for name, value in values.items() if value is None]:
+            if missing := [name for name, value in self._values.items() if value is None]:
                 raise InputError(
                     f"to simulate, give a value to {listing(missing, 14)}, or estimate the model."
                 )
-            form_of(self.spec).check(self.spec, values)
+            form_of(self.spec).check(self.spec, self._values)
 
 
 def read_model(path: Path) -> LoadedModel:

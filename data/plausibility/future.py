@@ -160,13 +160,13 @@ def runaway_warnings(history: History, solved: pd.DataFrame, which: str) -> list
 def tax_warnings(scenario: pd.DataFrame, paid: pd.DataFrame) -> list[Note]:
     """From the exogenous series of a scenario, and the prices that its taxes give."""
     warnings = []
-    for name, price in paid.items():
-        ratio = price / scenario[name]
-        for year in ratio.index[np.abs(np.log(ratio)) > np.log(_OTHER_SHOCK)][:1]:
+    for name, price in zip(paid, paid.to_numpy().T, strict=True):
+        ratio = price / scenario[name].to_numpy()
+        for k in np.flatnonzero((ratio > _OTHER_SHOCK) | (ratio < 1 / _OTHER_SHOCK))[:1]:
             warnings.append(
-                f"In the scenario, taxes make {name} {ratio[year]:,.3g} times as high in {year}. "
-                "An excise is money per unit of volume, or per the unit of its `unit_price`, and "
-                "carbon_tax is per unit of emissions."
+                f"In the scenario, taxes make {name} {ratio[k]:,.3g} times as high in "
+                f"{paid.index[k]}. An excise is money per unit of volume, or per the unit of its "
+                "`unit_price`, and carbon_tax is per unit of emissions."
             )
     return _as_notes(warnings)
 

@@ -155,8 +155,3 @@ class Groups:
     @property
     def names(self) -> list[str]:
         return list(self.goods.index)
-
-    def equals(self, other: "Groups") -> bool:
-        """As far as the equations go."""
-        keys = "goods", "spending", "persons", "transfer"
-        return all(getattr(self, key).equals(getattr(other, key)) for key in keys)

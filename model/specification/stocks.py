@@ -74,6 +74,7 @@ def rate_series(good: str, durable: Durable) -> dict[str, str]:
     return {key: rate if isinstance(rate, str) else f"{good}_{key}" for key, rate in given.items()}
 
 
+@np.errstate(all="ignore")
 def costs(
     good: str,
     durable: Durable,
@@ -85,23 +86,23 @@ def costs(
 
     `before` has the `price`, the `watched` price and the `expected` rise of the year before.
     """
-    rates = pd.DataFrame({key: series[name] for key, name in rate_series(good, durable).items()})
-    for key in rates:
+    rates = {key: series[name].to_numpy() for key, name in rate_series(good, durable).items()}
+    for key, values in rates.items():
         allowed, rule = _RANGES[key]
-        if len(bad := rates[key][~allowed(rates[key])]):
+        if (bad := ~allowed(values)).any():
             raise InputError(
-                f"the {key} of {good} must be {rule}, but is {bad.iloc[0]:g} in {spans(bad.index)}."
+                f"the {key} of {good} must be {rule}, but is {values[bad][0]:g} in "
+                f"{spans(series.index[bad])}."
             )
-    rises = list(watched / watched.shift(fill_value=before["watched"]) - 1)
-    expected = [before["expected"]]
-    for now, after, year in zip(
-        rises, [*rises[1:], rises[-1]], rates.to_dict("records"), strict=True
-    ):
+    levels = np.append(before["watched"], watched.to_numpy())
+    rises, expected = list(levels[1:] / levels[:-1] - 1), [before["expected"]]
+    for k, (now, after) in enumerate(zip(rises, [*rises[1:], rises[-1]], strict=True)):
+        year = {key: values[k] for key, values in rates.items()}
         expected.append(expected_rise(durable, now, after, expected[-1], year))
     settled = slice(None, -1) if durable.dating == "start" else slice(1, None)
     prices = np.array([before["price"], *series[f"{good}_price"]])
     cost = user_cost(prices[settled], np.array(expected)[settled], rates)
-    return pd.DataFrame({"expected": expected[1:], "user_cost": cost})
+    return pd.DataFrame({"expected": expected[1:], "user_cost": cost}, series.index)
 
 
 def require_positive_cost(good: str, cost: pd.Series, where: str) -> None:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from cesdemand.model.errors import InputError, spans
@@ -71,19 +72,20 @@ def check_rates(spec: Spec, series: pd.DataFrame, where: str) -> None:
     """Refuse a VAT in per cent, and negative emissions."""
     levies = [(f"{good}_{key}", key) for good in spec.taxed for key in spec.levies[good]]
     for name, key in levies + ([(INDUSTRY_INTENSITY, "intensity")] if spec.industries else []):
-        rates = series[name]
         if key == "vat":
-            bad, rule = rates[~(rates.abs() < 1)], "between -1 and 1, as 0.25 is for 25%"
+            right, rule = abs(series[name].to_numpy()) < 1, "between -1 and 1, as 0.25 is for 25%"
         elif key == "intensity":
-            bad, rule = rates[~(rates >= 0)], "0 or more"
+            right, rule = series[name].to_numpy() >= 0, "0 or more"
         else:
             continue
-        if len(bad):
+        if not right.all():
+            bad = series[name][~right]
             raise InputError(
                 f"{name} {where} must be {rule}, but is {bad.iloc[0]:g} in {spans(bad.index)}."
             )
 
 
+@np.errstate(all="ignore")
 def prices_paid(
     spec: Spec,
     bases: Mapping[str, TaxBase],
@@ -92,26 +94,27 @@ def prices_paid(
     where: str,
 ) -> pd.DataFrame:
     """P for the taxed goods on some paths, or an InputError if taxes leave no price."""
-    prices = {}
+    prices, years = {}, paths.index
+    old, new = (dict(zip(x, x.to_numpy().T, strict=True)) for x in (baseline, paths))
     for good in spec.taxed:
-        before, after = (Rates.of(spec, good, x.__getitem__, bases) for x in (baseline, paths))
-        given = paths[name := f"{good}_price"]
-        if len(bad := given[~(before.net_price(given) > 0)]):
-            stated, year = spec.all_goods[good].unit_price, bad.index[0]
-            taxes, price = (x[year] / bases[good].units for x in (before.tax_in(given), given))
+        before, after = (Rates.of(spec, good, x.__getitem__, bases) for x in (old, new))
+        given = new[name := f"{good}_price"]
+        if (bad := ~(before.net_price(given) > 0)).any():
+            stated = spec.all_goods[good].unit_price
+            taxes, price = (x[bad][0] / bases[good].units for x in (before.tax_in(given), given))
             units = f"`excise` and `intensity` are per unit of {good}_value over {name}"
             raise InputError(
                 f"the baseline's taxes on {good} are not below its price {where} in "
-                f"{spans(bad.index)}: they are {taxes:.4g} of {price:.4g}. Prices include the "
+                f"{spans(years[bad])}: they are {taxes:.4g} of {price:.4g}. Prices include the "
                 f"taxes, and {f'these figures are per {stated.unit}' if stated else units}."
             )
         prices[name] = taxed_price(given, before, after, spec.all_goods[good].pass_through)
-        if len(bad := prices[name][~(prices[name] > 0)]):
+        if (bad := ~(prices[name] > 0)).any():
             raise InputError(
-                f"the subsidy to {good} {where} leaves a price of {bad.iloc[0]:.4g} in "
-                f"{spans(bad.index)}. It must stay above zero."
+                f"the subsidy to {good} {where} leaves a price of {prices[name][bad][0]:.4g} in "
+                f"{spans(years[bad])}. It must stay above zero."
             )
-    return pd.DataFrame(prices, paths.index)
+    return pd.DataFrame(prices, years)
 
 
 def revenue_on(

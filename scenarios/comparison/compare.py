@@ -30,7 +30,7 @@ from cesdemand.scenarios.comparison.indices import Indices, compare_indices
 from cesdemand.scenarios.comparison.tables import breakdowns, estimates, projections
 from cesdemand.scenarios.planning.file import Change
 from cesdemand.scenarios.planning.plan import Plan
-from cesdemand.scenarios.projection.projector import Projection
+from cesdemand.scenarios.projection.projection import Projection
 from cesdemand.solvers.estimation.estimate import Estimation, estimate_model
 from cesdemand.solvers.estimation.estimators import estimator_of
 from cesdemand.solvers.estimation.fitting.feasibility import TooShort
@@ -98,7 +98,7 @@ def compare_systems(
         """This is done while the workers begin on the alternatives."""
         with clock.stage("indices"):
             first = project(Entry(EXACT), scenario, indexed, in_full(ipopt))
-            if (projection := first.projection) is None:
+            if not isinstance(projection := first.projection, Projection):
                 kind = InputError if isinstance(first.error, InputError) else SolveError
                 raise kind(f"in the exact ces system of the comparison, {first.error}")
             return first, projection, compare_indices(projection.plan, ipopt)

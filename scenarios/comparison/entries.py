@@ -10,14 +10,16 @@ from cesdemand.model.errors import InputError, SolveError, gist
 from cesdemand.scenarios.comparison.alternatives import SHORTCUTS, Alternative
 from cesdemand.scenarios.planning.file import Change, LoadedScenario
 from cesdemand.scenarios.planning.plan import Plan, make_plan
-from cesdemand.scenarios.projection.projector import Projection, Projector
+from cesdemand.scenarios.projection import reuse
+from cesdemand.scenarios.projection.projection import Projection
+from cesdemand.scenarios.projection.projector import Paths, Projector
 from cesdemand.scenarios.projection.warnings import impossible_values
 from cesdemand.solvers.estimation.estimate import Estimation, estimate_model
 from cesdemand.solvers.ipopt.backends import SolverOptions
 from cesdemand.solvers.ipopt.continuation import Breakdown
 from cesdemand.solvers.workers.local import Workers
 
-Solve = Callable[[LoadedScenario, LoadedModel], Projection]
+Solve = Callable[[LoadedScenario, LoadedModel], Projection | Paths]
 
 
 def for_every_system(plan: Plan, ipopt: SolverOptions) -> Plan:
@@ -39,7 +41,9 @@ def for_every_system(plan: Plan, ipopt: SolverOptions) -> Plan:
         keys |= {"shock": [*spec.shock, *shocks], "goal": [], "optimise": None, "recycle": None}
         notes += ("Every system is compared under the policy that the model's own solution chose.",)
     scenario = replace(plan.scenario, spec=spec.model_copy(update=keys))
-    return replace(make_plan(scenario, plan.model.without("households")), remarks=notes)
+    return replace(
+        make_plan(scenario, plan.model.without("households")), checks=plan.checks, remarks=notes
+    )
 
 
 @dataclass(frozen=True)
@@ -48,7 +52,7 @@ class Entry:
 
     name: str
     fit: Estimation | None = None
-    projection: Projection | None = None  # up to the year before a breakdown, if it has no solution
+    projection: Projection | Paths | None = None  # up to the year before any breakdown
     breakdown: tuple[int, str] | None = None  # the first year, and why
     note: str | None = None
     error: Exception | None = None  # of the last projection that failed
@@ -69,7 +73,7 @@ class SharedModel:
     def _projector(self) -> Projector:
         return Projector(_plan(self.scenario, self._exact), self.ipopt)
 
-    def solve(self, scenario: LoadedScenario, model: LoadedModel) -> Projection:
+    def solve(self, scenario: LoadedScenario, model: LoadedModel) -> Paths:
         """Those that differ from the exact system only in their estimates reuse its equations."""
         if scenario is self.scenario and model.spec.is_exact_ces:
             with suppress(SolveError):  # it then gets equations of its own, and their fallbacks
@@ -85,7 +89,7 @@ def _plan(scenario: LoadedScenario, model: LoadedModel) -> Plan:
 
 def in_full(ipopt: SolverOptions) -> Solve:
     """With every table of a simulation."""
-    return lambda scenario, model: Projector(_plan(scenario, model), ipopt).project()
+    return lambda scenario, model: reuse.project(_plan(scenario, model), ipopt).complete()
 
 
 def enter(shared: SharedModel, task: tuple[Alternative, bool]) -> list[Entry]:

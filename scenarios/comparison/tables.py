@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from cesdemand.scenarios.comparison.entries import Entry
-from cesdemand.scenarios.projection.projector import Projection
+from cesdemand.scenarios.projection.projection import Projection, percent_change
+from cesdemand.scenarios.projection.projector import Paths
 from cesdemand.solvers.estimation.estimate import Estimation
 from cesdemand.solvers.simulation.elasticities import own_elasticities
 
@@ -61,12 +62,12 @@ def projections(entries: Sequence[Entry]) -> pd.DataFrame:
     return table.set_index("year")[order]
 
 
-def _paths(p: Projection) -> pd.DataFrame:
-    years, goods = p.plan.paths.index, p.model.spec.tree.goods
+def _paths(p: Projection | Paths) -> pd.DataFrame:
+    years, goods = p.plan.paths.index, p.plan.model.spec.tree.goods
     columns = [f"{good}_volume" for good in goods]
     paths = {
         "volume": p.baseline.loc[years, columns].to_numpy().ravel(),
-        "multiplier": p.difference(percent=True).loc[years, columns].to_numpy().ravel(),
+        "multiplier": percent_change(p.baseline, p.scenario).loc[years, columns].to_numpy().ravel(),
         "adding_up": np.repeat(p.baseline.loc[years, "adding_up"].to_numpy(), len(goods)),
     }
     return pd.DataFrame(paths, pd.MultiIndex.from_product([years, goods], names=["year", "good"]))

@@ -42,10 +42,7 @@ def explain_plan(plan: Plan, ipopt: SolverOptions) -> Explained:
     simulator, s = projector.simulator, projector.simulator.system
     baseline, paths = projector.baseline()
     scenario, _ = projector.scenario(baseline, paths)
-    before, after = simulator.tables.with_totals(
-        (baseline, scenario),
-        (simulator.tables.results(baseline), simulator.tables.results(scenario)),
-    )
+    before, after = simulator.tables.both(baseline, scenario)
     said, tables = notes_on(projector.plan, before, after, simulator.uncalibrated), {}
     notes = [x for x in said if not (isinstance(x, Note) and x.topic == "households")]
     log_level = np.log(before[s[Totals].cost_of_living])
@@ -69,7 +66,7 @@ def explain_plan(plan: Plan, ipopt: SolverOptions) -> Explained:
         )
         notes.append(Note.on("baseline", text))
     inputs = {**plan.scenario.inputs, **plan.model.inputs}
-    residual = simulator.continuation.max_residual
+    residual = projector.solver.max_residual
     run = run_record(
         projector.solver, simulator.projection, projector.clock, inputs, max_residual=residual
     )

@@ -93,7 +93,7 @@ def solve_frml(
         notes.append(f"After {years[-1]}, the leads of {ended} take {_TERMINALS[terminal]}.")
     table = pd.Series(cells | solved).unstack(0).rename_axis("year")
     table = table[names + sorted(set(table.columns) - set(names))].rename(columns=block.spelling)
-    facts = {"max_residual": continuation.max_residual, "terminal": terminal}
+    facts = {"max_residual": continuation.solver.max_residual, "terminal": terminal}
     run = run_record(solver, problem, clock, fingerprints(file, bank), **facts)
     return SolvedBlock(table, [block.spelling[name] for name in names], years, tuple(notes), run)
 

@@ -1,7 +1,8 @@
 """The exogenous series after history: a baseline, and the shocks to it."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import suppress
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -35,8 +36,8 @@ EXOGENOUS = "an exogenous series of this model"
 
 def baseline_paths(
     model: LoadedModel, solved: range, growth: Mapping[str, float], table: Table | None
-) -> tuple[pd.DataFrame, list[str]]:
-    """Every exogenous series, and notes for the user. An add factor not given is NaN.
+) -> tuple[pd.DataFrame, Callable[[], list[str]]]:
+    """Every exogenous series, and what gives the notes on them. An add factor not given is NaN.
 
     In any years of history, the series are the data.
     """
@@ -45,8 +46,8 @@ def baseline_paths(
     rates = by_name(growth, history.series.columns, "baseline.growth", EXOGENOUS)
     adds = model.spec.add_factors
     given, notes = _given(model, [*history.series.columns, *adds], years, table if years else None)
-    paths: dict[str, np.ndarray | float] = {}
-    for name, start in history.series.iloc[-1].items():
+    paths: dict[str, np.ndarray] = {}
+    for name, start in zip(history.series, history.series.to_numpy()[-1], strict=True):
         path = given[name].to_numpy() if name in given else np.full(len(years), np.nan)
         known = np.flatnonzero(~np.isnan(path))
         if (
@@ -61,8 +62,10 @@ def baseline_paths(
                 )
             notes.append(f"{name} is missing in {spans(holes)}, and follows its growth rate there.")
         paths[name] = _grown(path, start, rates.get(name, 0.0))
-    paths |= {name: given[name].to_numpy() if name in given else np.nan for name in adds}
-    frame = future = pd.DataFrame(paths, index=pd.Index(years, name="year"))
+    unknown = np.full(len(years), np.nan)
+    paths |= {name: given[name].to_numpy() if name in given else unknown for name in adds}
+    values = np.array(list(paths.values()), dtype=float).T
+    frame = future = pd.DataFrame(values, pd.Index(years, name="year"), list(paths))
     if solved != years:
         frame = future.reindex(pd.Index(solved, name="year")).fillna(history.series)
     require_series(history, frame)
@@ -76,8 +79,19 @@ def baseline_paths(
         )
     notes += history.user_equations.notes if history.user_equations else []
     check_paths(frame, frame, model, "in the baseline", solved[0])
-    warnings = baseline_warnings(model.spec, history, future, rates, given) if years else []
-    return frame, [*warnings, *notes]
+    return frame, partial(_notes, model, future, rates, list(given), notes)
+
+
+def _notes(
+    model: LoadedModel,
+    future: pd.DataFrame,
+    rates: Mapping[str, float],
+    given: Collection[str],
+    others: list[str],
+) -> list[str]:
+    if future.empty:
+        return others
+    return [*baseline_warnings(model.spec, model.history, future, rates, given), *others]
 
 
 def _grown(given: np.ndarray, start: float, rate: float) -> np.ndarray:
@@ -182,10 +196,11 @@ def check_paths(
     """Refuse values that the equations cannot take, on paths that are known from a given year."""
     history = model.history
     check_rates(model.spec, paths, where)
-    for name in history.series.columns:
+    values = paths.to_numpy()
+    for name in paths.columns[~(np.isfinite(values) & (values > 0)).all(axis=0)]:
         if name in history.positive:
             require_positive(paths[name], f"{name} {where}")
-        elif len(bad := paths.index[~np.isfinite(paths[name])]):
+        elif name in history.series and len(bad := paths.index[~np.isfinite(paths[name])]):
             raise InputError(f"{name} {where} is not finite in {spans(bad)}.")
     if model.spec.has_visitors:
         require_receipts(paths["receipts"], where)

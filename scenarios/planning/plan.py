@@ -1,12 +1,13 @@
 """A scenario checked against a model, before anything is solved."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property, partial
 
 import pandas as pd
 
 from cesdemand.data.models.file import LoadedModel
-from cesdemand.data.models.survey import groups_of, survey_notes
+from cesdemand.data.models.survey import survey_notes
 from cesdemand.data.plausibility.future import shock_warnings, tax_warnings
 from cesdemand.model.assembly import check_size
 from cesdemand.model.core.setting import Horizon
@@ -38,13 +39,14 @@ class Plan:
     controls: Controls
     groups: Groups | None
     announced: int  # the first year that can differ from the baseline
-    remarks: tuple[str, ...]  # on the scenario
-    unsolved: tuple[Note, ...]  # those of them that the solution takes the place of
+    checks: Callable[[], list[str]]  # of the scenario's plausibility, run when notes are read
+    unsolved: tuple[Note, ...]  # those of their warnings that the solution takes the place of
+    remarks: tuple[str, ...] = ()  # on how the plan was changed
 
-    @property
+    @cached_property
     def notes(self) -> tuple[str, ...]:
         """The scenario's model has the whole history, also where this plan's begins later."""
-        return (*(self.scenario.model or self.model).warnings, *self.remarks)
+        return (*(self.scenario.model or self.model).warnings, *self.checks(), *self.remarks)
 
     @property
     def warnings(self) -> list[Note]:
@@ -97,7 +99,7 @@ def make_plan(scenario: LoadedScenario, model: LoadedModel | None = None) -> Pla
         check_size(
             len(model.spec.tree.goods), max(history.years.stop, years.stop) - history.years.start
         )
-        paths, notes = baseline_paths(model, years, spec.baseline.growth, scenario.table)
+        paths, on_baseline = baseline_paths(model, years, spec.baseline.growth, scenario.table)
         for key, pattern in spec.moved:
             refuse_endogenous(model, pattern, key)
         prices_paid(model.spec, history.bases, paths, paths, "in the baseline")
@@ -106,16 +108,23 @@ def make_plan(scenario: LoadedScenario, model: LoadedModel | None = None) -> Pla
         controls = controls_of(spec, model, groups, years, announced)
         check_paths(paths, shocked, model, "after the shocks", announced)
         paid = prices_paid(model.spec, history.bases, paths, shocked, "after the shocks")
-    notes = [*notes, *shock_warnings(model.spec, history, paths.fillna(0.0), shocked)]
     unsolved = tuple(tax_warnings(shocked, paid))
-    notes += [*unsolved, *_idle_shocks(spec.shock, paths, shocked), *_fed_swings(model, controls)]
-    if model.survey and groups:
-        notes += survey_notes(model.survey, groups, history, model.spec.data.unit, spec.transfer_to)
     horizon = Horizon(spec.until, spec.trends, spec.growth_correction == "balanced", start=years[0])
     scenario = replace(scenario, model=model)
-    return Plan(
-        scenario, model, horizon, paths, controls, groups, announced, tuple(notes), unsolved
-    )
+    plan = Plan(scenario, model, horizon, paths, controls, groups, announced, on_baseline, unsolved)
+    return replace(plan, checks=partial(_checks, plan))
+
+
+def _checks(plan: Plan) -> list[str]:
+    """Those of a plan that has only its baseline's, and then all the others."""
+    spec, model, paths, shocked = plan.scenario.spec, plan.model, plan.paths, plan.shocked
+    notes = [*plan.checks(), *shock_warnings(model.spec, model.history, paths.fillna(0.0), shocked)]
+    notes += [*plan.unsolved, *_idle_shocks(spec.shock, paths, shocked)]
+    notes += _fed_swings(model, plan.controls)
+    if model.survey and plan.groups:
+        unit = model.spec.data.unit
+        notes += survey_notes(model.survey, plan.groups, model.history, unit, spec.transfer_to)
+    return notes
 
 
 def _years(spec: ScenarioFile, history: range) -> range:
@@ -167,7 +176,7 @@ def _groups(spec: ScenarioFile, model: LoadedModel, years: int) -> Groups | None
         return None
     require_welfare(model, "[households] in the model")
     with naming("transfer_to"):
-        groups = groups_of(model.survey, model.history, spec.transfer_to or "persons")
+        groups = model.groups(spec.transfer_to or "persons")
     if len(groups.names) * len(groups.goods.columns) * years > MAX_GOOD_YEARS:
         raise InputError(f"groups times goods times years is over the limit of {MAX_GOOD_YEARS:,}.")
     return groups

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,7 +13,8 @@ from cesdemand.model.errors import InputError, Note, SolveError, naming, spans
 from cesdemand.model.forms import form_of
 from cesdemand.scenarios.planning.plan import Plan
 from cesdemand.scenarios.projection.policy import with_policy
-from cesdemand.scenarios.projection.projector import Projection, Projector, percent_change
+from cesdemand.scenarios.projection.projection import Projection, percent_change
+from cesdemand.scenarios.projection.projector import Projector
 from cesdemand.scenarios.projection.transition import surviving
 from cesdemand.scenarios.projection.warnings import impossible_values
 from cesdemand.solvers.arrays import Floats
@@ -25,6 +25,7 @@ from cesdemand.solvers.ipopt.backends import SolverOptions
 from cesdemand.solvers.ipopt.continuation import Breakdown
 from cesdemand.solvers.ipopt.record import Stopwatch
 from cesdemand.solvers.workers.local import Job, Workers
+from cesdemand.solvers.workers.threads import SOLVING
 
 QUANTILES = {
     "lower_95": 0.025,
@@ -61,11 +62,10 @@ class BandDraws:
             baseline, paths = projector.baseline(start)
             scenario = projector.scenario(baseline, paths, check_goals=False)[0]
             welfare = projector.welfare(baseline, scenario)
-            tables = projector.simulator.tables.with_totals(
-                (baseline, scenario), (table(baseline), table(scenario))
-            )
+            tables = projector.simulator.tables.both(baseline, scenario)
             policy = projector.policy((baseline, scenario), tables, welfare)
-            outcomes = [_outcomes(projector.plan, self.banded, *tables, welfare, *policy)]
+            groups = projector.households((baseline, scenario), tables[0]["budget"], policy)
+            outcomes = [_outcomes(projector.plan, self.banded, *tables, welfare, policy, groups)]
             if sampling.drift and len(years := projector.plan.projected.index):
                 shares = tables[0].loc[years]
                 drifted = _drifted(projector.plan, paths.loc[years], shares, sampling.drift, rng)
@@ -164,8 +164,9 @@ def with_bands(projection: Projection, job: Job[BandDraws], workers: Workers) ->
     options, bootstrap = plan.scenario.spec.uncertainty, draws.bootstrap
     assert options is not None
     with clock.stage("draws"):
-        found, weights = bootstrap.model.estimator.minima(draws.job, Workers(), bootstrap.fit)
-        sampling = bootstrap.sampling(found.minima[0].z, weights)
+        with SOLVING:
+            found, weights = bootstrap.model.estimator.minima(draws.job, Workers(), bootstrap.fit)
+            sampling = bootstrap.sampling(found.minima[0].z, weights)
         tasks = [(options.seed, number, sampling) for number in range(options.draws)]
         outcomes = workers.map(job, BandDraws.draw, tasks, "Drawing")
     failures = Counter(outcome.rstrip(".") for outcome in outcomes if isinstance(outcome, str))
@@ -211,7 +212,7 @@ def with_bands(projection: Projection, job: Job[BandDraws], workers: Workers) ->
         "block_years": bootstrap.block,
         "timings": projection.run["timings"] | clock.rounded(),
     }
-    return replace(projection, bands=bands, fan=fan, notes=(*projection.notes, *notes), run=run)
+    return projection.having(bands=bands, fan=fan, notes=(*projection.notes, *notes), run=run)
 
 
 def _quantiles(central: pd.DataFrame, draws: Floats, method: Any) -> pd.DataFrame:

@@ -1,15 +1,16 @@
 """One scenario or several, each with its bands if it asks for them."""
 
+from collections import deque
 from collections.abc import Mapping, Sequence
-from dataclasses import fields, is_dataclass
-from typing import Any
 
 import pandas as pd
 
+from cesdemand.data.models.file import LoadedModel
 from cesdemand.model.errors import SolveError
 from cesdemand.scenarios.planning.plan import Plan
 from cesdemand.scenarios.projection.policy import with_policy
-from cesdemand.scenarios.projection.projector import Projection, Projector
+from cesdemand.scenarios.projection.projection import Projection
+from cesdemand.scenarios.projection.reuse import MOST_MODELS, project
 from cesdemand.solvers.ipopt.backends import SolverOptions
 from cesdemand.solvers.workers.local import Job, Workers
 
@@ -32,36 +33,17 @@ def project_all(plans: Sequence[Plan], ipopt: SolverOptions, workers: Workers) -
 def _without_bands(
     plans: Sequence[Plan], ipopt: SolverOptions, workers: Workers
 ) -> list[Projection]:
-    kinds = [next(k for k, other in enumerate(plans) if _same_model(plan, other)) for plan in plans]
-    tasks = [(kind, plan, ipopt, len(plans) > 1) for kind, plan in zip(kinds, plans, strict=True)]
+    tasks = [(plan, ipopt, len(plans) > 1) for plan in plans]
     helpers = workers if len(plans) > 1 else Workers(1, workers.progress)
-    return helpers.map(Job(dict), _project, tasks, "Solving scenarios")
+    return helpers.map(Job(deque, (), MOST_MODELS), _project, tasks, "Solving scenarios")
 
 
-def _same_model(a: Plan, b: Plan) -> bool:
-    """Whether the two have the same equations and history."""
-    if (a.horizon, a.controls, a.model.document) != (b.horizon, b.controls, b.model.document):
-        return False
-    if a.groups and b.groups and not a.groups.equals(b.groups):
-        return False
-    return _equal(a.model.history, b.model.history)
-
-
-def _equal(a: Any, b: Any) -> bool:
-    """Field by field, so that nothing which a history comes to hold is overlooked."""
-    if is_dataclass(a) and type(a) is type(b):
-        return all(_equal(getattr(a, x.name), getattr(b, x.name)) for x in fields(a))
-    if isinstance(a, Mapping) and isinstance(b, Mapping):
-        return a.keys() == b.keys() and all(_equal(a[key], b[key]) for key in a)
-    return bool(a.equals(b) if isinstance(a, pd.DataFrame | pd.Series) else a == b)
-
-
-def _project(translated: dict[int, Any], task: tuple[int, Plan, SolverOptions, bool]) -> Projection:
-    kind, plan, ipopt, named = task
-    projector = Projector(plan, ipopt, simulator=translated.get(kind))
-    translated[kind] = projector.simulator
+def _project(held: deque[LoadedModel], task: tuple[Plan, SolverOptions, bool]) -> Projection:
+    """A worker holds on to the latest models, since their translations would go with them."""
+    plan, ipopt, named = task
+    held.append(plan.model)
     try:
-        return projector.project()
+        return project(plan, ipopt)
     except SolveError as error:
         if not named:
             raise

@@ -23,13 +23,13 @@ class Breakdown(SolveError):
 
 
 class Continuation:
-    """Solves square problems, and keeps the largest residual of any answer that it gave."""
+    """Solves square problems. Its solver keeps the largest residual of any answer."""
 
     def __init__(
         self, program: Program, solver: Solver, regularity: Mapping[int, Any], recursive: int | None
     ) -> None:
         """`regularity` is R by year. From the year `recursive` on, no equation looks ahead."""
-        self.solver, self.max_residual = solver, 0.0
+        self.solver = solver
         self._program, self._recursive = program, recursive
         self._years = list(regularity)
         self._regularity = Formulas(program, regularity.values())
@@ -58,7 +58,7 @@ class Continuation:
         return self._accept(problem, z)
 
     def _accept(self, problem: Problem, z: Floats) -> Floats:
-        self.max_residual = max(self.max_residual, problem.max_residual(z))
+        self.solver.max_residual = max(self.solver.max_residual, problem.max_residual(z))
         return z
 
     def _follow(self, problem: Problem, years: range, origin: Floats, target: Floats) -> Path:

@@ -41,7 +41,7 @@ class Solver:
 
     def __init__(self, ipopt: SolverOptions) -> None:
         self.ipopt, self.backend = ipopt, ipopt.open()
-        self.iterations = 0
+        self.iterations, self.max_residual = 0, 0.0
 
     def run(
         self, problem: Problem, z: Floats, options: Options = _SQUARE, duals: Floats | None = None

@@ -1,7 +1,8 @@
 """From a solved point to tables by year, and from tables to a point."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -18,6 +19,14 @@ from cesdemand.solvers.translation.problem import Problem
 from cesdemand.solvers.translation.program import Formulas, Program
 
 
+class Chains(NamedTuple):
+    """A scenario's chain indices set out as its baseline's do, even if it changes the base year."""
+
+    baseline: Floats
+    starts: list[float]  # the log of each total's price in the first year
+    log_cost_of_living: Floats | None  # by year, for a model with a utility function
+
+
 class Tables:
     """`stated` is the whole Pyomo model as it was built."""
 
@@ -28,38 +37,42 @@ class Tables:
 
     def results(self, z: Floats) -> pd.DataFrame:
         """Every result but the totals. One that rests on a variable without an equation is NaN."""
-        z = np.where(self._stated.free & ~self._stated.used, np.nan, z)
-        return _by_year(self._results(z), self._system.years, self._rules)
+        return _by_year(self._values(z), self._system.years, self._rules)
+
+    def columns(self, z: Floats) -> dict[str, Floats]:
+        """The same as arrays by name."""
+        return dict(zip(self._rules, self._values(z).reshape(len(self._rules), -1), strict=True))
+
+    def _values(self, z: Floats) -> Floats:
+        return self._results(np.where(self._stated.free & ~self._stated.used, np.nan, z))
 
     def with_totals(
-        self, points: tuple[Floats, Floats], tables: Sequence[pd.DataFrame]
-    ) -> tuple[pd.DataFrame, pd.DataFrame]:
-        """The results of a baseline and its scenario, with the totals as their last columns."""
-        s, found = self._system, self._totals(tables)
-        if has_welfare(s.spec):
-            for columns, levels in zip(found, self._welfare.cost_of_living(*points), strict=True):
-                columns[s[Totals].cost_of_living] = levels
-        before, after = (
-            table.join(pd.DataFrame(columns, table.index)).copy()
-            for table, columns in zip(tables, found, strict=True)
-        )
-        return before, after
+        self, z: Floats, columns: dict[str, Floats], chains: Chains | None = None
+    ) -> tuple[pd.DataFrame, Chains]:
+        """A table of the columns, and then the totals. A scenario takes its baseline's `chains`."""
+        s, found, starts = self._system, dict(columns), []
+        before, now = ({k: x[part] for k, x in columns.items()} for part in np.s_[:-1, 1:])
+        for k, total in enumerate(s[Totals].totals):
+            with np.errstate(all="ignore"):
+                links = total.link(before.__getitem__, now.__getitem__)
+            log_price = chained(links, s.base - s.first)
+            starts.append(chains.starts[k] if chains else log_price[0])
+            log_price += starts[k] - log_price[0]
+            for key, name in total.names.items():
+                found[name] = total.result(key, columns.__getitem__, log_price)
+        if chains is None:
+            living = self._welfare.log_cost_of_living(z) if has_welfare(s.spec) else None
+            chains = Chains(z, starts, living)
+        if chains.log_cost_of_living is not None:
+            found[s[Totals].cost_of_living] = self._welfare.cost_of_living(
+                chains.baseline, chains.log_cost_of_living, z
+            )
+        return _by_year(np.array(list(found.values())), s.years, found), chains
 
-    def _totals(self, tables: Sequence[pd.DataFrame]) -> list[dict[str, Floats]]:
-        """A scenario's chains set out as the baseline's do, even if it changes the base year."""
-        s, found, starts = self._system, [], dict[int, float]()
-        for table in tables:
-            row, columns = dict(zip(table.columns, table.to_numpy().T, strict=True)), {}
-            before, now = ({k: x[part] for k, x in row.items()} for part in np.s_[:-1, 1:])
-            for k, total in enumerate(s[Totals].totals):
-                with np.errstate(all="ignore"):
-                    links = total.link(before.__getitem__, now.__getitem__)
-                log_price = chained(links, s.base - s.first)
-                log_price += starts.setdefault(k, log_price[0]) - log_price[0]
-                for key, name in total.names.items():
-                    columns[name] = total.result(key, row.__getitem__, log_price)
-            found.append(columns)
-        return found
+    def both(self, baseline: Floats, scenario: Floats) -> tuple[pd.DataFrame, pd.DataFrame]:
+        """Every result of a baseline and of its scenario."""
+        before, chains = self.with_totals(baseline, self.columns(baseline))
+        return before, self.with_totals(scenario, self.columns(scenario), chains)[0]
 
     def incidence(self, z: Floats) -> pd.DataFrame:
         """Who bears the taxes, by projected year."""

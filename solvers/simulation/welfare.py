@@ -37,6 +37,7 @@ class Welfare:
         self._years = pd.Index(s.future, name="year")
         prices = [s.m.log_price[i, t] for i in s.goods for t in s.years]
         self._prices = stated.program.columns(prices).reshape(len(s.goods), -1)
+        self._budget = stated.program.columns(self._whole.log_spending)
         self._problems: dict[tuple[bool, int], Problem] = {}
 
     def of_all(self, baseline: Floats, scenario: Floats, announced: int) -> pd.DataFrame:
@@ -56,23 +57,24 @@ class Welfare:
         gains = self._variation([*self._groups.values()], baseline, scenario, g, announced)
         return pd.DataFrame(gains.T, self._years, list(self._groups))
 
-    def cost_of_living(self, baseline: Floats, scenario: Floats) -> tuple[Floats, Floats]:
-        """In each of the two, over all years."""
+    def log_cost_of_living(self, baseline: Floats) -> Floats:
+        """In the baseline, over all years."""
         s, prices = self._system, baseline[self._prices]
-        budget = self._stated.program.columns(self._whole.log_spending)
+        cost = self._log_cost(baseline, np.hstack([prices[:, 1:], prices[:, -1:]]))
+        return chained(rise_in_cost(cost, baseline[self._budget])[:-1], s.base - s.first)
 
-        def log_cost(log_prices: Floats) -> Floats:
-            """Of the baseline's utility and tastes."""
-            target = baseline.copy()
-            target[self._prices] = log_prices
-            cost = self._at_cost([self._whole], baseline, target, s.first, "cost of living")[budget]
-            same = np.abs(cost - baseline[budget]) < TOLERANCE / 100
-            return np.where(same, baseline[budget], cost)
+    def cost_of_living(self, baseline: Floats, log_in_baseline: Floats, z: Floats) -> Floats:
+        """In a scenario, or in the baseline itself."""
+        budget = baseline[self._budget]
+        cost = budget if z is baseline else self._log_cost(baseline, z[self._prices])
+        return np.asarray(cost_of_living(log_in_baseline, cost, budget))
 
-        rises = rise_in_cost(log_cost(np.hstack([prices[:, 1:], prices[:, -1:]])), baseline[budget])
-        logs = chained(rises[:-1], s.base - s.first)
-        cost = baseline[budget] if scenario is baseline else log_cost(scenario[self._prices])
-        return np.exp(logs), cost_of_living(logs, cost, baseline[budget])
+    def _log_cost(self, baseline: Floats, log_prices: Floats) -> Floats:
+        """Of the baseline's utility and tastes."""
+        target, budget = baseline.copy(), baseline[self._budget]
+        target[self._prices] = log_prices
+        z = self._at_cost([self._whole], baseline, target, self._system.first, "cost of living")
+        return np.where(np.abs(z[self._budget] - budget) < TOLERANCE / 100, budget, z[self._budget])
 
     def _correction(self, baseline: Floats, scenario: Floats, by_group: bool) -> Floats:
         rises = (scenario - baseline)[self._prices[:, self._years - self._system.first]]

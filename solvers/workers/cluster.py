@@ -98,9 +98,9 @@ class Cluster(Workers):
             patience = _REPLACING if results else _STARTING
             deserted = not future.done() and (deserted or not self._wait(future, patience))
             try:
-                results.append(task(job.state, item) if deserted else future.result())
+                results.append(job.do(task, item) if deserted else future.result())
             except (self._dask.KilledWorker, self._dask.CancelledError):
-                results.append(task(job.state, item))
+                results.append(job.do(task, item))
         self.progress(what, len(items), len(items))
         return results
 

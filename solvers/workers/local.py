@@ -16,6 +16,7 @@ from queue import Empty, SimpleQueue
 from typing import Any, Generic, Self, TypeVar
 
 from cesdemand.model.errors import InputError
+from cesdemand.solvers.workers.threads import SOLVING, computed_once
 
 State = TypeVar("State")
 Progress = Callable[[str, int, int], None]  # what is being done, how much is done, and of how much
@@ -26,7 +27,6 @@ _ENVIRONMENT = {
 }
 _IDLE_SECONDS = 60  # after which a worker leaves, as it should if its parent was killed
 _built: dict[str, Any] = {}  # in a worker: the latest job's state, by its key
-_busy = threading.Lock()  # IPOPT's linear solver is not safe in threads, which Dask may use
 
 
 class Job(Generic[State]):
@@ -35,17 +35,22 @@ class Job(Generic[State]):
     def __init__(self, make: Callable[..., State], *arguments: Any) -> None:
         self.recipe = (uuid.uuid4().hex, make, arguments)
 
-    @cached_property
+    @computed_once
     def state(self) -> State:
         """This process's own copy."""
         _, make, arguments = self.recipe
         return make(*arguments)
 
+    def do(self, task: Callable[[State, Any], Any], item: Any) -> Any:
+        """One task, in this process."""
+        with SOLVING:
+            return task(self.state, item)
+
 
 def perform(recipe: tuple[str, Any, Any], task: Callable[..., Any], item: Any) -> Any:
     """Run one task in a worker, which keeps the state of the latest job."""
     key, make, arguments = recipe
-    with _busy:
+    with SOLVING:
         if key not in _built:
             _built.clear()
             _built[key] = make(*arguments)
@@ -155,9 +160,9 @@ class Workers:
             while len(results) < len(items):
                 k, future = batch.next()
                 try:
-                    results[k] = future.result() if future else task(job.state, items[k])
+                    results[k] = future.result() if future else job.do(task, items[k])
                 except BrokenExecutor:  # a worker was killed; this process does what is left
-                    self.count, results[k] = 1, task(job.state, items[k])
+                    self.count, results[k] = 1, job.do(task, items[k])
                 self.progress(what, len(results), len(items))
         return [results[k] for k in range(len(items))]
 

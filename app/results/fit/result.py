@@ -14,7 +14,7 @@ from cesdemand.report.page import Page, Section
 from cesdemand.results.fit import charts, text
 from cesdemand.results.fit.findings import fit_findings
 from cesdemand.results.fit.text import fit_summary
-from cesdemand.results.result import Result, table
+from cesdemand.results.result import Result, source_of, table
 from cesdemand.results.shared.sections import elasticity_section, tree_section
 from cesdemand.scenarios.forecasts.forecast import Holdout, check_holdout, hold_out
 from cesdemand.solvers.estimation.estimate import Estimation, estimate_model
@@ -76,7 +76,7 @@ def as_fit(e: Estimation, holdout: Holdout | None = None) -> Fit:
     tables["holdout"] = holdout.errors if holdout else None
     run = e.run | {"homotheticity": asdict(e.homotheticity) if e.homotheticity else None}
     shown = partial(fit_summary, e, holdout), partial(_page, e, holdout)
-    return Fit(tables, run, e.notes, *shown, partial(getattr, e, "model"))
+    return Fit(source_of(tables, run, e.notes), *shown, partial(getattr, e, "model"))
 
 
 def _page(e: Estimation, holdout: Holdout | None) -> Page:

@@ -9,7 +9,7 @@ import pandas as pd
 from cesdemand.charts.chart import STYLES, Chart, Lines, Rows, Trace
 from cesdemand.display import Grid, Item, as_notes, system_name
 from cesdemand.report.page import Page, Section
-from cesdemand.scenarios.projection.projector import percent_change
+from cesdemand.scenarios.projection.projection import percent_change
 from cesdemand.solvers.simulation.elasticities import own_elasticities
 
 

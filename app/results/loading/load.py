@@ -19,6 +19,7 @@ from cesdemand.results.fit.result import Fit
 from cesdemand.results.folders import PRESENTATION, RECORD, read_record
 from cesdemand.results.loading.earlier import presentation_of
 from cesdemand.results.presentation import restored
+from cesdemand.results.result import source_of
 from cesdemand.results.shared.names import folder_names
 from cesdemand.results.simulation.result import Simulation
 from cesdemand.results.simulation.several import Simulations
@@ -91,14 +92,14 @@ def load(folder: PathLike) -> Loaded:
         raise InputError(
             f"{path}: its {PRESENTATION} is damaged. Set it to null, and the tables will load."
         ) from None
+    parts = record.get("scenarios", ())
+    run = {k: x for k, x in record.items() if k not in ("command", "notes", "files", PRESENTATION)}
     return kind(
-        tables,
-        {k: x for k, x in record.items() if k not in ("command", "notes", "files", PRESENTATION)},
-        tuple(record.get("notes", ())),
+        source_of(tables, run, record.get("notes", ())),
         partial(list, items),
         partial(replace, page),
         partial(read_model, files[MODEL_FILE]) if MODEL_FILE in files else None,
-        {name: load(home / name) for name in folder_names(record.get("scenarios", ()))},
+        {name: load(home / place) for name, place in zip(parts, folder_names(parts), strict=True)},
     )
 
 

@@ -14,7 +14,7 @@ from cesdemand.results.policy.text import (
     measures,
 )
 from cesdemand.results.simulation.text import telling_years
-from cesdemand.scenarios.projection.projector import Projection
+from cesdemand.scenarios.projection.projection import Projection
 from cesdemand.words import (
     NOTHING,
     against,

@@ -14,7 +14,7 @@ from cesdemand.results.policy.text import (
 )
 from cesdemand.results.simulation.charts import bands_of, shading
 from cesdemand.results.simulation.text import shown_years, telling_years
-from cesdemand.scenarios.projection.projector import Projection
+from cesdemand.scenarios.projection.projection import Projection
 from cesdemand.words import against, with_unit
 
 _MOST_INDUSTRIES, _LONGEST_NAME = 12, 40

@@ -10,7 +10,7 @@ from cesdemand.results.policy import text
 from cesdemand.results.policy.industries import industry_sections
 from cesdemand.results.simulation.charts import bands_of, shading
 from cesdemand.results.simulation.text import shown_years, telling_years
-from cesdemand.scenarios.projection.projector import Projection
+from cesdemand.scenarios.projection.projection import Projection
 from cesdemand.words import money, small_money
 
 _TAXES = (

@@ -4,7 +4,7 @@ import pandas as pd
 
 from cesdemand.display import Grid, Item, amount, decimals
 from cesdemand.model.errors import spans
-from cesdemand.scenarios.projection.projector import Projection
+from cesdemand.scenarios.projection.projection import Projection
 from cesdemand.words import money, small_money
 
 BANDED = {

@@ -6,7 +6,7 @@ from cesdemand.display import Grid, Item, amount, decimals
 from cesdemand.model.dynamics import dynamics_of
 from cesdemand.report.page import Section
 from cesdemand.results.shared.taxes import taxes_in_the_data
-from cesdemand.scenarios.projection.projector import Projection
+from cesdemand.scenarios.projection.projection import Projection
 from cesdemand.words import describe_budget
 
 _RECENT, _MOST_IN_A_SUMMARY = 10, 24

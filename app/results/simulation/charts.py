@@ -8,7 +8,7 @@ import pandas as pd
 
 from cesdemand.charts.chart import BLACK, BLUE, GREY, RED, Chart, Lines, Rows, Trace, in_styles
 from cesdemand.results.simulation.text import further_changes, headline_series, telling_years
-from cesdemand.scenarios.projection.projector import Projection
+from cesdemand.scenarios.projection.projection import Projection
 from cesdemand.words import money
 
 _EACH_PANEL = "Volumes and the cost of living, % from the baseline. Each panel has its own scale."

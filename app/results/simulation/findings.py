@@ -8,7 +8,7 @@ from cesdemand.display import amount, percent, sentence
 from cesdemand.report.page import Finding
 from cesdemand.results.policy.findings import policy_findings, policy_rules
 from cesdemand.results.simulation.text import overlaps, past_start, telling_years
-from cesdemand.scenarios.projection.projector import Projection
+from cesdemand.scenarios.projection.projection import Projection
 from cesdemand.words import (
     NOTHING,
     against,

@@ -8,7 +8,7 @@ from cesdemand.results.shared.sections import elasticity_section, tree_section
 from cesdemand.results.simulation.findings import simulation_findings
 from cesdemand.results.simulation.sections import scenario_sections
 from cesdemand.results.simulation.text import simulation_summary
-from cesdemand.scenarios.projection.projector import Projection, percent_change
+from cesdemand.scenarios.projection.projection import Projection, percent_change
 
 
 class Simulation(Result):

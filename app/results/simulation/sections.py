@@ -4,7 +4,7 @@ from cesdemand.report.page import Section
 from cesdemand.results.policy.sections import policy_sections
 from cesdemand.results.simulation import charts, text
 from cesdemand.results.simulation.assumptions import assumptions_section
-from cesdemand.scenarios.projection.projector import Projection
+from cesdemand.scenarios.projection.projection import Projection
 
 
 def scenario_sections(p: Projection) -> list[Section]:

@@ -1,7 +1,7 @@
 """`simulate`, and its result for several scenarios."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from functools import partial
+from dataclasses import dataclass, replace
 from types import MappingProxyType
 from typing import Any, Unpack, overload
 
@@ -14,7 +14,7 @@ from cesdemand.options import RunOptions, with_options_documented
 from cesdemand.report.page import Finding, Page, Section
 from cesdemand.results.policy.text import BANDED, by_group, emissions_column
 from cesdemand.results.result import Result, table
-from cesdemand.results.shared.names import folder_names, listed, names_of
+from cesdemand.results.shared.names import listed, names_of
 from cesdemand.results.shared.taxes import taxes_in_the_data
 from cesdemand.results.simulation.charts import several, several_welfare
 from cesdemand.results.simulation.findings import simulation_findings
@@ -22,10 +22,11 @@ from cesdemand.results.simulation.result import Simulation, as_simulation
 from cesdemand.results.simulation.text import describe_changes, headline_series, telling_years
 from cesdemand.scenarios.planning.plan import make_plan
 from cesdemand.scenarios.projection.batch import project_all, side_by_side
-from cesdemand.scenarios.projection.projector import Projection
+from cesdemand.scenarios.projection.projection import Projection
 from cesdemand.solvers.ipopt.backends import SolverOptions
 from cesdemand.solvers.workers.cluster import open_workers
 from cesdemand.solvers.workers.local import Progress
+from cesdemand.solvers.workers.threads import computed_once
 from cesdemand.words import describe_model
 
 _MOST_ROWS = 20  # of groups, or of user equations' results
@@ -46,30 +47,45 @@ class Simulations(Result):
     @property
     def results(self) -> Mapping[str, Simulation]:
         """Each scenario's own result, by name."""
-        return MappingProxyType(
-            dict(zip(self._run["scenarios"], self._parts.values(), strict=True))
-        )
+        return MappingProxyType(self._parts)
 
     table: pd.DataFrame = table("Differences and welfare, a column for each scenario.", "scenarios")
 
 
+@dataclass(frozen=True)
+class _Several:
+    """Like each scenario's own tables, these are computed when they are first read."""
+
+    every: Mapping[str, Projection]
+
+    @computed_once
+    def scenarios(self) -> pd.DataFrame:
+        return side_by_side(self.every)
+
+    @property
+    def notes(self) -> list[str]:
+        return [f"{name}: {note}" for name, p in self.every.items() for note in p.notes]
+
+    @property
+    def run(self) -> dict[str, Any]:
+        runs = [p.run for p in self.every.values()]
+        seeds = {run["seed"] for run in runs} - {None}
+        return {key: runs[0][key] for key in ("cesdemand", "solver", "solver_version")} | {
+            "objective": None,
+            "max_residual": max(run["max_residual"] for run in runs),
+            "seed": seeds.pop() if len(seeds) == 1 else None,
+            "scenarios": list(self.every),
+            "inputs": {path: digest for run in runs for path, digest in run["inputs"].items()},
+        }
+
+
 def _as_simulations(every: Mapping[str, Projection]) -> Simulations:
-    runs = [p.run for p in every.values()]
-    seeds = {run["seed"] for run in runs} - {None}
-    run = {key: runs[0][key] for key in ("cesdemand", "solver", "solver_version")} | {
-        "objective": None,
-        "max_residual": max(run["max_residual"] for run in runs),
-        "seed": seeds.pop() if len(seeds) == 1 else None,
-        "scenarios": list(every),
-        "inputs": {path: digest for run in runs for path, digest in run["inputs"].items()},
-    }
-    notes = tuple(f"{name}: {note}" for name, p in every.items() for note in p.notes)
-    parts = dict(zip(folder_names(every), map(as_simulation, every.values()), strict=True))
-    shown = partial(_summary, every, notes), partial(_page, every, notes)
-    return Simulations({"scenarios": side_by_side(every)}, run, notes, *shown, None, parts)
+    parts = dict(zip(every, map(as_simulation, every.values()), strict=True))
+    return replace(Simulations._of(_Several(every), _summary, _page), _parts=parts)
 
 
-def _summary(every: Mapping[str, Projection], notes: Sequence[str]) -> list[Item]:
+def _summary(solved: _Several) -> list[Item]:
+    every, notes = solved.every, solved.notes
     return [
         *dict.fromkeys(describe_model(p.model) for p in every.values()),
         *(f"{name}. {describe_changes(p) or 'No shock.'}" for name, p in every.items()),
@@ -79,7 +95,8 @@ def _summary(every: Mapping[str, Projection], notes: Sequence[str]) -> list[Item
     ]
 
 
-def _page(every: Mapping[str, Projection], notes: Sequence[str]) -> Page:
+def _page(solved: _Several) -> Page:
+    every, notes = solved.every, solved.notes
     findings = [
         Finding(name, " ".join(finding.text for finding in simulation_findings(p)))
         for name, p in every.items()

@@ -11,7 +11,7 @@ from cesdemand.results.policy.text import BANDED, policy_grids
 from cesdemand.results.shared.taxes import taxes_in_the_data
 from cesdemand.results.simulation.assumptions import assumptions, excluded_start
 from cesdemand.scenarios.planning.file import Change
-from cesdemand.scenarios.projection.projector import Projection
+from cesdemand.scenarios.projection.projection import Projection
 from cesdemand.words import describe_model, growing, limit_in_words, money
 
 _MOST_FURTHER = 16
