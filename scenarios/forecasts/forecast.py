@@ -31,7 +31,7 @@ def forecast(
     fitted = fitted.demand_alone()
     scenario = load_scenario({"until": int(until)}, fitted, actual.series.loc[first:until])
     projector = Projector(make_plan(scenario), ipopt)
-    table = projector.simulator.tables.results(projector.baseline()[0]).loc[first:]
+    table = projector.simulator.tables.results(projector.baseline()[0], ("_share",)).loc[first:]
     return table[[f"{good}_share" for good in goods]].set_axis(goods, axis=1)
 
 

@@ -62,19 +62,20 @@ class BandDraws:
             baseline, paths = projector.baseline(start)
             scenario = projector.scenario(baseline, paths, check_goals=False)[0]
             welfare = projector.welfare(baseline, scenario)
-            tables = projector.simulator.tables.both(baseline, scenario)
+            tables = projector.simulator.tables.both(baseline, scenario, in_percent=True)
             policy = projector.policy((baseline, scenario), tables, welfare)
             groups = projector.households((baseline, scenario), tables[0]["budget"], policy)
-            outcomes = [_outcomes(projector.plan, self.banded, *tables, welfare, policy, groups)]
+            parts = _outcomes(projector.plan, self.banded, *tables, welfare, policy, groups)
+            outcomes = [np.hstack([part.to_numpy() for part in parts.values()])]
             if sampling.drift and len(years := projector.plan.projected.index):
                 shares = tables[0].loc[years]
                 drifted = _drifted(projector.plan, paths.loc[years], shares, sampling.drift, rng)
                 drifted = drifted.reindex(paths.index).fillna(paths)
                 future = table(projector.simulator.baseline(baseline, drifted))
-                outcomes.append(_levels(projector.plan, future))
+                outcomes.append(_levels(projector.plan, future).to_numpy())
         except (InputError, SolveError) as error:
             return error.reason if isinstance(error, Breakdown) else str(error).split("\n")[0]
-        return [outcome.to_numpy() for outcome in outcomes]
+        return outcomes
 
 
 def _drifted(
@@ -133,17 +134,21 @@ def _outcomes(
     welfare: pd.DataFrame | None,
     policy: pd.DataFrame | None,
     households: pd.DataFrame | None,
-) -> pd.DataFrame:
-    """Differences from the baseline, by unit and series."""
+) -> dict[str, pd.DataFrame]:
+    """Differences from the baseline, by their unit."""
+    years = plan.paths.index
+    rows = baseline.index.get_indexer(years)
+
+    def part(table: pd.DataFrame, names: list[str]) -> pd.DataFrame:
+        columns = [table.columns.get_loc(name) for name in names]
+        return pd.DataFrame(table.to_numpy()[rows][:, columns], years, names)
+
     names = [name for name, in_percent in banded.items() if in_percent]
-    levels = [name for name, in_percent in banded.items() if not in_percent]
-    before, after = (table.loc[plan.paths.index] for table in (baseline, scenario))
-    parts = {
-        "percent": percent_change(before[names], after[names]),
-        "own": (after - before)[[x for x in levels if policy is None or x not in policy]],
-    }
+    parts = {"percent": percent_change(part(baseline, names), part(scenario, names))}
+    if names := [x for x in banded if not banded[x] and (policy is None or x not in policy)]:
+        parts["own"] = part(scenario, names) - part(baseline, names)
     parts |= {} if welfare is None else {"money": welfare}
-    return pd.concat(with_policy(parts, policy, households), axis=1)
+    return with_policy(parts, policy, households)
 
 
 def prepare_bands(plan: Plan, ipopt: SolverOptions, workers: Workers) -> Job[BandDraws] | None:
@@ -174,9 +179,8 @@ def with_bands(projection: Projection, job: Job[BandDraws], workers: Workers) ->
     if failures.total() == options.draws:
         raise SolveError(f"all {options.draws} draws failed: {reasons}.")
     p = projection
-    central = _outcomes(
-        plan, draws.banded, p.baseline, p.scenario, p.welfare, p.policy, p.households
-    )
+    parts = _outcomes(plan, draws.banded, p.baseline, p.scenario, p.welfare, p.policy, p.households)
+    central = pd.concat(parts, axis=1)
     method = bootstrap.model.estimator.quantiles
     drawn = [
         np.array(x) for x in zip(*(x for x in outcomes if not isinstance(x, str)), strict=True)

@@ -35,6 +35,7 @@ from cesdemand.solvers.simulation.tables import Chains
 from cesdemand.solvers.workers.threads import SOLVING
 
 _MOST_CORRECTIONS = 12
+_COMPARED = ("_volume", "_share", "_purchases", "adding_up")
 
 
 class Paths(NamedTuple):
@@ -92,10 +93,10 @@ class Projector:
             simulator = self.simulator
             history = simulator.history() if start is None else simulator.history_at(start)
         with self._stage("baseline"):
-            paths = self.plan.paths.fillna(self.simulator.default_adds(history))
+            paths = simulator.with_default_adds(self.plan.paths, history)
             z = simulator.baseline(history, paths)
             if durables := with_excess(self.plan):
-                table = simulator.tables.results(z)
+                table = simulator.tables.results(z, ("_volume", "_share", "_add"))
                 for good in durables:
                     adds = with_excess_stock(self.plan, good, table)
                     paths.loc[adds.index, f"{good}_add"] = adds
@@ -212,7 +213,7 @@ class Projector:
             return self.simulator.welfare.of_all(baseline, scenario, self.plan.announced)
 
     def paths_alone(self, like: LoadedModel | None = None) -> Paths:
-        """Only the two main tables; with the parameters of another model of the same equations."""
+        """Only volumes and shares; with the parameters of another model of the same equations."""
         plan, simulator, start = self.plan, self.simulator, None
         if like:
             start, handles = simulator.start.copy(), simulator.system.handles
@@ -223,7 +224,8 @@ class Projector:
         baseline, paths = self.baseline(start)
         scenario, _ = self.scenario(baseline, paths)
         before, after = (
-            simulator.tables.results(z).loc[: plan.horizon.until] for z in (baseline, scenario)
+            simulator.tables.results(z, _COMPARED).loc[: plan.horizon.until]
+            for z in (baseline, scenario)
         )
         return Paths(plan, before, after, {"max_residual": self.solver.max_residual})
 

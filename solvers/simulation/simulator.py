@@ -159,13 +159,15 @@ class Simulator:
             z = form.with_unknowns(z, still[form.unknown])
         return self.continuation.solve(problem, years or s.history.years, still, z, "history")
 
-    def default_adds(self, history: Floats) -> pd.DataFrame:
-        """By year, the add factors of a baseline that does not give its own."""
-        s = self.system
-        adds = self.exogenous.get(history)[s.spec.add_factors]
-        last = history[self.program.columns([s.m.add[i, s.sample_end] for i in s.goods])]
-        adds.loc[s.last + 1 :] = last if self.holds_add else 0.0
-        return adds
+    def with_default_adds(self, paths: pd.DataFrame, history: Floats) -> pd.DataFrame:
+        """A baseline's paths, with the add factors that it does not give."""
+        s, values = self.system, paths.to_numpy(copy=True)
+        years, adds = (*s.revisited, s.sample_end), paths.columns.get_indexer(s.spec.add_factors)
+        cells = [s.series[name].at(t) for t in years for name in s.spec.add_factors]
+        *past, last = history[self.program.columns(cells)].reshape(len(years), -1)
+        defaults = [*past, *[last if self.holds_add else 0 * last] * len(s.projected)]
+        values[:, adds] = np.where(np.isnan(values[:, adds]), defaults, values[:, adds])
+        return pd.DataFrame(values, paths.index, paths.columns)
 
     def baseline(self, history: Floats, paths: pd.DataFrame) -> Floats:
         """Every year after history at once, with the exogenous series on these paths."""

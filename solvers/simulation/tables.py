@@ -1,7 +1,7 @@
 """From a solved point to tables by year, and from tables to a point."""
 
 from collections.abc import Iterable, Mapping
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -24,7 +24,7 @@ class Chains(NamedTuple):
 
     baseline: Floats
     starts: list[float]  # the log of each total's price in the first year
-    log_cost_of_living: Floats | None  # by year, for a model with a utility function
+    log_cost_of_living: Floats  # by year, for a model with a utility function
 
 
 class Tables:
@@ -34,17 +34,21 @@ class Tables:
         self._system, self._stated, self._welfare = s, stated, welfare
         totals = {name for name, result in s.declared.results.items() if result.on_demand}
         self._rules = {name: rule for name, rule in s.results.items() if name not in totals}
+        self._formulas: dict[tuple[str, ...], Formulas] = {}
 
-    def results(self, z: Floats) -> pd.DataFrame:
-        """Every result but the totals. One that rests on a variable without an equation is NaN."""
-        return _by_year(self._values(z), self._system.years, self._rules)
+    def results(self, z: Floats, ends: tuple[str, ...] = ("",)) -> pd.DataFrame:
+        """Every result but the totals, or only those whose names have one of some `ends`."""
+        columns = self.columns(z, ends)
+        return _by_year(np.array(list(columns.values())), self._system.years, columns)
 
-    def columns(self, z: Floats) -> dict[str, Floats]:
-        """The same as arrays by name."""
-        return dict(zip(self._rules, self._values(z).reshape(len(self._rules), -1), strict=True))
-
-    def _values(self, z: Floats) -> Floats:
-        return self._results(np.where(self._stated.free & ~self._stated.used, np.nan, z))
+    def columns(self, z: Floats, ends: tuple[str, ...] = ("",)) -> dict[str, Floats]:
+        """The same as arrays. A result that rests on a variable without an equation is NaN."""
+        rules = {name: rule for name, rule in self._rules.items() if name.endswith(ends)}
+        if ends not in self._formulas:
+            program, years = self._stated.program, self._system.years
+            self._formulas[ends] = Formulas.by_year(program, rules.values(), years)
+        values = self._formulas[ends](np.where(self._stated.free & ~self._stated.used, np.nan, z))
+        return dict(zip(rules, values.reshape(len(rules), -1), strict=True))
 
     def with_totals(
         self, z: Floats, columns: dict[str, Floats], chains: Chains | None = None
@@ -56,22 +60,26 @@ class Tables:
             with np.errstate(all="ignore"):
                 links = total.link(before.__getitem__, now.__getitem__)
             log_price = chained(links, s.base - s.first)
-            starts.append(chains.starts[k] if chains else log_price[0])
+            starts.append(chains.starts[k] if chains and chains.starts else log_price[0])
             log_price += starts[k] - log_price[0]
             for key, name in total.names.items():
                 found[name] = total.result(key, columns.__getitem__, log_price)
-        if chains is None:
-            living = self._welfare.log_cost_of_living(z) if has_welfare(s.spec) else None
-            chains = Chains(z, starts, living)
-        if chains.log_cost_of_living is not None:
-            found[s[Totals].cost_of_living] = self._welfare.cost_of_living(
-                chains.baseline, chains.log_cost_of_living, z
-            )
-        return _by_year(np.array(list(found.values())), s.years, found), chains
+        baseline, _, living = chains or (z, None, np.zeros(0))
+        if has_welfare(s.spec):
+            living = living if chains else self._welfare.log_cost_of_living(z)
+            found[s[Totals].cost_of_living] = self._welfare.cost_of_living(baseline, living, z)
+        table = _by_year(np.array(list(found.values())), s.years, found)
+        return table, Chains(baseline, starts, living)
 
-    def both(self, baseline: Floats, scenario: Floats) -> tuple[pd.DataFrame, pd.DataFrame]:
-        """Every result of a baseline and of its scenario."""
-        before, chains = self.with_totals(baseline, self.columns(baseline))
+    def both(
+        self, baseline: Floats, scenario: Floats, in_percent: bool = False
+    ) -> tuple[pd.DataFrame, pd.DataFrame]:
+        """Every result of a baseline and of its scenario.
+
+        For changes `in_percent`, the baseline's cost of living is taken as 1, which saves a solve.
+        """
+        chains = Chains(baseline, [], np.zeros(len(self._system.years))) if in_percent else None
+        before, chains = self.with_totals(baseline, self.columns(baseline), chains)
         return before, self.with_totals(scenario, self.columns(scenario), chains)[0]
 
     def incidence(self, z: Floats) -> pd.DataFrame:
@@ -86,10 +94,6 @@ class Tables:
         return z
 
     @cached_property
-    def _results(self) -> Formulas:
-        return Formulas.by_year(self._stated.program, self._rules.values(), self._system.years)
-
-    @cached_property
     def _incidence(self) -> Formulas:
         s = self._system
         return Formulas.by_year(self._stated.program, incidence(s).values(), s.future)
@@ -101,7 +105,14 @@ class Tables:
 
 
 def _by_year(values: Floats, years: range, names: Iterable[str]) -> pd.DataFrame:
-    return pd.DataFrame(values.reshape(-1, len(years)).T, pd.Index(years, name="year"), list(names))
+    index, columns = _labels(years, tuple(names))
+    return pd.DataFrame(values.reshape(-1, len(years)).T, index.copy(), columns.copy())
+
+
+@lru_cache(32)
+def _labels(years: range, names: tuple[str, ...]) -> tuple[pd.Index, pd.Index]:
+    """They take longer to make than the rest of a table."""
+    return pd.Index(years, name="year"), pd.Index(names)
 
 
 class SeriesGrid:

@@ -1,7 +1,7 @@
 """Rows' values, Jacobians and Hessians, added up from those of the shapes' terms."""
 
 from collections.abc import Callable, Iterable, Sequence
-from functools import partial
+from functools import cache, partial
 from itertools import pairwise
 from typing import Any
 
@@ -87,11 +87,25 @@ class _Part:
 
     def bind(self, x: Floats, out: Floats) -> Callable[[], None]:
         """A call that fills the outputs from the values of its slots."""
-        if self._formula.is_variable:
+        formula, count = self._formula, len(self.rows)
+        if formula.is_variable:
             return partial(np.copyto, out, 1.0 if self._which[0] else x)
-        function = self._formula.function(*self._which, len(self.rows) >= MANY)
-        inputs = [x.reshape(self.slots.shape), self._numbers]
-        return bound(function, inputs, out.reshape(len(self.rows), -1))
+        inputs, which = [x.reshape(self.slots.shape), self._numbers], self._which
+
+        @cache
+        def call(plain: bool) -> Callable[[], None]:
+            function = formula.function(*which, count >= MANY, plain)
+            return bound(function, inputs, out.reshape(count, -1))
+
+        if formula.needs_series is None:
+            return call(False)
+        test = bound(formula.needs_series, inputs, needed := np.zeros((count, 1)))
+
+        def either() -> None:
+            test()
+            call(not np.count_nonzero(needed))()
+
+        return either
 
 
 class _Terms:

@@ -36,48 +36,72 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
     "<": operator.lt,
     "<=": operator.le,
     "abs": ca.fabs,
-    BOX_COX: lambda d, a: ca.if_else(*box_cox_parts(d, a, ca.fabs, _exp, ca.if_else)),
     "max": lambda *terms: reduce(ca.fmax, terms),
     "min": lambda *terms: reduce(ca.fmin, terms),
 }
 
 
+def _without_series(d: Any, a: Any) -> Any:
+    return box_cox_parts(d, a, ca.fabs, _exp, lambda near, if_so, if_not: if_not)[2]
+
+
 class Formula:
-    """A number that differs from place to place is None."""
+    """A number that differs from place to place is None.
+
+    A Box-Cox term has a series for a σ near 1, which is most of the work of evaluating it. So a
+    formula with such terms also has a `plain` form, which holds wherever `needs_series` is 0.
+    """
 
     def __init__(self, code: Code, numbers: tuple[float | None, ...]) -> None:
-        self.is_variable = code == (VARIABLE,)
+        self.is_variable, self._code, self._numbers = code == (VARIABLE,), code, numbers
         self._x, self._c = ca.SX.sym("x", code.count(VARIABLE)), ca.SX.sym("c", numbers.count(None))
+        conditions: list[Any] = []
+
+        def whole(d: Any, a: Any) -> Any:
+            near, *values = box_cox_parts(d, a, ca.fabs, _exp, ca.if_else)
+            conditions.append(near)
+            return ca.if_else(near, *values)
+
+        self._y, self.needs_series = {False: self._built(whole)}, None
+        if not (near := _OPERATIONS["sum"](*conditions)).is_constant():
+            self._y[True] = self._built(_without_series)
+            self.needs_series = ca.Function("near", [self._x, self._c], [near])
+        self._nonzeros = cache(self._differentiate)
+        self.function, self.entries = cache(self._compile), cache(self._slots)
+
+    def _built(self, box_cox: Callable[[Any, Any], Any]) -> Any:
         variables, varying = iter(self._x.elements()), iter(self._c.elements())
-        constants = (next(varying) if n is None else ca.SX(n) for n in numbers)
+        constants = (next(varying) if n is None else ca.SX(n) for n in self._numbers)
+        operations = _OPERATIONS | {BOX_COX: box_cox}
         steps: list[Any] = []
-        for step in code:
+        for step in self._code:
             if step in (VARIABLE, NUMBER):
                 steps.append(next(variables if step == VARIABLE else constants))
             else:
-                operation = _OPERATIONS.get(step[0]) or getattr(ca, step[0])
+                operation = operations.get(step[0]) or getattr(ca, step[0])
                 steps.append(operation(*[steps[k] for k in step[1:]]))
-        self._y, self._nonzeros = steps[-1], cache(self._differentiate)
-        self.function, self.entries = cache(self._compile), cache(self._slots)
+        return steps[-1]
 
-    def _differentiate(self, order: int, wanted: tuple[int, ...]) -> Any:
+    def _differentiate(self, order: int, wanted: tuple[int, ...], plain: bool) -> Any:
+        y, some = self._y[plain], self._x[list(wanted)]
         if not order:
-            return ca.densify(self._y)
-        some = self._x[list(wanted)]
-        return ca.jacobian(self._y, some).T if order == 1 else ca.tril(ca.hessian(self._y, some)[0])
+            return ca.densify(y)
+        found = ca.jacobian(y, some).T if order == 1 else ca.tril(ca.hessian(y, some)[0])
+        return (
+            ca.project(found, self._nonzeros(order, wanted, False).sparsity()) if plain else found
+        )
 
-    def _compile(self, order: int, wanted: tuple[int, ...], often: bool) -> Any:
+    def _compile(self, order: int, wanted: tuple[int, ...], often: bool, plain: bool) -> Any:
         """From the variables and numbers to the nonzeros of a derivative in the wanted slots.
 
         The search for common parts is slow, and pays only if the formula occurs `often`.
         """
-        return ca.Function(
-            "term", [self._x, self._c], [self._nonzeros(order, wanted)], {"cse": often}
-        )
+        outputs = [self._nonzeros(order, wanted, plain)]
+        return ca.Function("term", [self._x, self._c], outputs, {"cse": often})
 
     def _slots(self, order: int, wanted: tuple[int, ...]) -> tuple[Ints, Ints]:
         """The two slots of each of those nonzeros."""
-        i, j = self._nonzeros(order, wanted).sparsity().get_triplet()
+        i, j = self._nonzeros(order, wanted, False).sparsity().get_triplet()
         chosen = np.array(wanted, dtype=np.int64)
         return chosen[i], chosen[j]
 

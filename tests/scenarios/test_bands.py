@@ -8,7 +8,7 @@ from forms import adam
 from numpy.testing import assert_allclose
 
 import cesdemand as cd
-from cesdemand.scenarios.projection import projector
+from cesdemand.scenarios.projection import projector, reuse
 from cesdemand.solvers.estimation.estimators import estimation_job
 from cesdemand.solvers.estimation.inference.bootstrap import ResidualBootstrap
 from cesdemand.solvers.ipopt.backends import SolverOptions
@@ -109,11 +109,13 @@ def test_several_scenarios_share_one_translation(monkeypatch):
         "../rich": scenario(shock=[shock("budget", 2020, multiply=1.1)]),
         "year": scenario(spec(0.2), until=2022, shock=[shock("a_price", 2018, 2022, add=1)]),
     }
-    alone = {name: cd.simulate(case) for name, case in cases.items()}
     build, built = projector.build_system, []
     monkeypatch.setattr(projector, "build_system", lambda *x: built.append(1) or build(*x))
+    monkeypatch.setattr(reuse, "_kept", {})
     together = cd.simulate(cases, workers=1)
     assert len(built) == 2
+    monkeypatch.setattr(reuse, "_kept", {})
+    alone = {name: cd.simulate(case) for name, case in cases.items()}
     assert list(together.results) == ["dear", "../rich", "year-2"]
     for one, (name, same) in zip(alone.values(), together.results.items(), strict=True):
         pd.testing.assert_frame_equal(one.scenario, same.scenario, check_exact=True)
