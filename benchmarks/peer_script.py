@@ -1,7 +1,7 @@
 """ModelFlow's side of peer.py, run by the Python of ModelFlow's own environment.
 
 peer_script.py FOLDER job     solve the baseline and the shock, and write both
-peer_script.py FOLDER serve   for each line of input, solve the shock again and print the seconds
+peer_script.py FOLDER serve   for each method and shock that it reads, solve and print the seconds
 """
 
 import re
@@ -39,17 +39,19 @@ if __name__ == "__main__":
     endogenous = sorted(block.endogene)
     bank.loc[FIRST:, endogenous] = bank.loc[FIRST - 1, endogenous].to_numpy()
     baseline = block(bank, FIRST, LAST, silent=True, **SOLVERS["gauss-seidel"])
-    shocked = baseline.copy()
-    shocked.loc[SHOCKED:, "ENERGY_PRICE"] *= 1.3
+
+    def scenario(name, factor):
+        shocked = baseline.copy()
+        shocked.loc[SHOCKED:, "ENERGY_PRICE"] *= factor
+        return block(shocked, SHOCKED, LAST, silent=True, **SOLVERS[name])
+
     if sys.argv[2] == "job":
         baseline.to_csv(folder / "peer-baseline.csv")
-        block(shocked, SHOCKED, LAST, **SOLVERS["gauss-seidel"]).to_csv(
-            folder / "peer-scenario.csv"
-        )
+        scenario("gauss-seidel", 1.3).to_csv(folder / "peer-scenario.csv")
     else:
-        for name in map(str.strip, sys.stdin):
+        for name, factor in map(str.split, sys.stdin):
             start = time.perf_counter()
-            answer = block(shocked, SHOCKED, LAST, silent=True, **SOLVERS[name])
+            answer = scenario(name, float(factor))
             seconds = time.perf_counter() - start
             answer.to_csv(folder / f"{name}.csv")
             print("seconds", seconds, flush=True)

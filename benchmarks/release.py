@@ -1,8 +1,8 @@
 """The jobs that users wait for, in turn with an earlier commit: whole processes.
 
-git worktree add ../earlier 435883b
+git worktree add ../earlier 04ea0c2
 python -m venv .venv-earlier && .venv-earlier/bin/pip install ../earlier
-python benchmarks/release.py .venv-earlier/bin/python
+python benchmarks/release.py .venv-earlier/bin/python [a word of each job to run]
 """
 
 import json
@@ -30,10 +30,18 @@ def large_model(folder):
     return "simulate", write_case(folder, 200, 100), "--no-report"
 
 
+def draws(folder):
+    case = c.SHARED / "cases" / "denmark"
+    text = (case / "scenario.toml").read_text().replace("model.toml", str(case / "model.toml"))
+    (folder / "bands.toml").write_text(f"{text}\n[uncertainty]\ndraws = 500\n")
+    return "simulate", folder / "bands.toml", "--no-report"
+
+
 # Each version's `run` has its own example, so those results are not compared.
 JOBS = {
     "The US fit with error correction": (us_fit, 1, ["parameters", "elasticities"]),
     "200 goods over 100 years": (large_model, 1, ["baseline", "scenario", "elasticities"]),
+    "500 bootstrap draws": (draws, 2, ["bands"]),
     "The README's run": (lambda _: ("run",), 2, []),
 }
 CORES = sorted(os.sched_getaffinity(0))
@@ -42,6 +50,8 @@ CORES = sorted(os.sched_getaffinity(0))
 def gap(folder, table):
     """The largest difference in the earlier commit's numbers: relative, for those above 1."""
     now, earlier = (pd.read_csv(folder / side / f"{table}.csv") for side in ("now", "earlier"))
+    if table == "bands":  # which may have got further series
+        now = earlier[["year", "series"]].merge(now, how="left")
     earlier = earlier.select_dtypes("number")
     assert len(now) == len(earlier)
     return np.nanmax((now[earlier.columns] - earlier).abs() / earlier.abs().clip(lower=1))
@@ -49,6 +59,8 @@ def gap(folder, table):
 
 if __name__ == "__main__":
     for name, (write, cores, tables) in JOBS.items():
+        if sys.argv[2:] and not any(word in name for word in sys.argv[2:]):
+            continue
         os.sched_setaffinity(0, CORES[:cores])
         with tempfile.TemporaryDirectory() as place:
             words = write(folder := Path(place))

@@ -174,14 +174,16 @@ class Belief(Section):
         return given
 
 
-def _by_full_name(table: Any, prefix: str = "") -> Any:
+def _by_full_name(table: Any, *, prefix: str = "") -> Any:
     """TOML reads `food.psi = ...` as a table in a table, unless the name is in quotes."""
     if not isinstance(table, dict):
         return table
     flat: dict[str, Any] = {}
     for key, value in table.items():
         inner = isinstance(value, dict) and any(isinstance(x, dict) for x in value.values())
-        flat |= _by_full_name(value, f"{prefix}{key}.") if inner else {f"{prefix}{key}": value}
+        flat |= (
+            _by_full_name(value, prefix=f"{prefix}{key}.") if inner else {f"{prefix}{key}": value}
+        )
     return flat
 
 

@@ -9,6 +9,7 @@ from numpy.testing import assert_allclose
 from taxed import CARBON, SURVEY, case, change, taxed
 
 import cesdemand as cd
+from cesdemand.model.equations.smooth import BoxCox
 from cesdemand.solvers.translation.problem import Problem
 from cesdemand.solvers.translation.program import Program
 
@@ -67,3 +68,36 @@ def test_rules_that_differ_anywhere_in_any_one_year():
     ]
     m.rule = pyo.Constraint(range(len(rules)), years, rule=lambda _, k, t: rules[k](t) >= 0)
     assert_as_in_pyomo(m, 1.0)
+
+
+@pytest.mark.parametrize("name", ["gradual", "ecm", "aids", "policy"])
+def test_plain_pyomo_and_an_ipopt_program_solve_the_built_model_alike(name, pounce):
+    """Nothing of ours runs between `build` and the answer: not CasADi, and no Newton's step."""
+    keys = POLICY if name == "policy" else {"shock": [change("a_price", multiply=1.3)]}
+    scenario = case(MODELS[name], **keys)
+    m, result = cd.build(scenario), cd.simulate(scenario)
+    assert result.difference(percent=True)["a_volume"].abs().max() > 1
+    program = pyo.SolverFactory("ipopt", executable=pounce, options={"tol": 1e-10})
+    pyo.assert_optimal_termination(program.solve(m))
+    for column, expected in result.scenario.items():
+        solved = [pyo.value(m.result[column, t]) for t in expected.index]
+        assert_allclose(solved, expected, rtol=1e-7, atol=1e-7, err_msg=column)
+
+
+@pytest.mark.parametrize("sigma", [0.5, 0.9899, 0.9901, 1.0, 1.5])
+def test_a_box_cox_term_is_the_same_with_and_without_its_series(sigma):
+    """One place near σ = 1 makes all places of a shape use the form that has the series."""
+    m = pyo.ConcreteModel()
+    m.d, m.a = pyo.Var([0, 1], initialize=0.7), pyo.Var([0, 1], initialize=1 - sigma)
+    m.c = pyo.Constraint([0, 1], rule=lambda _, k: BoxCox(m.d[k], m.a[k]) == 0)
+    m.o = pyo.Objective(expr=m.d[1])
+    problem, found = Problem.as_stated(Program(m)), []
+    for other in (0.0, 0.5):
+        m.a[1].value = other
+        f, z = problem.functions, problem.program.point()
+        parts = f.constraints(z)[:1], f.jacobian(z).dense()[0], f.hessian(z, np.eye(3)[0]).values
+        found.append(np.concatenate(parts))
+    assert_allclose(*found, rtol=1e-9)
+    assert found[0][0] == pytest.approx(
+        np.expm1(0.7 * (1 - sigma)) / (1 - sigma) if sigma != 1 else 0.7
+    )
