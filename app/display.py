@@ -10,7 +10,8 @@ from typing import Any
 
 import pandas as pd
 
-_WIDTH = 100
+WIDTH = 100
+_LARGE = {1e12: "trillion", 1e9: "billion", 1e6: "million"}
 _NAMES = {
     "konus": "Konüs",
     "tornqvist": "Törnqvist",
@@ -61,10 +62,28 @@ def amount(x: float) -> str:
 
 
 def brief(x: float, signed: bool = False) -> str:
-    """About as many digits as a reader can use, with a true minus sign."""
-    places = 0 if abs(x) >= 99.95 or x == round(x) else 1 if abs(x) >= 1.995 else 2
+    """About two significant digits, or three from 100 on, with a true minus sign."""
+    places = 0 if abs(x) >= 9.95 or x == round(x) else 1 if abs(x) >= 0.995 else 2
+    x = float(f"{x:.3g}") if abs(x) >= 1000 else x
     text = f"{x:{'+' if signed else ''}z,.{3 if 0 < abs(x) < 0.0095 else places}f}"
     return text.replace("-", "−") if text.strip("+0.") else "0"
+
+
+def rounded(x: float) -> str:
+    """Three significant digits, whatever the size."""
+    if not math.isfinite(x) or x == 0:
+        return "0" if x == 0 else ""
+    x = float(f"{x:.3g}")
+    return decimals(min(8, max(0, 2 - math.floor(math.log10(abs(x))))))(x)
+
+
+def in_millions(x: float, signed: bool = False) -> str:
+    """Such as `259 billion`, `4.2 million` or `3,620`."""
+    x = float(f"{x:.3g}")
+    size, word = next((pair for pair in _LARGE.items() if abs(x) >= pair[0]), (1, ""))
+    digits = rounded(abs(x) / size) if size > 1 or abs(x) < 10 else f"{abs(x):,.0f}"
+    digits = digits.rstrip("0").rstrip(".") if "." in digits else digits
+    return f"{'−' if x < 0 else '+' if signed and x else ''}{digits} {word}".rstrip()
 
 
 def percent(x: float, signed: bool = False) -> str:
@@ -84,13 +103,19 @@ def sentence(clause: str) -> str:
     return f"The {clause[4:]}." if clause.startswith("the ") else f"{clause}."
 
 
+def heading(name: str) -> str:
+    """A series' name, such as `the carbon tax`, as it heads a figure or a row."""
+    return name[4].upper() + name[5:] if name.startswith("the ") else name
+
+
 def as_text(items: Iterable[Item]) -> str:
     """For a terminal."""
-    return "\n\n".join(_wrap(item) if isinstance(item, str) else _columns(item) for item in items)
+    return "\n\n".join(wrapped(item) if isinstance(item, str) else _columns(item) for item in items)
 
 
-def _wrap(text: str) -> str:
-    return textwrap.fill(text, _WIDTH, break_long_words=False, break_on_hyphens=False)
+def wrapped(text: str, indent: str = "") -> str:
+    lines = textwrap.fill(text, WIDTH - len(indent), break_long_words=False, break_on_hyphens=False)
+    return textwrap.indent(lines, indent)
 
 
 def _columns(grid: Grid) -> str:
@@ -100,7 +125,7 @@ def _columns(grid: Grid) -> str:
         "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]).rstrip()
         for row in rows
     ]
-    return "\n".join([_wrap(grid.title), *lines])
+    return "\n".join([wrapped(grid.title), *lines])
 
 
 def as_html(items: Iterable[Item]) -> str:

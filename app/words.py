@@ -10,14 +10,21 @@ from cesdemand.data.models.file import LoadedModel
 from cesdemand.data.tables.names import loosen
 from cesdemand.data.tables.observed import pair_of
 from cesdemand.data.units import multiple_of
-from cesdemand.display import amount, percent
+from cesdemand.display import in_millions, percent
 from cesdemand.model.dynamics import dynamics_of
 from cesdemand.model.errors import listing, spans
 from cesdemand.model.policy.welfare import WELFARE
+from cesdemand.model.specification.patterns import matches
 from cesdemand.model.specification.taxes import CARBON_TAX, INDUSTRY_TAX
 from cesdemand.scenarios.planning.file import Change, LimitTable
 
 NOTHING = 0.005  # per cent
+POINTS = "percentage points"
+_PATTERNS = {
+    "*_vat": "the VAT on every good that has one",
+    "*_excise": "the excise on every good that has one",
+    "*_price": "the price of every good",
+}
 
 
 def describe_model(model: LoadedModel) -> str:
@@ -44,7 +51,7 @@ def describe_form(model: LoadedModel, name: Callable[[str], str] = str) -> str:
 
 def money(model: LoadedModel) -> str:
     """What amounts are in."""
-    return model.spec.data.unit or "the budget's units"
+    return model.spec.data.unit or "the data's unit of money"
 
 
 def small_money(model: LoadedModel) -> tuple[float, str]:
@@ -53,23 +60,27 @@ def small_money(model: LoadedModel) -> tuple[float, str]:
 
 
 def per_emission(model: LoadedModel) -> tuple[float, str]:
-    """The factor and the unit, if known: million kroner per million tonnes are kroner per tonne."""
+    """The factor and the unit, if known: million kroner per million tonnes are kroner a tonne."""
     data = model.spec.data
     if not (data.unit and data.emissions_unit):
         return 1.0, ""
     (factor, currency), (weight, mass) = multiple_of(data.unit), multiple_of(data.emissions_unit)
-    mass = re.sub(r"^(ton(?:ne)?)s", r"\1", mass)
+    if tonne := re.match(r"(?i)(ton(?:ne)?)s?\b", mass):
+        return factor / weight, f"{currency} a {tonne[1]}"
     return factor / weight, f"{currency} per {mass}"
 
 
 def unit_of(model: LoadedModel, series: str) -> tuple[float, str]:
-    """The same for a change in a series, if it is a VAT, a carbon tax or an excise per litre."""
-    if series in (f"{good}_vat" for good in model.spec.taxed):
-        return 100.0, "percentage points"
+    """The same for a change in a series. The unit is empty if it is not known."""
+    if series in (f"{good}_vat" for good in model.spec.taxed) or series in _durables_rates(model):
+        return 100.0, POINTS
     if (good := series.removesuffix("_excise")) != series and good in model.spec.taxed:
         return 1.0, per_unit(model, good)
-    is_carbon_tax = model.spec.taxed and series in (CARBON_TAX, INDUSTRY_TAX)
-    return per_emission(model) if is_carbon_tax else (1.0, "")
+    if model.spec.taxed and series in (CARBON_TAX, INDUSTRY_TAX):
+        return per_emission(model)
+    data, result = model.spec.data, model.declared.results.get(series)
+    named = {"money": data.unit, "emissions": data.emissions_unit}
+    return 1.0, (result and named.get(result.unit)) or ""
 
 
 def per_unit(model: LoadedModel, good: str) -> str:
@@ -79,9 +90,10 @@ def per_unit(model: LoadedModel, good: str) -> str:
     return f"{currency} per {stated.unit}".strip() if stated else ""
 
 
-def with_unit(x: float, unit: str | None, fallback: str = "in the budget's units") -> str:
-    """An amount without its sign."""
-    return f"{amount(abs(x))} {unit or fallback}"
+def with_unit(x: float, unit: str | None, fallback: str = "in the data's money") -> str:
+    """An amount without its sign, such as `21.3 billion kroner` for 21,340 million kroner."""
+    factor, name = multiple_of(unit or "")
+    return f"{in_millions(abs(x) * factor)} {name or fallback}"
 
 
 def describe_budget(model: LoadedModel) -> str:
@@ -101,7 +113,7 @@ def describe_budget(model: LoadedModel) -> str:
     also = f"{listing(others)}, which the data also have, and " if others else ""
     texts = [
         f"The budget is spending on {listing(map(spec.label, spec.tree.goods), 12)}: "
-        f"{amount(model.history.series['budget'][year])} in {year}, in {money(model)}.",
+        f"{with_unit(model.history.series['budget'][year], spec.data.unit)} in {year}.",
         f"It leaves out {also}all other spending and saving. Those do not respond to the scenario.",
     ]
     if own := model.history.user_equations:
@@ -115,32 +127,63 @@ def describe_budget(model: LoadedModel) -> str:
     return " ".join(texts)
 
 
+def _durables_rates(model: LoadedModel) -> dict[str, str]:
+    """The titles of those that are spoken of in per cent, by series."""
+    return {
+        f"{good}_{key}": f"the {key} rate of {model.spec.label(good)}"
+        for good in model.history.stocks
+        for key in ("interest", "depreciation")
+    }
+
+
 def series_name(model: LoadedModel, series: str) -> str:
     """As it reads in a sentence."""
+    if title := _durables_rates(model).get(series):
+        return title
     if result := model.declared.results.get(series):
         return result.title
     if series.endswith(WELFARE):
         return f"the gain of {series.removesuffix(WELFARE).removesuffix('_') or 'consumers'}"
-    return "the VAT on every good that has one" if series == "*_vat" else f"the series {series}"
+    if 0 < len(matched := _inputs_matching(model, series)) <= 2:
+        return all_of(matched)
+    return _PATTERNS.get(series, f"each series {series}")
 
 
 def change_in_words(model: LoadedModel, change: Change) -> str:
     """A shock or a goal as a clause."""
+    names = [x for x in model.declared.results if matches(change.series, x)] or [change.series]
+    units = {unit_of(model, name) for name in names}
+    factor, unit = units.pop() if len(units) == 1 else (1.0, "")
     if change.multiply == 1 or change.add == 0:
         what = "is held at the baseline"
     elif isinstance(change.multiply, float):
         by = 100 * (change.multiply - 1)
         what = f"is {'raised' if by >= 0 else 'lowered'} by {abs(by):.4g}%"
     elif isinstance(change.add, float):
-        what = f"is {'raised' if change.add >= 0 else 'lowered'} by {abs(change.add):,.10g}"
+        size = f"{abs(factor * change.add):,.10g} {unit}".rstrip()
+        what = f"is {'raised' if change.add >= 0 else 'lowered'} by {size}"
     elif isinstance(change.set, float):
-        what = f"is set to {change.set:,.10g}"
+        size = f"{factor * change.set:,.10g} {unit}".rstrip()
+        what = f"is set to {size.replace(f' {POINTS}', '%')}"
     else:
         what = "follows a given path"
-    factor, unit = unit_of(model, change.series)
-    if factor == 1 and unit and isinstance(change.add or change.set, float):
-        what += f" {unit}"
-    return f"{series_name(model, change.series)} {what} in {spans(change.span)}{growing(change)}"
+    said = f" {what} in {spans(change.span)}{growing(change)}"
+    is_pair = len(_inputs_matching(model, change.series)) == 2
+    return series_name(model, change.series) + (in_plural(said) if is_pair else said)
+
+
+def in_plural(said: str) -> str:
+    """What `change_in_words` says after its subject, for several subjects."""
+    return said.replace(" is ", " are ", 1).replace(" follows ", " follow ", 1)
+
+
+def _inputs_matching(model: LoadedModel, pattern: str) -> list[str]:
+    """Their titles."""
+    return [x.title for x in model.declared.inputs.values() if matches(pattern, x.name)]
+
+
+def more_or_less(x: float) -> str:
+    return "more" if x > 0 else "less"
 
 
 def growing(change: Change) -> str:
@@ -175,15 +218,14 @@ def against(x: float) -> str:
 
 
 def in_units(x: float, unit: str = "") -> str:
-    size = f"{abs(x):.3g}" if abs(x) < 100 else amount(abs(x))
-    size = f"{size} {unit}".rstrip()
+    size = f"{in_millions(abs(x))} {unit}".rstrip()
     return f"{size} {'above' if x > 0 else 'below'} the baseline" if x else "at the baseline"
 
 
 def gain(x: float) -> str:
     if abs(x) < NOTHING:
         return "neither gain nor lose"
-    return f"{'gain' if x > 0 else 'lose'} the equivalent of {percent(abs(x))} of their budget"
+    return f"{'gain' if x > 0 else 'lose'} the equivalent of {percent(abs(x))} of their spending"
 
 
 def course(path: pd.Series, years: list[int], words: Callable[[float], str]) -> str:

@@ -67,7 +67,6 @@ def check_backends(solver: str | None, ipopt_path: Path | None, say: Callable[[s
             if name == wanted.name:
                 failure = type(error)(f"the {name} back end does not work.")
         else:
-            residual = projector.solver.max_residual
-            say(f"{name:<11} works: {projector.solver.backend.version}, residual {residual:.0e}")
+            say(f"{name:<11} works: {projector.solver.backend.version}")
     if failure:
         raise failure

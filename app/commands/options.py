@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder for the results.")]
 RESULTS = Path("results")
+_MOST_LINES = 50  # that a command prints without --verbose
 
 
 @dataclass(frozen=True)
@@ -66,23 +67,35 @@ class Saving:
         False
     )
     no_report: Annotated[bool, typer.Option("--no-report", help="Skip report.html.")] = False
+    verbose: Annotated[
+        bool, typer.Option("--verbose", help="Print every table of the summary too.")
+    ] = False
 
     def check(self, kind: "type[Result]", inputs: Iterable[Path]) -> None:
         """Refuse a folder before the work is done."""
         kind._check_folder(self.out, inputs)
 
     def deliver(self, result: "Result") -> None:
-        """Save the result, and print its summary."""
+        """Save the result, and print its answers."""
         self.tell(result, result.save(self.out, report=not self.no_report, xlsx=self.xlsx))
 
     def tell(self, result: "Result", written: Iterable[Path]) -> None:
-        print(result.summary())
-        names = dict.fromkeys(path.relative_to(self.out).parts[0] for path in written)
-        print(f"\nWrote to {self.out}: {', '.join(names)}")
+        from cesdemand.display import wrapped
+        from cesdemand.report.terminal import opening
+
+        names = list(dict.fromkeys(path.relative_to(self.out).parts[0] for path in written))
+        lines = [f"Wrote to {self.out}: {', '.join(names)}"]
+        if not self.verbose:
+            main = "the tables" if self.no_report else "report.html and the tables"
+            lines = [f"Wrote {main} to {self.out}. Add --verbose to print more of them here."]
         if others := sorted(path.name for path in self.out.glob("*-run.json")):
-            print(
+            lines.append(
                 f"Earlier runs of other commands are kept there, as listed in {', '.join(others)}"
             )
+        closing = "\n".join(map(wrapped, lines))
+        room = _MOST_LINES - len(closing.splitlines()) - 1
+        print(result.summary() if self.verbose else opening(result._shown, room))
+        print(f"\n{closing}")
 
 
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:

@@ -31,6 +31,8 @@ def render(page: Page, run: Mapping[str, Any], workers: Workers) -> str:
         lstrip_blocks=True,
     )
     environment.tests["chart"] = lambda block: isinstance(block, Chart)
+    lifted = page.lifted
+    environment.tests["lifted"] = lambda block: any(block is other for other in lifted)
     environment.tests["tree"] = lambda block: isinstance(block, Branch)
     text = environment.get_template("report.html").render(
         page=page, computed=how_computed(run), item=lambda item: Markup(as_html([item])), svg=place

@@ -7,7 +7,7 @@ from typing import Any
 
 from cesdemand.charts.chart import Chart, Panel, Rows
 from cesdemand.data.models.file import LoadedModel
-from cesdemand.display import Item, system_name
+from cesdemand.display import Grid, Item, system_name
 from cesdemand.model.errors import InputError, Note, suggest
 from cesdemand.words import describe_form
 
@@ -16,11 +16,22 @@ _PARTS = ("", ", use", ", purchases")
 
 @dataclass(frozen=True)
 class Finding:
-    """A few plain sentences on one topic."""
+    """A few plain sentences on one topic, which may lead with a large figure."""
 
     topic: str
     text: str
     about: Sequence[str] = ()  # the topics of the notes that belong beside it
+    figure: str = ""  # such as `+259 billion`
+    unit: str = ""  # what follows it, such as `kroner in 2027`
+    interval: str = ""  # of 95%, round the figure
+    later: str = ""  # the same figure in a later year
+
+    @property
+    def headline(self) -> str:
+        """All but the sentences, on one line."""
+        interval = self.interval and f" (95% interval {self.interval})"
+        later = self.later and f"; {self.later}"
+        return f"{self.topic}: {self.figure} {self.unit}".rstrip() + interval + later
 
 
 @dataclass(frozen=True)
@@ -48,6 +59,7 @@ class Section:
     title: str
     guide: str
     blocks: Sequence[Item | Chart | Branch | None]
+    findings: Sequence[Finding] = ()  # which it opens on
 
 
 @dataclass(frozen=True)
@@ -55,13 +67,14 @@ class Page:
     """A whole report, but for the closing lines on how it was computed."""
 
     title: str
-    findings: Sequence[Finding]
+    findings: Sequence[Finding]  # the answers, which it opens on
     notes: Sequence[str]
     sections: Sequence[Section]
     form: str | None = None  # of the model, as a sentence
     unit: str | None = None  # of money
     source: str | None = None  # of the data
     goods: Sequence[tuple[str, str]] = ()  # each one's name and label
+    opening: Sequence[str] = ()  # the charts by name, and tables by title, that go with the answers
 
     def about(self, model: LoadedModel) -> "Page":
         """With the model and its data named under the title."""
@@ -75,7 +88,22 @@ class Page:
 
     def _home(self, note: str) -> Finding | None:
         topic = note.topic if isinstance(note, Note) else None
-        return next((finding for finding in self.findings if topic in finding.about), None)
+        return next((finding for finding in self.all_findings if topic in finding.about), None)
+
+    @property
+    def all_findings(self) -> list[Finding]:
+        return [*self.findings, *(x for section in self.sections for x in section.findings)]
+
+    @property
+    def lifted(self) -> list[Chart | Grid]:
+        """The blocks that stand beside the answers, and not in their sections."""
+        blocks = (block for section in self.sections for block in section.blocks)
+        known = {
+            block.name if isinstance(block, Chart) else block.title: block
+            for block in blocks
+            if isinstance(block, Chart | Grid)
+        }
+        return [known[name] for name in self.opening if name in known]
 
     @property
     def charts(self) -> dict[str, Chart]:

@@ -21,6 +21,7 @@ from cesdemand.results.folders import PRESENTATION, RECORD, as_json, set_aside
 from cesdemand.results.presentation import stored
 from cesdemand.results.shared.names import folder_names
 from cesdemand.solvers.workers.local import Workers
+from cesdemand.solvers.workers.threads import computed_once
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -80,6 +81,10 @@ class Result:
     def _tables(self) -> dict[str, pd.DataFrame | None]:
         return {name: getattr(self._source, name, None) for name in self._table_names()}
 
+    @computed_once
+    def _shown(self) -> Page:
+        return self._page()
+
     @property
     def _run(self) -> dict[str, Any]:
         return dict(self._source.run)
@@ -100,7 +105,7 @@ class Result:
         Returns
         -------
         str
-            What the command line prints.
+            What the command line prints with ``--verbose``.
 
         Examples
         --------
@@ -108,13 +113,18 @@ class Result:
         >>> "Cost of living" in result.summary()
         True
         """
-        return as_text(self._items())
+        return as_text(self._told())
+
+    def _told(self) -> list[Item]:
+        """The answers, and then the summary's tables and notes."""
+        answers = (f"{x.headline}. {x.text}" for x in self._shown.findings if x.figure)
+        return [*answers, *self._items()]
 
     def __repr__(self) -> str:
         return self.summary()
 
     def _repr_html_(self) -> str:
-        return as_html(self._items())
+        return as_html(self._told())
 
     def plot(
         self, name: str | None = None, *, goods: str | Sequence[str] | None = None
@@ -139,7 +149,7 @@ class Result:
         """
         from cesdemand.charts.figure import as_figure  # Matplotlib is slow to import
 
-        page = self._page()
+        page = self._shown
         if not (charts := page.charts):
             raise InputError("plot: this result has no charts.")
         if name is None:
@@ -197,7 +207,7 @@ class Result:
         self, folder: Path, report: bool, xlsx: bool, workers: Workers
     ) -> dict[str, str | bytes]:
         tables = {name: frame for name, frame in self._tables.items() if frame is not None}
-        items, page, files = self._items(), self._page(), dict[str, str | bytes]()
+        items, page, files = self._items(), self._shown, dict[str, str | bytes]()
         if self._model:
             refuse_to_replace_a_model(folder)
             files |= model_files(self._model(), folder)

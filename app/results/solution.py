@@ -4,7 +4,7 @@ import pandas as pd
 
 from cesdemand.display import Grid, Item, amount, as_notes
 from cesdemand.model.errors import spans
-from cesdemand.report.page import Page, Section
+from cesdemand.report.page import Finding, Page, Section
 from cesdemand.results.result import Result, table
 from cesdemand.scenarios.gekko.block import SolvedBlock
 
@@ -28,12 +28,14 @@ def _summary(solved: SolvedBlock) -> list[Item]:
     shown = sorted({*years[:2], *years[:: max(1, len(years) // 3)], years[-1]})
     cut = f", first {len(names)} series" if names != solved.endogenous else ""
     return [
-        f"Solved {len(solved.endogenous)} equations for {spans(years)} at once; the largest "
-        f"residual is {solved.run['max_residual']:.1e}.",
+        f"Solved {len(solved.endogenous)} equations for {spans(years)} at once.",
         Grid.of(f"The solution{cut}", solved.solution.loc[shown, names].T, amount),
         *as_notes(solved.notes),
     ]
 
 
 def _page(solved: SolvedBlock) -> Page:
-    return Page("Results", [], [], [Section("Summary", "", _summary(solved))])
+    said, grid, *_ = _summary(solved)
+    assert isinstance(grid, Grid)
+    section, answer = Section("The solution", "", [grid]), Finding("The equations", str(said))
+    return Page("Results", [answer], solved.notes, [section], opening=[grid.title])

@@ -6,8 +6,8 @@ from functools import partial
 import pandas as pd
 
 from cesdemand.display import Item
-from cesdemand.model.errors import with_likely_causes
-from cesdemand.report.page import Page
+from cesdemand.model.errors import Note, with_likely_causes
+from cesdemand.report.page import Page, Section
 from cesdemand.results.comparison.result import Comparison, as_comparison
 from cesdemand.results.fit.result import Fit, as_fit
 from cesdemand.results.result import source_of
@@ -65,16 +65,18 @@ def _summary(fit: Fit | None, simulation: Simulation, comparison: Comparison) ->
 
 
 def _page(fit: Fit | None, simulation: Simulation, comparison: Comparison) -> Page:
-    pages = [result._page() for result in (simulation, fit, comparison) if result]
-    sections = pages[0].sections
+    """It opens on the scenario's answers. The others' open the first of their own sections."""
+    page, compared = simulation._shown, comparison._shown
+    sections, notes = page.sections, [*page.notes]
     if fit:  # whose elasticities and tree take the place of the simulation's
-        sections = [*sections[:-2], *pages[1].sections]
-    return replace(
-        pages[0],
-        findings=[finding for page in pages for finding in page.findings],
-        notes=[note for page in pages for note in page.notes],
-        sections=[*sections, *pages[-1].sections[:-1]],  # all but the comparison's tree
-    )
+        sections, notes = [*sections[:-2], *_led(fit._shown)], [*notes, *fit._shown.notes]
+    notes += [Note.on("comparison", note) for note in compared.notes if note not in notes]
+    return replace(page, notes=notes, sections=[*sections, *_led(compared)[:-1]])  # but its tree
+
+
+def _led(page: Page) -> list[Section]:
+    first, *others = page.sections
+    return [replace(first, findings=[*page.findings, *first.findings]), *others]
 
 
 def study(scenario: LoadedScenario, ipopt: SolverOptions, workers: Workers) -> Study:

@@ -5,7 +5,7 @@ from copy import deepcopy
 from dataclasses import dataclass, field, replace
 from functools import cached_property, reduce
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import pandas as pd
 from pydantic import Field
@@ -41,6 +41,7 @@ class DataSection(TableOptions):
     years: Span | None = None
     odd_years: list[Year] = []
     population: str | Annotated[float, Field(gt=0)] = "population"
+    population_unit: Literal["persons", "thousands", "millions"] | None = None
     source: str | None = None  # shown with every result
     unit: str | None = None  # of money, as in "million DKK"
     emissions_unit: str | None = None

@@ -64,7 +64,7 @@ class BandDraws:
             welfare = projector.welfare(baseline, scenario)
             tables = projector.simulator.tables.both(baseline, scenario, in_percent=True)
             policy = projector.policy((baseline, scenario), tables, welfare)
-            groups = projector.households((baseline, scenario), tables[0]["budget"], policy)
+            groups = projector.households((baseline, scenario), tables, policy)
             parts = _outcomes(projector.plan, self.banded, *tables, welfare, policy, groups)
             outcomes = [np.hstack([part.to_numpy() for part in parts.values()])]
             if sampling.drift and len(years := projector.plan.projected.index):

@@ -8,12 +8,14 @@ from cesdemand.model.blocks.industries import by_industry
 from cesdemand.model.policy.controls import Limit
 from cesdemand.model.policy.welfare import WELFARE
 from cesdemand.model.specification.history import Groups
+from cesdemand.model.specification.spec import Spec, purchases_column
 from cesdemand.model.specification.taxes import TRANSFER, excess_burden, revenue_on
+from cesdemand.solvers.arrays import Floats
 from cesdemand.solvers.simulation.optimal_policy import Optimum
 
 _NOISE = 1e-10  # of the budget, or of emissions
 _OF_INDUSTRIES = ["value_added", "imports", "employment", "industry_emissions", "total_emissions"]
-_NOT_MONEY = [
+NOT_MONEY = [
     *("emissions", "cost_per_unit", "abatement_cost", "emissions_income_effect"),
     *("employment", "industry_emissions", "total_emissions"),
 ]
@@ -80,10 +82,23 @@ def _without_noise(table: pd.DataFrame, sizes: pd.Series) -> pd.DataFrame:
     return table.mask(table.abs().le(_NOISE * sizes, axis=0), 0.0)
 
 
+def taxes_paid(spec: Spec, table: pd.DataFrame, parts: Floats) -> Floats:
+    """By year and group: residents' taxes on each good, split by the groups' `parts` of it."""
+    paid = np.zeros(parts.shape[1:])
+    for (i, good), part in zip(spec.all_goods.items(), parts, strict=True):
+        if i in spec.taxed:
+            revenue = table[f"{i}_revenue"]
+            if good.visitors and spec.visitors == "outside":
+                bought = table[f"{i}_price"] * table[purchases_column(spec, i)]
+                revenue = revenue * (1 - good.visitors * table["receipts"] / bought)
+            paid += part * revenue.to_numpy()
+    return paid.T
+
+
 def households_table(
-    groups: Groups, gains: pd.DataFrame, budget: pd.Series, transfer: pd.Series
+    groups: Groups, gains: pd.DataFrame, budget: pd.Series, transfer: pd.Series, paid: pd.DataFrame
 ) -> pd.DataFrame:
-    """`gains` are by year and group. The number of households is the survey's in every year."""
+    """`gains` and the taxes `paid` are by year and group. Households stay the survey's number."""
     years = gains.index
     columns = {
         WELFARE: gains,
@@ -95,6 +110,7 @@ def households_table(
         columns["percent"] *= np.nan
     if groups.propensity is not None:
         columns["percent_of_income"] = columns["percent"] * groups.propensity
+    columns["tax_paid"] = _without_noise(paid, budget)
     table = pd.DataFrame({name: part.stack(future_stack=True) for name, part in columns.items()})
     return table.rename_axis(["year", "group"]).reset_index("group")
 
@@ -138,8 +154,8 @@ def with_policy(
     """Tables by their unit, with the policy's columns and the groups' gains added."""
     money, own = [by_unit.get("money")], [by_unit.get("own")]
     if policy is not None:
-        own.append(policy.filter(_NOT_MONEY))
-        money.append(policy.drop(columns=[WELFARE, *_NOT_MONEY], errors="ignore"))
+        own.append(policy.filter(NOT_MONEY))
+        money.append(policy.drop(columns=[WELFARE, *NOT_MONEY], errors="ignore"))
     if households is not None:
         gains = households.set_index("group", append=True)[WELFARE].unstack(sort=False)
         money.append(gains.add_suffix(f"_{WELFARE}").rename_axis(columns=None))

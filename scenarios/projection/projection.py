@@ -97,7 +97,7 @@ class Projection:
 
     @computed_once
     def households(self) -> pd.DataFrame | None:
-        return self._projector.households(self._points, self.baseline["budget"], self.policy)
+        return self._projector.households(self._points, (self.baseline, self.scenario), self.policy)
 
     @computed_once
     def limits(self) -> pd.DataFrame | None:

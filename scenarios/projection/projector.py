@@ -21,6 +21,7 @@ from cesdemand.scenarios.planning.plan import Plan
 from cesdemand.scenarios.projection.policy import (
     households_table,
     policy_table,
+    taxes_paid,
     with_costs,
 )
 from cesdemand.scenarios.projection.transition import with_excess, with_excess_stock
@@ -174,16 +175,24 @@ class Projector:
             return with_costs(policy, welfare[WELFARE], before, (start, end, reference))
 
     def households(
-        self, points: tuple[Floats, Floats], budget: pd.Series, policy: pd.DataFrame | None
+        self,
+        points: tuple[Floats, Floats],
+        tables: tuple[pd.DataFrame, pd.DataFrame],
+        policy: pd.DataFrame | None,
     ) -> pd.DataFrame | None:
         """The table of the household groups, for a model that has any."""
         if not (groups := self.plan.groups):
             return None
+        spec, welfare = self.plan.model.spec, self.simulator.welfare
         with self._stage("policy"):
-            gains = self.simulator.welfare.of_groups(*points, self.plan.announced)
-            budget = budget[gains.index]
+            gains = welfare.of_groups(*points, self.plan.announced)
+            before, after = (table.loc[gains.index] for table in tables)
+            budget, paid = before["budget"], 0 * gains
+            if policy is not None:
+                old, new = map(welfare.groups_parts, points)
+                paid += taxes_paid(spec, after, new) - taxes_paid(spec, before, old)
             transfer = 0 * budget if policy is None else policy[TRANSFER]
-            return households_table(groups, gains, budget, transfer)
+            return households_table(groups, gains, budget, transfer, paid)
 
     def _reference(self, baseline: Floats, gain: pd.Series) -> pd.DataFrame:
         """The path with the baseline's prices and the scenario's welfare: the `lump_sum` that gives

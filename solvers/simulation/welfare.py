@@ -65,6 +65,16 @@ class Welfare:
         )
         return pd.DataFrame(gains.T, self._years, list(self._groups))
 
+    def groups_parts(self, z: Floats) -> Floats:
+        """Each group's part of the spending on each good: by good, group and year."""
+        s, groups = self._system, self._groups.values()
+        budgets = z[
+            self._stated.program.columns([c.log_spending[t] for c in groups for t in s.future])
+        ]
+        budgets = np.array([[c.size] for c in groups]) * np.exp(budgets).reshape(len(groups), -1)
+        spending = budgets * self._groups_shares(z).reshape(-1, *budgets.shape)
+        return np.asarray(spending / spending.sum(axis=1, keepdims=True))
+
     def log_cost_of_living(self, baseline: Floats) -> Floats:
         """In the baseline, over all years."""
         s, prices = self._system, baseline[self._prices]

@@ -43,8 +43,9 @@ class Backtest(Result):
 
 def _page(t: Tested) -> Page:
     title = "Consumer demand, predicted for years that the fit has not seen"
+    opening = ["horizons", text.overall(t).title]
     page, (first, *others) = (
-        Page(title, backtest_findings(t), t.notes, backtest_sections(t)),
+        Page(title, backtest_findings(t), t.notes, backtest_sections(t), opening=opening),
         t.models.values(),
     )
     return page if others else page.about(first)
@@ -105,7 +106,7 @@ def backtest_sections(t: Tested) -> list[Section]:
     errors = Section(
         "Errors in the years not seen",
         "Each model is fitted up to an origin, and then given the actual prices, budget and "
-        "population. It earns its keep if it misses the budget shares by less than a forecast "
+        "population. It is useful if it misses the budget shares by less than a forecast "
         "that keeps those of the origin.",
         [
             *text.designs(t),
@@ -116,7 +117,7 @@ def backtest_sections(t: Tested) -> list[Section]:
         ],
     )
     story = Section(
-        "Does the story hold?",
+        "Do the elasticities hold steady?",
         "A level line means that further years changed little. An elasticity that jumps from one "
         "origin to the next is not one to base a policy on.",
         [*charts.elasticities(t, "price"), *charts.elasticities(t, "budget")],

@@ -1,5 +1,7 @@
 """A backtest in sentences and small tables."""
 
+import math
+
 import pandas as pd
 
 from cesdemand.display import Grid, Item, as_notes, decimals, percent
@@ -12,7 +14,7 @@ _CLOSE = 1.05  # errors within this factor cannot be told apart on so few origin
 
 
 def backtest_summary(t: Tested) -> list[Item]:
-    """For the terminal."""
+    """For `--verbose`."""
     return [*designs(t), overall(t), *by_good(t), by_horizon(t), *as_notes(t.notes)]
 
 
@@ -75,8 +77,9 @@ def backtest_findings(t: Tested) -> list[Finding]:
         findings.append(Finding("The choice", text))
     for name, row in table.iterrows():
         text = (
-            f"It misses a budget share by {percent(row['error'])} typically, against "
-            f"{percent(row['constant_shares'])} if the shares are simply kept."
+            "This is how far it misses a budget share in years that it has not seen. Assuming "
+            f"constant shares misses by {percent(row['constant_shares'])}"
+            + (f", so the ratio is {row['ratio']:.2f}." if math.isfinite(row["ratio"]) else ".")
         )
         if len(swings := goods.loc[name, "swing"].dropna()):
             good = t.models[name].spec.label(swings.idxmax())
@@ -86,5 +89,5 @@ def backtest_findings(t: Tested) -> list[Finding]:
             )
         if row["fits_at_bound"]:
             text += f" {row['fits_at_bound']:.0f} of its {row['origins']:.0f} fits end on a bound."
-        findings.append(Finding(name, text))
+        findings.append(Finding(name, text, (), percent(row["error"]), "typical error"))
     return findings

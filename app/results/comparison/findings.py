@@ -1,5 +1,7 @@
 """What a comparison shows, in plain sentences."""
 
+from functools import partial
+
 import pandas as pd
 
 from cesdemand.display import brief, percent, system_name
@@ -17,13 +19,20 @@ _KINDS = {
 
 
 def comparison_findings(c: Compared) -> list[Finding]:
-    """What the usual shortcut costs, why, and which systems fail."""
-    texts = {
-        "Does the exact index matter?": [*_projections(c), _estimates(c)],
-        "The indices": [_indices(c), *_drift(c)],
-        "Breakdowns": [str(text) for text in breakdowns(c, system_name)],
-    }
-    return [Finding(topic, " ".join(parts)) for topic, parts in texts.items() if parts]
+    """What the usual shortcut costs, and which systems fail."""
+    question = (
+        "Does it matter that a model uses a chain index in place of the exact price index? These "
+        "are the largest differences with Törnqvist's, Paasche's or Laspeyres's index."
+    )
+    found = [Finding("The question", question, ["comparison"]), *_projections(c), _estimates(c)]
+    if failures := [str(text) for text in breakdowns(c, system_name)]:
+        found.append(Finding("Breakdowns", " ".join(failures)))
+    return found
+
+
+def index_findings(c: Compared) -> list[Finding]:
+    """Why the indices differ."""
+    return [Finding("The indices", " ".join([_indices(c), *_drift(c)]))]
 
 
 def _worst(rows: pd.DataFrame, column: str) -> pd.Series | None:
@@ -32,45 +41,48 @@ def _worst(rows: pd.DataFrame, column: str) -> pd.Series | None:
     return rows.iloc[rows[column].abs().argmax()] if len(rows) else None
 
 
-def _projections(c: Compared) -> list[str]:
+def _projections(c: Compared) -> list[Finding]:
     volume, effect = (_worst(c.projections, key) for key in ("volume_gap", "multiplier_gap"))
     if volume is None or effect is None:
-        return ["The projections with a chain index could not be set beside the exact one."]
-    plan, size = c.projection.plan, abs(volume["volume_gap"])
-    text = "With a chain index in place of the exact one, baseline volumes differ by "
-    if size < _NOTHING:
-        text += f"less than {_NOTHING}%"
-    else:
-        good, index = plan.model.spec.label(volume["good"]), system_name(volume["system"])
-        text += f"up to {percent(size)} ({good} in {volume.name}, with {index})"
+        text = "Those with a chain index could not be set beside the exact one."
+        return [Finding("The projections", text)]
+    plan = c.projection.plan
+
+    def finding(topic: str, row: pd.Series, size: float, figure: str, unit: str) -> Finding:
+        where = f"{plan.model.spec.label(row['good'])} in {row.name}"
+        text = f"The difference is largest for {where}, with {system_name(row['system'])}'s index."
+        if size < _NOTHING:
+            return Finding(topic, f"They differ by less than {_NOTHING}%.", (), "0", unit)
+        return Finding(topic, text, (), figure, unit)
+
+    size, points = abs(volume["volume_gap"]), abs(effect["multiplier_gap"])
+    found = [finding("Baseline volumes", volume, size, percent(size), "at most")]
     if plan.scenario.spec.changes:
-        points = abs(effect["multiplier_gap"])
-        bound = f"less than {_NOTHING}" if points < _NOTHING else f"up to {brief(points)}"
-        text += f", and the scenario's effects on volumes by {bound} percentage points"
-    return [f"{text}."]
+        topic = "The scenario's effects"
+        found.insert(0, finding(topic, effect, points, brief(points), "percentage points at most"))
+    return found
 
 
-def _estimates(c: Compared) -> str:
+def _estimates(c: Compared) -> Finding:
+    finding = partial(Finding, "Estimated elasticities")
     if c.estimates is None:
-        return "The history is too short to compare estimates."
+        return finding("The history is too short to compare estimates.")
     rows = c.estimates[c.estimates["kind"].isin(list(_KINDS))]
-    row = _worst(rows, "gap_in_std_errors")
-    if row is not None and abs(row["gap_in_std_errors"]) < 1:
-        return "No estimated σ, budget or own-price elasticity moves by a whole standard error."
-    if row is not None:
-        size = f"{brief(abs(row['gap_in_std_errors']))} standard errors"
+    if (row := _worst(rows, "gap_in_std_errors")) is not None:
+        size, unit = abs(row["gap_in_std_errors"]), "standard errors at most"
     elif (row := _worst(rows.assign(gap=rows["estimate"] - rows["exact"]), "gap")) is None:
-        return "No model with a chain index could be estimated."
-    elif abs(row["gap"]) < _NOTHING:
-        return f"No estimated σ, budget or own-price elasticity moves by as much as {_NOTHING}."
+        return finding("No model with a chain index could be estimated.")
+    elif (size := abs(row["gap"])) < _NOTHING:
+        return finding(f"No σ, budget or own-price elasticity moves by as much as {_NOTHING}.")
     else:
-        size = brief(abs(row["gap"]))
+        unit = "at most"
     owner = c.projection.model.spec.label(row["quantity"].rpartition(".")[0])
-    values = [f"{row[key]:z.3f}".replace("-", "−") for key in ("estimate", "exact")]
-    return (
-        f"Estimated elasticities move by up to {size}: the {_KINDS[row['kind']]} of {owner} is "
-        f"{values[0]} with {system_name(row['system'])}, against {values[1]}."
+    values = [f"{row[key]:z.2f}".replace("-", "−") for key in ("estimate", "exact")]
+    text = (
+        f"The {_KINDS[row['kind']]} of {owner} is {values[0]} with {system_name(row['system'])}'s "
+        f"index, against {values[1]} with the exact one."
     )
+    return finding(text, figure=brief(round(size, 3)), unit=unit)
 
 
 def _indices(c: Compared) -> str:

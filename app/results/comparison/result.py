@@ -11,7 +11,7 @@ from cesdemand.model.errors import with_likely_causes
 from cesdemand.options import with_options_documented
 from cesdemand.report.page import Page, Section
 from cesdemand.results.comparison import charts, text
-from cesdemand.results.comparison.findings import comparison_findings
+from cesdemand.results.comparison.findings import comparison_findings, index_findings
 from cesdemand.results.comparison.text import comparison_summary
 from cesdemand.results.result import Result, table
 from cesdemand.results.shared.sections import tree_section
@@ -52,7 +52,7 @@ def _page(c: Compared) -> Page:
     named = c.projection.plan.scenario.spec.title or model.spec.title
     title = named or "Consumer demand with exact and approximate price indices"
     sections = [*comparison_sections(c), tree_section(model)]
-    return Page(title, comparison_findings(c), c.notes, sections).about(model)
+    return Page(title, comparison_findings(c), c.notes, sections, opening=["indices"]).about(model)
 
 
 @with_options_documented
@@ -108,6 +108,7 @@ def comparison_sections(c: Compared) -> list[Section]:
         "through which living standards and trends shift demand; Konüs and the plain chain indices "
         "see prices alone. Drift is what a chain keeps of a shock once prices are back.",
         [charts.indices(c), charts.gaps(c), charts.drift(c), _named(text.index_gaps(c))],
+        index_findings(c),
     )
     estimates = Section(
         "Estimates under each system",

@@ -11,7 +11,7 @@ from cesdemand.words import change_in_words, describe_model
 
 
 def comparison_summary(c: Compared) -> list[Item]:
-    """For the terminal."""
+    """For `--verbose`."""
     return [
         describe_model(c.projection.model),
         index_gaps(c),

@@ -1,12 +1,13 @@
 """`explain`, and its contributions as sentences, small tables and stacked charts."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 
 import pandas as pd
 
 from cesdemand.charts.chart import BLACK, STYLES, Chart, Lines, Trace
-from cesdemand.display import Grid, Item, as_notes, brief
+from cesdemand.display import Grid, Item, as_notes, brief, percent
 from cesdemand.inputs import Model, PathLike, Scenario, loaded_scenario, optional_model
 from cesdemand.model.errors import with_likely_causes
 from cesdemand.options import with_options_documented
@@ -16,7 +17,7 @@ from cesdemand.scenarios.explanation.causes import ADJUSTMENT, REAL_SPENDING, TR
 from cesdemand.scenarios.explanation.explain import PARTS, Explained, explain_plan
 from cesdemand.scenarios.planning.plan import make_plan
 from cesdemand.solvers.ipopt.backends import SolverOptions
-from cesdemand.words import describe_model
+from cesdemand.words import all_of, describe_model
 
 _NAMES = {REAL_SPENDING: "real spending per head", TREND: "the trend", UNEXPLAINED: UNEXPLAINED}
 _TITLES = {"scenario": "The scenario", "baseline": "The baseline", "history": "History"}
@@ -53,7 +54,8 @@ def _summary(e: Explained) -> list[Item]:
 def _page(e: Explained) -> Page:
     title = e.plan.scenario.spec.title or e.plan.model.spec.title
     heading = f"Why volumes move: {title}" if title else "Why volumes move"
-    return Page(heading, findings(e), e.notes, sections(e)).about(e.plan.model)
+    first = [part for part, _, _ in _parts(e)][:1]
+    return Page(heading, findings(e), e.notes, sections(e), opening=first).about(e.plan.model)
 
 
 @with_options_documented
@@ -145,9 +147,10 @@ def findings(e: Explained) -> list[Finding]:
             continue
         row = last.iloc[last.sum(axis=1).abs().argmax()]
         main = row[row.abs().nlargest(3).index]
-        causes = "; ".join(f"{name}, {brief(x, True)}" for name, x in main.items())
-        text = f"In {year}, {row.name} has moved most {since}: {brief(row.sum(), True)} log %."
-        found.append(Finding(_TITLES[part], f"{text} The largest parts: {causes}.", [part]))
+        causes = all_of([f"{name} ({brief(x, True)})" for name, x in main.items()])
+        text = f"This volume has moved most {since}. In log per cent, it is mainly due to {causes}."
+        figure = percent(100 * math.expm1(row.sum() / 100), signed=True)
+        found.append(Finding(_TITLES[part], text, [part], figure, f"{row.name} in {year}"))
     return found
 
 

@@ -1,6 +1,6 @@
 """`estimate` and its result."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import partial
 from typing import Any
 
@@ -8,7 +8,7 @@ import pandas as pd
 
 from cesdemand.data.models.fitted import DATA_FILES, MODEL_FILE
 from cesdemand.inputs import Model, PathLike, loaded_model
-from cesdemand.model.errors import InputError, with_likely_causes
+from cesdemand.model.errors import InputError, Note, with_likely_causes
 from cesdemand.options import with_options_documented
 from cesdemand.report.page import Page, Section
 from cesdemand.results.fit import charts, text
@@ -81,7 +81,9 @@ def as_fit(e: Estimation, holdout: Holdout | None = None) -> Fit:
 
 def _page(e: Estimation, holdout: Holdout | None) -> Page:
     title = e.model.spec.title or "An estimated model of consumer demand"
-    return Page(title, fit_findings(e, holdout), e.notes, fit_sections(e, holdout)).about(e.model)
+    notes = [x if isinstance(x, Note) else Note.on("estimates", x) for x in e.notes]
+    page = Page(title, fit_findings(e, holdout), notes, fit_sections(e, holdout))
+    return replace(page, opening=["elasticities"]).about(e.model)
 
 
 @with_options_documented

@@ -15,7 +15,7 @@ from cesdemand.words import describe_model
 
 
 def fit_summary(e: Estimation, holdout: Holdout | None) -> list[Item]:
-    """For the terminal."""
+    """For `--verbose`."""
     return [
         f"{describe_model(e.model)} {describe_multistart(e)}",
         estimates(e),

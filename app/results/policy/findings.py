@@ -1,11 +1,14 @@
-"""What a minister asks of a policy, answered in plain sentences."""
+"""What lies behind a policy's answers, in plain sentences."""
+
+from collections.abc import Callable
+from functools import partial
 
 import pandas as pd
 
-from cesdemand.display import amount, percent
+from cesdemand.display import in_millions, percent
 from cesdemand.model.errors import spans
+from cesdemand.model.specification.taxes import TRANSFER
 from cesdemand.report.page import Finding
-from cesdemand.results.policy.industries import industry_findings
 from cesdemand.results.policy.text import (
     by_group,
     emissions_column,
@@ -13,7 +16,8 @@ from cesdemand.results.policy.text import (
     left_out,
     measures,
 )
-from cesdemand.results.simulation.text import telling_years
+from cesdemand.results.shared.money import Prices
+from cesdemand.results.shared.years import telling_years
 from cesdemand.scenarios.projection.projection import Projection
 from cesdemand.words import (
     NOTHING,
@@ -23,28 +27,29 @@ from cesdemand.words import (
     limit_in_words,
     per_emission,
     series_name,
-    small_money,
     with_unit,
 )
 
+NO_WELFARE = "It is not measured, since that takes a utility function and its exact price index."
 _NOTABLE = 0.05  # of a fall in emissions, or of a change in revenue
+_SHARED = {
+    "persons": "in equal amounts per person",
+    "households": "in equal amounts per household",
+    "spending": "in proportion to their spending",
+}
 
 
-def policy_findings(p: Projection) -> list[Finding]:
-    """Revenue, emissions, the cost, and who gains: those that the model has."""
-    found = []
-    if p.policy is not None:
-        found.append(Finding("Revenue", _revenue(p, p.policy), ["revenue"]))
-        found += [Finding("Emissions", _emissions(p, p.policy))] if has_emissions(p) else []
-        found.append(Finding("The cost", _cost(p, p.policy), ["cost"]))
-        found += industry_findings(p)
-    if p.households is not None:
-        found.append(Finding("Who gains and who loses", _groups(p), ["households"]))
-    return found
+def tax_findings(p: Projection, policy: pd.DataFrame) -> list[Finding]:
+    """Revenue, emissions and the cost."""
+    return [
+        Finding("Revenue", _revenue(p, policy), ["revenue"]),
+        *([Finding("Emissions", _emissions(p, policy))] if has_emissions(p) else []),
+        Finding("The cost", _cost(p, policy), ["cost"]),
+    ]
 
 
 def policy_rules(p: Projection) -> list[str]:
-    """How the optimal policy was chosen, and how revenue is handed back."""
+    """How the optimal policy was chosen, and how revenue is paid back."""
     spec, model, texts = p.plan.scenario.spec, p.model, []
     if best := spec.optimise:
         names = all_of([series_name(model, name) for name in best.instruments])
@@ -53,51 +58,51 @@ def policy_rules(p: Projection) -> list[str]:
             limits += "; and more"
         within = f", with {limits}" if limits else ""
         texts.append(
-            f"For {spans(best.span)}, the path of {names} is the one that serves consumers best, "
-            f"at a discount rate of {100 * best.discount:.4g}%{within}."
+            f"The model chooses {names} for {spans(best.span)} so as to serve households best, at "
+            f"a discount rate of {100 * best.discount:.4g}%{within}."
         )
-    if spec.recycle:
-        texts.append(
-            f"Net revenue is held at the baseline's by {series_name(model, spec.recycle)}."
-        )
+    if spec.recycle and p.policy is not None:
+        texts.append(_recycling(p, p.policy, spec.recycle))
     return texts
 
 
-def _money(p: Projection, x: float) -> str:
-    return with_unit(x, p.model.spec.data.unit)
-
-
-def _moves(p: Projection, x: float, up: str = "rises", down: str = "falls") -> str:
-    return f"{up if x > 0 else down} by {_money(p, x)}" if x else "is unchanged"
+def _recycling(p: Projection, policy: pd.DataFrame, instrument: str) -> str:
+    if instrument.strip().casefold() != TRANSFER:
+        name = series_name(p.model, instrument)
+        return f"The state ends with the same revenue as before, by changing {name}."
+    key = p.plan.scenario.spec.transfer_to or "persons"
+    how = _SHARED.get(key, f"in proportion to `{key}`")
+    if policy[TRANSFER][telling_years(p)].sum() < 0:
+        return f"Households make up all the lost revenue, {how}."
+    return f"All the extra revenue is paid back to households, {how}."
 
 
 def _revenue(p: Projection, policy: pd.DataFrame) -> str:
-    first, *later = years = telling_years(p)
-    row = policy.loc[first]
-    moves = [f"{_moves(p, policy['revenue'][year])} in {year}" for year in years]
-    if later and row["revenue"] * policy["revenue"][later[0]] > 0:
-        moves[1] = f"by {amount(abs(policy['revenue'][later[0]]))} in {later[0]}"
-    texts = [f"Revenue from the taxes on consumption {', and '.join(moves)}."]
-    if not policy["revenue"].any():
+    prices, years = Prices(p), telling_years(p)
+    first, row, revenue = years[0], policy.loc[years[0]], policy["revenue"]
+
+    def moves(x: float, year: int = first, up: str = "rises", down: str = "falls") -> str:
+        return f"{up if x > 0 else down} by {prices.words(x, year)}" if x else "is unchanged"
+
+    path = " and ".join(f"{moves(revenue[year], year)} in {year}" for year in years)
+    texts = [f"Revenue from the taxes on consumption {path}, {prices.at}."]
+    if not revenue.any():
         texts = ["Revenue from the taxes on consumption is unchanged in every year."]
-    elif later and abs(peak := policy["revenue"].abs()).max() > 1.5 * peak[years].max():
-        texts.append(f"In {peak.idxmax()} it {_moves(p, policy['revenue'][peak.idxmax()])}.")
-    if row["behavioural"]:
-        would = _moves(p, row["mechanical"], "rise", "fall").replace(
-            "is ", "be ", not row["mechanical"]
-        )
-        response = "adds" if row["behavioural"] > 0 else "takes off"
+    elif (real := prices.of(revenue).abs()).max() > 1.5 * real[years].max():
+        texts.append(f"In {(peak := real.idxmax())} it {moves(revenue[peak], peak)}.")
+    if response := row["behavioural"]:
+        would = moves(row["mechanical"], first, "rise", "fall") if row["mechanical"] else "not move"
         texts.append(
-            f"At unchanged purchases it would {would} in {first}; the change in what is bought "
-            f"{response} {amount(abs(row['behavioural']))}."
+            f"If households bought the same as before, it would {would} in {first}. Their response "
+            f"{'adds' if response > 0 else 'takes off'} {prices.words(response, first)}."
         )
     subsidised = [i for i in p.model.spec.taxed if p.baseline[f"{i}_revenue"][first] < 0]
     saved = p.difference(percent=False).loc[first, [f"{i}_revenue" for i in subsidised]].sum()
     if abs(saved) > _NOTABLE * abs(row["revenue"]) > 0:
         goods = all_of([p.model.spec.label(i) for i in subsidised])
-        texts.append(f"It is net of the subsidy to {goods}, which {_moves(p, -saved)}.")
-    if row["transfer"]:
-        texts.append(f"The transfer to households {_moves(p, row['transfer'])} that year.")
+        texts.append(f"It is net of the subsidy to {goods}, which {moves(-saved)}.")
+    if row[TRANSFER]:
+        texts.append(f"The transfer to households {moves(row[TRANSFER])} that year.")
     return " ".join(texts)
 
 
@@ -108,7 +113,7 @@ def _emissions(p: Projection, policy: pd.DataFrame) -> str:
     path = course(change, telling_years(p), against)
     text = f"Emissions from what households buy{whose} are {path}."
     if total := policy[name].sum():
-        size = with_unit(total, p.model.spec.data.emissions_unit, "units")
+        size = with_unit(total, p.model.spec.data.emissions_unit, "in the data's unit")
         text += (
             f" Over {spans(change.index)} they {'rise' if total > 0 else 'fall'} by {size} in all."
         )
@@ -122,81 +127,84 @@ def _emissions(p: Projection, policy: pd.DataFrame) -> str:
 
 def _cost(p: Projection, policy: pd.DataFrame) -> str:
     if "excess_burden" not in policy:
-        return "It is not measured, since that takes a utility function and its exact price index."
-    year = telling_years(p)[0]
-    row, texts = policy.loc[year], []
+        return NO_WELFARE
+    year, prices = telling_years(p)[0], Prices(p)
+    row, words = policy.loc[year], partial(prices.words, year=year)
     burden, each, sellers = row["excess_burden"], row["abatement_cost"], row["sellers_loss"]
     losers = "households and sellers" if sellers else "households"
     if pd.isna(burden):
-        texts.append("The excess burden could not be found.")
+        texts = ["The excess burden could not be found."]
     elif burden > 0:
-        texts += [f"In {year} the cut in emissions costs {_per_unit(p, each)}."] if each > 0 else []
-        texts.append(
-            f"{'The' if each > 0 else f'In {year} the'} excess burden is {_money(p, burden)}: "
-            f"{losers} lose this much more than the state gains."
-        )
+        texts = [
+            f"In {year}, {losers} lose {words(burden)} more than the state gains, {prices.at}. "
+            "This is the excess burden."
+        ]
+        if each > 0:
+            texts.append(f"Over the cut in emissions, it is {_cost_per_emission(p, each, year)}.")
     elif burden < 0:
-        texts.append(
-            f"In {year} the excess burden is negative: the state gains {_money(p, burden)} more "
-            f"than {losers} lose."
-        )
+        texts = [
+            f"In {year}, the state gains {words(burden)} more than {losers} lose, {prices.at}. So "
+            "the excess burden is negative."
+        ]
     else:
-        texts.append(f"In {year} there is no excess burden.")
+        texts = [f"In {year} there is no excess burden."]
     if abs(burden) > 0:
-        texts += _parts_of_the_burden(p, row)
+        texts += _parts_of_the_burden(p, row, words)
     if sellers:
-        texts.append(f"Sellers {'lose' if sellers > 0 else 'gain'} {_money(p, sellers)}.")
-    if total := p.run["objective"]:
-        verb = "gain" if total > 0 else "lose"
-        texts.append(f"Discounted over all years, {losers} {verb} {_money(p, total)}.")
+        texts.append(f"Sellers {'lose' if sellers > 0 else 'gain'} {words(sellers)}.")
+    if (best := p.plan.scenario.spec.optimise) and (total := p.run["objective"]):
+        texts.append(
+            f"Over all years, discounted to {best.start}, {losers} "
+            f"{'gain' if total > 0 else 'lose'} {prices.words(total, best.start)}."
+        )
     return " ".join([*texts, left_out(p)])
 
 
-def _parts_of_the_burden(p: Projection, row: pd.Series) -> list[str]:
+def _parts_of_the_burden(p: Projection, row: pd.Series, words: Callable[[float], str]) -> list[str]:
     texts = []
     if lost := row["lost_revenue"]:
         texts.append(
-            f"It includes {_money(p, lost)} of revenue that the existing taxes "
+            f"The burden allows for {words(lost)} that the existing taxes "
             f"{'lose' if lost > 0 else 'gain'} as spending shifts between goods."
         )
     if paid := row.get("paid_by_visitors"):
         counted = "That counts as a gain to residents" if paid > 0 else "That is residents' loss"
         if p.model.spec.visitors == "inside":
             counted = "They are inside the budget, so their welfare counts as residents'"
-        texts.append(f"Visitors pay {_money(p, paid)} {'more' if paid > 0 else 'less'}. {counted}.")
+        texts.append(f"Visitors pay {words(paid)} {'more' if paid > 0 else 'less'}. {counted}.")
     return texts
 
 
-def _per_unit(p: Projection, x: float) -> str:
-    factor, unit = per_emission(p.model)
-    return f"{amount(x * factor)} {unit}" if unit else f"{_money(p, x)} for each unit"
+def _cost_per_emission(p: Projection, x: float, year: int) -> str:
+    """At today's prices, and with its sign."""
+    (factor, unit), prices = per_emission(p.model), Prices(p)
+    if unit:
+        return f"{in_millions(x * factor * prices.factor[year])} {unit}"
+    return f"{'−' if x < 0 else ''}{prices.words(x, year)} for each unit of emissions"
 
 
-def _groups(p: Projection) -> str:
-    (factor, unit), texts = small_money(p.model), []
-    for year in telling_years(p):
-        gains, each = (by_group(p, column).loc[year] for column in ("percent", "per_household"))
-        if gains.abs().max() < NOTHING:  # which is false where there are no percentages
-            texts.append(f"In {year} no group gains or loses as much as {NOTHING}% of its budget.")
-            continue
-        ends = []
-        ranked = each if gains.isna().all() else gains
-        for name in dict.fromkeys([ranked.idxmax(), ranked.idxmin()]):
-            size = with_unit(factor * each[name], unit if p.model.spec.data.unit else None)
-            which = f"{name}, which {'gains' if each[name] > 0 else 'loses'}"
-            if ranked is each:
-                ends.append(f"{which} {size} a household")
-                continue
-            parts = [f"{percent(abs(gains[name]))} of its budget"]
-            if "percent_of_income" in measures(p):
-                of_income = by_group(p, "percent_of_income").loc[year, name]
-                parts.append(f"{percent(abs(of_income))} of its income")
-            ends.append(f"{which} {' or '.join(parts)} ({size} a household)")
-        count = int((each > 0).sum())
-        who = {0: "no group gains", len(gains): "every group gains"}.get(count)
-        who = who or f"{count} of the {len(gains)} groups {'gains' if count == 1 else 'gain'}"
-        extent = (
-            f"The groups range from {ends[0]}, to {ends[1]}." if ends[1:] else f"See {ends[0]}."
-        )
-        texts.append(f"In {year}, {who}. {extent}")
-    return " ".join(texts)
+def group_findings(p: Projection) -> list[Finding]:
+    """The extremes in each year, against the budget and any income."""
+    texts = [f"In {year}, {range_of_gains(p, year, in_full=True)}" for year in telling_years(p)]
+    return [Finding("The groups", " ".join(texts), ["households"])]
+
+
+def range_of_gains(p: Projection, year: int, in_full: bool = False) -> str:
+    """The groups that do best and worst, by their gain in per cent if they have one."""
+    gains, each = (by_group(p, column).loc[year] for column in ("percent", "per_household"))
+    if gains.abs().max() < NOTHING:  # which is false where there are no percentages
+        return f"{'no' if in_full else 'No'} group gains or loses as much as {NOTHING}%."
+    ranked, prices, ends = each if gains.isna().all() else gains, Prices(p), []
+    for name in dict.fromkeys([ranked.idxmax(), ranked.idxmin()]):
+        size = f"{prices.words(each[name], year)} a household"
+        bases = measures(p) if in_full else {}
+        parts = [
+            f"{percent(abs(by_group(p, k).loc[year, name]))} of its {x}" for k, x in bases.items()
+        ]
+        if not p.model.spec.data.unit and ranked is gains and not in_full:
+            size = f"{percent(abs(gains[name]))} of its budget"
+        verb = "gains" if each[name] > 0 else "loses"
+        ends.append(f"“{name}” {verb} {size}" + (f" ({' or '.join(parts)})" if parts else ""))
+    at = f", {prices.at}" if in_full or p.model.spec.data.unit else ""
+    best = f"the group {ends[0]}" if in_full else f"The group {ends[0]}"
+    return f"{', and '.join([best, *ends[1:]])}{at}."

@@ -12,15 +12,16 @@ from cesdemand.results.policy.text import (
     industry_titles,
     table_prices,
 )
-from cesdemand.results.simulation.charts import bands_of, shading
-from cesdemand.results.simulation.text import shown_years, telling_years
+from cesdemand.results.shared.figures import bands_of
+from cesdemand.results.shared.years import shown_years, telling_years
+from cesdemand.results.simulation.charts import shading
 from cesdemand.scenarios.projection.projection import Projection
 from cesdemand.words import against, with_unit
 
 _MOST_INDUSTRIES, _LONGEST_NAME = 12, 40
 
 
-def industry_findings(p: Projection) -> list[Finding]:
+def _findings(p: Projection) -> list[Finding]:
     """None for a model without industries, here and below."""
     if p.industries is None or (table := p.model.history.industries) is None:
         return []
@@ -37,7 +38,7 @@ def industry_findings(p: Projection) -> list[Finding]:
         ]
     texts = [
         f"In {year}, value added {moves('value_added')} and imports {moves('imports', True)}, at "
-        f"the prices of {table.year}."
+        f"{table.year} prices."
     ]
     if "employment" in change:
         jobs = p.difference(percent=True).loc[year, "employment"]
@@ -55,7 +56,7 @@ def industry_sections(p: Projection) -> list[Section]:
         Lines(title, [Trace("", p.policy[name], bands=bands_of(p.bands, name))], reference=0)
         for name, title in names.items()
     ]
-    about = f"Change from the baseline; {table_prices(p)}.{shading(p)}"
+    about = f"Change from the baseline. {table_prices(p)}.{shading(p)}"
     year = telling_years(p)[0]
     changes = _largest_changes(p, year).sort_values().round(6)
     labels = [textwrap.shorten(name, _LONGEST_NAME, placeholder="…") for name in changes.index]
@@ -64,7 +65,7 @@ def industry_sections(p: Projection) -> list[Section]:
         Chart(
             "industries",
             "The industries whose output moves most",
-            f"Change from the baseline in {year}; {table_prices(p)}.",
+            f"Change from the baseline in {year}. {table_prices(p)}.",
             [Rows("", labels, [Trace("", changes)])],
         ),
     ]
@@ -76,7 +77,8 @@ def industry_sections(p: Projection) -> list[Section]:
         Section(
             "Industries, imports and employment",
             guide,
-            [*charts, *industry_grid(p, shown_years(p))],
+            [*charts, *industry_grid(p, shown_years(p))[:1]],
+            _findings(p),
         )
     ]
 

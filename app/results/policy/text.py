@@ -2,10 +2,16 @@
 
 import pandas as pd
 
-from cesdemand.display import Grid, Item, amount, decimals
+from cesdemand.display import Grid, Item, amount, rounded
+from cesdemand.model.blocks.taxes import tax_series
 from cesdemand.model.errors import spans
+from cesdemand.model.policy.welfare import WELFARE
+from cesdemand.model.specification.taxes import TRANSFER
+from cesdemand.results.shared.money import Prices
+from cesdemand.results.shared.years import telling_years
+from cesdemand.scenarios.projection.policy import NOT_MONEY
 from cesdemand.scenarios.projection.projection import Projection
-from cesdemand.words import money, small_money
+from cesdemand.words import money, per_emission, small_money
 
 BANDED = {
     "revenue": "Revenue",
@@ -24,7 +30,8 @@ _MOST_ROWS = 20
 
 def policy_grids(p: Projection, years: list[int]) -> list[Item]:
     """Those that the model has."""
-    return [*taxes(p, years), *households(p, years), *industry_grid(p, years), *limits(p)]
+    paid = [payments(p)] if p.households is not None and is_reform(p) else []
+    return [*taxes(p, years), *paid, *households(p, years), *industry_grid(p, years), *limits(p)]
 
 
 def emissions_column(p: Projection) -> str:
@@ -50,6 +57,10 @@ def taxes(p: Projection, years: list[int]) -> list[Item]:
     if p.policy is None:
         return []
     table, unit = p.policy.loc[years], p.model.spec.data.emissions_unit
+    prices, (factor, per_unit) = Prices(p), per_emission(p.model)
+    costs = table.columns.intersection(["abatement_cost", "cost_per_unit"])
+    table = table.assign(**prices.of(table.drop(columns=NOT_MONEY, errors="ignore")))
+    table = table.assign(**factor * prices.of(table[costs]))
     names = {"revenue": "Revenue", "mechanical": "  at unchanged purchases"}
     names |= {"behavioural": "  from the response", "paid_by_visitors": "  paid by visitors"}
     names |= {"transfer": "Transfer"}
@@ -64,10 +75,10 @@ def taxes(p: Projection, years: list[int]) -> list[Item]:
     if "lost_revenue" in table and table["lost_revenue"].any():
         names |= {"lost_revenue": "  revenue lost on existing taxes", "other_burden": "  the rest"}
     if has_emissions(p):
-        names |= {"abatement_cost": "Abatement cost, per unit of emissions"}
+        names |= {"abatement_cost": f"Abatement cost, {per_unit or 'per unit of emissions'}"}
         names |= {"cost_per_unit": "  counting the whole fall in emissions"}
-    title = f"Taxes, change from the baseline; money in {money(p.model)}"
-    grid = Grid.of(title, table.filter(names).rename(columns=names).T, amount)
+    title = f"Taxes: the change from the baseline. Money is in {prices.unit}"
+    grid = Grid.of(title, table.filter(names).rename(columns=names).T, rounded)
     return [grid, left_out(p)] if p.welfare is not None else [grid]
 
 
@@ -85,41 +96,44 @@ def by_group(p: Projection, column: str) -> pd.DataFrame:
 
 def gap_to_the_whole(p: Projection, year: int) -> str:
     assert p.welfare is not None
-    together = by_group(p, "equivalent_variation").loc[year].sum()
-    whole = p.welfare.iloc[:, 0][year]
+    together, whole, prices = (
+        by_group(p, WELFARE).loc[year].sum(),
+        p.welfare[WELFARE][year],
+        Prices(p),
+    )
+
+    def words(x: float) -> str:
+        return f"a {'gain' if x > 0 else 'loss'} of {prices.words(x, year)}"
+
     return (
-        f"In {year} the groups' equivalent variations sum to {amount(together)}, against "
-        f"{amount(whole)} for all households as one: a gap of {amount(together - whole)}, since "
-        "each group has its own shares."
+        f"In {year} the groups sum to {words(together)}, against {words(whole)} for all households "
+        f"as one, {prices.at}. The two can differ, since each group has its own budget shares."
     )
 
 
 def households(p: Projection, years: list[int]) -> list[Item]:
-    """Each group's gain, in per cent and for one household."""
+    """Each group's gain, in per cent if it has one, and else for one household."""
     if p.households is None:
         return []
-    (factor, unit), year = small_money(p.model), p.plan.scenario.spec.first_change or years[0]
-    each = (factor * by_group(p, "per_household")).map(amount)
-    table, title = each.loc[years].T, f"Each group's gain for each household, in {unit}"
+    (factor, unit), year, prices = small_money(p.model), telling_years(p)[0], Prices(p)
     if "percent" in measures(p):
-        table = by_group(p, "percent").loc[years].T.map(decimals(2))
+        table = by_group(p, "percent").loc[years].T
         if "percent_of_income" in measures(p):
-            of_income = by_group(p, "percent_of_income").loc[year]
-            table[f"% of income, {year}"] = of_income.map(decimals(2))
-        table[f"Each, {year}"] = each.loc[year]
-        title = f"Each group's gain, % of its budget; and for each household, in {unit}"
-    shown = table.iloc[:: -(-len(table) // _MOST_ROWS)]
-    if len(shown) < len(table):
-        title += f". {len(shown)} of {len(table)} groups are shown"
-    return [Grid.of(title, shown), gap_to_the_whole(p, year)]
+            table[f"% of income, {year}"] = by_group(p, "percent_of_income").loc[year]
+        grid = _some_groups("Each group's gain, % of its budget", table)
+    else:
+        each = factor * prices.of(by_group(p, "per_household").loc[years])
+        title = f"Each group's gain for each household, in {unit} {prices.at}"
+        grid = _some_groups(title, each.T.map(rounded))
+    return [grid, gap_to_the_whole(p, year)]
 
 
 def industry_grid(p: Projection, years: list[int]) -> list[Item]:
     if not (names := industry_titles(p)) or p.policy is None:
         return []
     table = p.policy.loc[years, list(names)].rename(columns=names).T
-    title = f"Industries, change from the baseline; {table_prices(p)}"
-    return [Grid.of(title, table, amount), ONLY_FOR_HOUSEHOLDS]
+    title = f"Industries: the change from the baseline. {table_prices(p)}"
+    return [Grid.of(title, table, rounded), ONLY_FOR_HOUSEHOLDS]
 
 
 def industry_titles(p: Projection) -> dict[str, str]:
@@ -136,7 +150,9 @@ def industry_titles(p: Projection) -> dict[str, str]:
 
 def table_prices(p: Projection) -> str:
     assert p.model.history.industries is not None
-    return f"money in {money(p.model)}, at the prices of {p.model.history.industries.year}"
+    return (
+        f"Money is in {money(p.model)}, at the table's prices of {p.model.history.industries.year}"
+    )
 
 
 def limits(p: Projection) -> list[Item]:
@@ -152,7 +168,57 @@ def limits(p: Projection) -> list[Item]:
         for x in kept.itertuples()
     ]
     names = {"target": "Limit", "value": "Result", "slack": "Slack", "shadow_price": "Shadow price"}
-    title = "Limits. A shadow price is what the objective gains if the limit is one unit higher"
+    title = (
+        "Limits, in each series' own unit and at each year's prices. A shadow price is what the "
+        "objective gains if the limit is one unit higher"
+    )
     if len(kept) < len(rows):
         title += f". {len(kept)} of {len(rows)} are shown"
     return [Grid.of(title, kept[list(names)].rename(columns=names), amount)]
+
+
+def is_reform(p: Projection) -> bool:
+    """Whether the scenario changes a tax or the transfer."""
+    names = tax_series(p.model.spec) if p.policy is not None else []
+    return bool(p.difference(percent=False)[list(names)].round(9).any(axis=None))
+
+
+def price_changes(p: Projection) -> pd.DataFrame:
+    """In per cent, by year and good."""
+    goods = p.model.spec.tree.goods
+    return (
+        p.difference(percent=True)[[f"{i}_price" for i in goods]].set_axis(goods, axis=1).round(6)
+    )
+
+
+def prices(p: Projection, years: list[int]) -> Grid:
+    table = price_changes(p).loc[years].T.rename(p.model.spec.label)
+    return Grid.of("Prices, % from the baseline", table)
+
+
+def payments_in(p: Projection, year: int) -> tuple[pd.DataFrame, str]:
+    """By group: the extra tax paid, the transfer and the gain, for one household; and the unit."""
+    assert p.households is not None
+    assert p.plan.groups is not None
+    names = {"tax_paid": "Extra tax paid", TRANSFER: "Transfer received", WELFARE: "Gain"}
+    table = p.households.loc[[year]].set_index("group")[list(names)].rename(columns=names)
+    groups, prices = p.plan.groups, Prices(p)
+    if not p.model.spec.data.unit and groups.has_budgets:
+        budgets = p.baseline["budget"][year] * groups.spending
+        return 100 * table.div(budgets, axis=0), "% of the group's budget"
+    factor, unit = small_money(p.model)
+    each = factor * prices.factor[year] * table.div(groups.households, axis=0)
+    return each, f"{unit} a household {prices.at}"
+
+
+def payments(p: Projection) -> Grid:
+    tables = {year: payments_in(p, year) for year in telling_years(p)}
+    table = pd.concat([x.add_suffix(f", {year}") for year, (x, _) in tables.items()], axis=1)
+    unit = next(iter(tables.values()))[1]
+    return _some_groups(f"Tax paid and transfer received, {unit}", table.map(rounded))
+
+
+def _some_groups(title: str, table: pd.DataFrame) -> Grid:
+    shown = table.iloc[:: -(-len(table) // _MOST_ROWS)]
+    cut = f". {len(shown)} of {len(table)} groups are shown" if len(shown) < len(table) else ""
+    return Grid.of(title + cut, shown)

@@ -35,7 +35,10 @@ def assumptions(p: Projection, most: int | None = _MOST_IN_A_SUMMARY) -> Item:
     columns[f"% a year, {last}-{end}"] = growth(last, end)
     columns |= {f"{first}-{last}": growth(first, last)} if first < last else {}
     cut = f", for {len(kept)} of its {len(every)} series" if len(kept) < len(every) else ""
-    return Grid.of(f"The baseline's assumptions{cut}", pd.DataFrame(columns))
+    return Grid.of(
+        f"The baseline's assumptions{cut}, in the data's units and each year's prices",
+        pd.DataFrame(columns),
+    )
 
 
 def excluded_start(p: Projection) -> list[str]:

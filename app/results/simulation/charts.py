@@ -1,32 +1,24 @@
 """The charts of a scenario against its baseline."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from cesdemand.charts.chart import BLACK, BLUE, GREY, RED, Chart, Lines, Rows, Trace, in_styles
-from cesdemand.results.simulation.text import further_changes, headline_series, telling_years
+from cesdemand.results.shared.figures import bands_of
+from cesdemand.results.shared.money import Prices, measure, measured_title
+from cesdemand.results.shared.years import telling_years
+from cesdemand.results.simulation.text import further_changes, headline_series
 from cesdemand.scenarios.projection.projection import Projection
-from cesdemand.words import money
 
+_MOST_EFFECTS = 12  # rows, which stand beside the answers
 _EACH_PANEL = "Volumes and the cost of living, % from the baseline. Each panel has its own scale."
 
 
 def _percent(p: Projection) -> pd.DataFrame:
     """From the last year that cannot change, and without the solver's rounding noise."""
     return p.difference(percent=True).loc[p.plan.year_before :].round(6)
-
-
-def bands_of(
-    table: pd.DataFrame | None, name: str, scale: Any = 1
-) -> list[tuple[pd.Series, pd.Series]]:
-    """The 95% and the 68% band of a series, if there were draws."""
-    if table is None:
-        return []
-    rows = table[table["series"] == name].select_dtypes("number").mul(scale, axis=0).round(6)
-    return [(rows[f"lower_{level}"], rows[f"upper_{level}"]) for level in (95, 68)]
 
 
 def shading(p: Projection, what: str = "") -> str:
@@ -37,15 +29,20 @@ def shading(p: Projection, what: str = "") -> str:
 
 
 def effects(p: Projection) -> Chart:
-    """Every good on one scale."""
+    """The goods on one scale."""
     names = headline_series(p)
     change = _percent(p).loc[telling_years(p), list(names)]
+    unit = "Volumes and the cost of living, % from the baseline"
+    if len(names) > _MOST_EFFECTS:
+        largest = change.iloc[:, :-1].abs().max().nlargest(_MOST_EFFECTS - 1).index
+        unit += f", for the {len(largest)} volumes that change most"
+        names = {k: x for k, x in names.items() if k in largest or k == p.cost_of_living}
+        change = change[list(names)]
     scale = list(change.fillna(0).to_numpy().ravel())
     panels = [
         Rows(f"In {year}", list(names.values()), [Trace("", row)], in_view=scale)
         for year, row in change.iterrows()
     ]
-    unit = "Volumes and the cost of living, % from the baseline"
     return Chart("effects", "What the scenario changes", unit, panels)
 
 
@@ -98,12 +95,12 @@ def welfare(p: Projection) -> Chart | None:
     """Both money measures, as parts of the budget and as amounts."""
     if p.welfare is None:
         return None
-    parts = p.in_percent_of_budget(p.welfare).round(6)
+    parts, prices = p.in_percent_of_budget(p.welfare).round(6), Prices(p)
     tables = {
         "% of the baseline budget": parts,
-        f"In {money(p.model)}, at each year's prices": p.welfare.where(parts != 0, 0.0),
+        f"In {prices.unit}": prices.of(p.welfare.where(parts != 0, 0.0)),
     }
-    name, scales = "equivalent_variation", (100 / p.baseline["budget"][parts.index], 1)
+    name, scales = "equivalent_variation", (100 / p.baseline["budget"], prices.factor)
     panels = [
         Lines(
             title,
@@ -116,17 +113,16 @@ def welfare(p: Projection) -> Chart | None:
         for (title, table), scale in zip(tables.items(), scales, strict=True)
     ]
     unit = "Per year. A loss is negative." + shading(p, " of the equivalent variation")
-    return Chart("welfare", "Consumers' gain or loss", unit, panels)
+    return Chart("welfare", "Households' gain or loss", unit, panels)
 
 
 def instruments(p: Projection) -> Chart | None:
     """What it takes to meet the goals."""
     panels, last = [], p.plan.year_before
     for name in p.plan.controls.instruments:
-        logged = name in p.model.history.positive
-        change = p.difference(percent=logged).loc[last:, name].round(9)
-        title = f"{name}, {'%' if logged else 'in its own units'}"
-        panels.append(Lines(title, [Trace("", change, bands=bands_of(p.bands, name))], reference=0))
+        moved = measure(p, name)
+        trace = Trace("", moved.change.loc[last:], bands=bands_of(p.bands, name, moved.scale))
+        panels.append(Lines(measured_title(p, name), [trace], reference=0))
     chart = Chart(
         "instruments", "The instruments that were solved for", "Change from the baseline", panels
     )
@@ -167,4 +163,4 @@ def several_welfare(projections: Mapping[str, Projection]) -> Iterator[Chart]:
         unit = "Equivalent variation, % of the baseline budget. A loss is negative."
         if traces:
             panels = [Lines("", traces, reference=0)]
-            yield Chart(f"welfare{suffix}", "Consumers' gain or loss", unit, panels)
+            yield Chart(f"welfare{suffix}", "Households' gain or loss", unit, panels)

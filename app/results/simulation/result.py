@@ -5,8 +5,8 @@ import pandas as pd
 from cesdemand.report.page import Page
 from cesdemand.results.result import Result, table
 from cesdemand.results.shared.sections import elasticity_section, tree_section
-from cesdemand.results.simulation.findings import simulation_findings
-from cesdemand.results.simulation.sections import scenario_sections
+from cesdemand.results.simulation.answers import answers
+from cesdemand.results.simulation.sections import opening_charts, scenario_sections
 from cesdemand.results.simulation.text import simulation_summary
 from cesdemand.scenarios.projection.projection import Projection, percent_change
 
@@ -72,4 +72,4 @@ def _page(p: Projection) -> Page:
         elasticity_section(model, p.elasticities),
         tree_section(model),
     ]
-    return Page(title, simulation_findings(p), p.notes, sections).about(model)
+    return Page(title, answers(p), p.notes, sections, opening=opening_charts(p)).about(model)

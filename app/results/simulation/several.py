@@ -9,17 +9,19 @@ import pandas as pd
 
 from cesdemand.display import Grid, Item, as_notes
 from cesdemand.inputs import Model, PathLike, Scenario, loaded_scenario, optional_model
-from cesdemand.model.errors import InputError, with_likely_causes
+from cesdemand.model.errors import InputError, Note, with_likely_causes
 from cesdemand.options import RunOptions, with_options_documented
 from cesdemand.report.page import Finding, Page, Section
 from cesdemand.results.policy.text import BANDED, by_group, emissions_column
 from cesdemand.results.result import Result, table
+from cesdemand.results.shared.money import Prices
 from cesdemand.results.shared.names import listed, names_of
 from cesdemand.results.shared.taxes import taxes_in_the_data
+from cesdemand.results.shared.years import telling_years
+from cesdemand.results.simulation.answers import answers, welfare_answer
 from cesdemand.results.simulation.charts import several, several_welfare
-from cesdemand.results.simulation.findings import simulation_findings
 from cesdemand.results.simulation.result import Simulation, as_simulation
-from cesdemand.results.simulation.text import describe_changes, headline_series, telling_years
+from cesdemand.results.simulation.text import describe_changes, headline_series
 from cesdemand.scenarios.planning.plan import make_plan
 from cesdemand.scenarios.projection.batch import project_all, side_by_side
 from cesdemand.scenarios.projection.projection import Projection
@@ -96,20 +98,33 @@ def _summary(solved: _Several) -> list[Item]:
 
 
 def _page(solved: _Several) -> Page:
-    every, notes = solved.every, solved.notes
-    findings = [
-        Finding(name, " ".join(finding.text for finding in simulation_findings(p)))
-        for name, p in every.items()
-    ]
+    every = solved.every
+    grids = list(_grids(every))
     section = Section(
         "The scenarios side by side",
         "Each is measured against its own baseline. Its folder has its tables and its report.",
-        [*several(every), *several_welfare(every), *_grids(every), *_taxes(every)],
+        [*several(every), *several_welfare(every), *grids, *_taxes(every)],
     )
     models = [p.model for p in every.values()]
     others = list(dict.fromkeys(map(describe_model, models)))[1:]
-    unlike = [f"Not all scenarios use the same model. Another is: {other}" for other in others]
-    return Page(f"{len(every)} scenarios", findings, [*unlike, *notes], [section]).about(models[0])
+    notes = [f"Not all scenarios use the same model. Another is: {other}" for other in others]
+    shared = [
+        x for x in next(iter(every.values())).notes if all(x in p.notes for p in every.values())
+    ]
+    notes += [Note.on(k, f"{k}: {x}") for k, p in every.items() for x in p.notes if x not in shared]
+    chart = "welfare" if any(p.welfare is not None for p in every.values()) else "scenarios"
+    findings = [_answer(name, p) for name, p in every.items()]
+    page = Page(f"{len(every)} scenarios", findings, [*notes, *map(str, shared)], [section])
+    return replace(page, opening=[chart, *(grid.title for grid in grids[:2])]).about(models[0])
+
+
+def _answer(name: str, p: Projection) -> Finding:
+    """What was asked, with the households' gain or else the first figure."""
+    question, first, *_ = answers(p)
+    chosen = welfare_answer(p) if p.welfare is not None and p.plan.scenario.spec.changes else first
+    at = f", {Prices(p).at}" if chosen is not first and p.model.spec.data.unit else ""
+    text = f"{question.text} The figure is the {chosen.topic[0].lower()}{chosen.topic[1:]}{at}."
+    return replace(chosen, topic=name, text=text, about=[name])
 
 
 def _taxes(every: Mapping[str, Projection]) -> list[Item]:
@@ -119,13 +134,11 @@ def _taxes(every: Mapping[str, Projection]) -> list[Item]:
 
 
 def _grids(every: Mapping[str, Projection]) -> Iterator[Grid]:
-    """The first year in which all have begun, and the last that all reach; or else each one's."""
+    """The first year in which all have begun, and a later one that all reach; or each one's."""
     last = min(p.plan.horizon.until for p in every.values())
-    starts = [year for p in every.values() if (year := p.plan.scenario.spec.first_change)]
-    years = {max(starts, default=last), last}
-    if max(years) > last:
-        years = {year for p in every.values() for year in telling_years(p)}
-    for year in sorted(years):
+    own = [telling_years(p) for p in every.values() if p.plan.scenario.spec.changes] or [[last]]
+    years = {max(x[0] for x in own), min(max(x[-1] for x in own), last)}
+    for year in sorted(years if max(years) <= last else {t for x in own for t in x}):
         columns = pd.concat(
             {name: _column(p, year) for name, p in every.items()}, axis=1, sort=False
         )

@@ -1,29 +1,32 @@
 """A simulation in sentences and small tables."""
 
 from collections import Counter
+from typing import Any
 
 import pandas as pd
 
-from cesdemand.display import Grid, Item, amount, as_notes, decimals
+from cesdemand.display import Grid, Item, as_notes, decimals, rounded
 from cesdemand.model.errors import listing, spans
+from cesdemand.model.policy.welfare import WELFARE
 from cesdemand.model.specification.patterns import select
 from cesdemand.results.policy.text import BANDED, policy_grids
+from cesdemand.results.shared.figures import bands_of
+from cesdemand.results.shared.money import Prices, measure, measured_title
 from cesdemand.results.shared.taxes import taxes_in_the_data
+from cesdemand.results.shared.years import shown_years, telling_years
 from cesdemand.results.simulation.assumptions import assumptions, excluded_start
 from cesdemand.scenarios.planning.file import Change
+from cesdemand.scenarios.projection.policy import NOT_MONEY
 from cesdemand.scenarios.projection.projection import Projection
-from cesdemand.words import describe_model, growing, limit_in_words, money
+from cesdemand.words import describe_model, growing, limit_in_words
 
 _MOST_FURTHER = 16
 
 
 def simulation_summary(p: Projection) -> list[Item]:
-    """For the terminal."""
+    """For `--verbose`."""
     spec = p.plan.scenario.spec
-    items: list[Item] = [
-        f"{describe_model(p.model)} Solved for {spans(p.plan.paths.index)}; the largest "
-        f"residual is {p.run['max_residual']:.1e}."
-    ]
+    items: list[Item] = [f"{describe_model(p.model)} Solved for {spans(p.plan.paths.index)}."]
     items += past_start(p)
     if spec.changes:
         years = shown_years(p)
@@ -55,7 +58,7 @@ def describe_changes(p: Projection) -> str:
             f"Optimal paths: {listing(best.instruments)} in {spans(best.span)}{limits}."
         )
     if spec.recycle and spec.changes:
-        sentences.append(f"Net revenue is held by {spec.recycle}.")
+        sentences.append(f"Revenue is paid back through {spec.recycle}.")
     for name, years in list(overlaps(p).items())[:3]:
         logged = name in p.model.history.positive
         total = p.difference(percent=logged).loc[years[0], name]
@@ -93,19 +96,6 @@ def _change(change: Change) -> str:
     return f"{change.series} {what} in {spans(change.span)}{growing(change)}"
 
 
-def telling_years(p: Projection) -> list[int]:
-    """The year when the first shock or goal begins, and the last year."""
-    last = p.plan.horizon.until
-    return sorted({p.plan.scenario.spec.first_change or last, last})
-
-
-def shown_years(p: Projection) -> list[int]:
-    """The first year that can differ from the baseline, a few after it, and the last."""
-    first, last = p.plan.announced, p.plan.horizon.until
-    starts = {change.span[0] for change in p.plan.scenario.spec.changes[:3]}
-    return sorted({min(first + step, last) for step in (0, 1, 5, 10, 20)} | starts | {last})
-
-
 def headline_series(p: Projection) -> dict[str, str]:
     """The results that summaries show, and what to call them."""
     names: dict[str, str] = {}
@@ -132,9 +122,10 @@ def further_changes(p: Projection) -> pd.DataFrame:
     own = model.history.user_equations
     for name in own.determined if own else ():
         positive = bool((p.baseline[name][years] > 0).all())
-        columns[f"{name}, %" if positive else name] = p.difference(positive)[name]
+        columns[f"{name}, {'%' if positive else 'in its own unit'}"] = p.difference(positive)[name]
     for result in (result for result in model.declared.results.values() if result.listed):
-        label = f"{result.title.removeprefix('the ')}, {'%' if result.positive else result.unit}"
+        unit = "%" if result.positive else result.unit
+        label = f"{result.title.removeprefix('the ')}, {unit}"
         columns[label] = p.difference(result.positive)[result.name]
     return pd.DataFrame(columns, years).iloc[:, :_MOST_FURTHER].round(9)
 
@@ -143,7 +134,7 @@ def further_results(p: Projection) -> list[Item]:
     table = further_changes(p).loc[shown_years(p)].T
     cut = f"; the first {_MOST_FURTHER}" if len(table) == _MOST_FURTHER else ""
     title = f"Further results, change from the baseline{cut}"
-    return [Grid.of(title, table)] if len(table) else []
+    return [Grid.of(title, table, rounded)] if len(table) else []
 
 
 def instruments(p: Projection) -> list[Item]:
@@ -151,47 +142,43 @@ def instruments(p: Projection) -> list[Item]:
     names = p.plan.controls.instruments
     years = sorted({year for when in names.values() for year in when})
     shown = sorted({*years[:: max(1, len(years) // 4)], *years[-1:]})
-    changes = {}
-    for name in names:
-        logged = name in p.model.history.positive
-        changes[f"{name}, %" if logged else name] = p.difference(percent=logged).loc[shown, name]
-    table = pd.DataFrame(changes).T
-    return [Grid.of("Instruments, change from the baseline", table, decimals(3))] if names else []
+    table = pd.DataFrame({measured_title(p, x): measure(p, x).change[shown] for x in names}).T
+    return [Grid.of("Instruments: the change from the baseline", table, rounded)] if names else []
 
 
 def welfare(p: Projection) -> list[Item]:
     """The two money measures, if the model has them."""
     if p.welfare is None:
         return []
-    table = p.welfare.loc[shown_years(p)]
-    equivalent = table["equivalent_variation"]
+    table, prices = p.welfare.loc[shown_years(p)], Prices(p)
     rows = {
-        "Equivalent variation": equivalent.map(amount),
-        "  % of the budget": p.in_percent_of_budget(equivalent).map(decimals(2)),
-        "Compensating variation": table["compensating_variation"].map(amount),
+        "Equivalent variation": prices.of(table[WELFARE]).map(rounded),
+        "  % of the budget": p.in_percent_of_budget(table[WELFARE]).map(decimals(2)),
+        "Compensating variation": prices.of(table["compensating_variation"]).map(rounded),
     }
-    return [Grid.of(f"Welfare, in {money(p.model)}; a loss is negative", pd.DataFrame(rows).T)]
+    return [Grid.of(f"Welfare, in {prices.unit}. A loss is negative", pd.DataFrame(rows).T)]
 
 
 def intervals(p: Projection) -> list[Item]:
-    """The 95% bands in the first year of change and the last, if there were draws."""
+    """The 95% bands in the first year and the later one, if there were draws."""
     if p.bands is None:
         return []
-    names = headline_series(p)
-    names |= {name: name for name in p.plan.controls.instruments}
-    names |= {} if p.policy is None else {k: x for k, x in BANDED.items() if k in p.policy}
-    names |= {} if p.welfare is None else {"equivalent_variation": "Equivalent variation"}
-    columns = {}
-    for year in telling_years(p):
-        rows = p.bands.loc[year].set_index("series").loc[list(names)]
-        styles = [decimals(2) if unit == "percent" else amount for unit in rows["unit"]]
-        ends = zip(styles, rows["lower_95"], rows["upper_95"], strict=True)
-        columns[year] = [f"{show(low)} to {show(high)}" for show, low, high in ends]
+    prices = Prices(p)
+    rows: dict[str, tuple[str, Any]] = {k: (f"{x}, %", 1) for k, x in headline_series(p).items()}
+    rows |= {x: (measured_title(p, x), measure(p, x).scale) for x in p.plan.controls.instruments}
+    for name in (name for name in BANDED if p.policy is not None and name in p.policy):
+        rows[name] = BANDED[name], 1 if name in (*NOT_MONEY, "value_added") else prices.factor
+    rows |= {} if p.welfare is None else {WELFARE: ("Equivalent variation", prices.factor)}
+    table = {}
+    for name, (title, scale) in rows.items():
+        low, high = bands_of(p.bands, name, scale)[0]
+        table[title] = {t: f"{rounded(low[t])} to {rounded(high[t])}" for t in telling_years(p)}
     title = (
-        f"95% bands, % from the baseline, and other changes in their own units: "
-        f"{p.run['draws']} draws, of which {p.run['failed_draws']} failed"
+        f"95% intervals of the change from the baseline, from {p.run['draws']} draws, of which "
+        f"{p.run['failed_draws']} failed. Money is in {prices.unit}"
     )
-    return [Grid.of(title, pd.DataFrame(columns, index=list(names.values())))]
+    title += "" if p.policy is None else ", and the rest in the units of the tables above"
+    return [Grid.of(title, pd.DataFrame(table).T)]
 
 
 def fan(p: Projection) -> list[Item]:
