@@ -63,6 +63,8 @@ def amount(x: float) -> str:
 
 def brief(x: float, signed: bool = False) -> str:
     """About two significant digits, or three from 100 on, with a true minus sign."""
+    if not math.isfinite(x):
+        return "n/a"
     places = 0 if abs(x) >= 9.95 or x == round(x) else 1 if abs(x) >= 0.995 else 2
     x = float(f"{x:.3g}") if abs(x) >= 1000 else x
     text = f"{x:{'+' if signed else ''}z,.{3 if 0 < abs(x) < 0.0095 else places}f}"
@@ -79,6 +81,8 @@ def rounded(x: float) -> str:
 
 def in_millions(x: float, signed: bool = False) -> str:
     """Such as `259 billion`, `4.2 million` or `3,620`."""
+    if not math.isfinite(x):
+        return "n/a"
     x = float(f"{x:.3g}")
     size, word = next((pair for pair in _LARGE.items() if abs(x) >= pair[0]), (1, ""))
     digits = rounded(abs(x) / size) if size > 1 or abs(x) < 10 else f"{abs(x):,.0f}"

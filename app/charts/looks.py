@@ -4,7 +4,7 @@ import unicodedata
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any
 
 import matplotlib as mpl
@@ -15,12 +15,15 @@ from cesdemand.charts.chart import Style
 
 FONT, INK, LINE = 9.0, "#333333", 1.6
 PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}  # users' words are not formulas
+_TICKS = {"major.size": 0, "major.pad": 4, "labelcolor": INK, "color": "#999999"}
 _SETTINGS: dict[Any, Any] = {
     "font.size": FONT,
     "font.family": "DejaVu Sans",
     "svg.fonttype": "none",
     "axes.edgecolor": "#999999",
     "axes.axisbelow": True,
+    **{f"axes.spines.{side}": False for side in ("top", "right", "left")},
+    **{f"{x}tick.{key}": value for x in "xy" for key, value in _TICKS.items()},
     "grid.color": "#e6e6e6",
     "hatch.linewidth": 0.6,
     "text.color": INK,
@@ -38,11 +41,16 @@ def quiet_fonts() -> Iterator[None]:
 @contextmanager
 def house_style() -> Iterator[None]:
     """The same look whatever the user's settings, which are put back afterwards."""
+    others = {key: value for key, value in _style().items() if mpl.rcParams[key] != value}
+    with mpl.rc_context(others), quiet_fonts():
+        yield
+
+
+@cache
+def _style() -> dict[Any, Any]:
     parts = ("axes", "figure", "font", "grid", "legend", "lines", "patch", "path", "savefig")
     looks = (*parts, "svg", "text", "xtick", "ytick")
-    defaults = {key: v for key, v in mpl.rcParamsDefault.items() if key.startswith(looks)}
-    with mpl.rc_context(defaults | _SETTINGS), quiet_fonts():
-        yield
+    return {key: v for key, v in mpl.rcParamsDefault.items() if key.startswith(looks)} | _SETTINGS
 
 
 @lru_cache(4096)

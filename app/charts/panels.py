@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
@@ -11,7 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from cesdemand.charts.chart import Lines, Panel, Rows, Trace
-from cesdemand.charts.looks import INK, PLAIN, bar_look, dot_look, fitted, line_look, width_of
+from cesdemand.charts.looks import PLAIN, bar_look, dot_look, fitted, line_look, width_of
 from cesdemand.display import brief
 
 _BESIDE = 105  # a wider label goes above its row
@@ -27,9 +28,10 @@ def size_of(panel: Panel, small: bool) -> tuple[float, float]:
 def draw(figure: Figure, panel: Panel, box: tuple[float, float, float, float]) -> None:
     """In the box of that left, bottom, width and height, labels included."""
     x, y, width, height = box
+    mpl.rcParams["axes.grid"] = True  # within `house_style`; quicker than changing the axes later
+    mpl.rcParams["axes.grid.axis"] = "y" if isinstance(panel, Lines) else "x"
+    mpl.rcParams["xtick.major.size"] = 3 if isinstance(panel, Lines) else 0
     axes = figure.add_axes((0, 0, 1, 1))
-    axes.spines[["top", "right", "left"]].set_visible(False)
-    axes.tick_params(length=0, labelcolor=INK, pad=4)
     if isinstance(panel, Lines):
         left, bottom, top = _lines(axes, panel, width), 32 if panel.across else 19, 6
     else:
@@ -60,8 +62,6 @@ def _lines(axes: Axes, panel: Lines, width: float) -> float:
     low, high = _padded(axes.dataLim.y0, axes.dataLim.y1, panel.reference)
     labels = _ticks(axes.yaxis, low, high, 5 if width < 200 else 7)
     axes.set_ylim(low, high)
-    axes.grid(axis="y")
-    axes.tick_params(axis="x", length=3, pad=4, color="#999999")
     first = min(trace.values.index.min() for trace in panel.traces)
     last = max(trace.values.index.max() for trace in panel.traces)
     if panel.across:
@@ -124,7 +124,6 @@ def _rows(axes: Axes, panel: Rows, width: float) -> float:
     axes.axvline(panel.reference, color="#777777", linewidth=0.8, zorder=1.5)
     _ticks(axes.xaxis, low, high, 5 if 0.1 < high - low < 500 else 3)
     axes.set(xlim=(low, high), ylim=(len(rows) - 0.5, -0.5), yticks=[])
-    axes.grid(axis="x")
     _label_rows(axes, panel, width - left - 13)
     return left
 

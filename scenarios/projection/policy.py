@@ -28,12 +28,12 @@ def policy_table(
     spec, change, budget = model.spec, scenario - baseline, baseline["budget"]
     mechanical = revenue_on(spec, model.history.bases, baseline, scenario) - baseline["revenue"]
     table = pd.DataFrame({"mechanical": mechanical, "behavioural": change["revenue"] - mechanical})
-    table = _without_noise(table.join(change[["revenue", TRANSFER]]), budget)
+    table = without_noise(table.join(change[["revenue", TRANSFER]]), budget)
     further = [x for x in _OF_INDUSTRIES if spec.industries and x in model.declared.results]
     for name in ("emissions", *further):
-        table[name] = _without_noise(change[name], baseline[name].abs())
+        table[name] = without_noise(change[name], baseline[name].abs())
     others = ["sellers_loss", "paid_by_visitors"] if spec.has_visitors else ["sellers_loss"]
-    return table.join(_without_noise(borne[others], budget))
+    return table.join(without_noise(borne[others], budget))
 
 
 def with_costs(
@@ -57,10 +57,10 @@ def with_costs(
         }
     )
     money["other_burden"] = money["excess_burden"] - money["lost_revenue"]
-    money = _without_noise(money, baseline["budget"])
+    money = without_noise(money, baseline["budget"])
 
     def change(start: pd.DataFrame, end: pd.DataFrame) -> pd.Series:
-        return _without_noise(end["emissions"] - start["emissions"], before["emissions"])
+        return without_noise(end["emissions"] - start["emissions"], before["emissions"])
 
     def per_unit_cut(start: pd.DataFrame) -> pd.Series:
         return money["excess_burden"] / -change(start, after).where(lambda x: x < 0)
@@ -78,7 +78,8 @@ def with_costs(
     return table.drop(columns=others.columns).assign(**costs).join(others)
 
 
-def _without_noise(table: pd.DataFrame, sizes: pd.Series) -> pd.DataFrame:
+def without_noise(table: pd.DataFrame, sizes: pd.Series) -> pd.DataFrame:
+    """With 0 for what is only the solver's rounding beside the `sizes` of each year."""
     return table.mask(table.abs().le(_NOISE * sizes, axis=0), 0.0)
 
 
@@ -110,7 +111,7 @@ def households_table(
         columns["percent"] *= np.nan
     if groups.propensity is not None:
         columns["percent_of_income"] = columns["percent"] * groups.propensity
-    columns["tax_paid"] = _without_noise(paid, budget)
+    columns["tax_paid"] = without_noise(paid, budget)
     table = pd.DataFrame({name: part.stack(future_stack=True) for name, part in columns.items()})
     return table.rename_axis(["year", "group"]).reset_index("group")
 
@@ -126,7 +127,7 @@ def industries_table(
     for name, levels in after.items():
         columns |= {
             name: levels,
-            f"{name}_change": _without_noise(levels - before[name], levels.abs()),
+            f"{name}_change": without_noise(levels - before[name], levels.abs()),
         }
     return pd.DataFrame(columns).reset_index("industry")
 

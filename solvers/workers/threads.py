@@ -5,7 +5,7 @@ Whoever holds the lock must not wait for a worker, which under Dask may be a thr
 
 import threading
 from collections.abc import Callable
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, TypeVar, cast
 
 Value = TypeVar("Value")
 
@@ -19,6 +19,8 @@ class computed_once(Generic[Value]):
         self._compute, self.__doc__ = compute, compute.__doc__
 
     def __get__(self, owner: Any, kind: type | None = None) -> Value:
+        if owner is None:  # as `help` and other tools look at the class
+            return cast(Value, self)
         name = self._compute.__name__
         with SOLVING:
             if name not in vars(owner):

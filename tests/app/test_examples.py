@@ -42,7 +42,10 @@ def test_a_lower_income_tax_costs_less_than_a_lump_sum(cli):
     assert 0 < low < high
     assert not both.notes
     assert "labour_supply" in both.summary()
-    assert "net of the subsidy to leisure" in both._page().findings[0].text
+    page = both.results["scenario"]._page()
+    assert any("net of the subsidy to leisure" in x.text for x in page.all_findings)
+    # Its `transfer` stands for a part of the income tax, and is no payment to anybody.
+    assert [x.topic for x in page.findings[2:4]] == ["Revenue from the carbon tax", "Emissions"]
 
 
 def test_the_rebound_is_the_price_elasticity_of_the_service(cli):

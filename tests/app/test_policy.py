@@ -26,13 +26,13 @@ def test_the_example_from_files_to_report(cli):
     assert cli("init", ".", "--example", "carbon-tax")[0] == 0
     assert cli("simulate", "scenario.toml", "--xlsx")[0] == 0
     text, saved = Path("results/report.html").read_text("utf-8"), cd.load("results")
-    assert re.findall(r'<figure id="(\w+)"', text)[:3] == ["households", "incomes", "policy"]
-    row = saved.policy.loc[2027]
-    assert f"rises by {row.revenue:,.0f} million kroner in 2027" in text
-    assert f"the cut in emissions costs {row.abatement_cost:,.0f} kroner per tonne of CO2" in text
-    assert (
-        f"({-1e6 * saved.households.loc[2027].per_household.min():,.0f} kroner a household)" in text
-    )
+    assert re.findall(r'<figure id="(\w+)"', text)[:3] == ["prices", "payments", "households"]
+    row, living = saved.policy.loc[2027], saved.baseline.cost_of_living
+    real = living[2023] / living[2027]
+    assert f"rises by {real * row.revenue / 1000:.1f} billion kroner in 2027" in text
+    assert f"of {round(real * row.abatement_cost, -1):,.0f} kroner a tonne in 2027" in text
+    loss = -1e6 * real * saved.households.loc[2027].per_household.min()
+    assert f"loses {round(loss, -2):,.0f} kroner a household" in text
     assert "leave out the damage" in text
     sheets = pd.read_excel("results/results.xlsx", sheet_name=None)
     assert_allclose(sheets["households"].percent, saved.households.percent)
@@ -68,7 +68,8 @@ def test_bands_cover_revenue_and_the_groups():
         rows.estimate["emissions"],
         rtol=0.02,
     )
-    assert "find it best to move the carbon tax" in result._page().findings[-1].text
+    tax = result._page().findings[1]
+    assert (tax.topic, bool(tax.interval)) == ("Carbon tax", True)
 
 
 def test_scenarios_side_by_side():

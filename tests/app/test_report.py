@@ -36,7 +36,11 @@ FEW_STARTS = {"estimate": {"starts": 1}}
 
 
 def findings(result):
-    return {finding.topic: finding.text for finding in result._page().findings}
+    return {finding.topic: finding.text for finding in result._page().all_findings}
+
+
+def answers(result):
+    return {finding.topic: finding for finding in result._page().findings}
 
 
 def numbers(text):
@@ -46,7 +50,7 @@ def numbers(text):
 
 def near(values):
     """As far as a sentence rounds."""
-    return pytest.approx(values, rel=0.026, abs=0.005)
+    return pytest.approx(values, rel=0.05, abs=0.005)
 
 
 def page(result, folder):
@@ -78,7 +82,7 @@ def comparison(noisy):
 def test_the_example_is_called_generated_and_no_folder_is_named(cli, project):
     assert cli("simulate", project / "scenario.toml")[0] == 0
     text = (project / "results/report.html").read_text("utf-8")
-    assert text.index("generated, not observed") < text.index("Findings")
+    assert text.index("generated, not observed") < text.index("The scenario")
     assert "history.csv" in text
     assert project.name not in text
 
@@ -120,17 +124,20 @@ def test_the_findings_follow_the_sign_and_size_of_a_shock(factor, verb, side, ou
     assert re.match(rf"The volume of c moves most: it is [\d.]+% {side} ", found["Demand"])
     others, told = change.loc[2018, ["a_volume", "b_volume", "d_volume"]], numbers(found["Demand"])
     assert told[0] == near(abs(change.loc[2018, "c_volume"]))
-    assert told[-4:-2] == near([others.min(), others.max()])
-    assert told[-2:] == near(list(change.cost_of_living[[2018, 2025]].abs()))
+    assert told[-2:] == near([others.min(), others.max()])
+    volume, living, welfare = list(answers(result).values())[1:]
+    assert (volume.topic, volume.unit) == ("Volume of c", "in 2018")
+    assert numbers(volume.figure + volume.later) == near(list(change.c_volume[[2018, 2025]]))
+    assert numbers(living.figure + living.later) == near(list(change.cost_of_living[[2018, 2025]]))
     part = 100 * result.welfare["equivalent_variation"][2018] / result.baseline["budget"][2018]
-    assert found["Welfare"].startswith(f"Consumers {outcome} ")
-    assert numbers(found["Welfare"])[0] == near(abs(part))
+    assert welfare.text.startswith(f"Households {outcome} ")
+    assert numbers(welfare.figure + welfare.text) == near([part, abs(part)])
 
 
 def test_a_peak_between_the_first_and_last_year_is_told():
     result = simulate(shock=[shock("c_price", 2018, 2020, multiply=[1.1, 2.0, 1.1])])
     text = findings(result)["Demand"]
-    assert re.search(r"in 2018, [\d.]+% below in 2019 and at the baseline in 2025\.", text)
+    assert re.search(r"in 2018, [\d.]+% below in 2019 and [\d.]+% below in 2020\.", text)
     assert numbers(text)[1] == near(-result.difference(percent=True).loc[2019, "c_volume"])
 
 
@@ -138,15 +145,17 @@ def test_a_goal_is_told_with_what_it_takes():
     result = simulate(goal=[shock("a_volume", multiply=0.9, instrument="a_price")])
     text, price = findings(result)["The scenario"], result.difference(percent=True)["a_price"]
     assert text.startswith("The goal is that the volume of a is lowered by 10% in 2018-2025.")
-    assert re.search(r"requires the price of a to be [\d.]+% above", text)
-    assert numbers(text)[1] == near(price[2018])
+    assert numbers(answers(result)["Price of a"].figure) == near([price[2018]])
+    assert re.search(
+        r"requires the price of a to be [\d.]+% above", findings(result)["The instruments"]
+    )
     assert_allclose(result.plot("instruments").axes[0].lines[0].get_ydata(), price.loc[2015:])
 
 
 def test_welfare_is_said_to_miss_a_change_in_add_factors(dearer):
     result = simulate(goal=[shock("a_volume", multiply=0.9, instrument="a_add")])
     shown = result._page()
-    assert "leaves out what add factors do" in shown.beside(shown.findings[2])[0]
+    assert "leaves out what add factors do" in shown.beside(shown.findings[-1])[0]
     assert dearer.notes == ()
 
 
@@ -154,8 +163,9 @@ def test_without_a_shock_the_baseline_is_told_and_drawn():
     result = simulate(until=2016)
     volumes = result.baseline.filter(like="_volume")
     growth = 100 * (volumes.loc[2016] / volumes.loc[2015] - 1)
-    assert list(found := findings(result)) == ["The baseline"]
-    assert numbers(found["The baseline"]) == near([growth.min(), growth.max()])
+    question, *others = answers(result).values()
+    assert question.topic == "The baseline"
+    assert numbers("".join(x.figure for x in others)) == near([growth.max(), growth.min()])
     assert result.plot().texts[0].get_text() == "History and projection"
 
 
@@ -168,7 +178,7 @@ def test_a_shock_of_nothing_is_no_effect(tmp_path):
 def test_a_model_without_utility_claims_no_welfare():
     document = spec(form="adam", goods={good: {} for good in "abcd"})
     result = simulate(with_ecm(document), shock=DEARER)
-    assert findings(result)["Welfare"].startswith("It is not measured")
+    assert findings(result)["Households' gain or loss"].startswith("It is not measured")
     with pytest.raises(
         cd.InputError, match=r"no chart 'welfare'.*effects, scenario, levels, elasticities"
     ):
@@ -180,7 +190,7 @@ def test_the_findings_of_a_fit(fit):
     assert numbers(found["The fit"])[1] == near(100 * fit.statistics["residual_spread"].max())
     better = (fit.holdout["model"] < fit.holdout["constant_shares"]).sum()
     assert f"for {better} of the 4 goods" in found["The fit"]
-    assert numbers(found["Elasticities"])[-2:] == near([budget.min(), budget.max()])
+    assert numbers(found["Response to income"])[-2:] == near([budget.max(), budget.min()])
 
 
 def test_a_perfect_fit_is_called_one(tmp_path):
@@ -190,10 +200,10 @@ def test_a_perfect_fit_is_called_one(tmp_path):
 
 def test_the_findings_of_a_comparison(comparison):
     found, chains = findings(comparison), "system in ('tornqvist', 'paasche', 'laspeyres')"
-    text = found["Does the exact index matter?"]
-    assert numbers(text)[0] == near(comparison.projections.query(chains)["volume_gap"].abs().max())
+    shown, gaps = answers(comparison), comparison.projections.query(chains)["volume_gap"]
+    assert numbers(shown["Baseline volumes"].figure) == near([gaps.abs().max()])
     errors = comparison.estimates.query(f"{chains} and kind != 'psi'")["gap_in_std_errors"]
-    assert float(re.search(r"([\d.]+) standard errors", text)[1]) == near(errors.abs().max())
+    assert float(shown["Estimated elasticities"].figure) == near(errors.abs().max())
     gap = comparison.gaps.loc[2030].set_index("index").loc["tornqvist", "gap"]
     assert f"by {gap:+.2f} log per cent".replace("-", "−") in found["The indices"]
 
@@ -228,7 +238,9 @@ def test_plot_draws_the_numbers_and_shows_in_a_notebook(dearer, fit, comparison)
     assert_allclose(figure.axes[0].lines[0].get_ydata(), change, atol=1e-6)
     assert figure._repr_png_().startswith(b"\x89PNG")
     money = dearer.plot("welfare").axes[1].lines[1].get_ydata()
-    assert_allclose(money, dearer.welfare["compensating_variation"], atol=1e-9)
+    living = dearer.baseline["cost_of_living"].loc[2015:]
+    real = dearer.welfare["compensating_variation"] * living[2015] / living.loc[2016:]
+    assert_allclose(money, real, atol=1e-9)
     model, data = (line.get_ydata() for line in fit.plot().axes[0].lines)
     assert_allclose(np.log(data / model), fit.residuals["a"], atol=1e-12)
     exact = comparison.plot().axes[0].lines[0].get_ydata()

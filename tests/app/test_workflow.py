@@ -176,11 +176,11 @@ def test_the_report_opens_on_results_and_shows_what_is_assumed(tmp_path):
     )
     assert "<h1>Dearer a</h1>" in text
     assert "In all, the price of a is 32% above the baseline throughout 2020-2025." in text
-    assert "Welfare, in <million> kr." in text
+    assert "Welfare, in <million> kr., at 2015 prices" in text
     assert "It leaves out rent, which the data also have" in text
     order = [
         text.index(f". {title}</h2>")
-        for title in ("Scenario against baseline", "What is assumed", "The nest tree")
+        for title in ("What households buy", "What is assumed", "The nest tree")
     ]
     assert order == sorted(order)
 
@@ -189,7 +189,7 @@ def test_a_change_in_tastes_is_not_passed_off_as_welfare(tmp_path):
     result = simulate(
         with_goods(spec(), a={"shifters": {"z": 0.3}}), shock=[shock("z", multiply=1.2)]
     )
-    finding = page(result, tmp_path).partition("<dt>Welfare</dt>")[2].partition("</dd>")[0]
+    finding = page(result, tmp_path).partition("<dt>Households' gain")[2].partition("</div>")[0]
     assert "The scenario changes tastes, through z." in finding
 
 
@@ -204,7 +204,10 @@ def test_holding_utility_gives_no_welfare_and_a_band_for_the_instrument(tmp_path
     assert (result.welfare == 0).all(axis=None)
     text = page(result, tmp_path)
     assert "utility is held at the baseline" in text
-    assert "meet the goal by moving the budget in 2020" in text
+    budget = result._page().findings[1]
+    assert (budget.topic, budget.unit) == ("Budget", "in 2020")
+    assert f"95% interval: {budget.interval}" in text
+    assert budget.interval
 
 
 @pytest.mark.parametrize(("own", "noted"), [(0.02, False), (0.3, True)])

@@ -53,7 +53,7 @@ def test_its_result_is_in_the_files_the_bands_the_report_and_a_loaded_result(use
     use(FoodWaste)
     with open("scenario.toml", "a") as file:
         file.write("\n[uncertainty]\ndraws = 3\n")
-    status, said, _ = cli("simulate", "scenario.toml", *QUIET)
+    status, said, _ = cli("simulate", "scenario.toml", "--verbose", *QUIET)
     assert (status, "food waste, tonnes" in said) == (0, True)
     loaded = cd.load("results")
     for table in (pd.read_csv("results/baseline.csv", index_col="year"), loaded.scenario):

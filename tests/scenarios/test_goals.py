@@ -26,7 +26,7 @@ def test_several_goals_are_met_and_their_instruments_reproduce_the_path(document
     assert_allclose(table.a_price.loc[2023:], base.a_price.loc[2023:])
     again = simulate(document, paths=table).baseline  # a baseline's cost of living is a chain
     assert_allclose(*(x.drop(columns="cost_of_living") for x in (again, table)), 1e-9, 1e-11)
-    assert "a_price, %" in result.summary()
+    assert "Price of a, %" in result.summary()
 
 
 def test_holding_utility_by_the_budget_pays_the_compensating_variation():

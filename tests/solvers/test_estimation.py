@@ -284,7 +284,8 @@ def test_no_converged_start_is_a_solve_error():
 
 def test_the_fitted_file_keeps_comments_and_goes_into_simulate(cli, project):
     original = (project / "model.toml").read_text("utf-8")
-    status, out, _ = cli("estimate", "model.toml", "--out", "a/fit", "--workers", 1, "--no-report")
+    flags = "--workers", 1, "--no-report", "--verbose"
+    status, out, _ = cli("estimate", "model.toml", "--out", "a/fit", *flags)
     assert (status, "Durbin-Watson" in out) == (0, True)
     fitted = (project / "a" / "fit" / "model.toml").read_text("utf-8")
     assert all(line[line.index("#") :] in fitted for line in original.splitlines() if "#" in line)

@@ -16,6 +16,7 @@ from cesdemand.results.policy.text import (
 from cesdemand.results.shared.figures import figures, in_amounts, in_percent, money_figures
 from cesdemand.results.shared.money import Prices, persons
 from cesdemand.results.shared.years import telling_years
+from cesdemand.scenarios.projection.policy import without_noise
 from cesdemand.scenarios.projection.projection import Projection
 from cesdemand.words import (
     NOTHING,
@@ -51,7 +52,10 @@ def _revenue(p: Projection, policy: pd.DataFrame) -> Finding:
     year, own = telling_years(p)[0], _carbon_revenue(p)
     revenue, banded = policy["revenue"], "revenue"
     if not _is_paid_out(p):
-        revenue, banded = (revenue - policy[TRANSFER]).round(6), ""
+        revenue, banded = (
+            without_noise(revenue - policy[TRANSFER], p.baseline["budget"][policy.index]),
+            "",
+        )
     if p.plan.scenario.spec.recycle and not revenue[year] and own[year]:
         shown, at = money_figures(p, own, "")
         text = (
@@ -77,7 +81,7 @@ def _carbon_revenue(p: Projection) -> pd.Series:
     before, after = (
         revenue_on(spec, bases, x, x.assign(**others)) for x in (p.baseline, p.scenario)
     )
-    return (after - before).round(6)
+    return without_noise(after - before, p.baseline["budget"])
 
 
 def _per_person(p: Projection, policy: pd.DataFrame) -> Finding | None:

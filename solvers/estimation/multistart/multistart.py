@@ -19,6 +19,7 @@ from cesdemand.solvers.workers.local import Job, Workers
 
 _SAME = 1e-6  # two objectives this close, relatively, are one minimum
 _LEADERS = 3  # how many of the best minima must have had all their neighbours tried
+_SOLVED = 1e-4  # a residual that is no more than that of good starting values
 _MOST_ROUNDS = 40
 
 
@@ -70,12 +71,20 @@ def multistart(
     _finish_the_lowest(model, ended, weights)
     order, hits = _distinct(ended, floor)
     if not order:
-        nearest = min(ended, key=lambda end: model.problem.max_residual(end.z))
         raise SolveError(
             f"none of the {len(ended)} starts converged. Check the fixed values and the bounds. "
-            f"The nearest missed these constraints:\n{model.problem.worst(nearest.z, 1e-9)}"
+            f"The nearest missed these constraints:\n{_missed(model, ended)}"
         )
     return Minima([ended[k] for k in order], hits, len(ended), sum(e.iterations for e in ended))
+
+
+def _missed(model: EstimationProblem, ended: Sequence[Minimum]) -> str:
+    """Where the model's own equations hold if they can, so that the restrictions are named."""
+    points = [model.point(z[model.columns]) for z in (model.start, *(end.z for end in ended))]
+    solved = [z for z in points if model.states.max_residual(z) < _SOLVED]
+    if solved := [z for z in solved if model.problem.max_residual(z) > _SOLVED]:
+        return model.problem.worst(min(solved, key=model.problem.max_residual), _SOLVED)
+    return model.problem.worst(min((end.z for end in ended), key=model.problem.max_residual), 1e-9)
 
 
 def nearest(model: EstimationProblem, z: Floats, weights: Weights) -> Minima:
