@@ -164,10 +164,8 @@ def test_intervals_are_those_of_the_bands():
 
 def test_the_terminal_is_short_and_verbose_has_the_rest(cli):
     assert cli("init", ".", "--example", "carbon-tax")[0] == 0
-    text = Path("scenario.toml").read_text("utf-8")
-    Path("scenario.toml").write_text(
-        text.replace("population = 0.003", "population = 0.06"), "utf-8"
-    )
+    with Path("scenario.toml").open("a") as file:
+        file.write('[[shock]]\nseries = "food_excise"\nyears = [2027, 2030]\nmultiply = 2\n')
     short = cli("simulate", "scenario.toml", "--no-report")[1]
     full = cli("simulate", "scenario.toml", "--no-report", "--verbose")[1]
     assert len(short.splitlines()) <= 50 < len(full.splitlines())
