@@ -35,7 +35,7 @@ def _as_mathml(translator, node):
     text = convert(node.astext(), display="inline" if isinstance(node, nodes.math) else "block")
     if unknown := re.findall(r"\\[A-Za-z]+", text):
         raise ValueError(f"{node.source}: the equation has unknown commands: {unknown}")
-    wide = f'<div style="overflow-x: auto; margin: 1em 0">{text}</div>'
+    wide = f'<div style="overflow-x: auto; padding: .6em 0">{text}</div>'
     translator.body.append(text if isinstance(node, nodes.math) else wide)
     raise nodes.SkipNode
 

@@ -43,6 +43,11 @@ def test_a_pages_examples_run(cli, project, oecd, page):
             Path(named[1]).write_text(text, "utf-8")
             status, _, errors = cli("check", named[1])
             assert status == 0, errors
+    if page.stem == "study":  # its `run`, without the comparison
+        assert cli("estimate", "tax/model.toml", "--out", "tax/results", "--no-report")[0] == 0
+        fitted = cd.Model.read("tax/results/model.toml")
+        policy = cd.simulate(cd.Scenario.read("tax/scenario.toml"), fitted).policy.loc[2027]
+        assert policy.total_emissions < policy.emissions < 0 < policy.transfer
 
 
 def test_links_and_the_list_of_pages():
@@ -53,8 +58,28 @@ def test_links_and_the_list_of_pages():
             text = (page.parent / (target or page.name)).read_text("utf-8").lower()
             headings = [re.sub(r"[^\w -]", "", x) for x in re.findall("^#+ (.*)", text, re.M)]
             assert anchor in [x.replace(" ", "-") for x in headings], f"{page.name}: #{anchor}"
-    readme = PAGES[0].read_text("utf-8")
-    assert all(f"(docs/{page.name})" in readme for page in PAGES[1:])
+    readme, index = (x.read_text("utf-8") for x in (PAGES[0], ROOT / "docs" / "index.md"))
+    for name in {page.name for page in PAGES[1:]} - {"index.md"}:
+        assert f"(docs/{name})" in readme
+        assert f"({name})" in index
+
+
+def test_the_api_reference_has_every_public_name():
+    page = (ROOT / "docs" / "api.rst").read_text("utf-8")
+    assert sorted(re.findall(r"^\.\. auto\w+:: (\w+)", page, re.M)) == cd.__all__
+
+
+@pytest.mark.slow
+def test_the_notebook_runs(tmp_path):
+    import nbformat
+    from nbclient import NotebookClient
+
+    notebook = nbformat.read(ROOT / "docs" / "shocks.ipynb", as_version=4)
+    checks = "assert (table.diff().dropna() < 0).all(axis=None) and not table.loc[0].any()"
+    notebook.cells.append(nbformat.v4.new_code_cell(checks))
+    NotebookClient(notebook, resources={"metadata": {"path": tmp_path}}).execute()
+    shown = [x.get("data", {}) for cell in notebook.cells for x in cell.get("outputs", [])]
+    assert sum("image/png" in data for data in shown) == 3
 
 
 def test_ci_runs_the_readmes_test_command():
