@@ -93,7 +93,7 @@ SHORTCUTS = {  # the job, and what switches the shortcut off
     "Warm starts from the duals": (comparison, problem.EstimationProblem, "_resume", cold),
     "NumPy for terms that occur often": (multistart_fit, kernels, "MANY", 10**9),
     "Box-Cox terms without their series": (
-        multistart_fit,
+        bands,
         formula.Formula,
         "__init__",
         with_series,
