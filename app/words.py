@@ -154,6 +154,8 @@ def change_in_words(model: LoadedModel, change: Change) -> str:
     names = [x for x in model.declared.results if matches(change.series, x)] or [change.series]
     units = {unit_of(model, name) for name in names}
     factor, unit = units.pop() if len(units) == 1 else (1.0, "")
+    if not unit and all(name in (CARBON_TAX, INDUSTRY_TAX) for name in names):
+        unit = "per unit of emissions"
     if change.multiply == 1 or change.add == 0:
         what = "is held at the baseline"
     elif isinstance(change.multiply, float):

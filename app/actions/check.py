@@ -9,6 +9,7 @@ from cesdemand.data.grouping.group import group
 from cesdemand.data.grouping.recipe import is_recipe
 from cesdemand.data.models.equations import require_series
 from cesdemand.data.models.file import LoadedModel, read_model
+from cesdemand.data.models.survey import survey_notes
 from cesdemand.display import as_text
 from cesdemand.inputs import Model, Scenario
 from cesdemand.model.errors import InputError, SolveError, naming
@@ -29,7 +30,11 @@ def check_file(path: Path) -> str:
     if is_model(document):
         model = read_model(path)
         require_series(model.history, None)
-        return f"{path} is valid.\n{_describe(model)}{_lines(model.warnings)}"
+        said = list(model.warnings)
+        if survey := model.survey:
+            groups, unit = model.groups("persons"), model.spec.data.unit
+            said += survey_notes(survey, groups, model.history, unit, None)
+        return f"{path} is valid.\n{_describe(model)}{_lines(said)}"
     scenario = read_scenario(path)
     plan = make_plan(scenario)
     notes = _lines(plan.notes)

@@ -11,6 +11,7 @@ from cesdemand.display import Grid, Item, system_name
 from cesdemand.model.errors import InputError, Note, suggest
 from cesdemand.words import describe_form
 
+_MOST_PANELS = 12  # beside the answers
 _PARTS = ("", ", use", ", purchases")
 
 
@@ -96,12 +97,12 @@ class Page:
 
     @property
     def lifted(self) -> list[Chart | Grid]:
-        """The blocks that stand beside the answers, and not in their sections."""
+        """The blocks that stand beside the answers. One that is too large stays in its section."""
         blocks = (block for section in self.sections for block in section.blocks)
         known = {
             block.name if isinstance(block, Chart) else block.title: block
             for block in blocks
-            if isinstance(block, Chart | Grid)
+            if isinstance(block, Grid) or (isinstance(block, Chart) and _is_small(block))
         }
         return [known[name] for name in self.opening if name in known]
 
@@ -110,6 +111,11 @@ class Page:
         """By name, in the order of the page."""
         blocks = (block for section in self.sections for block in section.blocks)
         return {block.name: block for block in blocks if isinstance(block, Chart)}
+
+
+def _is_small(chart: Chart) -> bool:
+    """Whether it has few panels, of which none must be cut to fit on a page."""
+    return len(chart.pieces) == len(chart.panels) <= _MOST_PANELS
 
 
 def how_computed(run: Mapping[str, Any]) -> list[str]:

@@ -45,6 +45,7 @@ class DataSection(TableOptions):
     source: str | None = None  # shown with every result
     unit: str | None = None  # of money, as in "million DKK"
     emissions_unit: str | None = None
+    employment_unit: str | None = None  # in the input-output table, as in "thousand persons"
 
 
 class RecordsSection(TableOptions):

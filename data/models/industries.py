@@ -160,7 +160,9 @@ def _industry(typed: str, names: list[str]) -> str:
         x for x in names if wanted in forms(x)
     ]
     if len(found) != 1:
-        hint = f"It fits {listing(map(quoted, found))}." if found else suggest(typed, names)
+        hint = f"Choose from: {listing(names, 150)}."
+        if found or nearest(typed, names):
+            hint = f"It fits {listing(map(quoted, found))}." if found else suggest(typed, names)
         raise InputError(
             f"industries.exempt: {quoted(typed)} is not one industry of the table. {hint}"
         )

@@ -1,6 +1,7 @@
 """A budget survey, as the groups' parts of the national accounts."""
 
 import re
+from collections.abc import Mapping
 from contextlib import suppress
 
 import numpy as np
@@ -14,6 +15,7 @@ from cesdemand.model.errors import InputError, Note, listing, nearest, suggest
 from cesdemand.model.specification.history import MAX_GROUPS, Groups, History
 
 KEY, COUNT, _SIZE = "group", "households", "persons_per_household"
+OF_SURVEYS = ("households", "survey")  # the topics of its notes: on the gains, and on the file
 _INCOME, _ALL = "income", "total_value"
 _TOTAL = r"(total|sum|all|alle|i alt|average|mean)\b"
 _PLAINLY_TOTAL = r"(total|sum|i alt|all|alle)( (households|groups|husstande))?"
@@ -27,6 +29,7 @@ _OTHER_UNITS = 30.0  # between the survey's spending per household and the natio
 def groups_of(survey: Records, history: History, transfer_to: str = "persons") -> Groups:
     """Raise an InputError, by row and column, for anything that is wrong with it."""
     _check_rows(survey)
+    _check_headings(survey, list(history.values))
     count = _column(survey, COUNT, positive=True)
     national = history.values.loc[history.sample[-1]]
     _refuse_a_total(survey, count)
@@ -119,8 +122,8 @@ def survey_notes(
             f"{money} each, and the survey to {theirs:,.0f}. Amounts per household are right only "
             "if `households` is the whole country's count, and not in thousands or per cent."
         )
-    texts += _on_columns(survey, [*used, _ALL] if is_partial else used)
-    return [Note.on("households", text) for text in texts]
+    unused = _on_columns(survey, [*used, _ALL] if is_partial else used)
+    return [*(Note.on("households", x) for x in texts), *(Note.on("survey", x) for x in unused)]
 
 
 def _on_columns(survey: Records, used: list[str]) -> list[str]:
@@ -128,6 +131,8 @@ def _on_columns(survey: Records, used: list[str]) -> list[str]:
     text = f"These columns of the survey are not used: {listing(unused, 100)}."
     if _SIZE not in survey:
         text += f" Without a column `{_SIZE}`, each household counts as one person."
+    if renamed := _renamings(survey, {_INCOME: _INCOME}):
+        text += f" For gains in per cent of income, rename {renamed}."
     return [text] if unused else []
 
 
@@ -166,6 +171,28 @@ def _check_rows(survey: Records) -> None:
                 f"{survey.source}: the group {quoted(label)} is on {seen[label.casefold()]} and "
                 f"{place}. Give each group once, for one year."
             )
+
+
+def _check_headings(survey: Records, goods: list[str]) -> None:
+    """If it cannot be used as it is, name every heading that has to change."""
+    if COUNT in survey and any(f"{good}_value" in survey for good in goods):
+        return
+    wanted = {COUNT: COUNT, _INCOME: _INCOME} | {f"{good}_value": good for good in goods}
+    if renamed := _renamings(survey, wanted):
+        raise InputError(
+            f"{survey.source}: a survey needs the column '{COUNT}', a column such as "
+            f"'{goods[0]}_value' for each good, and no row for the total. Rename {renamed}."
+        )
+
+
+def _renamings(survey: Records, wanted: Mapping[str, str]) -> str:
+    """For each column that it lacks, the only heading that has a telling word in it."""
+    found = []
+    for name, word in wanted.items():
+        like = [x for x in survey.headings if f" {loosen(word)} " in f" {loosen(x)} "]
+        if name not in survey and len(like) == 1:
+            found.append(f"{quoted(like[0])} to {quoted(name)}")
+    return listing(found, 20)
 
 
 def _refuse_a_total(survey: Records, count: pd.Series) -> None:

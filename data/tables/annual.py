@@ -50,7 +50,7 @@ def calendar_notes(table: Table) -> list[str]:
     return [
         f"{table.source} has {table.frequency} data. Values and volumes are summed to years "
         "(or averaged, if they are labelled as annual rates), prices "
-        "follow from them, and population and other series are averaged."
+        "follow from them, stocks are those at the end, and other series are averaged."
         + (left if table.incomplete else "")
     ]
 

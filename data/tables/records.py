@@ -126,7 +126,10 @@ def _records(grid: Grid, key: str, fact: str | None, source: str, decimal: str |
         (k for k, x in enumerate(grid.rows) if key in map(loosen, x.cells) and x.cells[1:]), -1
     )
     if top < 0:
-        fault = f"no column is headed '{key}'. It needs one, with a row for each {key}."
+        fault = (
+            f"no column is headed '{key}'. Give that heading to the column that names each {key}, "
+            f"and '{fact}' to the one that counts them."
+        )
         raise InputError(fault if fact else "it has no table. It needs headings, and rows below.")
     head, rows = grid.rows[top], grid.rows[top + 1 :]
     at = list(map(loosen, head.cells)).index(key)

@@ -52,7 +52,8 @@ class Industries(EquationBlock):
         if table.has_emissions:
             title = "the amount of industries' emissions"
             yield result("industry_emissions", title, "emissions", partial(through, embodied))
-            yield result("total_emissions", "the amount of all emissions", "emissions", total)
+            title = "the sum of households' and industries' emissions"
+            yield result("total_emissions", title, "emissions", total)
 
 
 def by_industry(spec: Spec, table: InputOutput, results: pd.DataFrame) -> pd.DataFrame:

@@ -80,7 +80,10 @@ class Taxes(EquationBlock):
         emitted = partial(money, unit="emissions", positive=True)
         yield money("revenue", "the revenue", rule=partial(total, "revenue"))
         yield money("net_revenue", "the net revenue", rule=net_revenue)
-        yield emitted("emissions", "the amount of emissions", rule=partial(total, "emissions"))
+        whose = "households' own " if self.spec.industries else ""
+        yield emitted(
+            "emissions", f"the amount of {whose}emissions", rule=partial(total, "emissions")
+        )
         for i in self.spec.all_goods:
             label = self.spec.label(i)
             yield money(f"{i}_revenue", f"the revenue from {label}", rule=partial(revenue, i))

@@ -133,9 +133,9 @@ class PartialAdjustment(Cycle):
         if not (low < _SLOW and phi + 1.96 * error >= 1):
             return []
         return [
-            "The data cannot tell slow adjustment to prices from adjustment at once: from "
-            f"{low:.0%} to all of the long-run response may come in the first year. That "
-            "uncertainty widens the intervals of the long-run price elasticities."
+            "The data cannot tell slow adjustment to prices from adjustment at once. The first "
+            f"year may bring all of the long-run response, or only {low:.0%} of it. The intervals "
+            "allow for that."
         ]
 
     def describe_speed(self, spec: Spec) -> list[str]:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from pyomo.core import log
 
+from cesdemand.data.models.survey import OF_SURVEYS
 from cesdemand.model.blocks.demand import demand
 from cesdemand.model.blocks.totals import Totals
 from cesdemand.model.core.setting import Expr
@@ -44,7 +45,7 @@ def explain_plan(plan: Plan, ipopt: SolverOptions) -> Explained:
     scenario, _ = projector.scenario(baseline, paths)
     before, after = simulator.tables.both(baseline, scenario)
     said, tables = notes_on(projector.plan, before, after, simulator.uncalibrated), {}
-    notes = [x for x in said if not (isinstance(x, Note) and x.topic == "households")]
+    notes = [x for x in said if not (isinstance(x, Note) and x.topic in OF_SURVEYS)]
     log_level = np.log(before[s[Totals].cost_of_living])
     works = {
         "history": lambda: _over_time(projector, baseline, s.history.years, log_level),

@@ -98,20 +98,39 @@ class _Planner:
         rows_of(goal, self._years, key)
         series = self._select(goal, key)
         instruments = exogenous(goal.instrument, self.series, f"{key}.instrument")
-        if len(series) > 1 or len(instruments) > 1:
-            raise InputError(f"{key}: a goal has one series and one instrument, and no pattern.")
-        decision = (key, "size") if goal.phase_in else None
-        self.targets += [Target(series[0], instruments[0], t, decision) for t in goal.span]
-        if decision:
+        if len(series) > 1:
+            raise InputError(f"{key}.series: a goal holds one series, so it takes no pattern.")
+        if (
+            len({self._declared.inputs[x].unit for x in instruments if x in self._declared.inputs})
+            > 1
+        ):
+            raise InputError(
+                f"{key}.instrument: {listing(instruments)} would move by the same amount, but "
+                "their units differ. Give a narrower pattern."
+            )
+        if goal.phase_in:
             if goal.start not in self._years:
                 raise InputError(
                     f"{key}.phase_in: {goal.start} is outside the horizon, {spans(self._years)}."
                 )
-            steps = goal.span.stop - goal.start
+            steps, decision = goal.span.stop - goal.start, (key, "size")
+            self.targets.append(Target(series[0], listing(instruments), goal.span[0], decision))
             for t in range(goal.start, self._years.stop):
-                self.links.append(
-                    Link(instruments[0], t, ((decision, min(1.0, (t - goal.start + 1) / steps)),))
-                )
+                self._link(instruments, t, decision, min(1.0, (t - goal.start + 1) / steps))
+        elif len(instruments) > 1:
+            for t in goal.span:
+                self.targets.append(Target(series[0], listing(instruments), t, (key, t)))
+                self._link(instruments, t, (key, t))
+        else:
+            self.targets += [Target(series[0], instruments[0], t) for t in goal.span]
+
+    def _link(self, names: list[str], year: int, decision: Decision, weight: float = 1.0) -> None:
+        """Let one decision variable move some series by the same amount, in their own units."""
+        units = {name: self._declared.sizes.get(name, 1.0) for name in names}
+        self.links += [
+            Link(name, year, ((decision, weight * min(units.values()) / unit),))
+            for name, unit in units.items()
+        ]
 
     def recycle(self, pattern: str, years: range) -> list[str]:
         """Hold net revenue by one decision variable a year, which moves every instrument alike."""
@@ -119,15 +138,10 @@ class _Planner:
             raise InputError(
                 "recycle: the model has no taxes. Give a good `vat`, `excise` or `intensity`."
             )
-        names, sizes = exogenous(pattern, self.series, "recycle"), self._declared.sizes
-        units = {name: sizes.get(name, 1.0) for name in names}
+        names = exogenous(pattern, self.series, "recycle")
         for t in years:
-            decision = ("recycle", t)
-            self.targets.append(Target("net_revenue", pattern, t, decision))
-            self.links += [
-                Link(name, t, ((decision, min(units.values()) / unit),))
-                for name, unit in units.items()
-            ]
+            self.targets.append(Target("net_revenue", pattern, t, ("recycle", t)))
+            self._link(names, t, ("recycle", t))
         return names
 
     def policy_problem(self, options: Optimise) -> PolicyProblem:

@@ -7,7 +7,7 @@ from functools import cached_property, partial
 import pandas as pd
 
 from cesdemand.data.models.file import LoadedModel
-from cesdemand.data.models.survey import survey_notes
+from cesdemand.data.models.survey import OF_SURVEYS, survey_notes
 from cesdemand.data.plausibility.future import shock_warnings, tax_warnings
 from cesdemand.model.assembly import check_size
 from cesdemand.model.core.setting import Horizon
@@ -51,7 +51,7 @@ class Plan:
     @property
     def warnings(self) -> list[Note]:
         """The notes that question the numbers given."""
-        return [x for x in self.notes if isinstance(x, Note) and x.topic != "households"]
+        return [x for x in self.notes if isinstance(x, Note) and x.topic not in OF_SURVEYS]
 
     @property
     def shocked(self) -> pd.DataFrame:

@@ -64,12 +64,12 @@ def test_a_taxs_figures_are_those_of_the_tables_at_todays_prices(cli):
         "Payment per person": (1e3 * real * policy.transfer / baseline.population, 0.005),
         "Emissions": (100 * policy.total_emissions / baseline.total_emissions, 0.05),
     }
-    assert list(found) == ["The scenario", *expected, "Who gains"]
+    assert list(found) == ["The scenario", *expected, "Who gains", "Employment"]
     for topic, (values, rounding) in expected.items():
         shown = [number(found[topic].figure), number(found[topic].later)]
         assert shown == pytest.approx(list(values), rel=rounding), topic
         assert (found[topic].unit[-4:], found[topic].later[-4:]) == ("2027", "2037")
-    assert all("at 2023 prices" in x.text for x in list(found.values())[2:])
+    assert all("at 2023 prices" in x.text for x in list(found.values())[2:-1])
     gainers = (result.households.loc[2027].equivalent_variation > 0).sum()
     assert found["Who gains"].figure == f"{gainers} of 5"
     paid, received = (x.get_width() for x in result.plot("payments").axes[0].patches[::5])
@@ -93,11 +93,11 @@ def test_the_figures_do_not_depend_on_inflation():
 @pytest.mark.parametrize(
     ("data", "people"),
     [
-        ({}, "5.9 million"),
+        ({"population_unit": None}, "5.9 million"),
         ({"population_unit": "persons"}, "5,900"),
-        ({"unit": "million forint"}, "5.9 million"),
-        ({"unit": "kroner"}, None),  # no unit of population gives a likely spending per head
-        ({"population": 1}, None),
+        ({"unit": "million forint", "population_unit": None}, "5.9 million"),
+        ({"unit": "kroner", "population_unit": None}, None),  # no likely spending per head
+        ({"population": 1, "population_unit": None}, None),
     ],
 )
 def test_a_payment_per_person_needs_a_population_whose_unit_is_known(cli, data, people):
@@ -190,3 +190,43 @@ def test_what_the_terminal_leaves_out_is_counted(count, answered):
         more = re.search(rf"(\d+) more {name}", text)
         assert text.count(shown) + (int(more[1]) if more else 0) == every
     assert ("--verbose" in text) == ((count, answered) != (3, 3))
+
+
+def test_the_question_tells_a_taxs_real_value_its_scope_and_an_early_end(cli):
+    assert cli("init", ".", "--example", "carbon-tax")[0] == 0
+    keys = cd.Scenario.read("scenario.toml").to_dict()
+    keys["shock"] = [change("*carbon_tax", 2027, 2040, set=1000)]
+    found = answers(result := cd.simulate(cd.Scenario.from_dict(keys)))
+    text, living = found["The scenario"].text, result.baseline.cost_of_living
+    first, later = (1000 * living[2023] / living[t] for t in (2027, 2037))
+    assert f"is +{first:.0f} kroner a tonne in 2027 and +{later:.0f} in 2037." in text
+    assert "1 industry is exempt. Only production for households" in text
+    assert "The changes end after 2040" in text
+    jobs = re.search(r"by (.*) persons", found["Employment"].text)[1]
+    assert number(jobs) == pytest.approx(1000 * abs(result.policy.employment[2027]), rel=0.005)
+    assert "pay no carbon tax: Shipping and aviation." in cli("check", "model.toml")[1]
+
+
+@pytest.mark.parametrize("keys", [{"years": [2030, 2032]}, {"phase_in": 2027}])
+def test_a_goal_gives_both_carbon_taxes_one_rate(cli, keys):
+    assert cli("init", ".", "--example", "carbon-tax")[0] == 0
+    goal = change("total_emissions", 2030, 2030, multiply=0.95, instrument="*carbon_tax") | keys
+    given = {"model": "model.toml", "until": 2032, "recycle": "transfer", "goal": [goal]}
+    result = cd.simulate(cd.Scenario.from_dict(given))
+    assert result.difference(percent=True).total_emissions[2030] == pytest.approx(-5)
+    assert result.scenario.carbon_tax[2030] > 100
+    assert_allclose(result.scenario.industry_carbon_tax, result.scenario.carbon_tax, atol=1e-6)
+    assert answers(result)["Emissions"].figure == "−5.0%"
+    with pytest.raises(cd.InputError, match="their units differ"):
+        cd.simulate(cd.Scenario.from_dict(given | {"goal": [goal | {"instrument": "fuel_*"}]}))
+
+
+def test_a_survey_is_told_all_its_headings_at_once():
+    names = {"households": "Number of households", "a_value": "A", "b_value": "B"}
+    survey = SURVEY.drop(columns=["c_value", "d_value"]).assign(**{"Disposable income": 500})
+    wanted = (
+        "'Number of households' to 'households', 'Disposable income' to 'income', 'A' to 'a_value'"
+    )
+    with pytest.raises(cd.InputError, match=wanted):
+        case(None, survey.rename(columns=names))
+    assert any("rename 'Disposable income' to 'income'" in x for x in run(None, survey).notes)

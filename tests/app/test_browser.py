@@ -3,6 +3,7 @@
 import json
 import os
 import shutil
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -121,3 +122,20 @@ def test_every_panel_and_table_fits_on_a_sheet_of_a4(browser):
     heights = "return [...document.querySelectorAll('.panel')].map(e => e.offsetHeight)"
     assert max(browser.execute_script(heights)) < 900
     assert browser.execute_script("return document.documentElement.scrollWidth") == 672
+
+
+@pytest.mark.parametrize(("width", "media", "height"), [(1280, "screen", 800), (672, "print", 990)])
+def test_a_taxs_answers_fit_on_the_first_screen_and_page(
+    cli, browser, report, width, media, height
+):
+    assert cli("init", ".", "--example", "carbon-tax")[0] == 0
+    assert cli("simulate", "scenario.toml")[0] == 0
+    browser.get(Path("results/report.html").resolve().as_uri())
+    try:
+        resize(browser, width, media)
+        script = "return document.querySelector('#findings').getBoundingClientRect().bottom"
+        assert browser.execute_script(script) < height
+        assert len(texts(browser, "#findings .figure b")) == 6
+        assert len(texts(browser, "#findings figure")) == 2
+    finally:
+        browser.get(report)

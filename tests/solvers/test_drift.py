@@ -259,4 +259,4 @@ def test_a_poor_fit_with_standard_priors_keeps_its_numbers_and_warns(cli, shared
     keys = cd.Model.read("model.toml").to_dict() | RECOMMENDED | {"drift": False}
     fit = cd.estimate(cd.Model.from_dict(keys))
     assert fit.run["objective"] == pytest.approx(436.27836)
-    assert any("can settle in more than one place" in note for note in fit.notes)
+    assert any("Another set of estimates fits" in note for note in fit.notes)

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from cesdemand.display import in_millions
+from cesdemand.model.policy.welfare import WELFARE
 from cesdemand.model.specification.taxes import TRANSFER, revenue_on
 from cesdemand.report.page import Finding
 from cesdemand.results.policy.findings import NO_WELFARE, range_of_gains
@@ -10,10 +11,15 @@ from cesdemand.results.policy.text import (
     by_group,
     emissions_column,
     has_emissions,
-    is_reform,
     price_changes,
 )
-from cesdemand.results.shared.figures import figures, in_amounts, in_percent, money_figures
+from cesdemand.results.shared.figures import (
+    bands_of,
+    figures,
+    in_amounts,
+    in_percent,
+    money_figures,
+)
 from cesdemand.results.shared.money import Prices, persons
 from cesdemand.results.shared.years import telling_years
 from cesdemand.scenarios.projection.policy import without_noise
@@ -21,6 +27,7 @@ from cesdemand.scenarios.projection.projection import Projection
 from cesdemand.words import (
     NOTHING,
     against,
+    all_of,
     course,
     more_or_less,
     per_emission,
@@ -42,7 +49,7 @@ def _prices(p: Projection) -> Finding:
     living = course(p.difference(percent=True)[p.cost_of_living][years], years, against)
     if sizes.max() < NOTHING:
         return Finding("Prices", "No price changes.", figure="0%", unit=f"in {years[0]}")
-    text = f"No price changes more, and the cost of living is {living}."
+    text = f"This is the largest change in a price, and the cost of living is {living}."
     label = p.model.spec.label(good := sizes.idxmax())
     return Finding(f"Price of {label}", text, **figures(p, changes[good], in_percent))
 
@@ -64,6 +71,8 @@ def _revenue(p: Projection, policy: pd.DataFrame) -> Finding:
         return Finding("Revenue from the carbon tax", text, ["revenue"], **shown)
     (shown, at), side = money_figures(p, revenue, banded), more_or_less(revenue[year])
     text = f"The state collects this much {side} a year{at}, after households have responded."
+    if _is_paid_out(p) and policy[TRANSFER][year] > 0:
+        text = text.replace("have responded", "have responded and spent what they are paid")
     if not revenue[year]:
         text = "The taxes raise as much in all as before."
     return Finding("Revenue", text, ["revenue"], **shown)
@@ -115,15 +124,19 @@ def _emissions(p: Projection, policy: pd.DataFrame) -> Finding:
     scale, change = 100 / p.baseline[name].where(p.baseline[name] > 0), policy[name][years[0]]
     whose = "households" if name == "emissions" else "households and their suppliers"
     unit = p.model.spec.data.emissions_unit
-    text = f"The emissions of {whose} {'rise' if change > 0 else 'fall'}"
+    text = f"In {years[0]}, the emissions of {whose} {'rise' if change > 0 else 'fall'}"
     text += f" by {with_unit(change, unit)}" if unit else ""
     if not change:
         text = f"The emissions of {whose} do not change in {years[0]}"
     if "abatement_cost" in policy and (costs := policy["abatement_cost"][years].dropna()).size:
         factor, each = per_emission(p.model)
         (year, first), *later = (factor * prices.of(costs)).map(in_millions).items()
-        text += f", at a cost to society of {first} {each or 'per unit of emissions'} in {year}"
-        text += "".join(f" and {cost} in {t}" for t, cost in later) + f", {prices.at}"
+        text += f", at a cost to society of {first} {each or 'per unit of emissions'}"
+        text += "" if year == years[0] else f" in {year}"
+        for low, high in bands_of(p.bands, "abatement_cost", factor * prices.factor)[:1]:
+            if low[year] < high[year]:
+                text += f" (95% interval {in_millions(low[year])} to {in_millions(high[year])})"
+        text += f" {prices.at}" + "".join(f", and of {cost} in {t}" for t, cost in later)
     shown = figures(p, (scale * policy[name]).fillna(0), in_percent, "", name, scale)
     return Finding("Emissions", f"{text}.", ["demand", "fit", "cost"], **shown)
 
@@ -141,6 +154,28 @@ def _excess_burden(p: Projection, policy: pd.DataFrame) -> Finding:
     return Finding(topic, text, about, **shown)
 
 
+def jobs(p: Projection) -> Finding | None:
+    """None for a model without the employment of industries."""
+    if p.policy is None or p.industries is None or "employment" not in p.policy:
+        return None
+    change, year = p.policy["employment"], telling_years(p)[0]
+    size = (
+        f" by {with_unit(change[year], unit)}"
+        if (unit := p.model.spec.data.employment_unit)
+        else ""
+    )
+    moves = f"{'rises' if change[year] > 0 else 'falls'}{size}" if change[year] else "is unchanged"
+    scale = 100 / p.baseline["employment"].where(p.baseline["employment"] > 0)
+    shown = figures(p, (scale * change).fillna(0), in_percent, "", "employment", scale)
+    return Finding(
+        "Employment", f"In {year}, the employment that supplies households {moves}.", **shown
+    )
+
+
+def _spans_zero(p: Projection, name: str, year: int) -> bool:
+    return any(low[year] < 0 < high[year] for low, high in bands_of(p.bands, name)[:1])
+
+
 def who_gains(p: Projection) -> Finding | None:
     """None for a model without household groups."""
     if p.households is None:
@@ -151,8 +186,10 @@ def who_gains(p: Projection) -> Finding | None:
         return f"{int((each.loc[year] > 0).sum())} of {each.shape[1]}"
 
     text = range_of_gains(p, first)
-    if is_reform(p) and each.loc[first].any():
-        text = f"{text[:-1]}, counting what they give up to pay less tax."
+    if unsure := [name for name in each if _spans_zero(p, f"{name}_{WELFARE}", first)]:
+        text += (
+            f" The 95% intervals leave open whether {all_of([f'“{x}”' for x in unsure])} will gain."
+        )
     return Finding(
         "Who gains",
         text,

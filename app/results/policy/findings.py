@@ -7,7 +7,7 @@ import pandas as pd
 
 from cesdemand.display import in_millions, percent
 from cesdemand.model.errors import spans
-from cesdemand.model.specification.taxes import TRANSFER
+from cesdemand.model.specification.taxes import INDUSTRY_TAX, TRANSFER
 from cesdemand.report.page import Finding
 from cesdemand.results.policy.text import (
     by_group,
@@ -60,6 +60,14 @@ def policy_rules(p: Projection) -> list[str]:
         texts.append(
             f"The model chooses {names} for {spans(best.span)} so as to serve households best, at "
             f"a discount rate of {100 * best.discount:.4g}%{within}."
+        )
+    if (table := model.history.industries) and p.difference(percent=False)[INDUSTRY_TAX].any():
+        count = len(table.exempt)
+        exempt = (
+            f"{count} {'industry is' if count == 1 else 'industries are'} exempt. " if count else ""
+        )
+        texts.append(
+            f"{exempt}Only production for households is counted, and its methods do not change."
         )
     if spec.recycle and p.policy is not None:
         texts.append(_recycling(p, p.policy, spec.recycle))
@@ -186,7 +194,7 @@ def _cost_per_emission(p: Projection, x: float, year: int) -> str:
 def group_findings(p: Projection) -> list[Finding]:
     """The extremes in each year, against the budget and any income."""
     texts = [f"In {year}, {range_of_gains(p, year, in_full=True)}" for year in telling_years(p)]
-    return [Finding("The groups", " ".join(texts), ["households"])]
+    return [Finding("The groups", " ".join(texts), ["households", "survey"])]
 
 
 def range_of_gains(p: Projection, year: int, in_full: bool = False) -> str:

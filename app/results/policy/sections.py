@@ -20,11 +20,12 @@ _COST = (
 _DURABLES = " For the cost, a durable good's taxes and emissions count as its stock is used."
 _GAINS = (
     "A group's gain is the change in its budget that it would find as good as the scenario. It "
-    "includes the group's part of any transfer."
+    "includes the group's part of any transfer. Amounts for a household take the number of "
+    "households as in the survey, so they are a little high if the population grows."
 )
 _NOT_THE_DIFFERENCE = (
-    " It is not simply the transfer less the tax, since it also counts what households give up in "
-    "order to pay less tax."
+    " A gain is not simply the transfer less the tax, since households also change what they buy, "
+    "and that has a cost of its own."
 )
 
 

@@ -25,6 +25,7 @@ ONLY_FOR_HOUSEHOLDS = (
     "These figures cover only what is made for households. Producers neither cut their emissions "
     "nor change their inputs, and import prices do not move."
 )
+_IN_THE_TABLE = "in the table's unit"
 _MOST_ROWS = 20
 
 
@@ -142,7 +143,7 @@ def industry_titles(p: Projection) -> dict[str, str]:
     names = {
         "value_added": "Value added",
         "imports": "Imports",
-        "employment": "Employment, in the table's unit",
+        "employment": f"Employment, {p.model.spec.data.employment_unit or _IN_THE_TABLE}",
         "industry_emissions": f"Emissions, {unit}" if unit else "Emissions",
     }
     return {k: title for k, title in names.items() if p.policy is not None and k in p.policy}

@@ -33,6 +33,8 @@ def taxes_in_the_data(model: LoadedModel) -> list[Item]:
             "Revenue, here and in every result, is net of the subsidy to "
             f"{listing(map(spec.label, subsidised))}, and moves with it."
         )
+    if history.industries and (exempt := history.industries.exempt):
+        items.append(f"These industries pay no carbon tax: {listing(exempt, _MOST_GOODS)}.")
     for i in (i for i in spec.taxed if spec.all_goods[i].unit_price):
         row = history.series.loc[year]
         price = row[f"{i}_price"] / history.bases[i].units

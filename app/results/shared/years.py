@@ -20,8 +20,15 @@ def telling_years(p: Projection) -> list[int]:
     if not spec.changes:
         return [until]
     first = min((x.span[0] for x in spec.goal if x.phase_in), default=spec.first_change or until)
-    last = until if any(x.phase_in for x in spec.goal) else max(x.span[-1] for x in spec.changes)
-    return sorted({first, min(settled_year(p), last)})
+    return sorted({first, min(settled_year(p), last_change(p))})
+
+
+def last_change(p: Projection) -> int:
+    """An instrument that is phased in stays to the end."""
+    spec = p.plan.scenario.spec
+    return (
+        spec.until if any(x.phase_in for x in spec.goal) else max(x.span[-1] for x in spec.changes)
+    )
 
 
 def settled_year(p: Projection) -> int:

@@ -1,16 +1,17 @@
 """What a scenario's report opens on: the question, and a few figures with a sentence for each."""
 
+from cesdemand.data.units import multiple_of
 from cesdemand.display import heading, percent, sentence
 from cesdemand.model.policy.welfare import WELFARE
 from cesdemand.model.specification.patterns import matches
 from cesdemand.model.specification.spec import purchases_column
 from cesdemand.report.page import Finding
-from cesdemand.results.policy.answers import reform_answers, who_gains
+from cesdemand.results.policy.answers import jobs, reform_answers, who_gains
 from cesdemand.results.policy.findings import NO_WELFARE, policy_rules
 from cesdemand.results.policy.text import is_reform, price_changes
 from cesdemand.results.shared.figures import figures, in_amounts, in_percent, money_figures
 from cesdemand.results.shared.money import Prices, measure
-from cesdemand.results.shared.years import settled_year, telling_years
+from cesdemand.results.shared.years import last_change, settled_year, telling_years
 from cesdemand.results.simulation.findings import path_in_words, volumes_in
 from cesdemand.results.simulation.text import overlaps, past_start
 from cesdemand.scenarios.projection.projection import Projection
@@ -32,11 +33,23 @@ def answers(p: Projection) -> list[Finding]:
     """The first says what was asked."""
     if not p.plan.scenario.spec.changes:
         return _of_baseline(p)
-    texts = [*_changes(p), *_together(p), *policy_rules(p), *past_start(p), *_reading(p)]
+    texts = [
+        *_changes(p),
+        *_together(p),
+        *_in_real_terms(p),
+        *policy_rules(p),
+        *past_start(p),
+        *_reading(p),
+    ]
     question = " ".join(texts)
     found = [Finding("The scenario", question, ["scenario"]), *_instrument(p)]
     if is_reform(p):
-        return [*found, *reform_answers(p), who_gains(p) or welfare_answer(p)]
+        return [
+            *found,
+            *reform_answers(p),
+            who_gains(p) or welfare_answer(p),
+            *filter(None, [jobs(p)]),
+        ]
     return [
         *found,
         _volume(p),
@@ -81,10 +94,28 @@ def _changes(p: Projection) -> list[str]:
     return texts
 
 
+def _in_real_terms(p: Projection) -> list[str]:
+    """What the first shock comes to if it is in money, since inflation changes its real value."""
+    shocks = p.plan.scenario.spec.shock
+    if not shocks or shocks[0].multiply is not None or overlaps(p):
+        return []
+    name = next(x for x in p.plan.paths if matches(shocks[0].series, x))
+    years, moved = [t for t in telling_years(p) if t in shocks[0].span], measure(p, name)
+    if not (years and moved.is_money and moved.unit):
+        return []
+    (factor, unit), (first, *later) = multiple_of(moved.unit), years
+    size = (factor * moved.change).map(in_amounts)
+    path = f"{size[first]} {unit} in {first}" + "".join(f" and {size[t]} in {t}" for t in later)
+    return [f"At {Prices(p).year} prices, the change in {series_name(p.model, name)} is {path}."]
+
+
 def _reading(p: Projection) -> list[str]:
-    """Only if the later year is not simply the last of the changes."""
-    later = telling_years(p)[-1]
-    return [f"By {later}, households have had time to adjust."] if later == settled_year(p) else []
+    """What the later year is, and whether the changes end early."""
+    later, end = telling_years(p)[-1], last_change(p)
+    texts = [f"By {later}, households have had time to adjust."] if later == settled_year(p) else []
+    if end < (until := p.plan.horizon.until):
+        texts.append(f"The changes end after {end}, although the tables go on to {until}.")
+    return texts
 
 
 def _together(p: Projection) -> list[str]:

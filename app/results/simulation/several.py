@@ -7,14 +7,15 @@ from typing import Any, Unpack, overload
 
 import pandas as pd
 
-from cesdemand.display import Grid, Item, as_notes
+from cesdemand.display import Grid, Item, as_notes, decimals
 from cesdemand.inputs import Model, PathLike, Scenario, loaded_scenario, optional_model
 from cesdemand.model.errors import InputError, Note, with_likely_causes
+from cesdemand.model.specification.taxes import TRANSFER
 from cesdemand.options import RunOptions, with_options_documented
 from cesdemand.report.page import Finding, Page, Section
 from cesdemand.results.policy.text import BANDED, by_group, emissions_column
 from cesdemand.results.result import Result, table
-from cesdemand.results.shared.money import Prices
+from cesdemand.results.shared.money import Prices, measure, measured_title
 from cesdemand.results.shared.names import listed, names_of
 from cesdemand.results.shared.taxes import taxes_in_the_data
 from cesdemand.results.shared.years import telling_years
@@ -29,7 +30,7 @@ from cesdemand.solvers.ipopt.backends import SolverOptions
 from cesdemand.solvers.workers.cluster import open_workers
 from cesdemand.solvers.workers.local import Progress
 from cesdemand.solvers.workers.threads import computed_once
-from cesdemand.words import describe_model
+from cesdemand.words import describe_model, per_emission
 
 _MOST_ROWS = 20  # of groups, or of user equations' results
 
@@ -122,9 +123,9 @@ def _answer(name: str, p: Projection) -> Finding:
     """What was asked, with the households' gain or else the first figure."""
     question, first, *_ = answers(p)
     chosen = welfare_answer(p) if p.welfare is not None and p.plan.scenario.spec.changes else first
-    at = f", {Prices(p).at}" if chosen is not first and p.model.spec.data.unit else ""
-    text = f"{question.text} The figure is the {chosen.topic[0].lower()}{chosen.topic[1:]}{at}."
-    return replace(chosen, topic=name, text=text, about=[name])
+    asked = f"{title.rstrip('.')}." if (title := p.plan.scenario.spec.title) else question.text
+    text = f"{asked} {chosen.text}"
+    return replace(chosen, topic=f"{chosen.topic} in “{name}”", text=text, about=[name])
 
 
 def _taxes(every: Mapping[str, Projection]) -> list[Item]:
@@ -142,7 +143,14 @@ def _grids(every: Mapping[str, Projection]) -> Iterator[Grid]:
         columns = pd.concat(
             {name: _column(p, year) for name, p in every.items()}, axis=1, sort=False
         )
-        yield Grid.of(f"In {year}, % from each scenario's baseline", columns)
+        title = (
+            f"In {year}: the change from each scenario's baseline, in % unless a row says otherwise"
+        )
+        yield Grid.of(title, columns, _cell)
+
+
+def _cell(x: float) -> str:
+    return decimals(0 if abs(x) >= 100 else 2)(x)
 
 
 Several = Sequence[Scenario] | Mapping[str, Scenario]
@@ -215,8 +223,17 @@ def _column(p: Projection, year: int) -> pd.Series:
                     100 * p.policy[name][year] / p.baseline["budget"][year]
                 )
         column["Emissions"] = p.difference(percent=True)[emissions_column(p)][year]
+        if pd.notna(cost := p.policy.loc[year].get("abatement_cost")):
+            (factor, unit), prices = per_emission(p.model), Prices(p)
+            title = f"Abatement cost, {unit or 'per unit of emissions'} {prices.at}"
+            column[title] = float(f"{cost * factor * prices.factor[year]:.3g}")
         for name in p.policy.columns.intersection(["value_added", "employment"]):
             column[BANDED[name]] = p.difference(percent=True)[name][year]
+    for name in (
+        list(p.plan.controls.instruments)[:_MOST_ROWS] if year in p.plan.paths.index else ()
+    ):
+        if name != TRANSFER:
+            column[measured_title(p, name)] = measure(p, name).change[year]
     own = p.model.history.user_equations
     if own and len(own.past.columns) <= _MOST_ROWS and year in p.plan.paths.index:
         for name in own.past:

@@ -81,8 +81,9 @@ def on_other_fits(found: Minima, elasticities: Elasticities, z: Floats) -> list[
             if worse < 0:
                 verdict = "The other fits better. With pooled_priors = true, a run takes the best."
             return [
-                "The fit can settle in more than one place, with long-run elasticities that "
-                f"differ by up to {gap:.2f}. {verdict} The standard errors do not allow for that."
+                "Another set of estimates fits the data about as well, and its long-run "
+                f"elasticities differ by up to {gap:.2f}. {verdict} The standard errors do not "
+                "allow for that."
             ]
     return []
 
@@ -192,7 +193,8 @@ def _on_the_ridge(model: EstimationProblem, parameters: pd.DataFrame) -> list[st
         )
     if uncertain:
         notes.append(
-            f"The data do not say whether sigma is above or below 1 in {listing(uncertain, 20)}. "
-            "The psis' signs depend on that; the budget elasticities are the surer guide."
+            "The data do not say whether the elasticity of substitution is above or below 1 in "
+            f"these nests: {listing(uncertain, 20)}. So judge income effects by the budget "
+            "elasticities, and not by the parameters `psi`, whose signs depend on that."
         )
     return notes
