@@ -100,6 +100,7 @@ def test_the_figures_do_not_depend_on_inflation():
         ({"population": 1, "population_unit": None}, None),
     ],
 )
+@pytest.mark.slow
 def test_a_payment_per_person_needs_a_population_whose_unit_is_known(cli, data, people):
     payment = answers(example(cli, **data))["Payment per person"]
     assert (f"{people} people" if people else "`population_unit`") in payment.text
@@ -162,6 +163,7 @@ def test_intervals_are_those_of_the_bands():
     assert list(map(number, shown)) == pytest.approx(list(ends), rel=0.05)
 
 
+@pytest.mark.slow
 def test_the_terminal_is_short_and_verbose_has_the_rest(cli):
     assert cli("init", ".", "--example", "carbon-tax")[0] == 0
     with Path("scenario.toml").open("a") as file:
@@ -216,7 +218,7 @@ def test_a_goal_gives_both_carbon_taxes_one_rate(cli, keys):
     assert result.difference(percent=True).total_emissions[2030] == pytest.approx(-5)
     assert result.scenario.carbon_tax[2030] > 100
     assert_allclose(result.scenario.industry_carbon_tax, result.scenario.carbon_tax, atol=1e-6)
-    assert answers(result)["Emissions"].figure == "−5.0%"
+    assert answers(result)["Emissions"].figure == "−5%"
     with pytest.raises(cd.InputError, match="their units differ"):
         cd.simulate(cd.Scenario.from_dict(given | {"goal": [goal | {"instrument": "fuel_*"}]}))
 

@@ -30,7 +30,7 @@ def test_the_example_from_files_to_report(cli):
     row, living = saved.policy.loc[2027], saved.baseline.cost_of_living
     real = living[2023] / living[2027]
     assert f"rises by {real * row.revenue / 1000:.1f} billion kroner in 2027" in text
-    assert f"of {round(real * row.abatement_cost, -1):,.0f} kroner a tonne in 2027" in text
+    assert f"of {round(real * row.abatement_cost, -1):,.0f} kroner a tonne at 2023 prices" in text
     loss = -1e6 * real * saved.households.loc[2027].per_household.min()
     assert f"loses {round(loss, -2):,.0f} kroner a household" in text
     assert "leave out the damage" in text

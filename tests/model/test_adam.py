@@ -153,7 +153,7 @@ def test_each_version_is_an_example(cli, tmp_path, version):
     cli("init", "exact")
     assert cli("simulate", "exact/scenario.toml", "--no-report")[0] == 0
     cli("init", ".", "--example", f"adam-{version}")
-    status, out, _ = cli("simulate", "scenario.toml", "--no-report")
+    status, out, _ = cli("simulate", "scenario.toml", "--no-report", "--verbose")
     assert (status, "adam model" in out, "generated" in out) == (0, True, True)
     assert not (tmp_path / "results" / "welfare.csv").exists()
 

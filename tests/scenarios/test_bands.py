@@ -40,7 +40,7 @@ def test_bands_agree_with_the_standard_errors(fit):
     error = fit.elasticities.query("kind == 'marshall'")["std_error"].iloc[0]  # of a, by a's price
     spread = (bands["upper_68"] - bands["lower_68"])["a_volume"] / 2
     assert 0.5 < spread / error < 1.5
-    assert "95% bands" in result.summary()
+    assert "95% intervals" in result.summary()
     for name in ("scenario", "welfare"):
         assert len(result.plot(name).axes[0].collections) == 2
 

@@ -169,7 +169,7 @@ def test_explained_built_and_compared():
 def test_a_past_and_a_future_scenario_are_both_shown():
     past = scenario(start=2010, until=2012, shock=[shock("a_price", 2010, 2012, multiply=1.2)])
     text = cd.simulate([past, scenario(shock=[shock("a_price", multiply=1.2)])]).summary()
-    assert all(f"In {year}, %" in text for year in (2010, 2012, 2018, 2025))
+    assert all(f"In {year}: the change" in text for year in (2010, 2012, 2018, 2025))
 
 
 @pytest.mark.slow

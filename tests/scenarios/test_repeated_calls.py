@@ -64,6 +64,7 @@ def from_scratch(case):
     return read(solved(case, cd.Model.read("model.toml")))
 
 
+@pytest.mark.slow
 def test_results_are_identical_in_any_order_and_in_threads(model):
     expected, rng = [from_scratch(case) for case in CASES], random.Random(1)
     order = rng.sample(2 * list(range(len(CASES))), 2 * len(CASES))
@@ -140,6 +141,7 @@ def test_a_translation_goes_with_its_model(model):
     assert simulator() is None
 
 
+@pytest.mark.slow
 def test_unread_results_hold_only_a_few_translations_and_can_be_pickled(model):
     expected = from_scratch(keys())
     results, seen = [], []
