@@ -22,6 +22,7 @@ _SETTINGS: dict[Any, Any] = {
     "svg.fonttype": "none",
     "axes.edgecolor": "#999999",
     "axes.axisbelow": True,
+    "axes.titley": 1.0,  # or Matplotlib measures the axes to place a title that they lack
     **{f"axes.spines.{side}": False for side in ("top", "right", "left")},
     **{f"{x}tick.{key}": value for x in "xy" for key, value in _TICKS.items()},
     "grid.color": "#e6e6e6",

@@ -180,22 +180,23 @@ class LoadedModel:
         return declare(self.spec, self.history)
 
     @cached_property
-    def _values(self) -> dict[str, float | None]:
+    def values(self) -> dict[str, float | None]:
+        """Of its parameters, by name."""
         return {p.name: p.value for p in parameters_of(self.spec, self.history)}
 
     @property
     def is_complete(self) -> bool:
         """Whether every parameter has a value."""
-        return None not in self._values.values()
+        return None not in self.values.values()
 
     def require_parameters(self) -> None:
         """Refuse to simulate a model that leaves parameters to estimation."""
         with naming(self.name):
-            if missing := [name for name, value in self._values.items() if value is None]:
+            if missing := [name for name, value in self.values.items() if value is None]:
                 raise InputError(
                     f"to simulate, give a value to {listing(missing, 14)}, or estimate the model."
                 )
-            form_of(self.spec).check(self.spec, self._values)
+            form_of(self.spec).check(self.spec, self.values)
 
 
 def read_model(path: Path) -> LoadedModel:

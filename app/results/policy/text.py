@@ -92,7 +92,8 @@ def left_out(p: Projection) -> str:
 def by_group(p: Projection, column: str) -> pd.DataFrame:
     """With a row for each year, and a column for each group."""
     assert p.households is not None
-    return p.households.set_index("group", append=True)[column].unstack(sort=False)
+    years, groups = p.plan.paths.index, p.households["group"].unique()
+    return pd.DataFrame(p.households[column].to_numpy().reshape(len(years), -1), years, groups)
 
 
 def gap_to_the_whole(p: Projection, year: int) -> str:

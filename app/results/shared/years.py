@@ -3,7 +3,6 @@
 import math
 
 from cesdemand.data.models.file import LoadedModel
-from cesdemand.model.assembly import parameters_of
 from cesdemand.scenarios.projection.projection import Projection
 
 _FEWEST = 10  # years that consumers are given to adjust
@@ -37,7 +36,7 @@ def settled_year(p: Projection) -> int:
 
 
 def _years_to_adjust(model: LoadedModel) -> int:
-    speeds = [x.value for x in parameters_of(model.spec, model.history) if x.key == "gamma"]
+    speeds = [x for name, x in model.values.items() if name.endswith(".gamma")]
     slowest = min((x for x in speeds if x and 0 < x < 1), default=1 - _LEFT)
     return max(_FEWEST, math.ceil(math.log(_LEFT) / math.log(1 - slowest)))
 
