@@ -25,6 +25,7 @@ from cesdemand.words import (
     all_of,
     course,
     limit_in_words,
+    more_or_less,
     per_emission,
     series_name,
     with_unit,
@@ -179,16 +180,16 @@ def _parts_of_the_burden(p: Projection, row: pd.Series, words: Callable[[float],
         counted = "That counts as a gain to residents" if paid > 0 else "That is residents' loss"
         if p.model.spec.visitors == "inside":
             counted = "They are inside the budget, so their welfare counts as residents'"
-        texts.append(f"Visitors pay {words(paid)} {'more' if paid > 0 else 'less'}. {counted}.")
+        texts.append(f"Visitors pay {words(paid)} {more_or_less(paid)}. {counted}.")
     return texts
 
 
 def _cost_per_emission(p: Projection, x: float, year: int) -> str:
-    """At today's prices, and with its sign."""
+    """A positive cost, at today's prices."""
     (factor, unit), prices = per_emission(p.model), Prices(p)
     if unit:
         return f"{in_millions(x * factor * prices.factor[year])} {unit}"
-    return f"{'−' if x < 0 else ''}{prices.words(x, year)} for each unit of emissions"
+    return f"{prices.words(x, year)} for each unit of emissions"
 
 
 def group_findings(p: Projection) -> list[Finding]:
